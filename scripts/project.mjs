@@ -1,0 +1,22 @@
+// Shared by the set-up scripts, which run before anything is installed and so use Node's own modules only.
+import { spawnSync } from "node:child_process";
+import { fileURLToPath } from "node:url";
+
+export const root = fileURLToPath(new URL("..", import.meta.url));
+
+/**
+ * Runs a command in the project's folder, and exits with its status if it fails.
+ * @param {string} command
+ * @param {string[]} args
+ * @param {import("node:child_process").SpawnSyncOptions} [options]
+ */
+export function run(command, args, options = {}) {
+  const { status, error } = spawnSync(command, args, { cwd: root, stdio: "inherit", ...options });
+  if (error) console.error(`Could not run ${command}: ${error.message}`);
+  if (status !== 0) process.exit(status ?? 1);
+}
+
+/** @param {string[]} args */
+export function tsc(...args) {
+  run(process.execPath, ["node_modules/typescript/bin/tsc", ...args]);
+}

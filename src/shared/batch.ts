@@ -1,0 +1,61 @@
+import { z } from "zod";
+
+const countsSchema = z.object({
+  solved: z.int(),
+  infeasible: z.int(),
+  invalid: z.int(),
+  failed: z.int(),
+  cancelled: z.int(),
+});
+
+const time = z.iso.datetime();
+
+export const batchStatusSchema = z.object({
+  id: z.string(),
+  state: z.enum(["receiving", "queued", "running", "done", "cancelled"]),
+  total: z.int().describe("Instances accepted so far; final once the batch is no longer receiving"),
+  counts: countsSchema,
+  priority: z.int().describe("1 runs first"),
+  varied: z.array(z.string()).optional().describe("The fields that --vary changes"),
+  createdAt: time,
+  startedAt: time.optional().describe("When a worker first took a part of it"),
+  finishedAt: time.optional(),
+  expiresAt: time.optional().describe("When it will be removed: set once it has ended, and while it is receiving"),
+});
+
+export const workerStatusSchema = z.object({
+  id: z.string(),
+  host: z.string(),
+  pid: z.int(),
+  threads: z.int(),
+  busyThreads: z.int(),
+  startedAt: time,
+  seenAt: time,
+});
+
+export type BatchStatus = z.infer<typeof batchStatusSchema>;
+export type Counts = z.infer<typeof countsSchema>;
+export type WorkerStatus = z.infer<typeof workerStatusSchema>;
+
+const ID_RULE = 'a batch id has 1 to 200 characters, no control characters, and is not "." or ".."';
+
+/** Any text will do, except what no URL could name or a terminal would obey. */
+export const batchIdSchema = z
+  .string(ID_RULE)
+  .refine((id) => /^[^\p{Cc}\p{Cs}]{1,200}$/u.test(id) && id !== "." && id !== "..", ID_RULE);
+
+const PRIORITY_RULE = "a priority is a whole number from 1 (runs first) to 1000";
+export const prioritySchema = z.int(PRIORITY_RULE).min(1, PRIORITY_RULE).max(1000, PRIORITY_RULE);
+export const DEFAULT_PRIORITY = 100;
+
+export function noCounts(): Counts {
+  return { solved: 0, infeasible: 0, invalid: 0, failed: 0, cancelled: 0 };
+}
+
+export function sumCounts(counts: Counts): number {
+  return counts.solved + counts.infeasible + counts.invalid + counts.failed + counts.cancelled;
+}
+
+export function hasEnded(status: Pick<BatchStatus, "state">): boolean {
+  return status.state === "done" || status.state === "cancelled";
+}

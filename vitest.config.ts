@@ -1,0 +1,24 @@
+import { defineConfig } from "vitest/config";
+
+/** Suites that need more than Node and a Redis. Each has its own folder and npm script. */
+const extraSuites = ["topologies", "monitoring", "browser", "install"];
+
+// The time-outs only catch hangs: no test depends on how fast the machine is.
+const timeouts = { testTimeout: 120_000, hookTimeout: 120_000 };
+
+export default defineConfig({
+  test: {
+    maxWorkers: 2,
+    projects: [
+      {
+        test: {
+          ...timeouts,
+          name: "core",
+          include: ["test/**/*.test.ts"],
+          exclude: extraSuites.map((name) => `test/${name}/**`),
+        },
+      },
+      ...extraSuites.map((name) => ({ test: { ...timeouts, name, include: [`test/${name}/**/*.test.ts`] } })),
+    ],
+  },
+});
