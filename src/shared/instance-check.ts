@@ -1,0 +1,95 @@
+import { distance } from "fastest-levenshtein";
+import type { z } from "zod";
+import { messageOf } from "./errors.js";
+import { describeValue, type Fault, metaFault, shorten } from "./instance-faults.js";
+import { agentSchema, agentsSchema, idSchema, type Instance, instanceSchema } from "./instance.js";
+import type { Result, ResultError } from "./result.js";
+
+export type Checked = { instance: Instance; error?: undefined } | { instance?: undefined; error: ResultError };
+
+/** The instance, or the first thing that is wrong with it. Never throws. */
+export function checkInstance(input: unknown): Checked {
+  try {
+    const parsed = instanceSchema.safeParse(input);
+    if (!parsed.success) return { error: explain(parsed.error.issues, input) };
+    const error = prototypeKeyError(input as Instance);
+    return error ? { error } : { instance: parsed.data };
+  } catch (cause) {
+    // A getter or a proxy can throw while it is read.
+    return { error: { code: "invalid_instance", message: `the instance could not be read: ${messageOf(cause)}` } };
+  }
+}
+
+/** As much of `id` and `meta` as a result can carry, from input that may be anything. */
+export function usableIdentity(input: unknown): Pick<Result, "id" | "meta"> {
+  const identity: Pick<Result, "id" | "meta"> = {};
+  try {
+    const { id, meta } = input as Record<string, unknown>;
+    const parsed = idSchema.safeParse(id);
+    if (parsed.success) identity.id = parsed.data === 0 ? 0 : parsed.data;
+    if (meta !== undefined && !metaFault(meta)) identity.meta = meta;
+  } catch {
+    // The result's error already says that the input is unreadable.
+  }
+  return identity;
+}
+
+/** Such as `agents.A.workload[2][0]`. */
+export function formatPath(path: readonly PropertyKey[]): string {
+  const step = (key: PropertyKey, depth: number): string =>
+    typeof key === "number" ? `[${key}]` : `${depth > 0 ? "." : ""}${shorten(String(key))}`;
+  return path.map(step).join("");
+}
+
+export function valueAt(input: unknown, path: readonly PropertyKey[]): unknown {
+  return path.reduce((value, key) => (value as Record<PropertyKey, unknown> | undefined)?.[key], input);
+}
+
+/** zod passes over this one key in silence. */
+function prototypeKeyError(input: Instance): ResultError | undefined {
+  const key = "__proto__";
+  if (Object.hasOwn(input, key)) return unknownField([], key);
+  if (Object.hasOwn(input.agents, key)) return unknownField(["agents"], key);
+  if (Object.hasOwn(input.agents.A, key)) return unknownField(["agents", "A"], key);
+  if (Object.hasOwn(input.agents.B, key)) return unknownField(["agents", "B"], key);
+  return undefined;
+}
+
+function explain(issues: z.core.$ZodIssue[], input: unknown): ResultError {
+  // A misspelt field is also a missing one, and the misspelling is what to mend.
+  const issue = issues.find(({ code }) => code === "unrecognized_keys") ?? issues[0];
+  if (issue.code === "unrecognized_keys") return unknownField(issue.path, issue.keys[0]);
+  const path = formatPath(issue.path);
+  if (issue.code === "custom") {
+    const code = (issue.params as Pick<Fault, "code">).code ?? "invalid_instance";
+    return { code, message: `${path} ${issue.message}`, path };
+  }
+  const message = `${path || "an instance"} ${issue.message}, but is ${describeValue(valueAt(input, issue.path))}`;
+  return path ? { code: "invalid_instance", message, path } : { code: "invalid_instance", message };
+}
+
+/** The known fields at each depth of an instance. */
+const FIELDS = [instanceSchema, agentsSchema, agentSchema].map((schema) => Object.keys(schema.shape));
+const HOMES = ["at the top of the instance", "inside agents", "inside agents.A and agents.B"];
+
+function unknownField(parent: PropertyKey[], key: string): ResultError {
+  const path = formatPath([...parent, key]);
+  const known = FIELDS[parent.length];
+  const home = FIELDS.findIndex((fields) => fields.includes(key));
+  const nearest = nearestName(shorten(key), known);
+  let advice = `the fields here are ${known.join(", ")}`;
+  if (home >= 0) advice = `it belongs ${HOMES[home]}`;
+  else if (nearest) advice = `did you mean "${nearest}"?`;
+  return { code: "unknown_field", message: `${path} is not a known field; ${advice}`, path };
+}
+
+/** The closest name, if it is close enough to be what was meant. */
+function nearestName(name: string, known: string[]): string | undefined {
+  const given = name.toLowerCase();
+  const unlikeness = (field: string): number => {
+    const edits = distance(given, field.toLowerCase()) / Math.max(given.length, field.length);
+    return given.length > 3 && field.toLowerCase().includes(given) ? edits / 2 : edits;
+  };
+  const nearest = known.reduce((best, field) => (unlikeness(field) < unlikeness(best) ? field : best));
+  return unlikeness(nearest) <= 0.5 ? nearest : undefined;
+}

@@ -1,0 +1,131 @@
+import { MAX_LIST_JOBS, MAX_MATRIX_JOBS, MAX_META_BYTES } from "./limits.js";
+
+/** What is wrong inside one field. The message continues a sentence that starts with the field's path. */
+export interface Fault {
+  path: (string | number)[];
+  message: string;
+  code?: "limit_exceeded" | "out_of_range";
+}
+
+/** The least number that has all its digits. */
+export const MIN_NORMAL = 2 ** -1022;
+
+/** Shallow enough for any recursive reader of a result. It also ends the walk of a circular value. */
+const MAX_META_DEPTH = 64;
+
+/** A value as a message shows it: briefly, whatever its size. */
+export function describeValue(value: unknown): string {
+  if (value === undefined) return "missing";
+  if (typeof value === "string") return `the text ${JSON.stringify(shorten(value))}`;
+  if (typeof value === "number" || typeof value === "boolean" || value === null) return String(value);
+  if (Array.isArray(value)) return value.length === 0 ? "an empty array" : "an array";
+  return typeof value === "object" ? "an object" : `a ${typeof value}`;
+}
+
+export function shorten(text: string): string {
+  return text.length > 40 ? `${text.slice(0, 40).replace(/\p{Cs}$/u, "")}…` : text;
+}
+
+function mismatch(path: Fault["path"], rule: string, value: unknown): Fault {
+  return { path, message: `must be ${rule}, but is ${describeValue(value)}` };
+}
+
+function tooLong(length: number, limit: number, form: string): Fault {
+  return { path: [], code: "limit_exceeded", message: `has ${length} jobs, but the limit is ${limit} ${form}` };
+}
+
+function firstUnusable(values: unknown[]): number {
+  for (let at = 0; at < values.length; at++) {
+    const value = values[at];
+    if (!(typeof value === "number" && value >= MIN_NORMAL && value < Infinity)) return at;
+  }
+  return -1;
+}
+
+function numberFault(path: Fault["path"], value: unknown): Fault {
+  if (typeof value === "number" && value > 0 && value < MIN_NORMAL) {
+    return { path, code: "out_of_range", message: `is ${value}, but numbers below 2.3e-308 lose their digits` };
+  }
+  return mismatch(path, "a number greater than 0", value);
+}
+
+function listFault(values: unknown[]): Fault | undefined {
+  if (values.length > MAX_LIST_JOBS) return tooLong(values.length, MAX_LIST_JOBS, "as a list");
+  const at = firstUnusable(values);
+  return at < 0 ? undefined : numberFault([at], values[at]);
+}
+
+function matrixFault(rows: unknown[]): Fault | undefined {
+  const jobs = rows.length;
+  if (jobs > MAX_MATRIX_JOBS) return tooLong(jobs, MAX_MATRIX_JOBS, `as a matrix, or ${MAX_LIST_JOBS} as a list`);
+  for (let job = 0; job < jobs; job++) {
+    const row = rows[job];
+    if (!Array.isArray(row)) return mismatch([job], "an array with one number per position, like the first row", row);
+    if (row.length !== jobs) {
+      return { path: [job], message: `must have as many numbers as there are jobs, ${jobs}, but has ${row.length}` };
+    }
+    const at = firstUnusable(row);
+    if (at >= 0) return numberFault([job, at], row[at]);
+  }
+  return undefined;
+}
+
+export function workloadFault(value: unknown): Fault | undefined {
+  if (!Array.isArray(value) || value.length === 0) {
+    return mismatch([], "a square matrix (row = job, column = position) or an array of one number per job", value);
+  }
+  return Array.isArray(value[0]) ? matrixFault(value) : listFault(value);
+}
+
+export function factorsFault(value: unknown): Fault | undefined {
+  return Array.isArray(value) ? listFault(value) : mismatch([], "an array of one number per position", value);
+}
+
+export function namesFault(value: unknown): Fault | undefined {
+  if (!Array.isArray(value)) return mismatch([], "an array of one string per job", value);
+  if (value.length > MAX_LIST_JOBS) return tooLong(value.length, MAX_LIST_JOBS, "as a list");
+  const at = value.findIndex((name) => typeof name !== "string");
+  return at < 0 ? undefined : mismatch([at], "a string", value[at]);
+}
+
+function metaLimit(message: string): Fault {
+  return { path: [], code: "limit_exceeded", message };
+}
+
+/** `meta` is returned unchanged, also through Redis, so it may hold only what JSON keeps. */
+export function metaFault(meta: unknown): Fault | undefined {
+  if (meta === undefined) return undefined;
+  const tooLarge = metaLimit(`is larger than the limit of ${MAX_META_BYTES} bytes as JSON`);
+  // Never more than the true size, so that a huge value is refused before all of it is read.
+  let bytes = 0;
+
+  function visit(value: unknown, path: Fault["path"]): Fault | undefined {
+    bytes += typeof value === "string" ? value.length + 1 : 1;
+    if (bytes > MAX_META_BYTES) return tooLarge;
+    if (value === null || typeof value === "string" || typeof value === "boolean" || Number.isFinite(value)) {
+      return undefined;
+    }
+    const isArray = Array.isArray(value);
+    if (!isArray && !isPlainObject(value)) {
+      return mismatch(path, "plain JSON: a string, finite number, boolean, null, array or plain object", value);
+    }
+    if (path.length >= MAX_META_DEPTH) return metaLimit(`is circular, or nested more than ${MAX_META_DEPTH} deep`);
+    for (const [key, child] of isArray ? value.entries() : Object.entries(value)) {
+      if (key === "__proto__") return { path, message: 'must not have a key named "__proto__"' };
+      if (child === undefined && !isArray) continue;
+      if (typeof key === "string") bytes += key.length;
+      const fault = visit(child, [...path, key]);
+      if (fault) return fault;
+    }
+    return undefined;
+  }
+
+  return visit(meta, []) ?? (Buffer.byteLength(JSON.stringify(meta)) > MAX_META_BYTES ? tooLarge : undefined);
+}
+
+function isPlainObject(value: unknown): value is object {
+  if (typeof value !== "object" || value === null) return false;
+  // Not compared with Object.prototype, of which each realm has its own.
+  const prototype: unknown = Object.getPrototypeOf(value);
+  return prototype === null || Object.getPrototypeOf(prototype) === null;
+}

@@ -1,0 +1,102 @@
+import { z } from "zod";
+import { CLOCKS, METHODS } from "./choices.js";
+import { type Fault, factorsFault, metaFault, namesFault, workloadFault } from "./instance-faults.js";
+import { MAX_LIST_JOBS, MAX_MATRIX_JOBS, MAX_META_BYTES } from "./limits.js";
+
+function report(payload: z.core.ParsePayload, fault: Fault | undefined): void {
+  if (!fault) return;
+  const { message, path, code } = fault;
+  payload.issues.push({ code: "custom", message, path, params: { code }, input: payload.value });
+}
+
+/** A field that one plain loop checks, because a zod call for each of 4,000,000 cells would cost more than solving. */
+function bulk<T>(findFault: (value: unknown) => Fault | undefined, jsonSchema: z.GlobalMeta): z.ZodType<T, T> {
+  return z
+    .unknown()
+    .check((payload) => report(payload, findFault(payload.value)))
+    .meta(jsonSchema) as z.ZodType<T, T>;
+}
+
+const POSITIVE = "must be a number greater than 0";
+const NOT_NEGATIVE = "must be a number, 0 or greater";
+const SHARE = "must be a number greater than 0 and less than 1";
+const positive = z.number(POSITIVE).positive(POSITIVE);
+const notNegative = z.number(NOT_NEGATIVE).nonnegative(NOT_NEGATIVE);
+
+const arrayOf = (items: object, maxItems: number): z.GlobalMeta => ({ type: "array", items, minItems: 1, maxItems });
+const positives = (maxItems: number): z.GlobalMeta => arrayOf({ type: "number", exclusiveMinimum: 0 }, maxItems);
+const oneOf = (choices: readonly string[]): string => `must be "${choices.join('" or "')}"`;
+
+export const agentSchema = z
+  .strictObject(
+    {
+      budget: positive.describe("The resource that the agent's jobs share"),
+      earlinessCost: notNegative.describe("Per unit of time that a job is early"),
+      tardinessCost: positive.describe("Per unit of time that a job is late"),
+      slackCost: notNegative.describe("Per unit of the agent's slack"),
+      workload: bulk<number[] | number[][]>(workloadFault, {
+        description: "A square matrix (row = job, column = position), or one number per job",
+        anyOf: [arrayOf(positives(MAX_MATRIX_JOBS), MAX_MATRIX_JOBS), positives(MAX_LIST_JOBS)],
+      }),
+      positionFactors: bulk<number[]>(factorsFault, {
+        description: "With one workload per job: what each position multiplies it by",
+        ...positives(MAX_LIST_JOBS),
+      }).optional(),
+      jobNames: bulk<string[]>(namesFault, {
+        description: "One name per job, returned unchanged",
+        ...arrayOf({ type: "string" }, MAX_LIST_JOBS),
+      }).optional(),
+    },
+    "must be an object with budget, earlinessCost, tardinessCost, slackCost and workload",
+  )
+  .check((payload) => {
+    const { workload, positionFactors, jobNames } = payload.value;
+    if (payload.issues.length > 0) return;
+    if (positionFactors && Array.isArray(workload[0])) {
+      const message = "goes only with one workload per job: a matrix already has a column for each position";
+      report(payload, { path: ["positionFactors"], message });
+    }
+    report(payload, lengthFault("positionFactors", positionFactors, workload.length));
+    report(payload, lengthFault("jobNames", jobNames, workload.length));
+  });
+
+function lengthFault(field: string, values: unknown[] | undefined, jobs: number): Fault | undefined {
+  if (!values || values.length === jobs) return undefined;
+  return { path: [field], message: `must have as many entries as there are jobs, ${jobs}, but has ${values.length}` };
+}
+
+export const agentsSchema = z.strictObject({ A: agentSchema, B: agentSchema }, "must be an object with A and B");
+
+export const idSchema = z.union([z.string(), z.number()], "must be a string or a finite number");
+
+export const instanceSchema = z
+  .strictObject(
+    {
+      id: idSchema.optional().describe("Returned unchanged"),
+      meta: bulk<unknown>(metaFault, {
+        description: `Any JSON of up to ${MAX_META_BYTES} bytes, returned unchanged`,
+      }).optional(),
+      kappa: positive.describe("A job's basic time is (workload / resource) to this power"),
+      deteriorationRate: notNegative.describe("The time that a job gains per unit of age"),
+      bound: notNegative.describe("The most that B's cost may be"),
+      method: z.enum(METHODS, oneOf(METHODS)).optional().describe("exact unless given"),
+      clock: z.enum(CLOCKS, oneOf(CLOCKS)).optional().describe("What a job's age counts; agent unless given"),
+      minLastShare: z
+        .number(SHARE)
+        .gt(0, SHARE)
+        .lt(1, SHARE)
+        .optional()
+        .describe("The least share of its budget that an agent's last job gets, for the exact method"),
+      agents: agentsSchema,
+    },
+    "must be an object with kappa, deteriorationRate, bound and agents",
+  )
+  .check((payload) => {
+    if (payload.value.method === "published" && payload.value.clock === "machine") {
+      const message = 'must be "agent" for the published method; the exact method takes either clock';
+      report(payload, { path: ["clock"], message });
+    }
+  });
+
+export type Instance = z.infer<typeof instanceSchema>;
+export type Agent = z.infer<typeof agentSchema>;

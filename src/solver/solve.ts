@@ -1,0 +1,65 @@
+import { checkInstance, usableIdentity } from "../shared/instance-check.js";
+import type { Instance } from "../shared/instance.js";
+import type { InfeasibleResult, Result, ResultError, SolvedResult } from "../shared/result.js";
+import { ExactPlanner } from "./exact.js";
+import type { Planner } from "./plan.js";
+import { PublishedPlanner } from "./published.js";
+import { OutOfRange } from "./range.js";
+import { scheduleOf } from "./schedule.js";
+
+/**
+ * Schedules both agents' jobs so that A's cost is least and B's is at most the bound.
+ * Bad input gives a result with the status `invalid`, never an exception.
+ */
+export function solve(instance: Instance): Result {
+  return solveAt(instance, 0);
+}
+
+/** As `solve`, for unchecked input at a place in a batch. */
+export function solveAt(input: unknown, index: number): Result {
+  const { instance, error } = checkInstance(input);
+  if (error) return invalid(input, index, error);
+  try {
+    return resultOf(instance, plannerFor(instance), index);
+  } catch (cause) {
+    if (cause instanceof OutOfRange) return invalid(input, index, cause.detail);
+    throw cause;
+  }
+}
+
+export function plannerFor(instance: Instance): Planner {
+  return instance.method === "published" ? new PublishedPlanner(instance) : new ExactPlanner(instance);
+}
+
+function invalid(input: unknown, index: number, error: ResultError): Result {
+  return { index, ...usableIdentity(input), status: "invalid", error };
+}
+
+function resultOf(instance: Instance, planner: Planner, index: number): Result {
+  const { id, meta, bound, method = "exact", clock = "agent" } = instance;
+  const { minBound } = planner;
+  // Filled in key by key, in the schema's order: spreading the optional keys is several times slower.
+  const result: Partial<Omit<SolvedResult, "status"> & Omit<InfeasibleResult, "status">> & { status?: string } = {
+    index,
+  };
+  if (id !== undefined) result.id = id === 0 ? 0 : id;
+  if (meta !== undefined) result.meta = meta;
+  result.status = bound < minBound ? "infeasible" : "solved";
+  result.method = method;
+  result.clock = clock;
+  result.minBound = minBound;
+  if (bound < minBound) {
+    const remedy = planner.remedy(bound);
+    const cost = method === "published" ? "published cost" : "cost";
+    result.message = `B's ${cost} cannot be as low as ${bound}. Raise the bound to ${minBound} or more${remedy ? `, or ${remedy}` : ""}.`;
+    return result as InfeasibleResult;
+  }
+  const plan = planner.plan(bound);
+  const { agents, makespan } = scheduleOf(planner, plan);
+  result.order = plan.order;
+  result.cost = plan.costA;
+  result.makespan = makespan;
+  result.optimality = method === "published" ? "none" : clock === "machine" ? "blocks" : "global";
+  result.agents = agents;
+  return result as SolvedResult;
+}
