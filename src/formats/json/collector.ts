@@ -1,0 +1,43 @@
+import type { Entry } from "../../shared/entry.js";
+import type { ResultError } from "../../shared/result.js";
+import { isSpace } from "./scanner.js";
+
+/** Enough of an instance that is too large to find its id and meta, if they come first. */
+const KEPT_BYTES = 8 * 1024;
+
+export function tooLarge(maxBytes: number): ResultError {
+  return { code: "limit_exceeded", message: `An instance may have at most ${maxBytes / 2 ** 20} MB of text` };
+}
+
+/** Gathers the text of one value from several reads, and lets go of it once it passes the limit. */
+export class Collector {
+  private readonly maxBytes: number;
+  private parts: Buffer[] = [];
+  private length = 0;
+  private lengthWithSpace = 0;
+
+  constructor(maxBytes: number) {
+    this.maxBytes = maxBytes;
+  }
+
+  add(part: Buffer): void {
+    let end = part.length;
+    while (end > 0 && isSpace(part[end - 1])) end--;
+    if (end > 0) this.length = this.lengthWithSpace + end;
+    if (this.lengthWithSpace <= this.maxBytes && part.length > 0) this.parts.push(part);
+    this.lengthWithSpace += part.length;
+    if (this.length > this.maxBytes) this.parts = [Buffer.concat(this.parts, Math.min(KEPT_BYTES, this.maxBytes))];
+  }
+
+  take(file: string | undefined, line: number): Entry {
+    const { parts, length } = this;
+    this.parts = [];
+    this.length = this.lengthWithSpace = 0;
+    if (length > this.maxBytes) return { ...entryAt(parts[0], file, line), error: tooLarge(this.maxBytes) };
+    return entryAt(parts.length === 1 ? parts[0].subarray(0, length) : Buffer.concat(parts, length), file, line);
+  }
+}
+
+export function entryAt(text: Buffer, file: string | undefined, line: number): Entry {
+  return file === undefined ? { text, line } : { text, file, line };
+}

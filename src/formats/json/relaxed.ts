@@ -1,0 +1,19 @@
+const STRING = String.raw`"[^"\\\n]*(?:\\.[^"\\\n]*)*"?`;
+const COMMENT = new RegExp(String.raw`(${STRING})|//.*|/\*[^]*?(?:\*/|$)|[\xa0\ufeff]`, "g");
+const LAST_COMMA = new RegExp(String.raw`(${STRING}|[[{,]\s*,)|,(?=\s*(?:[\]}]|$))`, "g");
+const NUMBER = new RegExp(String.raw`${STRING}|(-?\d+(\.\d+)?([eE][+-]?\d+)?)`, "g");
+
+/** Blanks out comments, no-break spaces and commas after last items. Everything else keeps its line and column. */
+export function asStrictJson(text: string): string {
+  const blank = (match: string, kept?: string): string => kept ?? match.replace(/[^\n]/g, " ");
+  return text.replace(COMMENT, blank).replace(LAST_COMMA, blank);
+}
+
+/** Puts quotes around numbers that a double would change, such as the 64-bit id 9007199254740993. */
+export function keepingDigits(text: string): string {
+  return text.replace(NUMBER, (match, number?: string, fraction?: string, exponent?: string) => {
+    if (number === undefined) return match;
+    const survives = fraction || exponent ? Number.isFinite(Number(number)) : Number.isSafeInteger(Number(number));
+    return survives ? match : `"${match}"`;
+  });
+}

@@ -1,0 +1,115 @@
+export const TAB = 0x09;
+export const LF = 0x0a;
+export const CR = 0x0d;
+export const SPACE = 0x20;
+export const QUOTE = 0x22;
+export const STAR = 0x2a;
+export const COMMA = 0x2c;
+export const SLASH = 0x2f;
+export const COLON = 0x3a;
+export const OPEN_BRACKET = 0x5b;
+export const BACKSLASH = 0x5c;
+export const CLOSE_BRACKET = 0x5d;
+export const OPEN_BRACE = 0x7b;
+export const CLOSE_BRACE = 0x7d;
+
+export function isSpace(byte: number | undefined): boolean {
+  return byte === SPACE || byte === LF || byte === CR || byte === TAB;
+}
+
+const STRUCTURAL = new Uint8Array(256);
+for (const byte of [LF, QUOTE, SLASH, OPEN_BRACKET, CLOSE_BRACKET, OPEN_BRACE, CLOSE_BRACE]) STRUCTURAL[byte] = 1;
+
+type Within = "code" | "string" | "escape" | "slash" | "lineComment" | "blockComment" | "blockCommentStar";
+
+/** Follows the brackets, strings and comments of one JSON value across reads, without parsing it. */
+export class Scanner {
+  depth = 0;
+  /** The last byte that was neither space nor comment. */
+  private last = 0;
+  /** A bit for each open bracket, the innermost lowest: 1 for an array. */
+  private arrays = 0;
+  private within: Within = "code";
+
+  reset(): void {
+    this.depth = this.last = this.arrays = 0;
+    this.within = "code";
+  }
+
+  get inArray(): boolean {
+    return (this.arrays & 1) === 1;
+  }
+
+  get inCode(): boolean {
+    return this.within === "code";
+  }
+
+  get expectsValue(): boolean {
+    return this.last === COLON || (this.inArray && (this.last === COMMA || this.last === OPEN_BRACKET));
+  }
+
+  /** Ends a line, and with it any string, as JSON's strings hold no line breaks. Tells whether one was open. */
+  endLine(): boolean {
+    const inString = this.within === "string" || this.within === "escape";
+    this.within = this.within.startsWith("block") ? "blockComment" : "code";
+    return inString;
+  }
+
+  /**
+   * Stops at a line feed, at the end of the bytes, or past the bracket that closes the value. A value that has no
+   * brackets, such as `null` in an array, stops at the comma or bracket after it.
+   */
+  advance(bytes: Buffer, from: number): number {
+    const end = bytes.length;
+    let at = from;
+    while (at < end) {
+      if (this.within !== "code") {
+        at = this.passText(bytes, at);
+        if (!this.inCode) return at;
+        continue;
+      }
+      const runStart = at;
+      if (this.depth > 0) while (at < end && STRUCTURAL[bytes[at]] === 0) at++;
+      else while (at < end && STRUCTURAL[bytes[at]] === 0 && bytes[at] !== COMMA) at++;
+      const byte = at < end ? bytes[at] : LF;
+      if (byte === LF || byte === SLASH) {
+        let before = at - 1;
+        while (before >= runStart && isSpace(bytes[before])) before--;
+        if (before >= runStart) this.last = bytes[before];
+        if (byte === LF) return at;
+        this.within = "slash";
+        at++;
+        continue;
+      }
+      this.last = byte;
+      if (byte === QUOTE) this.within = "string";
+      else if (byte === OPEN_BRACE || byte === OPEN_BRACKET) {
+        this.depth++;
+        this.arrays = (this.arrays << 1) | (byte === OPEN_BRACKET ? 1 : 0);
+      } else if (this.depth > 0) {
+        this.arrays >>>= 1;
+        if (--this.depth === 0) return at + 1;
+      } else if (byte !== CLOSE_BRACE) return at;
+      at++;
+    }
+    return at;
+  }
+
+  /** Goes through a string or a comment, as far as its line and the bytes reach. */
+  private passText(bytes: Buffer, from: number): number {
+    let at = from;
+    let within = this.within;
+    for (; at < bytes.length && within !== "code" && bytes[at] !== LF; at++) {
+      const byte = bytes[at];
+      if (within === "string") within = byte === QUOTE ? "code" : byte === BACKSLASH ? "escape" : within;
+      else if (within === "escape") within = "string";
+      else if (within === "slash") {
+        within = byte === SLASH ? "lineComment" : byte === STAR ? "blockComment" : "code";
+        if (within === "code") break;
+      } else if (within === "blockCommentStar" && byte === SLASH) within = "code";
+      else if (within !== "lineComment") within = byte === STAR ? "blockCommentStar" : "blockComment";
+    }
+    this.within = within;
+    return at;
+  }
+}

@@ -1,0 +1,42 @@
+import type { EntryStream } from "../shared/entry.js";
+import { MAX_INSTANCE_BYTES } from "../shared/limits.js";
+import { unpacked, unreadable } from "./bytes.js";
+import { formatOfName, type InputFormat, isWorkbook, sniffText } from "./detect.js";
+import { asUtf8 } from "./encoding.js";
+import { labelOf, openInput, resolveInputs } from "./inputs.js";
+import { splitJson } from "./json/split.js";
+
+export { type InputFormat, openInput, resolveInputs };
+
+export interface Source {
+  /** Named in errors. Its extension is a hint at the format. */
+  file?: string;
+  /** A hint: clear content overrules it. */
+  format?: InputFormat;
+  /** The encoding of text that has no byte-order mark. */
+  charset?: string;
+}
+
+/** Reads instances in any format. A bad instance is an entry; input that may be incomplete throws. */
+export async function* readEntries(source: AsyncIterable<Uint8Array>, options: Source = {}): EntryStream {
+  const { file, format = formatOfName(file), charset } = options;
+  const bytes = await unpacked(source, file);
+  try {
+    if (await isWorkbook(bytes, file)) {
+      throw unreadable(file, "workbooks are not read yet");
+    }
+    const text = await asUtf8(bytes, charset, file);
+    if ((await sniffText(text, format, file)) === "table") {
+      throw unreadable(file, "tables are not read yet");
+    } else {
+      yield* splitJson(text, { file, lines: format === "jsonl", maxBytes: MAX_INSTANCE_BYTES });
+    }
+  } finally {
+    await bytes.close();
+  }
+}
+
+/** Reads the files that `resolveInputs` returned, one after another. */
+export async function* readInputs(files: string[], options: Omit<Source, "file"> = {}): EntryStream {
+  for (const file of files) yield* readEntries(openInput(file), { ...options, file: labelOf(file) });
+}
