@@ -11,9 +11,7 @@ export type Checked = { instance: Instance; error?: undefined } | { instance?: u
 export function checkInstance(input: unknown): Checked {
   try {
     const parsed = instanceSchema.safeParse(input);
-    if (!parsed.success) return { error: explain(parsed.error.issues, input) };
-    const error = prototypeKeyError(input as Instance);
-    return error ? { error } : { instance: parsed.data };
+    return parsed.success ? { instance: parsed.data } : { error: explain(parsed.error.issues, input) };
   } catch (cause) {
     // A getter or a proxy can throw while it is read.
     return { error: { code: "invalid_instance", message: `the instance could not be read: ${messageOf(cause)}` } };
@@ -43,16 +41,6 @@ export function formatPath(path: readonly PropertyKey[]): string {
 
 export function valueAt(input: unknown, path: readonly PropertyKey[]): unknown {
   return path.reduce((value, key) => (value as Record<PropertyKey, unknown> | undefined)?.[key], input);
-}
-
-/** zod passes over this one key in silence. */
-function prototypeKeyError(input: Instance): ResultError | undefined {
-  const key = "__proto__";
-  if (Object.hasOwn(input, key)) return unknownField([], key);
-  if (Object.hasOwn(input.agents, key)) return unknownField(["agents"], key);
-  if (Object.hasOwn(input.agents.A, key)) return unknownField(["agents", "A"], key);
-  if (Object.hasOwn(input.agents.B, key)) return unknownField(["agents", "B"], key);
-  return undefined;
 }
 
 function explain(issues: z.core.$ZodIssue[], input: unknown): ResultError {

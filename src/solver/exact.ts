@@ -52,12 +52,13 @@ export class ExactPlanner implements Planner {
     return this.modelA.waitRate === 0 ? this.minBound : this.costOfBAfter(this.sideA.cheapest);
   }
 
-  plan(bound: number): Plan {
+  planAB(bound: number): Plan | undefined {
     const blockA = this.bestFirstBlockOfA(bound);
-    const planAB = blockA && makePlan(this, "AB", blockA, this.sideB.cheapest);
-    if (planAB && blockA === this.sideA.cheapest) return planAB;
-    const planBA = makePlan(this, "BA", this.sideA.cheapest, this.bestFirstBlockOfB(bound));
-    return planAB && planAB.costA <= planBA.costA ? planAB : planBA;
+    return blockA && makePlan(this, "AB", blockA, this.sideB.cheapest);
+  }
+
+  planBA(bound: number): Plan {
+    return makePlan(this, "BA", this.sideA.cheapest, this.bestFirstBlockOfB(bound));
   }
 
   remedy(bound: number): string | undefined {

@@ -20,8 +20,10 @@ export interface Planner {
   minBoundAB(): number;
   /** The least bound that gives A its lowest cost. */
   maxBound(): number;
-  /** For a bound of at least `minBound`. */
-  plan(bound: number): Plan;
+  /** The best plan in which A goes first, if one meets the bound. */
+  planAB(bound: number): Plan | undefined;
+  /** The best plan in which B goes first, for a bound of at least `minBound`. */
+  planBA(bound: number): Plan;
   /** What else than a higher bound would make a bound below `minBound` feasible. */
   remedy(bound: number): string | undefined;
 }
@@ -30,4 +32,18 @@ export function makePlan(planner: Planner, order: Order, blockA: Block, blockB: 
   const costA = planner.modelA.cost(order === "AB" ? 0 : blockB.length, blockA.span);
   const costB = planner.modelB.cost(order === "AB" ? blockA.length : 0, blockB.span);
   return { order, blockA, blockB, costA, costB };
+}
+
+/** For a bound of at least `minBound`. A goes first on a tie. */
+export function bestPlan(planner: Planner, bound: number): Plan {
+  const planAB = planner.planAB(bound);
+  const planBA = planner.planBA(bound);
+  return planAB && planAB.costA <= planBA.costA ? planAB : planBA;
+}
+
+/** Refuses a plan whose costs would be reported wrongly. */
+export function checkPlan({ modelA, modelB }: Planner, plan: Plan): void {
+  modelA.checkRange(plan.blockA, plan.costA);
+  modelB.checkRange(plan.blockB, plan.costB);
+  if (plan.publishedCosts) modelA.checkRange(plan.blockA, plan.publishedCosts.A);
 }

@@ -36,15 +36,17 @@ export class PublishedPlanner implements Planner {
     return this.modelA.waitRate === 0 ? this.minBound : this.minBoundAB();
   }
 
-  plan(bound: number): Plan {
-    const { modelA, blockA, blockB } = this;
-    const isAFirst = this.minBoundAB() <= bound;
-    const plan = makePlan(this, isAFirst ? "AB" : "BA", blockA, blockB);
-    plan.publishedCosts = {
-      A: modelA.cost(isAFirst ? 0 : blockB.length, blockA.length),
-      B: isAFirst ? this.minBoundAB() : this.minBound,
-    };
-    modelA.checkRange(blockA, plan.publishedCosts.A);
+  planAB(bound: number): Plan | undefined {
+    const B = this.minBoundAB();
+    if (B > bound) return undefined;
+    const plan = makePlan(this, "AB", this.blockA, this.blockB);
+    plan.publishedCosts = { A: this.modelA.cost(0, this.blockA.length), B };
+    return plan;
+  }
+
+  planBA(): Plan {
+    const plan = makePlan(this, "BA", this.blockA, this.blockB);
+    plan.publishedCosts = { A: this.modelA.cost(this.blockB.length, this.blockA.length), B: this.minBound };
     return plan;
   }
 

@@ -1,11 +1,11 @@
 import type { AgentSchedule, ScheduledJob, SolvedResult } from "../shared/result.js";
 import { type AgentModel, type Block, slackFraction } from "./agent-model.js";
 import { sequenceOf } from "./assignment.js";
-import type { Plan, Planner } from "./plan.js";
+import { checkPlan, type Plan, type Planner } from "./plan.js";
 import { charge, isInRange, timesOutOfRange } from "./range.js";
 
 /** Rounding over 100,000 jobs stays well inside this; digits lost to underflow do not. */
-const AGREEMENT = 1e-9;
+const AGREEMENT = 1e-10;
 
 /** Turns a plan into each job's resource and times. */
 export function scheduleOf(planner: Planner, plan: Plan): Pick<SolvedResult, "agents" | "makespan"> {
@@ -14,8 +14,7 @@ export function scheduleOf(planner: Planner, plan: Plan): Pick<SolvedResult, "ag
   const isAFirst = plan.order === "AB";
   const first = isAFirst ? runBlock(modelA, blockA, 0) : runBlock(modelB, blockB, 0);
   const second = isAFirst ? runBlock(modelB, blockB, first.end) : runBlock(modelA, blockA, first.end);
-  modelA.checkRange(blockA, costA);
-  modelB.checkRange(blockB, costB);
+  checkPlan(planner, plan);
   const A = agentSchedule(isAFirst ? first : second, costA, publishedCosts?.A);
   const B = agentSchedule(isAFirst ? second : first, costB, publishedCosts?.B);
   return { agents: { A, B }, makespan: second.end };

@@ -2,7 +2,7 @@ import { checkInstance, usableIdentity } from "../shared/instance-check.js";
 import type { Instance } from "../shared/instance.js";
 import type { InfeasibleResult, Result, ResultError, SolvedResult } from "../shared/result.js";
 import { ExactPlanner } from "./exact.js";
-import type { Planner } from "./plan.js";
+import { bestPlan, type Planner } from "./plan.js";
 import { PublishedPlanner } from "./published.js";
 import { OutOfRange } from "./range.js";
 import { scheduleOf } from "./schedule.js";
@@ -54,7 +54,7 @@ function resultOf(instance: Instance, planner: Planner, index: number): Result {
     result.message = `B's ${cost} cannot be as low as ${bound}. Raise the bound to ${minBound} or more${remedy ? `, or ${remedy}` : ""}.`;
     return result as InfeasibleResult;
   }
-  const plan = planner.plan(bound);
+  const plan = bestPlan(planner, bound);
   const { agents, makespan } = scheduleOf(planner, plan);
   result.order = plan.order;
   result.cost = plan.costA;
