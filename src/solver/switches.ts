@@ -38,7 +38,17 @@ export function findSwitches(planner: Planner, maxBound: number): number[] {
 
   const start = probe(first);
   const later = between(start, probe(maxBound));
-  return first > planner.minBound && orderAt(start) === "AB" ? [first, ...later] : later;
+  return withoutFlicker(first > planner.minBound && orderAt(start) === "AB" ? [first, ...later] : later);
+}
+
+/** Where two smooth curves cross, rounding can flip the order back and forth in the last digits. */
+function withoutFlicker(switches: number[]): number[] {
+  const kept: number[] = [];
+  for (const bound of switches) {
+    if (kept.length > 0 && bound <= kept[kept.length - 1] * (1 + 1e-12)) kept.pop();
+    else kept.push(bound);
+  }
+  return kept;
 }
 
 /** By ratio while the two are far apart, and by difference once that is the more precise. */

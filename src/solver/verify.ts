@@ -34,7 +34,10 @@ export function verify(instance: Instance, schedule: unknown, options?: VerifyOp
 
 function examine(input: Instance, schedule: unknown, findings: Findings): Figures | undefined {
   const { value: claim, violations } = readClaim(schedule);
-  if (!claim) return void findings.addAll(violations);
+  if (!claim) {
+    findings.addAll(violations);
+    return undefined;
+  }
   const { instance: given, error } = checkInstance(input);
   if (error) {
     if (claim.status === "invalid") findings.notes.push(`The instance is indeed invalid: ${error.message}.`);
@@ -44,7 +47,9 @@ function examine(input: Instance, schedule: unknown, findings: Findings): Figure
   const instance = withSettings(given, claim, findings);
   if ((claim.status ?? "solved") !== "solved") return checkRefusal(instance, claim, findings);
   const read = readSchedule(schedule);
-  return read.value ? checkSchedule(instance, claim, read.value, findings) : void findings.addAll(read.violations);
+  if (read.value) return checkSchedule(instance, claim, read.value, findings);
+  findings.addAll(read.violations);
+  return undefined;
 }
 
 /** A result may name the method and clock that the instance leaves open, but not contradict it. */
