@@ -1,0 +1,48 @@
+import { type ErrorCode, messageOf, SlackqError } from "../errors.js";
+import type { RedisAddress } from "./address.js";
+
+export const FULL_REMEDY =
+  "Delete batches whose results you have saved (slackq delete ID), or raise Redis's maxmemory. " +
+  "What was accepted finishes once there is room.";
+
+// prettier-ignore
+const CAUSES: [pattern: RegExp, code: ErrorCode, what: string, remedy: string][] = [
+  [/WRONGPASS|invalid password/, "redis_auth", "refused the user or password", "Check those in --redis or REDIS_URL."],
+  [/NOAUTH/, "redis_auth", "needs a password", "Give it in the URL, as redis://:password@host."],
+  [/NOPERM|user executing the script/, "redis_auth", "denies this user a permission", "Grant ~{PREFIX}:* &{PREFIX}:* +@all -@dangerous +info."],
+  [/\bOOM\b/, "redis_full", "is out of memory", FULL_REMEDY],
+  [/MISCONF/, "redis_unwritable", "cannot write to its disk", "Free space or mend its data folder; Redis's log says which. What was accepted finishes once it can write."],
+  [/NOREPLICAS/, "redis_unwritable", "has too few replicas to take writes", "Bring a replica back."],
+  [/DB index is out of range|SELECT is not allowed/, "usage", "has no such database", "Change the number that ends the URL."],
+  [/^MOVED /, "usage", "is part of a cluster", "Start the URL with redis+cluster://."],
+  [/cluster support disabled/, "usage", "is no cluster", "Start the URL with redis://."],
+  [/READONLY/, "redis_unreachable", "is a read-only replica", "Name its master."],
+  [/certificate/i, "redis_unreachable", "has a certificate that cannot be trusted", "Name its authority with --redis-ca."],
+];
+
+/** What went wrong, in words that hold no password. */
+export function describeFailure(error: unknown, address: RedisAddress): string {
+  // A name with two addresses fails once for each, under an error without a message.
+  const cause = error instanceof AggregateError ? error.errors[0] : error;
+  return [address.password, address.sentinelPassword].reduce<string>(
+    (text, secret) => (secret ? text.replaceAll(secret, "***") : text),
+    messageOf(cause).replace(/ script: \w+, on @user_script.*/s, ""),
+  );
+}
+
+/** Turns a failure of ioredis into ours. The original is not kept as a cause, since it can carry AUTH's arguments. */
+export function explain(error: unknown, address: RedisAddress, prefix: string): Error {
+  if (error instanceof SlackqError) return error;
+  const detail = describeFailure(error, address);
+  const raw = messageOf(error);
+  const known = CAUSES.find(([pattern]) => pattern.test(raw));
+  if (known) {
+    const [, code, what, remedy] = known;
+    const quoted = code === "redis_full" || code === "redis_unwritable" ? "" : ` (${detail})`;
+    return new SlackqError(code, `Redis at ${address.label} ${what}${quoted}. ${remedy.replaceAll("PREFIX", prefix)}`);
+  }
+  const passing = /^(LOADING|BUSY|CLUSTERDOWN|TRYAGAIN|MASTERDOWN|ERR max number of clients)/.test(raw);
+  // Any other reply is Redis objecting to what we sent, which waiting will not cure.
+  if (error instanceof Error && error.name === "ReplyError" && !passing) return new Error(`Redis answered: ${detail}`);
+  return new SlackqError("redis_unreachable", `Cannot reach Redis at ${address.label}: ${detail}`);
+}

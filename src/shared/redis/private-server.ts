@@ -1,0 +1,104 @@
+import { spawn } from "node:child_process";
+import { randomBytes } from "node:crypto";
+import { once } from "node:events";
+import { accessSync, constants } from "node:fs";
+import { mkdir, mkdtemp, rm, writeFile } from "node:fs/promises";
+import { type AddressInfo, createServer } from "node:net";
+import { tmpdir } from "node:os";
+import { delimiter, join, resolve } from "node:path";
+import { messageOf, SlackqError } from "../errors.js";
+import { settlesWithin } from "../waiting.js";
+
+/** Starts the server under the shell's own process id, and ends it when our end of its input closes, however we die. */
+const TETHERED = 'exec 3<&0; (read _ <&3; kill $$) >/dev/null 2>&1 & exec "$0" "$@" </dev/null 3<&-';
+
+const STOP_MS = 10_000;
+
+export interface ServerProcess {
+  pid: number;
+  exited: Promise<unknown>;
+  stop(): Promise<void>;
+}
+
+export interface PrivateRedis extends ServerProcess {
+  url: string;
+}
+
+export function findRedisServer(named: string | undefined): string | undefined {
+  if (named) return named;
+  const folders = (process.env.PATH ?? "").split(delimiter).filter(Boolean);
+  const candidates = ["redis-server", "valkey-server"].flatMap((name) => folders.map((folder) => join(folder, name)));
+  return candidates.find((path) => {
+    try {
+      accessSync(path, constants.X_OK);
+      return true;
+    } catch {
+      return false;
+    }
+  });
+}
+
+export async function freePort(): Promise<number> {
+  const server = createServer().listen(0, "127.0.0.1");
+  await once(server, "listening");
+  const { port } = server.address() as AddressInfo;
+  await once(server.close(), "close");
+  return port;
+}
+
+/** Resolves when the server takes connections. It is out of Ctrl-C's reach, so that workers can finish first. */
+export async function spawnRedisServer(program: string, args: string[]): Promise<ServerProcess> {
+  const child = spawn("/bin/sh", ["-c", TETHERED, program, ...args], { detached: true });
+  const exited = new Promise((ended) => child.on("close", ended).on("error", ended));
+  let log = "";
+  await new Promise<void>((ready, failed) => {
+    for (const output of [child.stdout, child.stderr]) {
+      output.on("data", (text: Buffer) => {
+        if (/ready to accept connections|Sentinel ID is/i.test((log = (log + text).slice(-4096)))) ready();
+      });
+    }
+    void exited.then((ending) => {
+      const cause = log.trim().split("\n").slice(-3).join(" ") || messageOf(ending);
+      failed(new SlackqError("redis_unreachable", `${program} did not start: ${cause}`));
+    });
+  });
+  return {
+    pid: child.pid!,
+    exited,
+    async stop() {
+      child.kill("SIGTERM");
+      if (!(await settlesWithin(STOP_MS, exited))) child.kill("SIGKILL");
+      await exited;
+    },
+  };
+}
+
+/** A Redis on a free loopback port with a random password. With `dataDir` it keeps an append-only file there. */
+export async function startPrivateRedis(named: string | undefined, dataDir?: string): Promise<PrivateRedis> {
+  const program = findRedisServer(named);
+  if (!program) {
+    throw new SlackqError(
+      "redis_unreachable",
+      "A private Redis needs redis-server or valkey-server on PATH. Install one, name a running Redis with --redis, " +
+        "or use slackq solve, which needs none.",
+    );
+  }
+  const scratch = await mkdtemp(join(tmpdir(), "slackq-"));
+  const cleanUp = (): Promise<void> => rm(scratch, { recursive: true, force: true });
+  try {
+    const folder = resolve(dataDir ?? scratch);
+    await mkdir(folder, { recursive: true, mode: 0o700 }).catch((error: unknown) => {
+      throw new SlackqError("usage", `Cannot use --data-dir: ${messageOf(error)}`);
+    });
+    const port = await freePort();
+    const password = randomBytes(18).toString("hex");
+    // In a file, because arguments show in ps.
+    const config = join(scratch, "redis.conf");
+    await writeFile(config, `bind 127.0.0.1\nport ${port}\nrequirepass ${password}\nsave ""\n`, { mode: 0o600 });
+    const server = await spawnRedisServer(program, [config, "--dir", folder, "--appendonly", dataDir ? "yes" : "no"]);
+    return { ...server, url: `redis://:${password}@127.0.0.1:${port}`, stop: () => server.stop().then(cleanUp) };
+  } catch (error) {
+    await cleanUp();
+    throw error;
+  }
+}

@@ -1,0 +1,117 @@
+import { availableParallelism } from "node:os";
+import { z } from "zod";
+import { SlackqError } from "./errors.js";
+
+export interface Setting<Value> {
+  /** As commander writes it, with the value's placeholder. */
+  flag: string;
+  about: string;
+  /** What is accepted, for the error message. */
+  accepts: string;
+  schema: z.ZodType<Value>;
+  fallback: Value;
+  /** Only where it does not follow from the flag. */
+  variable?: string;
+}
+
+type Kind<Value> = Pick<Setting<Value>, "accepts" | "schema">;
+
+/** Flags and variables arrive as text. Blank text is no number, though Number() would make it 0. */
+const numeric = (schema: z.ZodNumber): z.ZodType<number> =>
+  z.preprocess((value) => (typeof value === "string" && value.trim() !== "" ? Number(value) : value), schema);
+
+export const whole = (least: number, most: number): Kind<number> => ({
+  accepts: `a whole number from ${least} to ${most}`,
+  schema: numeric(z.number().int().min(least).max(most)),
+});
+
+const amount = (least: number, most: number): Kind<number> => ({
+  accepts: `a number from ${least} to ${most}`,
+  schema: numeric(z.number().min(least).max(most)),
+});
+
+const text: Kind<string> = { accepts: "text", schema: z.string().min(1) };
+const toggle: Kind<boolean> = { accepts: "true or false", schema: z.union([z.boolean(), z.stringbool()]) };
+
+function setting<Value>(flag: string, about: string, kind: Kind<Value>, fallback: NoInfer<Value>): Setting<Value> {
+  return { flag, about, ...kind, fallback };
+}
+
+function optional<Value>(flag: string, about: string, kind: Kind<Value>): Setting<Value | undefined> {
+  return { flag, about, ...kind, fallback: undefined };
+}
+
+const DAY = 86_400;
+const LOG_LEVELS = ["debug", "info", "warn", "error", "silent"] as const;
+
+// prettier-ignore
+export const SETTINGS = {
+  redisUrl: { ...setting("--redis <url>", "where Redis is", text, "redis://127.0.0.1:6379"), variable: "REDIS_URL" },
+  redisCa: optional("--redis-ca <file>", "PEM certificate of the authority that signed Redis's own", text),
+  prefix: setting("--prefix <name>", "start of every Redis key, to keep queues apart", { accepts: "1 to 64 letters, digits or . _ - :", schema: z.string().regex(/^[\w.:-]{1,64}$/) }, "slackq"),
+  redisTimeoutSeconds: setting("--redis-timeout-seconds <s>", "how long Redis may stay silent before it counts as down", amount(1, 600), 5),
+  allowEviction: setting("--allow-eviction", "use a Redis that may evict keys, and so lose work", toggle, false),
+
+  outageSeconds: setting("--outage-seconds <s>", "how long a submission under way waits for Redis to come back", amount(0, DAY), 60),
+  maxBacklogMb: setting("--max-backlog-mb <mb>", "waiting input above which producers pause", amount(0.001, 1e9), 1024),
+  retentionSeconds: setting("--retention-seconds <s>", "how long a batch is kept after it ends", amount(1, 3650 * DAY), 7 * DAY),
+  abandonSeconds: setting("--abandon-seconds <s>", "how long a half-sent batch is kept after its producer goes", amount(1, 3650 * DAY), DAY),
+
+  threads: setting("--threads <n>", "solver threads", whole(1, 1024), availableParallelism()),
+  timeLimitSeconds: setting("--time-limit-seconds <s>", "how long one instance may take before it fails", amount(0.001, 30 * DAY), 600),
+  solverMemoryMb: setting("--solver-memory-mb <mb>", "JavaScript heap of each solver thread", whole(32, 1e6), 2048),
+
+  lockSeconds: setting("--lock-seconds <s>", "how long a silent worker keeps its work", amount(1, 3600), 8),
+  maxDeliveries: setting("--max-deliveries <n>", "workers that a chunk may outlive before its instances fail", whole(1, 1e6), 100),
+  shutdownSeconds: setting("--shutdown-seconds <s>", "how long work under way may go on after SIGTERM", amount(0, DAY), 5),
+  logLevel: setting("--log-level <level>", LOG_LEVELS.join(", "), { accepts: `one of ${LOG_LEVELS.join(", ")}`, schema: z.enum(LOG_LEVELS) }, "info"),
+  metricsPort: optional("--metrics-port <n>", "serve /metrics, /healthz and /readyz on this port; 0 for any free one", whole(0, 65_535)),
+  metricsHost: setting("--metrics-host <address>", "address of the metrics port", text, "127.0.0.1"),
+
+  host: setting("--host <address>", "address to listen on; any but loopback needs an API key", text, "127.0.0.1"),
+  port: setting("--port <n>", "port to listen on; 0 for any free one", whole(0, 65_535), 3000),
+  apiKey: optional("--api-key <key>", "key that requests must bear; prefer the variable, which ps does not show", { accepts: "printable ASCII without spaces", schema: z.string().regex(/^[!-~]+$/) }),
+  clientTimeoutSeconds: setting("--client-timeout-seconds <s>", "how long an HTTP client may stall before it is dropped", amount(0.1, DAY), 60),
+  maxUploads: setting("--max-uploads <n>", "uploads that one server reads at a time", whole(1, 1e6), 64),
+
+  redisServer: optional("--redis-server <file>", "program for the private Redis, if not redis-server or valkey-server on PATH", text),
+  dataDir: setting("--data-dir <folder>", "where the private Redis keeps its data", text, ".slackq"),
+};
+
+export type SettingName = keyof typeof SETTINGS;
+export type Settings = { [Name in SettingName]: (typeof SETTINGS)[Name]["fallback"] };
+
+export const REDIS_SETTINGS = ["redisUrl", "redisCa", "prefix", "redisTimeoutSeconds"] as const;
+export const PRODUCER_SETTINGS = ["outageSeconds", "maxBacklogMb", "retentionSeconds", "abandonSeconds"] as const;
+export const POOL_SETTINGS = ["threads", "timeLimitSeconds", "solverMemoryMb"] as const;
+export const WORKER_SETTINGS = [...POOL_SETTINGS, "lockSeconds", "maxDeliveries", "shutdownSeconds"] as const;
+
+export type RedisSettings = Pick<Settings, (typeof REDIS_SETTINGS)[number]>;
+export type PoolSettings = Pick<Settings, (typeof POOL_SETTINGS)[number]>;
+
+export function flagOf(name: SettingName): string {
+  return SETTINGS[name].flag.replace(/ .*/, "");
+}
+
+export function variableOf(name: SettingName): string {
+  const { variable }: Setting<unknown> = SETTINGS[name];
+  return variable ?? `SLACKQ_${flagOf(name).slice(2).replaceAll("-", "_").toUpperCase()}`;
+}
+
+/** Each setting is what was given, else its variable, else its default. Errors omit the value, which may be secret. */
+export function resolveSettings(
+  given: Partial<Record<SettingName, unknown>>,
+  environment: NodeJS.ProcessEnv = process.env,
+): Settings {
+  const resolved = (Object.keys(SETTINGS) as SettingName[]).map((name) => {
+    const { schema, accepts, fallback }: Setting<unknown> = SETTINGS[name];
+    // An empty variable counts as unset: that is what docker compose passes for one.
+    const value = given[name] ?? (environment[variableOf(name)] || undefined);
+    if (value === undefined) return [name, fallback];
+    const parsed = schema.safeParse(value);
+    if (parsed.success) return [name, parsed.data];
+    const source = given[name] === undefined ? variableOf(name) : `${flagOf(name)} (${name})`;
+    throw new SlackqError("usage", `${source} must be ${accepts}`);
+  });
+  return Object.fromEntries(resolved) as Settings;
+}

@@ -1,0 +1,58 @@
+import type { Queue } from "bullmq";
+import { FORMAT_VERSION } from "../format-version.js";
+import type { RedisLink } from "../redis/link.js";
+import { QUEUE_NAME, rootKey } from "./keys.js";
+import type { BatchRef, Ticket } from "./records.js";
+import { listOf } from "./script.js";
+
+/** A job is only a reference: the chunk itself lives under its batch's keys. */
+export interface ChunkJob extends BatchRef {
+  format: number;
+  first: number;
+}
+
+/**
+ * Our side of BullMQ's queue. The store says which jobs should exist, and workers repair any difference within
+ * seconds, so a failure to add or remove one here costs time and never a result.
+ */
+export class JobQueue {
+  readonly #link: RedisLink;
+  #queue: Promise<Queue<ChunkJob>> | undefined;
+
+  constructor(link: RedisLink) {
+    this.#link = link;
+  }
+
+  /** BullMQ is loaded here, so that commands which only read do not wait for it. */
+  open(): Promise<Queue<ChunkJob>> {
+    return (this.#queue ??= import("bullmq").then(({ Queue }) =>
+      new Queue<ChunkJob>(QUEUE_NAME, {
+        connection: this.#link.connection,
+        prefix: rootKey(this.#link.settings.prefix),
+        // The link does the waiting. With only the first of these, a Queue made during an outage stays broken.
+        skipWaitingForReady: true,
+        skipVersionCheck: true,
+        streams: { events: { maxLen: 100 } },
+      }).on("error", () => {}),
+    ));
+  }
+
+  async add(tickets: Ticket[]): Promise<void> {
+    const jobs = listOf(tickets).map(({ batchId, uid, first, jobId, priority }) => ({
+      name: "solve",
+      data: { format: FORMAT_VERSION, batchId, uid, first },
+      // A job that fails is dropped too: its chunk is still pending, so the repair makes a new one.
+      opts: { jobId, priority, removeOnComplete: true, removeOnFail: true },
+    }));
+    if (jobs.length > 0) await this.#attempt((queue) => queue.addBulk(jobs));
+  }
+
+  /** A job that is running stays until its worker sees that it is obsolete. */
+  async remove(jobIds: string[]): Promise<void> {
+    await Promise.all(listOf(jobIds).map((jobId) => this.#attempt((queue) => queue.remove(jobId))));
+  }
+
+  async #attempt(action: (queue: Queue<ChunkJob>) => Promise<unknown>): Promise<void> {
+    await this.#link.use(async () => action(await this.open())).catch(() => {});
+  }
+}
