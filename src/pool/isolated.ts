@@ -1,0 +1,109 @@
+import { type ChildProcess, fork } from "node:child_process";
+import { once } from "node:events";
+import { encodeChunk } from "../shared/chunk.js";
+import type { Entry } from "../shared/entry.js";
+import { packageFile } from "../shared/package-file.js";
+import type { ResultError } from "../shared/result.js";
+import type { PoolSettings } from "../shared/settings.js";
+import { unlessAborted } from "../shared/waiting.js";
+import { failedChunk, joinSolved, type SolvedChunk } from "./solved-chunk.js";
+import { timeLimitError, watchTimeLimit } from "./time-limit.js";
+
+/** A process can also be ended from outside, so an instance is blamed only when it is there twice. */
+const ATTEMPTS = 2;
+
+/** A child process that solves one chunk after another. */
+class SolverProcess {
+  readonly #child: ChildProcess;
+  readonly #settings: PoolSettings;
+  #errorOutput = "";
+  #onEnded: ((error: ResultError) => void) | undefined;
+  #ending: ResultError | undefined;
+
+  constructor(settings: PoolSettings) {
+    this.#settings = settings;
+    this.#child = fork(packageFile("dist/pool/solver-process.js"), {
+      execArgv: [`--max-old-space-size=${settings.solverMemoryMb}`],
+      serialization: "advanced",
+      stdio: ["ignore", "ignore", "pipe", "ipc"],
+      // Out of the terminal's reach, so that Ctrl-C does not look like a crash. It ends when its channel closes.
+      detached: true,
+    });
+    this.#child.stderr?.on("data", (text: Buffer) => (this.#errorOutput = (this.#errorOutput + text).slice(-16_384)));
+    this.#child.on("close", (status, signal) => {
+      this.#ending = this.#crashError(signal ?? `exit status ${status}`);
+      this.#onEnded?.(this.#ending);
+    });
+  }
+
+  /** A process that cannot start is the machine's trouble and no instance's fault, so that throws. */
+  async started(): Promise<void> {
+    await new Promise((resolve, reject) => {
+      this.#onEnded = ({ message }) => reject(new Error(`Could not start a solver process. ${message}`));
+      once(this.#child, "message").then(resolve, reject);
+    });
+    this.#child.on("error", () => {});
+  }
+
+  solve(entry: Entry): Promise<SolvedChunk | ResultError> {
+    if (this.#ending) return Promise.resolve(this.#ending);
+    const limit = this.#settings.timeLimitSeconds;
+    return new Promise((resolve) => {
+      let sent = false;
+      const finish = (outcome: SolvedChunk | ResultError): void => {
+        stopWatching();
+        resolve(outcome);
+      };
+      const stopWatching = watchTimeLimit(
+        limit,
+        () => Number(sent),
+        () => finish(timeLimitError(limit)),
+      );
+      this.#onEnded = finish;
+      this.#child.once("message", finish).send(encodeChunk([entry]), () => (sent = true));
+    });
+  }
+
+  kill(): void {
+    this.#child.kill("SIGKILL");
+  }
+
+  #crashError(ending: string): ResultError {
+    const thrown = /^\w*Error\b.*/m.exec(this.#errorOutput)?.[0];
+    const message = this.#errorOutput.includes("out of memory")
+      ? `The solver ran out of its ${this.#settings.solverMemoryMb} MB of memory. Raise --solver-memory-mb and retry.`
+      : `The solver crashed (${thrown ?? ending}).`;
+    return { code: "solver_crashed", message };
+  }
+}
+
+/**
+ * Solves one instance at a time in a child process. That is slower than a thread, but a crash is pinned on one instance
+ * and cannot take this process with it, as running out of memory inside JSON.parse does from any thread.
+ */
+export async function solveIsolated(
+  entries: Entry[],
+  settings: PoolSettings,
+  signal?: AbortSignal,
+): Promise<SolvedChunk> {
+  const parts: SolvedChunk[] = [];
+  let solver: SolverProcess | undefined;
+  try {
+    for (let attempt = 1; parts.length < entries.length; attempt++) {
+      signal?.throwIfAborted();
+      if (!solver) await unlessAborted((solver = new SolverProcess(settings)).started(), signal);
+      const entry = entries[parts.length];
+      const outcome = await unlessAborted(solver.solve(entry), signal);
+      if ("code" in outcome) {
+        solver.kill();
+        solver = undefined;
+        if (outcome.code === "solver_crashed" && attempt < ATTEMPTS) continue;
+      }
+      parts.push("code" in outcome ? failedChunk([entry], outcome) : outcome);
+      attempt = 0;
+    }
+    return joinSolved(parts);
+  } finally {
+    solver?.kill();
+  }
+}

@@ -1,0 +1,1 @@
+export { solveChunk as default } from "./solve-chunk.js";
