@@ -1,0 +1,116 @@
+import { z } from "zod";
+import type { BatchStatus } from "../shared/batch.js";
+import { checked } from "../shared/checked.js";
+import { SlackqError } from "../shared/errors.js";
+import type { Instance } from "../shared/instance.js";
+import type { Result } from "../shared/result.js";
+import { PRODUCER_SETTINGS, REDIS_SETTINGS, resolveSettings } from "../shared/settings.js";
+import { batchStatus, cancel, remove, retry } from "./batches.js";
+import { followBlocks, followStatus, resultsOf } from "./follow.js";
+import { entriesOf } from "./instance-entries.js";
+import { Producer } from "./producer.js";
+import { submitEntries } from "./submission.js";
+
+/** What is left out comes from its environment variable, as for the commands, or else from the default. */
+export interface ConnectOptions {
+  /** Default: `REDIS_URL`, or `redis://127.0.0.1:6379`. */
+  redisUrl?: string;
+  /** A PEM file with the authority that signed Redis's certificate. */
+  redisCa?: string;
+  /** The start of every Redis key. Workers must have the same. Default `slackq`. */
+  prefix?: string;
+  /** How long Redis may stay silent before it counts as down. Default 5. */
+  redisTimeoutSeconds?: number;
+  /** Submit to a Redis that may evict keys, and so lose work. */
+  allowEviction?: boolean;
+  /** How long a submission under way waits for Redis to come back. Default 60. */
+  outageSeconds?: number;
+  /** Waiting input above which `submit` pauses. Default 1024. */
+  maxBacklogMb?: number;
+  /** How long a batch is kept after it ends. Default 7 days. */
+  retentionSeconds?: number;
+  /** How long a half-sent batch is kept after its producer goes. Default 1 day. */
+  abandonSeconds?: number;
+  /** Told when the client pauses for room, or waits for Redis to come back. */
+  onNotice?: (message: string) => void;
+}
+
+export interface SubmitOptions {
+  /** Submitting the same input under the same id again completes the batch without duplicates. Default: a UUID. */
+  id?: string;
+  /** From 1, which runs first, to 1000. Default 100. */
+  priority?: number;
+  signal?: AbortSignal;
+  /** Told the batch's status as soon as it exists, so that its results can be read while input is still sent. */
+  onOpen?: (status: BatchStatus) => void;
+}
+
+export interface WaitOptions {
+  /** For a time-out, pass `AbortSignal.timeout(ms)`. */
+  signal?: AbortSignal;
+  onProgress?: (status: BatchStatus) => void;
+}
+
+export interface ResultsOptions {
+  /** Wait for the results to come, which is the default. With `false`, stop before the first that is missing. */
+  follow?: boolean;
+  /** The index to start from. */
+  offset?: number;
+  signal?: AbortSignal;
+}
+
+/** Every method rejects with a `SlackqError`, whose `code` is stable. */
+export interface Client {
+  /** Resolves once Redis holds every instance. From then on each ends with exactly one result. */
+  submit(instances: Iterable<Instance> | AsyncIterable<Instance>, options?: SubmitOptions): Promise<BatchStatus>;
+  status(id: string): Promise<BatchStatus>;
+  /** Resolves when the batch is done or cancelled. */
+  wait(id: string, options?: WaitOptions): Promise<BatchStatus>;
+  /** In input order, while the batch still runs. */
+  results(id: string, options?: ResultsOptions): AsyncIterable<Result>;
+  /** Finished results stay; the rest read `cancelled`. */
+  cancel(id: string): Promise<BatchStatus>;
+  /** Runs the failed and cancelled instances again. */
+  retry(id: string): Promise<BatchStatus>;
+  delete(id: string): Promise<void>;
+  /** Closes the connections, which keep the process alive until then. Calls under way reject. */
+  close(): Promise<void>;
+}
+
+const OPTION_NAMES: string[] = [...REDIS_SETTINGS, ...PRODUCER_SETTINGS, "allowEviction", "onNotice"];
+const OFFSET_RULE = "an offset is a whole number from 0";
+const offsetSchema = z.int(OFFSET_RULE).min(0, OFFSET_RULE);
+
+/** Gives a client at once; it connects when it is first used. */
+export function connect(options: ConnectOptions = {}): Client {
+  // A misspelt redisUrl would otherwise send the batch to the default Redis.
+  if (typeof options !== "object" || Object.keys(options).some((name) => !OPTION_NAMES.includes(name))) {
+    throw new SlackqError("usage", `connect takes an object with any of these options: ${OPTION_NAMES.join(", ")}`);
+  }
+  const { onNotice } = options;
+  const producer = new Producer(resolveSettings(options));
+  return {
+    submit: (instances, { id, priority, signal, onOpen } = {}) =>
+      submitEntries(producer, entriesOf(instances), {
+        id,
+        priority,
+        signal,
+        onNotice,
+        onOpen: (status) => onOpen?.(status),
+      }),
+    status: (id) => batchStatus(producer, id),
+    async wait(id, { signal, onProgress } = {}) {
+      let last!: BatchStatus;
+      for await (last of followStatus(producer, id, { signal, onNotice })) onProgress?.(last);
+      return last;
+    },
+    async *results(id, { follow = true, offset = 0, signal } = {}) {
+      checked(offsetSchema, offset);
+      yield* resultsOf(followBlocks(producer, id, { follow, offset, signal, onNotice }), offset);
+    },
+    cancel: (id) => cancel(producer, id),
+    retry: (id) => retry(producer, id),
+    delete: (id) => remove(producer, id),
+    close: async () => producer.close(),
+  };
+}

@@ -1,0 +1,50 @@
+import { createHash } from "node:crypto";
+import { setImmediate as nextTurn } from "node:timers/promises";
+import { encodeChunkPieces } from "../shared/chunk.js";
+import type { Entry } from "../shared/entry.js";
+import { estimateJobs } from "../shared/job-count.js";
+import { PACKED_JOB_BYTES, PACKED_RECORD_BYTES } from "../shared/pack-results.js";
+import type { ChunkDescriptor } from "../shared/store/records.js";
+
+/** A huge instance goes in parts, so that no one command holds up Redis, the connection or the event loop. */
+const PART_BYTES = 1024 * 1024;
+
+/** For an id, or an error's message. */
+const RESULT_TEXT_BYTES = 100;
+
+export interface PreparedChunk {
+  descriptor: ChunkDescriptor;
+  parts: Buffer[];
+}
+
+function* slicesOf(bytes: Buffer): Generator<Buffer, void> {
+  for (let at = 0; at < bytes.length; at += PART_BYTES) yield bytes.subarray(at, at + PART_BYTES);
+}
+
+/** Leaves out files and lines: the same instances are the same input, whether from a file, a pipe or a request. */
+export async function digestOf(entries: Entry[]): Promise<string> {
+  const hash = createHash("sha256");
+  const shapes = entries.map(({ text, error, overrides, varied }) => [
+    text.length,
+    error?.code,
+    overrides?.method,
+    overrides?.clock,
+    varied,
+  ]);
+  hash.update(JSON.stringify(shapes));
+  for (const { text } of entries) {
+    if (text.length <= PART_BYTES) hash.update(text);
+    else for (const slice of slicesOf(text)) await nextTurn(hash.update(slice));
+  }
+  return hash.digest("base64url");
+}
+
+export async function prepareChunk(entries: Entry[], first: number, writer: string): Promise<PreparedChunk> {
+  const [head, texts] = encodeChunkPieces(entries);
+  const bytes = head.length + texts.length;
+  const parts = bytes <= PART_BYTES ? [Buffer.concat([head, texts])] : [head, ...slicesOf(texts)];
+  let reserved = entries.length * (PACKED_RECORD_BYTES + RESULT_TEXT_BYTES);
+  for (const { text } of entries) reserved += PACKED_JOB_BYTES * estimateJobs(text);
+  const digest = await digestOf(entries);
+  return { descriptor: { first, count: entries.length, digest, bytes, reserved, parts: parts.length, writer }, parts };
+}

@@ -1,0 +1,125 @@
+import { setMaxListeners } from "node:events";
+import { DelayedError, type Job, WaitingError, Worker } from "bullmq";
+import { hasCode, messageOf } from "../shared/errors.js";
+import { requireKnownFormat } from "../shared/format-version.js";
+import type { Logger } from "../shared/log.js";
+import type { Connection } from "../shared/redis/connection.js";
+import type { RedisLink } from "../shared/redis/link.js";
+import { REDIS_TROUBLES } from "../shared/redis/persist.js";
+import type { Settings } from "../shared/settings.js";
+import { releaseChunk } from "../shared/store/claim-chunk.js";
+import type { ChunkJob } from "../shared/store/job-queue.js";
+import { QUEUE_NAME, rootKey } from "../shared/store/keys.js";
+import { settlesWithin } from "../shared/waiting.js";
+import type { ChunkProcessor } from "./chunk-processor.js";
+import type { WorkerMetrics } from "./metrics.js";
+
+/** How long a chunk in a newer format is set aside, for an upgraded worker to take. */
+const NEWER_FORMAT_DELAY_MS = 5000;
+
+/** With Redis down, handing back cannot succeed; the chunks then return when their locks run out. */
+const HAND_BACK_MS = 2000;
+
+export interface ConsumerParts {
+  link: RedisLink;
+  processor: ChunkProcessor;
+  metrics: WorkerMetrics;
+  log: Logger;
+  settings: Pick<Settings, "threads" | "lockSeconds">;
+}
+
+/** The BullMQ worker. */
+export class Consumer {
+  readonly #parts: ConsumerParts;
+  readonly #connection: Connection;
+  readonly #worker: Worker<ChunkJob, void>;
+  readonly #handingBack = new AbortController();
+  readonly #underWay = new Set<Promise<void>>();
+  #lastBusyAt = performance.now();
+
+  constructor(parts: ConsumerParts) {
+    const { link, settings, metrics, log } = parts;
+    const lockMs = Math.round(settings.lockSeconds * 1000);
+    this.#parts = parts;
+    this.#connection = link.another("wait");
+    setMaxListeners(0, this.#handingBack.signal);
+    this.#worker = new Worker<ChunkJob, void>(QUEUE_NAME, (job, token) => this.#track(this.#handle(job, token!)), {
+      connection: this.#connection,
+      prefix: rootKey(link.settings.prefix),
+      concurrency: settings.threads,
+      // A dead worker's chunk returns after its lock and at most two checks: 12 s with the default lock of 8 s.
+      lockDuration: lockMs,
+      stalledInterval: Math.round(lockMs / 4),
+      // Deliveries are counted in the store, which can turn the last one into results.
+      maxStalledCount: Number.MAX_SAFE_INTEGER,
+      // The blocking read has to end before its connection counts as silent.
+      drainDelay: link.settings.redisTimeoutSeconds / 2,
+      runRetryDelay: 500,
+      skipVersionCheck: true,
+    });
+    this.#worker.on("stalled", () => metrics.stalled());
+    this.#worker.on("error", (error) => {
+      const explained = link.explain(error);
+      log.debug(explained.message);
+      // BullMQ asks again at once when Redis refuses it, and would spin. The upkeep resumes it.
+      if (error.name === "ReplyError" && hasCode(explained, ...REDIS_TROUBLES)) void this.#worker.pause(true);
+    });
+  }
+
+  /** How long it has had no chunk. */
+  get idleMs(): number {
+    return this.#underWay.size > 0 ? 0 : performance.now() - this.#lastBusyAt;
+  }
+
+  async resume(): Promise<void> {
+    if (this.#worker.isPaused()) await this.#worker.resume();
+  }
+
+  /** Takes no more work, and hands back what is not finished once `grace` settles. Ends whether Redis answers or not. */
+  async stop(grace: Promise<unknown>): Promise<void> {
+    // Once begun, a graceful close cannot be forced, and it never ends while Redis is down. So it is not awaited.
+    const closed = this.#worker.close().catch(() => {});
+    await Promise.race([Promise.allSettled(this.#underWay), grace]);
+    this.#handingBack.abort();
+    await settlesWithin(HAND_BACK_MS, closed);
+    this.#connection.disconnect();
+  }
+
+  /** Drops its connections at once. Only for a consumer without work. */
+  discard(): void {
+    this.#handingBack.abort();
+    this.#worker.close(true).catch(() => {});
+    this.#connection.disconnect();
+  }
+
+  async #track(work: Promise<void>): Promise<void> {
+    this.#underWay.add(work);
+    try {
+      await work;
+    } finally {
+      this.#underWay.delete(work);
+      this.#lastBusyAt = performance.now();
+    }
+  }
+
+  async #handle(job: Job<ChunkJob, void>, token: string): Promise<void> {
+    const { link, processor, log } = this.#parts;
+    const { format, batchId, uid, first } = job.data;
+    const delivery = { batchId, uid, first, jobId: job.id!, token };
+    try {
+      requireKnownFormat(format);
+      await processor.process(delivery, this.#handingBack.signal);
+    } catch (error) {
+      if (this.#handingBack.signal.aborted) {
+        await releaseChunk(link, delivery);
+        await job.moveToWait(token);
+        log.info({ batchId, chunk: first }, "Handed a chunk back");
+        throw new WaitingError();
+      }
+      log.error({ batchId, chunk: first }, messageOf(error));
+      if (!hasCode(error, "unsupported_format")) throw error;
+      await job.moveToDelayed(Date.now() + NEWER_FORMAT_DELAY_MS, token);
+      throw new DelayedError();
+    }
+  }
+}

@@ -1,0 +1,133 @@
+import { randomBytes } from "node:crypto";
+import { once } from "node:events";
+import { hostname } from "node:os";
+import { SolverPool } from "../pool/solver-pool.js";
+import { hasCode, messageOf } from "../shared/errors.js";
+import type { Logger } from "../shared/log.js";
+import { RedisLink } from "../shared/redis/link.js";
+import { persist, REDIS_TROUBLES } from "../shared/redis/persist.js";
+import type { Settings } from "../shared/settings.js";
+import { inspectQueue, probeWrite, requireSafeServer } from "../shared/store/inspect.js";
+import { JobQueue } from "../shared/store/job-queue.js";
+import { HEARTBEAT_MS } from "../shared/store/prelude.js";
+import { repairQueue } from "../shared/store/repair.js";
+import { sendHeartbeat, signOff } from "../shared/store/workers.js";
+import { repeat, settlesWithin } from "../shared/waiting.js";
+import { ChunkProcessor } from "./chunk-processor.js";
+import { Consumer } from "./consumer.js";
+import { WorkerMetrics } from "./metrics.js";
+
+/** A consumer that stays idle this long, while a chunk waits as long, has a connection that will not recover. */
+const STUCK_MS = 15_000;
+
+/** One worker process: a consumer, its threads, and the upkeep that every worker shares in. */
+export class QueueWorker {
+  readonly link: RedisLink;
+  readonly metrics: WorkerMetrics;
+  readonly #settings: Settings;
+  readonly #log: Logger;
+  readonly #jobs: JobQueue;
+  readonly #pool: SolverPool;
+  readonly #processor: ChunkProcessor;
+  readonly #id = randomBytes(6).toString("hex");
+  readonly #startedAt = new Date().toISOString();
+  readonly #stopping = new AbortController();
+  #consumer: Consumer | undefined;
+  #stopUpkeep: (() => void) | undefined;
+  #trouble: string | undefined = "The worker has not reached Redis yet";
+
+  constructor(settings: Settings, log: Logger) {
+    const link = (this.link = new RedisLink(settings));
+    const metrics = (this.metrics = new WorkerMetrics(settings.threads, () => this.#busyThreads));
+    const jobs = (this.#jobs = new JobQueue(link));
+    const pool = (this.#pool = new SolverPool(settings, true));
+    this.#settings = settings;
+    this.#log = log;
+    this.#processor = new ChunkProcessor({ link, jobs, pool, metrics, log, maxDeliveries: settings.maxDeliveries });
+  }
+
+  /** Why it cannot take work now, if it cannot. */
+  get trouble(): string | undefined {
+    return this.#stopping.signal.aborted ? "The worker is shutting down" : (this.link.outage ?? this.#trouble);
+  }
+
+  /** Resolves once it takes work, or is stopped. It waits for a Redis that is away, and throws for one that is unsafe. */
+  async start(): Promise<void> {
+    const { signal } = this.#stopping;
+    try {
+      const server = await persist(() => requireSafeServer(this.link, this.#settings.allowEviction), {
+        through: REDIS_TROUBLES,
+        signal,
+        onTrouble: (error) => this.#report(error),
+      });
+      signal.throwIfAborted();
+      this.#consumer = this.#newConsumer();
+      await this.#upkeep(true).catch((error: unknown) => this.#report(error));
+      signal.throwIfAborted();
+      this.#stopUpkeep = repeat(
+        HEARTBEAT_MS,
+        () => this.#upkeep(false),
+        (error) => this.#report(error),
+      );
+      const { threads } = this.#settings;
+      const facts = { workerId: this.#id, threads, redis: this.link.address.label, appendOnly: server.appendOnly };
+      this.#log.info(facts, "Worker started");
+    } catch (error) {
+      if (!signal.aborted) throw error;
+    }
+  }
+
+  /** Lets work go on for the shutdown time, or until `hurry` aborts, and hands the rest back. Takes at most 3 s more. */
+  async stop(hurry?: AbortSignal): Promise<void> {
+    this.#stopping.abort();
+    this.#stopUpkeep?.();
+    const ended = new AbortController();
+    const hurried = hurry?.aborted ? Promise.resolve() : once(hurry ?? ended.signal, "abort", { signal: ended.signal });
+    const grace = settlesWithin(this.#settings.shutdownSeconds * 1000, hurried);
+    await this.#consumer?.stop(grace);
+    ended.abort();
+    if (this.#consumer) await settlesWithin(500, signOff(this.link, { id: this.#id }));
+    this.link.close();
+    await settlesWithin(500, this.#pool.close());
+  }
+
+  get #busyThreads(): number {
+    return Math.min(this.#processor.solving, this.#settings.threads);
+  }
+
+  #newConsumer(): Consumer {
+    const { link, metrics } = this;
+    return new Consumer({ link, metrics, processor: this.#processor, log: this.#log, settings: this.#settings });
+  }
+
+  async #upkeep(urgent: boolean): Promise<void> {
+    const { link } = this;
+    const { threads } = this.#settings;
+    const identity = { id: this.#id, host: hostname(), pid: process.pid, startedAt: this.#startedAt };
+    await sendHeartbeat(link, { ...identity, threads, busyThreads: this.#busyThreads });
+    await this.#jobs.add((await repairQueue(link, { urgent })).value);
+    await probeWrite(link, {});
+    if (this.#stopping.signal.aborted) return;
+    if (this.#trouble && !urgent) this.#log.info("Redis is usable again");
+    this.#trouble = undefined;
+    await this.#consumer?.resume();
+    await this.#replaceStuckConsumer();
+  }
+
+  async #replaceStuckConsumer(): Promise<void> {
+    const isIdle = (): boolean => !this.#stopping.signal.aborted && (this.#consumer?.idleMs ?? 0) > STUCK_MS;
+    if (!isIdle() || (await inspectQueue(this.link, {})).value.oldestWaitingSeconds * 1000 < STUCK_MS || !isIdle())
+      return;
+    this.#log.warn("Work is waiting, yet none arrives here. Connecting afresh.");
+    this.#consumer?.discard();
+    this.#consumer = this.#newConsumer();
+  }
+
+  #report(error: unknown): void {
+    if (this.#stopping.signal.aborted) return;
+    const message = messageOf(error);
+    const code = hasCode(error, ...REDIS_TROUBLES, "unsupported_format") ? error.code : undefined;
+    if (message !== this.#trouble) this.#log.warn({ code }, message);
+    this.#trouble = message;
+  }
+}
