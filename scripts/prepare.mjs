@@ -1,5 +1,5 @@
 // Installs and builds whatever is missing or out of date.
-import { readdirSync, statSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { root, run } from "./project.mjs";
 
@@ -14,10 +14,22 @@ const lastChangeIn = (folder) =>
     ),
   );
 
+/** @param {string} path */
+const packagesIn = (path) =>
+  existsSync(join(root, path)) ? JSON.parse(readFileSync(join(root, path), "utf8")).packages : {};
+
+/** npm writes its record of what is installed last, so an install that was cut short does not count. */
+function isInstalled() {
+  const installed = packagesIn("node_modules/.package-lock.json");
+  return Object.entries(packagesIn("package-lock.json")).every(
+    ([path, { version, optional }]) => path === "" || optional || installed[path]?.version === version,
+  );
+}
+
 // Standard output is kept for results.
 const toStandardError = { stdio: /** @type {import("node:child_process").StdioOptions} */ (["ignore", 2, 2]) };
 
-if (changedAt("node_modules/.package-lock.json") < changedAt("package-lock.json")) {
+if (!isInstalled()) {
   console.error("Installing dependencies…");
   // No dependency needs its install script, and some would try to compile optional native code.
   run("npm", ["ci", "--include=dev", "--ignore-scripts", "--loglevel=error"], {

@@ -1,2 +1,36 @@
 #!/usr/bin/env node
-export {};
+import { CommanderError } from "commander";
+import { exitStatusOf, SlackqError } from "../shared/errors.js";
+import { Interrupted } from "./interrupt.js";
+import { OutputClosed } from "./output.js";
+import { program } from "./program.js";
+import { tell } from "./tell.js";
+
+/** Apart from 0 to 3, so that no pipeline takes a fault of ours for a verdict on its input. EX_SOFTWARE in sysexits.h. */
+const INTERNAL_ERROR = 70;
+
+function exitStatusAfter(error: unknown): number {
+  if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
+  if (error instanceof OutputClosed) return 0;
+  if (error instanceof Interrupted) return error.exitStatus;
+  if (error instanceof SlackqError) {
+    tell(error.message);
+    return exitStatusOf(error);
+  }
+  process.stderr.write(`slackq: internal error: ${error instanceof Error ? error.stack : String(error)}\n`);
+  return INTERNAL_ERROR;
+}
+
+// Failed writes are seen where they are made.
+for (const stream of [process.stdout, process.stderr]) stream.on("error", () => {});
+process.on("uncaughtException", (error) => process.exit(exitStatusAfter(error)));
+
+try {
+  await program().parseAsync();
+} catch (error) {
+  process.exitCode = exitStatusAfter(error);
+}
+
+// Standard input may still be open, and BullMQ's connections retry for ever while Redis is down.
+await Promise.all([process.stdout, process.stderr].map((stream) => new Promise((done) => stream.write("", done))));
+process.exit();

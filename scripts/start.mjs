@@ -1,0 +1,39 @@
+// `npm start`: sends the examples, or the files given, through the real queue and prints a table.
+import "./prepare.mjs";
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { root } from "./project.mjs";
+import { findRedis, unpackedRedis } from "./redis.mjs";
+
+const args = process.argv.length > 2 ? process.argv.slice(2) : ["examples", "--format", "table"];
+
+/** @param {string[]} command */
+async function slackq(...command) {
+  const child = spawn(process.execPath, ["dist/cli/main.js", ...command, ...args], { cwd: root, stdio: "inherit" });
+  const [status] = await once(child, "exit");
+  process.exitCode = status ?? 1;
+}
+
+/** @param {string} image */
+async function startContainer(image) {
+  const { RedisContainer } = await import("@testcontainers/redis");
+  return new RedisContainer(image).start().catch((/** @type {Error} */ error) => {
+    console.error(`Could not start a Redis container: ${error.message}`);
+  });
+}
+
+const redis = findRedis();
+const container = redis && "image" in redis ? await startContainer(redis.image) : undefined;
+const program = redis && !container ? ("program" in redis ? redis.program : unpackedRedis()) : undefined;
+
+if (container) {
+  console.error("Running through a Redis container and a worker.\n");
+  await slackq("run", "--redis", container.getConnectionUrl());
+  await container.stop();
+} else if (program) {
+  console.error("Running through a private Redis and a worker.\n");
+  await slackq("run", "--redis-server", program);
+} else {
+  console.error("No Redis can be had here (no redis-server, no Docker, no apt), so solving in process.\n");
+  await slackq("solve");
+}

@@ -1,0 +1,20 @@
+import { constants } from "node:os";
+
+export class Interrupted extends Error {
+  readonly exitStatus: number;
+
+  constructor(signal: NodeJS.Signals) {
+    super(`Interrupted by ${signal}`);
+    this.exitStatus = 128 + constants.signals[signal];
+  }
+}
+
+/** Takes over Ctrl-C and SIGTERM. The first aborts `stop`, and a second aborts `hurry`. */
+export function catchInterrupts(): { stop: AbortSignal; hurry: AbortSignal } {
+  const stop = new AbortController();
+  const hurry = new AbortController();
+  for (const signal of ["SIGINT", "SIGTERM"] as const) {
+    process.on(signal, () => (stop.signal.aborted ? hurry : stop).abort(new Interrupted(signal)));
+  }
+  return { stop: stop.signal, hurry: hurry.signal };
+}

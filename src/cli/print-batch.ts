@@ -1,0 +1,94 @@
+import { followBlocks } from "../producer/follow.js";
+import type { Producer } from "../producer/producer.js";
+import { type SubmissionOptions, submitEntries } from "../producer/submission.js";
+import { type BatchStatus, sumCounts } from "../shared/batch.js";
+import { hasCode } from "../shared/errors.js";
+import { listWorkers } from "../shared/store/workers.js";
+import { scopeWithin } from "../shared/waiting.js";
+import type { Input } from "./input.js";
+import type { Output } from "./output.js";
+import { printResults } from "./print-results.js";
+import { formatCount } from "./progress.js";
+import { tell } from "./tell.js";
+
+/** How long a wait may be fruitless before we look whether anyone is working at all. */
+const NO_WORKER_HINT_MS = 3000;
+
+export interface BatchPrinting {
+  output: Output;
+  jobs: boolean | undefined;
+  follow: boolean;
+  signal?: AbortSignal;
+  estimateTotal?: () => number | undefined;
+}
+
+function hintIfNoWorker({ link }: Producer): NodeJS.Timeout {
+  const hint = async (): Promise<void> => {
+    if ((await listWorkers(link)).length === 0) tell("No worker is running. Start one with: slackq worker");
+  };
+  return setTimeout(() => void hint().catch(() => {}), NO_WORKER_HINT_MS);
+}
+
+export async function printBatch(producer: Producer, batch: BatchStatus, printing: BatchPrinting): Promise<void> {
+  const { output, jobs, follow, signal, estimateTotal } = printing;
+  let status = batch;
+  const blocks = followBlocks(producer, batch.id, {
+    follow,
+    signal,
+    onNotice: tell,
+    onStatus: (now) => (status = now),
+  });
+  const hint = batch.finishedAt || !follow ? undefined : hintIfNoWorker(producer);
+  try {
+    const printed = await printResults(blocks, {
+      output,
+      jobs,
+      varied: batch.varied ?? [],
+      position: () => ({ total: status.state === "receiving" ? estimateTotal?.() : status.total }),
+    });
+    if (status.finishedAt) return;
+    const share = `the first ${formatCount(sumCounts(printed))} of ${formatCount(status.total)} results`;
+    tell(`The batch is still ${status.state}: these are ${share}. Add --follow to wait for the rest.`);
+  } finally {
+    clearTimeout(hint);
+  }
+}
+
+/** Prints results while the input is still being sent, unless the id was in use: the input must first prove the same. */
+export async function submitAndPrint(
+  producer: Producer,
+  input: Input,
+  submission: SubmissionOptions,
+  { output, jobs }: Pick<BatchPrinting, "output" | "jobs">,
+): Promise<void> {
+  const reading = scopeWithin(submission.signal);
+  const print = (batch: BatchStatus): Promise<void> =>
+    printBatch(producer, batch, {
+      output,
+      jobs,
+      follow: true,
+      signal: reading.signal,
+      estimateTotal: () => input.estimateTotal(),
+    });
+  const sending = scopeWithin(submission.signal);
+  let printing: Promise<void> | undefined;
+  try {
+    const batch = await submitEntries(producer, input.entries, {
+      ...submission,
+      signal: sending.signal,
+      onOpen: (status, created) => {
+        submission.onOpen?.(status, created);
+        if (created) (printing = print(status)).catch((error: unknown) => sending.abort(error));
+      },
+    });
+    await (printing ?? print(batch));
+  } catch (error) {
+    // A cancelled batch has ended, so its results can still be printed whole.
+    if (!hasCode(error, "batch_cancelled")) reading.abort(error);
+    await printing?.catch(() => {});
+    throw error;
+  } finally {
+    reading.release();
+    sending.release();
+  }
+}

@@ -1,0 +1,52 @@
+import { readFileSync } from "node:fs";
+import { Command } from "commander";
+import { packageFile } from "../shared/package-file.js";
+import { cancelCommand, deleteCommand, retryCommand } from "./control.js";
+import { resultsCommand } from "./results.js";
+import { runCommand } from "./run.js";
+import { solveCommand } from "./solve.js";
+import { statusCommand } from "./status.js";
+import { submitCommand } from "./submit.js";
+import { workerCommand } from "./worker.js";
+
+/** Each command imports what is heavy (Redis, BullMQ, Fastify) inside its action, so that the others start quickly. */
+const COMMANDS = [
+  solveCommand,
+  runCommand,
+  workerCommand,
+  submitCommand,
+  statusCommand,
+  resultsCommand,
+  cancelCommand,
+  retryCommand,
+  deleteCommand,
+];
+
+const EPILOGUE = `
+Try:
+  slackq generate --count 1000 > batch.jsonl
+  slackq solve batch.jsonl
+  slackq help submit
+
+Exit status:
+  0  every instance solved or infeasible
+  1  some invalid, failed or cancelled, or verify found a violation
+  2  wrong usage, an unreadable file or an unknown batch
+  3  Redis unreachable, full or unsafe`;
+
+/** Commander quotes an argument that it does not know, and that may be a URL with a password, or a key. */
+const withoutSecrets = (message: string): string =>
+  message.replace(/:\/\/.*@/g, "://***@").replace(/(unknown option '[^=']*)=.*'/, "$1'");
+
+export function program(): Command {
+  const { version } = JSON.parse(readFileSync(packageFile("package.json"), "utf8")) as { version: string };
+  const root = new Command("slackq")
+    .description("Solves batches of two-agent scheduling problems, here or on any number of workers.")
+    .version(version)
+    .addHelpText("after", EPILOGUE)
+    .showHelpAfterError("Add --help to see what is accepted.")
+    .configureOutput({ outputError: (message, write) => write(withoutSecrets(message)) })
+    .exitOverride();
+  for (const command of COMMANDS) root.addCommand(command().copyInheritedSettings(root));
+  return root;
+}

@@ -1,0 +1,66 @@
+import { SingleBar } from "cli-progress";
+import { STATUSES } from "../shared/choices.js";
+import type { Counts } from "../shared/batch.js";
+
+const TICK_MS = 100;
+/** The rate is that of the last few seconds, so that it follows workers coming and going. */
+const RATE_TICKS = 50;
+
+export interface Position {
+  done: number;
+  total: number | undefined;
+}
+
+export const formatCount = (count: number): string => Math.round(count).toLocaleString("en-US");
+
+export function formatDuration(seconds: number): string {
+  if (seconds < 9.95) return `${seconds.toFixed(1)} s`;
+  if (seconds < 120) return `${Math.round(seconds)} s`;
+  if (seconds < 7200) return `${Math.round(seconds / 60)} min`;
+  return seconds < 172_800 ? `${Math.round(seconds / 3600)} h` : `${Math.round(seconds / 86_400)} days`;
+}
+
+export function formatCounts(counts: Counts): string {
+  const present = STATUSES.filter((status) => counts[status] > 0);
+  return present.map((status) => `${formatCount(counts[status])} ${status}`).join(", ") || "no results";
+}
+
+function caption({ done, total }: Position, perSecond: number): string {
+  const parts = [total === undefined ? formatCount(done) : `${formatCount(done)}/${formatCount(total)}`];
+  if (perSecond > 0) parts.push(`${perSecond < 10 ? perSecond.toFixed(1) : formatCount(perSecond)}/s`);
+  if (perSecond > 0 && total !== undefined) parts.push(`${formatDuration(Math.max(0, total - done) / perSecond)} left`);
+  return parts.join("  ");
+}
+
+/** Draws a bar on standard error while the work runs, if that is a terminal. */
+export async function withProgress<T>(verb: string, position: () => Position, work: () => Promise<T>): Promise<T> {
+  if (!process.stderr.isTTY) return work();
+  const bar = new SingleBar({
+    format: `${verb} {bar} {caption}`,
+    barsize: 24,
+    barCompleteChar: "█",
+    barIncompleteChar: "░",
+    clearOnComplete: true,
+    forceRedraw: true,
+    // Cutting the line, unlike switching the terminal's wrapping off, leaves nothing to undo after a kill.
+    linewrap: true,
+    gracefulExit: false,
+    fps: 2000 / TICK_MS,
+  });
+  const samples: { at: number; done: number }[] = [];
+  const timer = setInterval(() => {
+    const { done, total } = position();
+    if (samples.length === 0) bar.start(1, 0, { caption: "" });
+    samples.push({ at: performance.now(), done });
+    // Slow instances finish less often than the window is long, so it keeps the last change in view.
+    while (samples.length > RATE_TICKS && samples[1].done < done) samples.shift();
+    const perSecond = (1000 * (done - samples[0].done)) / (performance.now() - samples[0].at);
+    bar.update(total ? Math.min(1, done / total) : 0, { caption: caption({ done, total }, perSecond) });
+  }, TICK_MS);
+  try {
+    return await work();
+  } finally {
+    clearInterval(timer);
+    bar.stop();
+  }
+}
