@@ -1,6 +1,6 @@
 import type { EntryStream } from "../shared/entry.js";
 import { MAX_INSTANCE_BYTES } from "../shared/limits.js";
-import { unpacked, unreadable } from "./bytes.js";
+import { unpacked } from "./bytes.js";
 import { formatOfName, type InputFormat, isWorkbook, sniffText } from "./detect.js";
 import { asUtf8 } from "./encoding.js";
 import { labelOf, openInput, resolveInputs } from "./inputs.js";
@@ -23,11 +23,13 @@ export async function* readEntries(source: AsyncIterable<Uint8Array>, options: S
   const bytes = await unpacked(source, file);
   try {
     if (await isWorkbook(bytes, file)) {
-      throw unreadable(file, "workbooks are not read yet");
+      const { readWorkbook } = await import("./table/read-workbook.js");
+      return yield* readWorkbook(bytes, file);
     }
     const text = await asUtf8(bytes, charset, file);
     if ((await sniffText(text, format, file)) === "table") {
-      throw unreadable(file, "tables are not read yet");
+      const { readCsv } = await import("./table/read-csv.js");
+      yield* readCsv(text, file);
     } else {
       yield* splitJson(text, { file, lines: format === "jsonl", maxBytes: MAX_INSTANCE_BYTES });
     }
