@@ -6,7 +6,7 @@ const TOP_OBJECT =
   /^\{\s*"(id|kappa|deteriorationRate|bound|agents|method|clock|minLastShare|meta|index|status|order|cost)"/;
 const JSON_GOES_ON = /^(["{}[\],:/\d-]|(true|false|null)\b)/;
 /** Objects, perhaps after other values; unlike `[13,97],[43,…`, which is the back half of a broken line. */
-const LIST_OF_OBJECTS = /^\[(\s*([{\]/]|$)|[ \t]*\r?\n|([^[\]{}]|\[[^[\]]*\])*,\s*\{)/;
+const LIST_OF_OBJECTS = /^\[(\s*([{\]/]|$)|[ \t]*\r?\n|([^[\]{}"]|"[^"]*"|\[[^[\]]*\])*,\s*\{)/;
 
 /** Where an unfinished value stands when a new line begins. */
 export interface OpenValue {
@@ -27,6 +27,11 @@ export function startsAnother(line: string, open: OpenValue): boolean {
   return line.startsWith("{") && (!open.expectsValue || TOP_OBJECT.test(line));
 }
 
-export function opensBatchArray(line: string): boolean {
-  return LIST_OF_OBJECTS.test(line);
+export function opensBatchArray(ahead: string, amongLines: boolean): boolean {
+  return LIST_OF_OBJECTS.test(amongLines ? ahead.split("\n", 1)[0] : ahead);
+}
+
+/** Whether more of an object follows its end: it had a brace too many, and must not be solved without the rest. */
+export function objectGoesOn(ahead: string): boolean {
+  return /^[\s,]*("[^"\n]*"\s*:|\})/.test(ahead);
 }

@@ -25,14 +25,18 @@ type Within = "code" | "string" | "escape" | "slash" | "lineComment" | "blockCom
 /** Follows the brackets, strings and comments of one JSON value across reads, without parsing it. */
 export class Scanner {
   depth = 0;
+  /** `advance` stopped because the value is complete. */
+  ended = false;
   /** The last byte that was neither space nor comment. */
   private last = 0;
   /** A bit for each open bracket, the innermost lowest: 1 for an array. */
   private arrays = 0;
   private within: Within = "code";
 
-  reset(): void {
-    this.depth = this.last = this.arrays = 0;
+  reset(depth = 0): void {
+    this.depth = depth;
+    this.last = this.arrays = 0;
+    this.ended = false;
     this.within = "code";
   }
 
@@ -88,8 +92,12 @@ export class Scanner {
         this.arrays = (this.arrays << 1) | (byte === OPEN_BRACKET ? 1 : 0);
       } else if (this.depth > 0) {
         this.arrays >>>= 1;
-        if (--this.depth === 0) return at + 1;
-      } else if (byte !== CLOSE_BRACE) return at;
+        this.ended = --this.depth === 0;
+        if (this.ended) return at + 1;
+      } else if (byte !== CLOSE_BRACE) {
+        this.ended = true;
+        return at;
+      }
       at++;
     }
     return at;

@@ -1,6 +1,6 @@
 import type { Entry } from "../../shared/entry.js";
 import { Collector, entryAt } from "./collector.js";
-import { LOOKAHEAD_BYTES, opensBatchArray, startsAnother } from "./layout.js";
+import { LOOKAHEAD_BYTES, objectGoesOn, opensBatchArray, startsAnother } from "./layout.js";
 import { CLOSE_BRACE, CLOSE_BRACKET, COMMA, CR, isSpace, LF, OPEN_BRACE, OPEN_BRACKET, Scanner } from "./scanner.js";
 
 export interface SplitOptions {
@@ -17,7 +17,7 @@ type State =
   | "value"
   /** In a value, at a line that may continue it or begin the next. */
   | "newLine"
-  /** Outside an array, just past a value's last bracket. */
+  /** Just past a value's last bracket. */
   | "closed"
   /** Whatever is left of the line belongs to the value. */
   | "restOfLine";
@@ -45,8 +45,8 @@ export class Splitter {
   private indent = 0;
   private atLineStart = true;
   private amongLines: boolean;
-  private afterManyLines = false;
-  private value = { start: 0, line: 0, indent: 0, lines: 0, firstLineBytes: 0, stray: false };
+
+  private value = { start: 0, line: 0, indent: 0, lines: 0, firstLineBytes: 0 };
 
   constructor(options: SplitOptions) {
     this.options = options;
@@ -85,9 +85,7 @@ export class Splitter {
       case "newLine":
         return isSpace(byte) ? this.passSpace(at) : this.continueOrEnd(at);
       case "closed":
-        if (byte === OPEN_BRACE) return this.emit(at);
-        this.state = "restOfLine";
-        return at;
+        return this.close(at);
       case "blockComment": {
         const ahead = byte === 0x2a ? this.lookAhead(at, 2) : "";
         if (ahead === undefined) return WAIT;
@@ -99,7 +97,6 @@ export class Splitter {
         const end = this.bytes.indexOf(LF, at);
         if (end < 0) return this.bytes.length;
         if (this.state === "comment") this.state = "between";
-        else if (this.value.stray && this.afterManyLines) this.state = "newLine";
         else this.emit(end);
         return end;
       }
@@ -138,16 +135,14 @@ export class Splitter {
         this.state = ahead.startsWith("/*") ? "blockComment" : "comment";
         return at + (this.state === "comment" ? 1 : 2);
       }
-      if (!inArray && opensBatchArray(ahead)) {
+      if (!inArray && opensBatchArray(ahead, this.amongLines)) {
         this.openArrayLine = this.line;
         return at + 1;
       }
     }
-    const stray = byte !== OPEN_BRACE && !inArray;
-    const indent = stray ? this.value.indent : this.indent;
-    this.value = { start: at, line: this.line, indent, lines: 1, firstLineBytes: 0, stray };
+    this.value = { start: at, line: this.line, indent: this.indent, lines: 1, firstLineBytes: 0 };
     this.scanner.reset();
-    this.state = stray ? "restOfLine" : "value";
+    this.state = byte === OPEN_BRACE || inArray ? "value" : "restOfLine";
     return at;
   }
 
@@ -163,7 +158,7 @@ export class Splitter {
       if (bytes[end - 1] !== CLOSE_BRACE || this.nextGlued < end || end - at > options.maxBytes) return at;
       this.entries.push(entryAt(bytes.subarray(at, end), options.file, this.line++));
       this.amongLines = this.atLineStart = true;
-      this.afterManyLines = false;
+
       at = feed + 1;
     }
   }
@@ -171,18 +166,31 @@ export class Splitter {
   private scan(from: number): number {
     const { scanner, value, bytes } = this;
     const inArray = this.openArrayLine !== undefined;
-    const wasOpen = scanner.depth > 0 || bytes[from] === OPEN_BRACE || bytes[from] === OPEN_BRACKET;
+
     const at = scanner.advance(bytes, from);
     if (value.lines === 1) {
       for (let i = from; i < at && value.firstLineBytes < 2; i++) if (!isSpace(bytes[i])) value.firstLineBytes++;
     }
-    if (scanner.depth === 0 && (wasOpen || at < bytes.length)) {
-      if (inArray) return this.emit(at);
-      this.state = "closed";
-    } else if (at < bytes.length) {
+    if (scanner.ended || (scanner.depth === 0 && at < bytes.length)) this.state = "closed";
+    else if (at < bytes.length) {
       if (scanner.endLine() && !inArray && this.amongLines && value.lines === 1) return this.emit(at);
       this.state = "newLine";
     }
+    return at;
+  }
+
+  private close(at: number): number {
+    const { bytes } = this;
+    const inArray = this.openArrayLine !== undefined;
+    if (bytes[at] === OPEN_BRACE || (inArray && bytes[at] === COMMA && bytes[at + 1] === OPEN_BRACE))
+      return this.emit(at);
+    const ahead = inArray || this.value.lines > 1 ? this.lookAhead(at) : "";
+    if (ahead === undefined) return WAIT;
+    if (objectGoesOn(ahead)) {
+      this.scanner.reset(1);
+      this.state = "value";
+    } else if (inArray) this.emit(at);
+    else this.state = "restOfLine";
     return at;
   }
 
@@ -192,19 +200,18 @@ export class Splitter {
     const outdented = this.indent <= value.indent;
     const line = outdented ? this.lookAhead(at) : "";
     if (line === undefined) return WAIT;
-    const ends = value.stray
-      ? line.startsWith("{")
-      : (inArray && line.startsWith("]") && !scanner.inArray) ||
-        startsAnother(line, {
-          outdented: outdented && (scanner.inCode || value.lines === 1),
-          oneFullLine: !inArray && value.lines === 1 && value.firstLineBytes > 1,
-          amongLines: this.amongLines,
-          expectsValue: scanner.expectsValue,
-        });
+    const ends =
+      (inArray && line.startsWith("]") && !scanner.inArray) ||
+      startsAnother(line, {
+        outdented: outdented && (scanner.inCode || value.lines === 1),
+        oneFullLine: !inArray && value.lines === 1 && value.firstLineBytes > 1,
+        amongLines: this.amongLines,
+        expectsValue: scanner.expectsValue,
+      });
     if (ends) return this.emit(at);
     value.lines++;
     this.atLineStart = false;
-    this.state = value.stray ? "restOfLine" : "value";
+    this.state = "value";
     return at;
   }
 
@@ -212,8 +219,7 @@ export class Splitter {
     const { value } = this;
     this.collector.add(this.bytes.subarray(value.start, end));
     this.entries.push(this.collector.take(this.options.file, value.line));
-    this.afterManyLines = value.lines > 1;
-    if (!value.stray) this.amongLines = value.lines === 1 && this.openArrayLine === undefined;
+    this.amongLines = value.lines === 1 && this.openArrayLine === undefined;
     this.state = "between";
     return end;
   }

@@ -68,7 +68,10 @@ export class Assembler {
       if (isSpreadsheetError(idCell)) throw fault("instance", `the name is ${describeCell(idCell)}`);
       if (draft.header !== header) {
         const first = placeOf(draft.header, draft.firstRow);
-        throw fault("instance", `this instance began in another table (${first}). Keep it in one, or rename one of them`);
+        throw fault(
+          "instance",
+          `this instance began in another table (${first}). Keep it in one, or rename one of them`,
+        );
       }
       const counts = name && draft.agent(name).spelt;
       if (!spelt && (agentCell !== "" || (counts && counts.agent > 1))) {
@@ -97,7 +100,8 @@ export class Assembler {
       if (texts.join() !== header.titles.join()) this.beginTable(cells, row, header.sheet, this.defaultId);
       return true;
     }
-    const isValue = (text: string): boolean => /^[\d.,]*\d|^(exact|published|machine)$/i.test(text);
+    const isValue = (text: string): boolean =>
+      /^(exact|published|machine)$/i.test(text) || this.notation.read(text) !== undefined;
     const meta = texts[header.columns.get("meta") ?? -1];
     return this.above.draft === undefined && !meta && !known.some(isValue);
   }

@@ -109,7 +109,13 @@ export class Draft {
   }
 
   /** Returns how many of these fields the row fills. */
-  private addScalars(scalars: Scalars, rules: ReadonlyMap<string, Rule>, path: string, cells: Cell[], row: number): number {
+  private addScalars(
+    scalars: Scalars,
+    rules: ReadonlyMap<string, Rule>,
+    path: string,
+    cells: Cell[],
+    row: number,
+  ): number {
     let filled = 0;
     for (const [field, rule] of rules) {
       const column = this.header.columns.get(field) ?? -1;

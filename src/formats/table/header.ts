@@ -15,11 +15,8 @@ export interface Header {
   positions: number[];
 }
 
-const FIELDS = [
-  ...["instance", "agent", "job", "workload", "positionFactor", "meta"],
-  ...INSTANCE_SCALARS.keys(),
-  ...AGENT_SCALARS.keys(),
-];
+const TABLE_FIELDS = ["instance", "agent", "job", "workload", "positionFactor", "meta"];
+const FIELDS = [...TABLE_FIELDS, ...INSTANCE_SCALARS.keys(), ...AGENT_SCALARS.keys()];
 
 /** The instance format's own names for these columns, and what people call them. They yield to the proper title. */
 const ALIASES = new Map([
@@ -36,7 +33,10 @@ const ALIASES = new Map([
 /** "Slack cost (€)" and "slack_cost" are both "slackcost". */
 function keyOf(cell: Cell): string {
   const withoutUnit = textOf(cell).replace(/[([](?!\d+[)\]])[^()[\]]*[)\]]$/, "");
-  return withoutUnit.normalize("NFKC").toLowerCase().replace(/[^\p{L}\d]/gu, "");
+  return withoutUnit
+    .normalize("NFKC")
+    .toLowerCase()
+    .replace(/[^\p{L}\d]/gu, "");
 }
 
 function fieldOf(key: string): string | undefined {
@@ -75,7 +75,10 @@ export function explainNoHeader(rows: Cell[][]): string {
 /** Other columns are the user's own and are ignored, unless one looks like a misspelling of a field that is absent. */
 export function readHeader(cells: Cell[], row: number, file: string | undefined, sheet: string | undefined): Header {
   const refuse = (cause: string): never => {
-    throw unreadable(file, `in the header (${sheet === undefined ? "" : `sheet ${quoted(sheet)}, `}row ${row}), ${cause}`);
+    throw unreadable(
+      file,
+      `in the header (${sheet === undefined ? "" : `sheet ${quoted(sheet)}, `}row ${row}), ${cause}`,
+    );
   };
   const titles = cells.map(textOf);
   const keys = cells.map(keyOf);

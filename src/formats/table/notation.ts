@@ -61,7 +61,8 @@ export class Notation {
 
   explainDoubt(text: string): string {
     const [whole, decimal] = [text.replace(/[.,]/, ""), text.replace(",", ".")];
-    const evidence = this.marks.size === 0 ? "no other number shows the decimal mark" : "the file uses both decimal marks";
+    const evidence =
+      this.marks.size === 0 ? "no other number shows the decimal mark" : "the file uses both decimal marks";
     return `${quoted(text)} can mean ${whole} or ${decimal}, and ${evidence}. Write ${whole}, or ${text}0 for the decimal`;
   }
 }

@@ -1,0 +1,113 @@
+import { gzipSync } from "node:zlib";
+import { strFromU8, strToU8, unzipSync, zipSync } from "fflate";
+import { expect, test } from "vitest";
+import writeXlsxFile, { type SheetData } from "write-excel-file/node";
+import { workbookEntries } from "../../src/formats/table/workbook.js";
+import { entriesOf, errorOf, example, flat, instancesOf, resultsOf } from "./helpers.js";
+
+const csv = example("shifts.csv").toString();
+const rows = csv
+  .trim()
+  .split("\n")
+  .map((line) =>
+    line.split(",").map((cell) => (cell === "" ? null : Number.isNaN(Number(cell)) ? cell : Number(cell))),
+  );
+
+function workbook(sheets: Record<string, SheetData>): Promise<Buffer> {
+  return writeXlsxFile(Object.entries(sheets).map(([sheet, data]) => ({ sheet, data }))).toBuffer();
+}
+
+function edited(zip: Uint8Array, part: string, from: RegExp | string, to: string): Buffer {
+  const parts = unzipSync(zip);
+  return Buffer.from(zipSync({ ...parts, [part]: strToU8(strFromU8(parts[part]).replace(from, to)) }));
+}
+
+const plain = await workbook({ Jobs: rows });
+/** Replaces the first instance's bound. */
+const withBound = (cell: string): Buffer => edited(plain, "xl/worksheets/sheet1.xml", /<c r="M2".*?<\/c>/, cell);
+const firstError = async (zip: Buffer): Promise<string | undefined> => errorOf((await resultsOf(zip))[0])?.message;
+
+test("a workbook gives what its CSV gives, among notes, under a title, off the corner or gzipped", async () => {
+  const expected = await instancesOf(csv);
+  const moved = [["Week 14"], [], ...rows.map((cells) => [null, ...cells])];
+  expect(await instancesOf(await workbook({ Notes: [["agent", "who owns it"]], Jobs: moved }))).toEqual(expected);
+  expect(await instancesOf(gzipSync(plain))).toEqual(expected);
+});
+
+test("sheets without an instance column are instances named after them", async () => {
+  const sheet = (from: number): SheetData => [rows[0], ...rows.slice(from, from + 5)].map((cells) => cells.slice(1));
+  const zip = await workbook({ "early-shift": sheet(1), "late-shift": sheet(6) });
+  expect(await instancesOf(zip)).toEqual(await instancesOf(csv));
+});
+
+test("one instance on two sheets is refused", async () => {
+  expect(await firstError(await workbook({ Old: rows, New: rows }))).toContain(
+    'began in another table (Sheet "Old", row 2)',
+  );
+});
+
+test("a sheet with a broken header is not passed over", async () => {
+  const broken = [rows[0].with(1, "who"), ...rows.slice(1)];
+  await expect(entriesOf(await workbook({ One: rows, Two: broken }))).rejects.toThrow(/sheet "Two".*no column "agent"/);
+});
+
+test("a number cell is never in doubt, and a formula gives its saved value", async () => {
+  const [instance] = await instancesOf(withBound('<c r="M2"><f>1234/1000</f><v>1.234</v></c>'));
+  expect(instance).toMatchObject({ bound: 1.234 });
+});
+
+test.each([
+  ['<c r="M2" t="e"><f>1/0</f><v>#DIV/0!</v></c>', "the spreadsheet error #DIV/0!"],
+  ['<c r="M2"><f>G2*2</f><v></v></c>', "a formula with no saved value"],
+  ['<c r="M2"><f>G2*2</f></c>', "a formula with no saved value"],
+  ['<c r="M2" t="b"><v>1</v></c>', '"TRUE"'],
+])("%s is refused", async (cell, found) => {
+  const start = 'Sheet "Jobs", row 2, column M (bound): bound must be a number of 0 or more, but is';
+  expect(await firstError(withBound(cell))).toContain(`${start} ${found}`);
+});
+
+test("the 0 that a program saves for a formula it cannot calculate is refused", async () => {
+  const zip = withBound('<c r="M2"><f>G2*2</f><v>0</v></c>');
+  expect(await instancesOf(zip)).toMatchObject([{ bound: 0 }, { bound: 25 }]);
+  const flagged = edited(zip, "xl/workbook.xml", "</workbook>", '<calcPr fullCalcOnLoad="1"/></workbook>');
+  expect(await firstError(flagged)).toContain("a formula with no saved value");
+});
+
+test("a number that became a date is refused", async () => {
+  const date = { value: new Date("2026-05-01"), format: "dd.mm.yyyy" };
+  const zip = await workbook({ Jobs: [rows[0], [...rows[1].slice(0, -1), date], ...rows.slice(2)] });
+  expect(await firstError(zip)).toContain("but is the date 2026-05-01");
+});
+
+test("no changed byte is misread", async () => {
+  const stored = Buffer.from(zipSync(unzipSync(plain), { level: 0 }));
+  const expected = await flat(workbookEntries(stored, undefined));
+  const accepted: unknown[] = [];
+  for (let at = 0; at < stored.length; at += 7) {
+    const changed = Buffer.from(stored).fill(stored[at] ^ 1, at, at + 1);
+    const outcome = await flat(workbookEntries(changed, undefined)).catch((error: { code: string }) => error.code);
+    if (outcome !== "unreadable_input") accepted.push(outcome);
+  }
+  expect(accepted).toEqual(accepted.map(() => expected));
+  expect(accepted.length).toBeLessThan(stored.length / 14);
+});
+
+test("files that are no workbook, or only part of one", async () => {
+  await expect(entriesOf(plain.subarray(0, -30))).rejects.toThrow("cut short or damaged");
+  await expect(entriesOf(zipSync({ "plan.csv": strToU8(csv) }))).rejects.toThrow("not an .xlsx workbook");
+  await expect(entriesOf(Buffer.from("d0cf11e0a1b11ae1", "hex"))).rejects.toThrow("old .xls workbook");
+});
+
+test("a small file that would unpack to a great size is refused", async () => {
+  const corner = '<row r="1048576"><c r="XFD1048576"><v>1</v></c></row></sheetData>';
+  const sparse = edited(plain, "xl/worksheets/sheet1.xml", "</sheetData>", corner);
+  await expect(entriesOf(sparse)).rejects.toMatchObject({ code: "too_large" });
+
+  const declaring = (size: number): Buffer => {
+    const zip = Buffer.from(plain);
+    zip.writeUInt32LE(size, zip.lastIndexOf("xl/worksheets/sheet1.xml") - 46 + 24);
+    return zip;
+  };
+  await expect(entriesOf(declaring(2 ** 30))).rejects.toMatchObject({ code: "too_large" });
+  await expect(entriesOf(declaring(10))).rejects.toMatchObject({ code: "unreadable_input" });
+});
