@@ -2,11 +2,14 @@ import { readFileSync } from "node:fs";
 import { Command } from "commander";
 import { packageFile } from "../shared/package-file.js";
 import { cancelCommand, deleteCommand, retryCommand } from "./control.js";
+import { frontierCommand } from "./frontier.js";
+import { generateCommand } from "./generate.js";
 import { resultsCommand } from "./results.js";
 import { runCommand } from "./run.js";
 import { solveCommand } from "./solve.js";
 import { statusCommand } from "./status.js";
 import { submitCommand } from "./submit.js";
+import { verifyCommand } from "./verify.js";
 import { workerCommand } from "./worker.js";
 
 /** Each command imports what is heavy (Redis, BullMQ, Fastify) inside its action, so that the others start quickly. */
@@ -20,6 +23,9 @@ const COMMANDS = [
   cancelCommand,
   retryCommand,
   deleteCommand,
+  generateCommand,
+  verifyCommand,
+  frontierCommand,
 ];
 
 const EPILOGUE = `

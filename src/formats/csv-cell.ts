@@ -5,6 +5,12 @@ export type Value = string | number | undefined;
  * a European locale splits at semicolons and then ignores the quotes.
  */
 const FORMULA_START = /(?<=^|[;\t\r\n])(?=[ "]*[=+\-@＝＋－＠])|^(?=[\t\r\n])/g;
+const GUARD = /(?<=^|[;\t\r\n])'(?=[ "]*[=+\-@＝＋－＠])|^'(?=[\t\r\n])/g;
+
+/** Undoes the guard of `csvCell`. */
+export function withoutFormulaGuard(cell: string): string {
+  return cell.replace(GUARD, "");
+}
 
 export function csvCell(value: Value): string {
   if (typeof value !== "string") return value === undefined ? "" : `${value}`;

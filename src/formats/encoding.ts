@@ -47,7 +47,7 @@ async function* transcode(bytes: Bytes, encoding: string): Bytes {
 
 export const UNKNOWN_ENCODING =
   "the text is neither UTF-8 nor Western European (Windows-1252), and its code page cannot be told from its bytes. " +
-  "Save the file as UTF-8";
+  "Save the file as UTF-8, or name its encoding (--encoding, or a charset in Content-Type)";
 
 /** UTF-8's Latin letters and punctuation, as they look when read a byte at a time; or else any one high byte. */
 const HIGH_CHARACTER = /[\xc2\xc3\xc5][\x80-\xbf]|\xe2[\x80-\x84][\x80-\xbf]|[\x80-\xff]/g;

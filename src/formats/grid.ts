@@ -79,7 +79,7 @@ function cellOf<Row>(column: GridColumn<Row>, row: Row): string {
 }
 
 /** The columns that say which instance a row is about. */
-export function identityColumns<Row extends { index: number; id?: string | number; varied?: Record<string, unknown> }>(
+export function identityColumns<Row extends { index?: number; id?: string | number; varied?: Record<string, unknown> }>(
   varied: string[],
 ): GridColumn<Row>[] {
   return [

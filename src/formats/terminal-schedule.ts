@@ -42,12 +42,15 @@ export function remarkOf(result: Result): string | undefined {
   return "error" in result ? describeError(result.error) : "message" in result ? result.message : undefined;
 }
 
+export function nameOf({ index, id, varied = {} }: Pick<Result, "index" | "id" | "varied">): string {
+  const values = Object.entries(varied).map(([path, value]) => `${path} = ${value}`);
+  return [id === undefined || id === "" ? `Instance ${index}` : id, ...values].join(", ");
+}
+
 /** One result in full: what it says, then its jobs in the order in which the machine runs them. */
 export function* renderSchedule(result: Result, columns: number): Generator<string> {
-  const varied = Object.entries(result.varied ?? {}).map(([path, value]) => `${path} = ${value}`);
-  const name = [result.id === undefined || result.id === "" ? `Instance ${result.index}` : result.id, ...varied];
   const settings = "method" in result ? ` (${result.method} method, ${result.clock} clock)` : "";
-  yield wrap(`${name.join(", ")}: ${result.status}${settings}`, 0, columns);
+  yield wrap(`${nameOf(result)}: ${result.status}${settings}`, 0, columns);
   const remark = remarkOf(result);
   if (remark !== undefined) yield wrap(remark, 2, columns);
   if (result.status !== "solved") return;

@@ -70,18 +70,18 @@ export function adjustEntries(entries: EntryStream, overrides: Overrides, variat
     }
   }
   if (given.length === 0 && variations.length === 0) return entries;
-  return adjusted(entries, given.length > 0 ? { overrides: Object.fromEntries(given) } : {}, variations);
+  return combined(entries, given.length > 0 ? { overrides: Object.fromEntries(given) } : {}, variations);
 }
 
-async function* adjusted(entries: EntryStream, settings: Partial<Entry>, variations: Variation[]): EntryStream {
+async function* combined(entries: EntryStream, settings: Partial<Entry>, variations: Variation[]): EntryStream {
   const endTurn = takingTurns();
   for await (const arrived of entries) {
     let group: Entry[] = [];
     for (const entry of arrived) {
       const base = { ...entry, ...settings };
-      if (lacksOnlyVaried(entry, variations)) delete base.error;
+
       for (const varied of combinations(variations)) {
-        group.push(variations.length > 0 ? { ...base, varied } : base);
+        group.push(variations.length > 0 ? withVaried(base, varied) : base);
         if (group.length < GROUP_SIZE) continue;
         yield group;
         group = [];
@@ -93,11 +93,14 @@ async function* adjusted(entries: EntryStream, settings: Partial<Entry>, variati
 }
 
 /** A table may leave out a value that is varied. Its reader then reports the gap but keeps the instance's text. */
-function lacksOnlyVaried({ error, text }: Entry, variations: Variation[]): boolean {
-  return error !== undefined && variations.some(({ path }) => path === error.path) && text.includes('"agents":{');
+export function withVaried(entry: Entry, varied: Varied | undefined): Entry {
+  const adjusted = { ...entry, varied };
+  const gap = entry.error?.path;
+  if (gap !== undefined && varied?.[gap] !== undefined && entry.text.includes('"agents":{')) delete adjusted.error;
+  return adjusted;
 }
 
-function* combinations(variations: Variation[], chosen: Varied = {}, from = 0): Generator<Varied> {
+export function* combinations(variations: Variation[], chosen: Varied = {}, from = 0): Generator<Varied> {
   if (from === variations.length) return yield chosen;
   const { path, values } = variations[from];
   for (const value of values) yield* combinations(variations, { ...chosen, [path]: value }, from + 1);
