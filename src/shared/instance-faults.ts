@@ -35,9 +35,11 @@ function tooLong(length: number, limit: number, form: string): Fault {
 }
 
 function firstUnusable(values: unknown[]): number {
-  for (let at = 0; at < values.length; at++) {
+  // Read once: as a module's variable it would be fetched again for each of millions of cells.
+  const least = +MIN_NORMAL;
+  for (let at = 0, { length } = values; at < length; at++) {
     const value = values[at];
-    if (!(typeof value === "number" && value >= MIN_NORMAL && value < Infinity)) return at;
+    if (!(typeof value === "number" && value >= least && value < Infinity)) return at;
   }
   return -1;
 }

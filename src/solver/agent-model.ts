@@ -91,9 +91,9 @@ export class AgentModel {
   }
 
   /** Refuses a block whose span or cost would be reported wrongly. */
-  checkRange({ ending, span }: Block, cost: number): void {
+  checkRange({ ending, lastWeight, span }: Block, cost: number): void {
     const hasSpan = this.agent.workload.length > 1;
-    if (ending.prefixCost >= MAX_WEIGHT) throw timesOutOfRange(this.instance, this.name, Infinity);
+    if (ending.prefixCost + lastWeight >= MAX_WEIGHT) throw timesOutOfRange(this.instance, this.name, Infinity);
     if (hasSpan && !isInRange(span)) throw timesOutOfRange(this.instance, this.name, span);
     if (!isInRange(cost) && (cost !== 0 || (hasSpan && this.spanRate > 0))) throw costOutOfRange(this.name, cost);
   }

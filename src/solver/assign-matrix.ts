@@ -1,62 +1,57 @@
 import { type Assignment, type Ending, MAX_WEIGHT } from "./assignment.js";
+import { type Kernel, kernelFor } from "./kernel.js";
 
+/** Rows are weighed in groups as they are copied in, while they are still in the processor's cache. */
+const GROUP = 8;
+
+/** Two choices of last job tie if they differ by less than this part of the weight that changes hands. */
+const TIE = 1e-13;
+
+/** One assignment and one shortest-path pass, both in WebAssembly. */
 export function assignMatrix(workload: number[][], power: number, growth: number): Assignment {
   const count = workload.length;
-  const last = count - 1;
-  const scale = workload.map((_, position) => Math.exp((last - 1 - position) * growth));
-  const cost = workload.map((row) =>
-    row.map((cell, x) => (x === last ? 0 : Math.min(cell ** power * scale[x], MAX_WEIGHT))),
-  );
-  const price = workload.map((): number => 0);
-  const jobAt = workload.map((): number => -1);
-  const donor = workload.map((): number => -1);
+  const kernel = kernelFor(count);
+  const { byJob, width, scale } = kernel;
+  for (let position = 0; position < count; position++) scale[position] = Math.exp((count - 2 - position) * growth);
+  for (let first = 0; first < count; first += GROUP) {
+    const end = Math.min(first + GROUP, count);
+    for (let job = first; job < end; job++) byJob.set(workload[job], job * width);
+    kernel.weigh(first, end, power, MAX_WEIGHT);
+  }
+  const endings = endingsOf(kernel, kernel.assign());
 
-  function search(job: number, origin: number): { order: number[]; distance: number[] } {
-    const distance = workload.map((): number => Infinity);
-    const settled = workload.map((): boolean => false);
-    const order: number[] = [];
-    if (origin >= 0) settled[origin] = true;
-    for (let from = origin, offset = 0; ;) {
-      let next = -1;
-      for (let x = 0; x < count; x++) {
-        if (settled[x]) continue;
-        const through = offset + cost[job][x] + price[x];
-        if (through < distance[x]) {
-          distance[x] = through;
-          donor[x] = from;
-        }
-        if (next < 0 || distance[x] < distance[next]) next = x;
+  // Copied out, since the other agent's assignment will use the same memory.
+  const jobAt: number[] = [];
+  const weight: number[] = [];
+  const donor: number[] = [];
+  const donorWeight: number[] = [];
+  for (let position = 0; position < count; position++) {
+    jobAt.push(kernel.jobAt[position]);
+    weight.push(kernel.weight[position]);
+    donor.push(kernel.donor[position]);
+    donorWeight.push(kernel.donorWeight[position]);
+  }
+  const leftOver = endings.findLast(({ position }) => kernel.extra[position] <= TIE * weight[position]) ?? endings[0];
+  return { jobAt, weight, donor, donorWeight, endings, leftOver };
+}
+
+/** Again and again, takes the least extra weight among the jobs that are lighter when last than all taken so far. */
+function endingsOf({ jobAt, extra, ownWeight }: Kernel, leastWeight: number): Ending[] {
+  const endings: Ending[] = [];
+  for (let limit = Infinity; ;) {
+    let best = -1;
+    let bestExtra = Infinity;
+    let bestOwn = limit;
+    for (let position = 0; position < jobAt.length; position++) {
+      const own = ownWeight[jobAt[position]];
+      if (own < limit && (extra[position] < bestExtra || (extra[position] === bestExtra && own < bestOwn))) {
+        best = position;
+        bestExtra = extra[position];
+        bestOwn = own;
       }
-      if (next < 0) return { order, distance };
-      order.push(next);
-      settled[next] = true;
-      job = jobAt[next];
-      if (job < 0) return { order, distance };
-      from = next;
-      offset = distance[next] - cost[job][next] - price[next];
     }
+    if (best < 0) return endings;
+    endings.push({ position: best, prefixCost: leastWeight + bestExtra, ownWeight: bestOwn });
+    limit = bestOwn;
   }
-
-  for (let job = 0; job < count; job++) {
-    const { order, distance } = search(job, -1);
-    const end = order[order.length - 1];
-    for (const x of order) price[x] += distance[end] - distance[x];
-    for (let x = end; x >= 0; x = donor[x]) jobAt[x] = donor[x] < 0 ? job : jobAt[donor[x]];
-  }
-  const weight = jobAt.map((job, x) => cost[job][x]);
-  const donorWeight = workload.map((): number => 0);
-  const extra = workload.map((): number => 0);
-  for (const x of search(jobAt[last], last).order) {
-    donorWeight[x] = cost[jobAt[donor[x]]][x];
-    extra[x] = extra[donor[x]] + (donorWeight[x] - weight[x]);
-  }
-  const least = weight.reduce((sum, each) => sum + each);
-  const endings: Ending[] = jobAt
-    .map((job, position) => ({
-      position,
-      prefixCost: least + extra[position],
-      ownWeight: workload[job][last] ** power * scale[last],
-    }))
-    .sort((a, b) => extra[a.position] - extra[b.position] || a.ownWeight - b.ownWeight);
-  return { jobAt, weight, donor, donorWeight, endings, leftOver: endings[0] };
 }
