@@ -1,15 +1,16 @@
-import { readFileSync } from "node:fs";
 import { Command } from "commander";
-import { packageFile } from "../shared/package-file.js";
+import { packageVersion } from "../shared/package-file.js";
 import { cancelCommand, deleteCommand, retryCommand } from "./control.js";
 import { frontierCommand } from "./frontier.js";
 import { generateCommand } from "./generate.js";
 import { resultsCommand } from "./results.js";
 import { runCommand } from "./run.js";
+import { serveCommand } from "./serve.js";
 import { solveCommand } from "./solve.js";
 import { statusCommand } from "./status.js";
 import { submitCommand } from "./submit.js";
 import { verifyCommand } from "./verify.js";
+import { upCommand } from "./up.js";
 import { workerCommand } from "./worker.js";
 
 /** Each command imports what is heavy (Redis, BullMQ, Fastify) inside its action, so that the others start quickly. */
@@ -26,6 +27,8 @@ const COMMANDS = [
   generateCommand,
   verifyCommand,
   frontierCommand,
+  serveCommand,
+  upCommand,
 ];
 
 const EPILOGUE = `
@@ -45,10 +48,9 @@ const withoutSecrets = (message: string): string =>
   message.replace(/:\/\/.*@/g, "://***@").replace(/(unknown option '[^=']*)=.*'/, "$1'");
 
 export function program(): Command {
-  const { version } = JSON.parse(readFileSync(packageFile("package.json"), "utf8")) as { version: string };
   const root = new Command("slackq")
     .description("Solves batches of two-agent scheduling problems, here or on any number of workers.")
-    .version(version)
+    .version(packageVersion())
     .addHelpText("after", EPILOGUE)
     .showHelpAfterError("Add --help to see what is accepted.")
     .configureOutput({ outputError: (message, write) => write(withoutSecrets(message)) })

@@ -1,6 +1,5 @@
 import { randomUUID } from "node:crypto";
 import { Command } from "commander";
-import { SlackqError } from "../shared/errors.js";
 import { POOL_SETTINGS, type Settings } from "../shared/settings.js";
 import { scopeWithin, settlesWithin, unlessAborted } from "../shared/waiting.js";
 import { type Input, type InputOptions, inputOf, withInput } from "./input.js";
@@ -55,8 +54,7 @@ async function run(
   const named = options.redis !== undefined || (process.env.REDIS_URL && !findRedisServer(settings.redisServer));
   const { stop } = catchInterrupts();
   const redis = named ? undefined : await startPrivateRedis(settings.redisServer);
-  const ending = scopeWithin(stop);
-  void redis?.exited.then(() => ending.abort(new SlackqError("redis_unreachable", "The private Redis has died")));
+  const ending = scopeWithin(stop, redis?.died);
   try {
     await throughQueue(
       { ...settings, redisUrl: redis?.url ?? settings.redisUrl },

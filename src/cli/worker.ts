@@ -1,7 +1,8 @@
-import { once } from "node:events";
 import type { AddressInfo } from "node:net";
 import { Command } from "commander";
+import { httpUrlOf } from "../shared/http-url.js";
 import { REDIS_SETTINGS, WORKER_SETTINGS } from "../shared/settings.js";
+import { whenAborted } from "../shared/waiting.js";
 import { catchInterrupts } from "./interrupt.js";
 import { settingsOf, withSettings } from "./setting-options.js";
 
@@ -12,7 +13,7 @@ A second signal hands it back at once.`;
 async function work(_options: object, command: Command): Promise<void> {
   const settings = settingsOf(command);
   const { stop, hurry } = catchInterrupts();
-  const stopped = once(stop, "abort");
+  const stopped = whenAborted(stop);
   const { QueueWorker } = await import("../worker/worker.js");
   const { serveProbes } = await import("../worker/probe-server.js");
   const { createLogger } = await import("../shared/log.js");
@@ -20,11 +21,9 @@ async function work(_options: object, command: Command): Promise<void> {
   const worker = new QueueWorker(settings, log);
   try {
     if (settings.metricsPort !== undefined) {
-      const { address, port } = (
-        await serveProbes(worker, settings.metricsHost, settings.metricsPort)
-      ).address() as AddressInfo;
-      const url = `http://${address.includes(":") ? `[${address}]` : address}:${port}/metrics`;
-      log.info({ port, url }, "Serving metrics");
+      const server = await serveProbes(worker, settings.metricsHost, settings.metricsPort);
+      const address = server.address() as AddressInfo;
+      log.info({ port: address.port, url: `${httpUrlOf(address)}/metrics` }, "Serving metrics");
     }
     await Promise.race([worker.start(), stopped]);
     await stopped;

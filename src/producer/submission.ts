@@ -23,7 +23,7 @@ export interface SubmissionOptions {
   /** The fields that the entries' `varied` values name. */
   varied?: string[];
   signal?: AbortSignal;
-  /** How long to wait for room at a stretch before failing with `redis_full`. For ever, if left out. */
+  /** Where given, no room means `redis_full`: at once for the first chunk, and later after this long. */
   roomPatienceMs?: number;
   /** The batch exists from now on. `created` is false if its id was already taken. */
   onOpen?: (status: BatchStatus, created: boolean) => void;
@@ -130,7 +130,9 @@ class Submission {
 
   async #waitForRoom({ bytes, reserved }: ChunkDescriptor): Promise<void> {
     const { link, maxBacklogBytes } = this.#producer;
-    const deadline = performance.now() + (this.#options.roomPatienceMs ?? Infinity);
+    const { roomPatienceMs } = this.#options;
+    const deadline =
+      roomPatienceMs === undefined ? Infinity : performance.now() + (this.#sent > 0 ? roomPatienceMs : 0);
     for (;;) {
       const { value: room } = await this.#persist(() => checkRoom(link, { bytes, reserved, maxBacklogBytes }));
       if (room === "free") return;

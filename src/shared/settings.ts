@@ -86,6 +86,13 @@ export const PRODUCER_SETTINGS = ["outageSeconds", "maxBacklogMb", "retentionSec
 export const POOL_SETTINGS = ["threads", "timeLimitSeconds", "solverMemoryMb"] as const;
 export const WORKER_SETTINGS = [...POOL_SETTINGS, "lockSeconds", "maxDeliveries", "shutdownSeconds"] as const;
 
+export const API_SETTINGS = [
+  ...(["host", "port", "apiKey", "clientTimeoutSeconds", "maxUploads", "logLevel"] as const),
+  ...REDIS_SETTINGS,
+  "allowEviction",
+  ...PRODUCER_SETTINGS,
+] as const;
+
 export type RedisSettings = Pick<Settings, (typeof REDIS_SETTINGS)[number]>;
 export type PoolSettings = Pick<Settings, (typeof POOL_SETTINGS)[number]>;
 

@@ -1,5 +1,4 @@
 import { randomBytes } from "node:crypto";
-import { once } from "node:events";
 import { hostname } from "node:os";
 import { SolverPool } from "../pool/solver-pool.js";
 import { hasCode, messageOf } from "../shared/errors.js";
@@ -12,7 +11,7 @@ import { JobQueue } from "../shared/store/job-queue.js";
 import { HEARTBEAT_MS } from "../shared/store/prelude.js";
 import { repairQueue } from "../shared/store/repair.js";
 import { sendHeartbeat, signOff } from "../shared/store/workers.js";
-import { repeat, settlesWithin } from "../shared/waiting.js";
+import { repeat, scopeWithin, settlesWithin, whenAborted } from "../shared/waiting.js";
 import { ChunkProcessor } from "./chunk-processor.js";
 import { Consumer } from "./consumer.js";
 import { WorkerMetrics } from "./metrics.js";
@@ -81,11 +80,9 @@ export class QueueWorker {
   async stop(hurry?: AbortSignal): Promise<void> {
     this.#stopping.abort();
     this.#stopUpkeep?.();
-    const ended = new AbortController();
-    const hurried = hurry?.aborted ? Promise.resolve() : once(hurry ?? ended.signal, "abort", { signal: ended.signal });
-    const grace = settlesWithin(this.#settings.shutdownSeconds * 1000, hurried);
-    await this.#consumer?.stop(grace);
-    ended.abort();
+    const grace = scopeWithin(hurry);
+    await this.#consumer?.stop(settlesWithin(this.#settings.shutdownSeconds * 1000, whenAborted(grace.signal)));
+    grace.abort();
     if (this.#consumer) await settlesWithin(500, signOff(this.link, { id: this.#id }));
     this.link.close();
     await settlesWithin(500, this.#pool.close());

@@ -22,6 +22,8 @@ export interface ServerProcess {
 
 export interface PrivateRedis extends ServerProcess {
   url: string;
+  /** Aborts when the server has ended. */
+  died: AbortSignal;
 }
 
 export function findRedisServer(named: string | undefined): string | undefined {
@@ -96,7 +98,14 @@ export async function startPrivateRedis(named: string | undefined, dataDir?: str
     const config = join(scratch, "redis.conf");
     await writeFile(config, `bind 127.0.0.1\nport ${port}\nrequirepass ${password}\nsave ""\n`, { mode: 0o600 });
     const server = await spawnRedisServer(program, [config, "--dir", folder, "--appendonly", dataDir ? "yes" : "no"]);
-    return { ...server, url: `redis://:${password}@127.0.0.1:${port}`, stop: () => server.stop().then(cleanUp) };
+    const died = new AbortController();
+    void server.exited.then(() => died.abort(new SlackqError("redis_unreachable", "The private Redis has died")));
+    return {
+      ...server,
+      died: died.signal,
+      url: `redis://:${password}@127.0.0.1:${port}`,
+      stop: () => server.stop().then(cleanUp),
+    };
   } catch (error) {
     await cleanUp();
     throw error;

@@ -1,0 +1,43 @@
+import { Counter, Gauge, Histogram, Registry } from "prom-client";
+import type { App } from "./service.js";
+
+const DURATION_BUCKETS_SECONDS = [0.005, 0.025, 0.1, 0.25, 1, 2.5, 10, 30, 120, 600];
+
+/** What proxies log for a request whose client left before any answer. */
+const CLIENT_CLOSED = 499;
+
+/** Counts and logs every request. Only the route's pattern is kept: a URL is unbounded, and may hold a misplaced key. */
+export function observeRequests(app: App): Registry {
+  const registers = [new Registry()];
+  const requests = new Counter({
+    name: "slackq_http_requests_total",
+    help: "HTTP requests that have ended.",
+    labelNames: ["method", "route", "code"],
+    registers,
+  });
+  const durations = new Histogram({
+    name: "slackq_http_request_duration_seconds",
+    help: "Time from a request's headers to the end of its response.",
+    labelNames: ["method", "route"],
+    buckets: DURATION_BUCKETS_SECONDS,
+    registers,
+  });
+  const inFlight = new Gauge({ name: "slackq_http_requests_in_flight", help: "HTTP requests under way.", registers });
+
+  app.addHook("onRequest", async (request, reply) => {
+    const { url, config } = request.routeOptions;
+    const labels = url === undefined ? { method: "other", route: "unmatched" } : { method: request.method, route: url };
+    const stopTimer = durations.startTimer(labels);
+    inFlight.inc();
+    // Not the onResponse hook, which misses a response that is cut off.
+    reply.raw.once("close", () => {
+      const status = reply.raw.headersSent ? reply.raw.statusCode : CLIENT_CLOSED;
+      inFlight.dec();
+      requests.inc({ ...labels, code: status });
+      const batchId = request.batchId ?? (request.params as { id?: string } | undefined)?.id;
+      const facts = { ...labels, status, batchId, code: request.problemCode, ms: Math.round(stopTimer() * 1000) };
+      request.log[config.open ? "debug" : status >= 500 ? "warn" : "info"](facts, "Request");
+    });
+  });
+  return registers[0];
+}

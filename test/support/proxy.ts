@@ -1,0 +1,63 @@
+import { once } from "node:events";
+import { type AddressInfo, connect, createServer, type Socket } from "node:net";
+
+/** "pass" it on; "drop" the connection first; or pass it on and then "lose" the reply with the connection. */
+type Verdict = "pass" | "drop" | "lose";
+
+/** Where the first whole command in the bytes ends, or 0. Clients send each as an array of strings. */
+function commandEnd(bytes: Buffer): number {
+  let at = 0;
+  const header = () => {
+    const end = bytes.indexOf("\r\n", at);
+    const value = end < 0 ? NaN : Number(bytes.toString("latin1", at + 1, end));
+    at = end + 2;
+    return value;
+  };
+  let left = header();
+  for (; left > 0; left--) {
+    const length = header();
+    if (!((at += length + 2) <= bytes.length)) return 0;
+  }
+  return left === 0 ? at : 0;
+}
+
+/** Stands between clients and a Redis on loopback, to break their connections at chosen moments. */
+export async function startProxy(redisPort: number) {
+  const links = new Set<{ sockets: Socket[]; silent: boolean }>();
+  const server = createServer({ noDelay: true }, (client) => {
+    const upstream = connect({ port: redisPort, host: "127.0.0.1", noDelay: true });
+    const link = { sockets: [client, upstream], silent: proxy.swallowsNew };
+    const close = () => link.sockets.forEach((socket) => socket.destroy());
+    let held = Buffer.alloc(0);
+    let losing = false;
+    links.add(link);
+    for (const socket of link.sockets) socket.on("error", () => {});
+    client.on("close", () => (links.delete(link), upstream.end()));
+    upstream.on("close", () => link.silent || close());
+    upstream.on("data", (bytes) => (losing ? close() : link.silent || client.write(bytes)));
+    client.on("data", (bytes) => {
+      if (link.silent) return;
+      if (!proxy.judge && held.length === 0) return void upstream.write(bytes);
+      held = Buffer.concat([held, bytes]);
+      for (let end; !losing && (end = commandEnd(held)) > 0; held = held.subarray(end)) {
+        const verdict = proxy.judge?.(held.toString("latin1", 0, end)) ?? "pass";
+        if (verdict === "drop") return void (upstream.end(), client.destroy());
+        upstream.write(held.subarray(0, end));
+        losing = verdict === "lose";
+      }
+    });
+  }).listen(0, "127.0.0.1");
+  await once(server, "listening");
+
+  const proxy = {
+    url: `redis://127.0.0.1:${(server.address() as AddressInfo).port}`,
+    /** Asked about each command. Set it before clients connect. */
+    judge: undefined as ((command: string) => Verdict) | undefined,
+    swallowsNew: false,
+    cut: () => links.forEach(({ sockets }) => sockets.forEach((socket) => socket.destroy())),
+    /** The connections that are open now stay open, and carry nothing ever again. */
+    silence: () => links.forEach((link) => (link.silent = true)),
+    stop: () => (proxy.cut(), once(server.close(), "close")),
+  };
+  return proxy;
+}
