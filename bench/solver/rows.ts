@@ -110,20 +110,26 @@ function geometricMean(values: number[]): number {
   return Math.exp(values.reduce((sum, value) => sum + Math.log(value), 0) / values.length);
 }
 
+/**
+ * A result of 100,000 jobs per agent takes 40 MB of fresh memory, where one of 10,000 that is dropped at once reuses the
+ * last one's. So the smaller size is also timed with ten results kept, which takes the same memory.
+ */
 function listRow(): Row {
-  const [small, large] = [10_000, 100_000].map((jobs) => {
-    const instances = instancesOf("list", jobs, 1);
-    const { ms, answer } = time(() => instances.map(solve));
-    assertVerified(instances, answer);
-    console.log(`list             n = ${jobs} solve ${formatMs(ms)}`);
-    return ms;
-  });
+  const small = instancesOf("list", 10_000, 10);
+  const large = instancesOf("list", 100_000, 1);
+  const dropped = time(() => small.forEach(solve)).ms / small.length;
+  const kept = time(() => small.map(solve));
+  assertVerified(small, kept.answer);
+  const { ms, answer } = time(() => large.map(solve));
+  assertVerified(large, answer);
+  const keptMs = kept.ms / small.length;
+  console.log(`list n = 10000: ${formatMs(dropped)}, or ${formatMs(keptMs)} if kept; n = 100000: ${formatMs(ms)}`);
   return {
     work: "List workloads, 100,000 jobs per agent",
     beside: "10,000 jobs",
-    measured: `${formatRatio(large / small)} the time`,
+    measured: `${formatRatio(ms / dropped)} the time; ${formatRatio(ms / keptMs)} with the same memory in results`,
     target: "at most 15×",
-    met: large / small <= 15,
+    met: ms / dropped <= 15,
   };
 }
 

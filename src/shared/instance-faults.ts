@@ -72,11 +72,19 @@ function matrixFault(rows: unknown[]): Fault | undefined {
   return undefined;
 }
 
+/**
+ * No plain `workload[0]` may meet both forms. V8 would convert the lists to the matrices' kind of array, with every
+ * number boxed, and then each row that passes through the same loops as those lists.
+ */
+export function isMatrix(workload: unknown[]): workload is number[][] {
+  return Array.isArray(Reflect.get(workload, 0));
+}
+
 export function workloadFault(value: unknown): Fault | undefined {
   if (!Array.isArray(value) || value.length === 0) {
     return mismatch([], "a square matrix (row = job, column = position) or an array of one number per job", value);
   }
-  return Array.isArray(value[0]) ? matrixFault(value) : listFault(value);
+  return isMatrix(value) ? matrixFault(value) : listFault(value);
 }
 
 export function factorsFault(value: unknown): Fault | undefined {

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { CLOCKS, METHODS } from "./choices.js";
-import { type Fault, factorsFault, metaFault, namesFault, workloadFault } from "./instance-faults.js";
+import { type Fault, factorsFault, isMatrix, metaFault, namesFault, workloadFault } from "./instance-faults.js";
 import { MAX_LIST_JOBS, MAX_MATRIX_JOBS, MAX_META_BYTES } from "./limits.js";
 
 function report(payload: z.core.ParsePayload, fault: Fault | undefined): void {
@@ -52,7 +52,7 @@ export const agentSchema = z
   .check((payload) => {
     const { workload, positionFactors, jobNames } = payload.value;
     if (payload.issues.length > 0) return;
-    if (positionFactors && Array.isArray(workload[0])) {
+    if (positionFactors && isMatrix(workload)) {
       const message = "goes only with one workload per job: a matrix already has a column for each position";
       report(payload, { path: ["positionFactors"], message });
     }

@@ -1,4 +1,5 @@
 import type { AgentName } from "../shared/choices.js";
+import { isMatrix } from "../shared/instance-faults.js";
 import type { Agent, Instance } from "../shared/instance.js";
 import { assignList } from "./assign-list.js";
 import { assignMatrix } from "./assign-matrix.js";
@@ -51,9 +52,9 @@ export class AgentModel {
     const power = kappa / (kappa + 1);
     const growth = growthPerPosition(kappa, deteriorationRate);
     if (Math.exp((workload.length - 2) * growth) === Infinity) throw timesOutOfRange(instance, name, Infinity);
-    this.assignment = Array.isArray(workload[0])
-      ? assignMatrix(workload as number[][], power, growth)
-      : assignList(workload as number[], agent.positionFactors, power, growth);
+    this.assignment = isMatrix(workload)
+      ? assignMatrix(workload, power, growth)
+      : assignList(workload, agent.positionFactors, power, growth);
 
     this.spanRate = slackCost > tardinessCost ? tardinessCost : (earlinessCost + slackCost) * slackFraction(agent) + 0;
     if (earlinessCost + slackCost > 0 && !isInRange(this.spanRate)) throw costOutOfRange(name, this.spanRate);

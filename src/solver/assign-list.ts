@@ -1,8 +1,34 @@
 import { type Assignment, type Ending, MAX_WEIGHT } from "./assignment.js";
 
-/** The indices of `values`, by rising value. */
-function ranking(values: ArrayLike<number>, count: number): number[] {
-  return Array.from({ length: count }, (_, at) => at).sort((a, b) => values[a] - values[b]);
+function makeScratch(
+  length: number,
+): Record<"scale" | "sizes" | "sorted", Float64Array> & Record<"jobs" | "positions" | "tiesPlaced", Int32Array> {
+  const reals = (): Float64Array => new Float64Array(length);
+  const wholes = (): Int32Array => new Int32Array(length);
+  return { scale: reals(), sizes: reals(), sorted: reals(), jobs: wholes(), positions: wholes(), tiesPlaced: wholes() };
+}
+
+/** Kept between calls, since fresh memory costs more than the work that is done in it. */
+let scratch = makeScratch(0);
+
+/**
+ * Fills `order` with the first `count` indices, by rising value. Sorting bare numbers and then finding each is far
+ * faster than sorting indices with a comparator.
+ */
+function sortIndices(values: Float64Array, count: number, order: Int32Array): void {
+  const { sorted, tiesPlaced } = scratch;
+  sorted.set(values.subarray(0, count));
+  sorted.subarray(0, count).sort();
+  tiesPlaced.fill(0, 0, count);
+  for (let at = 0; at < count; at++) {
+    const value = values[at];
+    let below = 0;
+    for (let width = count; width > 1; width -= width >> 1) {
+      // Arithmetic in place of a branch that would be guessed wrongly half of the time.
+      below += (width >> 1) & -Number(sorted[below + (width >> 1) - 1] < value);
+    }
+    order[below + tiesPlaced[below]++] = at;
+  }
 }
 
 /**
@@ -17,37 +43,56 @@ export function assignList(
 ): Assignment {
   const count = workload.length;
   const last = count - 1;
-  const scale = new Float64Array(count);
+  if (scratch.scale.length < count) scratch = makeScratch(count);
+  const { scale, sizes, jobs, positions } = scratch;
   for (let position = 0; position < count; position++) {
     scale[position] = Math.exp((last - 1 - position) * growth) * (factors ? factors[position] ** power : 1);
   }
-  const jobs = ranking(workload, count);
-  const positions = ranking(scale, last).reverse();
+  sizes.set(workload);
+  sortIndices(sizes, count, jobs);
+  sortIndices(scale, last, positions);
 
   const jobAt = new Int32Array(count);
   const donor = new Int32Array(count);
   const weight = new Float64Array(count);
   const donorWeight = new Float64Array(count);
-  let heavier = workload[jobs[last]] ** power;
+  let heavier = sizes[jobs[last]] ** power;
   let from = last;
-  let least = 0;
   let extra = 0;
+  let limit = heavier * scale[last];
   jobAt[last] = jobs[last];
-  const endings: Ending[] = [{ position: last, prefixCost: 0, ownWeight: heavier * scale[last] }];
+  const endings: Ending[] = [{ position: last, prefixCost: 0, ownWeight: limit }];
   for (let rank = last - 1; rank >= 0; rank--) {
-    const position = positions[rank];
-    const size = workload[jobs[rank]] ** power;
+    const position = positions[last - 1 - rank];
+    const size = sizes[jobs[rank]] ** power;
     jobAt[position] = jobs[rank];
     donor[position] = from;
     weight[position] = Math.min(size * scale[position], MAX_WEIGHT);
     donorWeight[position] = Math.min(heavier * scale[position], MAX_WEIGHT);
-    least += weight[position];
     // No term is negative, so nothing cancels however widely the workloads range.
     extra += donorWeight[position] - weight[position];
-    if (size < heavier) endings.push({ position, prefixCost: extra, ownWeight: size * scale[last] });
+    const ownWeight = size * scale[last];
+    if (extra + ownWeight < limit) {
+      endings.push({ position, prefixCost: extra, ownWeight });
+      limit = extra + ownWeight;
+    }
     heavier = size;
     from = position;
   }
+  const least = compensatedSum(weight);
   for (const ending of endings) ending.prefixCost += least;
   return { jobAt, weight, donor, donorWeight, endings, leftOver: endings[0] };
+}
+
+/** Kahan's sum. A plain one of 100,000 equal weights is off by 1e-12, and the resources would miss the budget by that. */
+function compensatedSum(values: Float64Array): number {
+  let sum = 0;
+  let lost = 0;
+  for (let at = 0; at < values.length; at++) {
+    const term = values[at] - lost;
+    const next = sum + term;
+    lost = next - sum - term;
+    sum = next;
+  }
+  return sum;
 }

@@ -15,7 +15,7 @@ export function assignMatrix(workload: number[][], power: number, growth: number
   for (let position = 0; position < count; position++) scale[position] = Math.exp((count - 2 - position) * growth);
   for (let first = 0; first < count; first += GROUP) {
     const end = Math.min(first + GROUP, count);
-    for (let job = first; job < end; job++) byJob.set(workload[job], job * width);
+    for (let job = first; job < end; job++) copyRow(workload[job], byJob, job * width);
     kernel.weigh(first, end, power, MAX_WEIGHT);
   }
   const endings = endingsOf(kernel, kernel.assign());
@@ -35,23 +35,28 @@ export function assignMatrix(workload: number[][], power: number, growth: number
   return { jobAt, weight, donor, donorWeight, endings, leftOver };
 }
 
-/** Again and again, takes the least extra weight among the jobs that are lighter when last than all taken so far. */
+/** `set` is thirty times slower on an array whose numbers V8 has boxed, as it does in arrays that were built generically. */
+function copyRow(row: number[], target: Float64Array, start: number): void {
+  for (let at = 0, { length } = row; at < length; at++) target[start + at] = row[at];
+}
+
+/** Again and again, takes the least extra weight among the jobs that would end the block sooner than all so far. */
 function endingsOf({ jobAt, extra, ownWeight }: Kernel, leastWeight: number): Ending[] {
   const endings: Ending[] = [];
   for (let limit = Infinity; ;) {
     let best = -1;
     let bestExtra = Infinity;
-    let bestOwn = limit;
+    let bestSum = limit;
     for (let position = 0; position < jobAt.length; position++) {
-      const own = ownWeight[jobAt[position]];
-      if (own < limit && (extra[position] < bestExtra || (extra[position] === bestExtra && own < bestOwn))) {
+      const sum = extra[position] + ownWeight[jobAt[position]];
+      if (sum < limit && (extra[position] < bestExtra || (extra[position] === bestExtra && sum < bestSum))) {
         best = position;
         bestExtra = extra[position];
-        bestOwn = own;
+        bestSum = sum;
       }
     }
     if (best < 0) return endings;
-    endings.push({ position: best, prefixCost: leastWeight + bestExtra, ownWeight: bestOwn });
-    limit = bestOwn;
+    endings.push({ position: best, prefixCost: leastWeight + bestExtra, ownWeight: ownWeight[jobAt[best]] });
+    limit = bestSum;
   }
 }

@@ -4,16 +4,17 @@
  *
  * A job's weight in position x (from 1) is g^((n−1−x)/m) · ρ^(κ/m), with g = 1 + Y and m = κ + 1. Jobs share a budget
  * best in proportion to their weights (Eqs. 20, 21). Every array is indexed by position, from 0.
+ * The sequence is the one of least weight in all positions but the last, which holds the job left over.
  */
-export interface Assignment {
-  /** The jobs that fill all positions but the last at least weight, and then the job left over. */
-  jobAt: ArrayLike<number>;
-  weight: ArrayLike<number>;
+export interface Assignment extends Sequence {
   /** If this position's job goes last, the job from position `donor` takes its place, and so on to the last one. */
   donor: ArrayLike<number>;
   /** The weight that the donor's job has in this position. */
   donorWeight: ArrayLike<number>;
-  /** The choices of last job that no other beats in both respects, by rising `prefixCost`. */
+  /**
+   * The choices of last job worth trying, by rising `prefixCost` and falling `prefixCost + ownWeight`. Any other has
+   * both sums as high as one of these, which then gives a block no worse in span and in length, whatever the floor.
+   */
   endings: Ending[];
   /** The ending of the paper's Algorithm 1: the job left over, and among ties the one that is lightest when last. */
   leftOver: Ending;
@@ -29,8 +30,9 @@ export interface Ending {
 }
 
 export interface Sequence {
-  jobs: number[];
-  weights: number[];
+  jobAt: number[] | Int32Array;
+  /** Means nothing in the last position. */
+  weight: number[] | Float64Array;
 }
 
 /**
@@ -44,21 +46,17 @@ export function growthPerPosition(kappa: number, deteriorationRate: number): num
   return Math.log1p(deteriorationRate) / (kappa + 1);
 }
 
-/** The sequence with this ending, where the last job counts as `lastWeight` when the budget is shared. */
-export function sequenceOf(assignment: Assignment, ending: Ending, lastWeight: number): Sequence {
-  const { jobAt, weight, donor, donorWeight } = assignment;
-  const last = jobAt.length - 1;
-  const jobs: number[] = [];
-  const weights: number[] = [];
-  for (let position = 0; position < last; position++) {
-    jobs[position] = jobAt[position];
-    weights[position] = weight[position];
-  }
+/** The sequence of least weight with this ending. */
+export function sequenceOf(assignment: Assignment, ending: Ending): Sequence {
+  const { donor, donorWeight } = assignment;
+  const last = assignment.jobAt.length - 1;
+  if (ending.position === last) return assignment;
+  const jobAt = assignment.jobAt.slice();
+  const weight = assignment.weight.slice();
   for (let position = ending.position; position !== last; position = donor[position]) {
-    jobs[position] = jobAt[donor[position]];
-    weights[position] = donorWeight[position];
+    jobAt[position] = assignment.jobAt[donor[position]];
+    weight[position] = donorWeight[position];
   }
-  jobs[last] = jobAt[ending.position];
-  weights[last] = lastWeight;
-  return { jobs, weights };
+  jobAt[last] = assignment.jobAt[ending.position];
+  return { jobAt, weight };
 }

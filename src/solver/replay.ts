@@ -1,5 +1,6 @@
 // Only the model's definitions belong here. Sharing a formula with the solver would let one mistake pass both.
 import type { AgentName } from "../shared/choices.js";
+import { isMatrix } from "../shared/instance-faults.js";
 import type { Agent, Instance } from "../shared/instance.js";
 import type { ClaimedAgent } from "./claim.js";
 import type { Findings } from "./verification.js";
@@ -54,8 +55,9 @@ export function replayAgent(
   let elapsedIfFirst = 0;
   let spent = 0;
   const runs = claimed.jobs.map(({ job, resource }, position) => {
-    const row = agent.workload[job - 1];
-    const workload = Array.isArray(row) ? row[position] : row * (agent.positionFactors?.[position] ?? 1);
+    const workload = isMatrix(agent.workload)
+      ? agent.workload[job - 1][position]
+      : agent.workload[job - 1] * (agent.positionFactors?.[position] ?? 1);
     const basicTime = (workload / resource) ** kappa;
     const age = clock === "machine" ? firstStart + elapsed : elapsed;
     const run = { elapsed, elapsedIfFirst, spent, resource, basicTime, time: basicTime + deteriorationRate * age };

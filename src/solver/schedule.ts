@@ -1,3 +1,4 @@
+import { isMatrix } from "../shared/instance-faults.js";
 import type { AgentSchedule, ScheduledJob, SolvedResult } from "../shared/result.js";
 import { type AgentModel, type Block, slackFraction } from "./agent-model.js";
 import { sequenceOf } from "./assignment.js";
@@ -6,6 +7,9 @@ import { charge, isInRange, timesOutOfRange } from "./range.js";
 
 /** Rounding over 100,000 jobs stays well inside this; digits lost to underflow do not. */
 const AGREEMENT = 1e-10;
+
+/** From about this many jobs per agent, a result no longer fits into V8's young generation. */
+const LARGE_BLOCK = 30_000;
 
 /** Turns a plan into each job's resource and times. */
 export function scheduleOf(planner: Planner, plan: Plan): Pick<SolvedResult, "agents" | "makespan"> {
@@ -34,22 +38,24 @@ function runBlock(model: AgentModel, block: Block, firstStart: number): Run {
   const { instance, agent } = model;
   const { kappa, deteriorationRate } = instance;
   const { workload, positionFactors, jobNames, budget } = agent;
-  const { jobs: rows, weights } = sequenceOf(model.assignment, block.ending, block.lastWeight);
+  const { jobAt, weight } = sequenceOf(model.assignment, block.ending);
+  const last = jobAt.length - 1;
   const total = block.ending.prefixCost + block.lastWeight;
   const span = block.span + charge(model.stretch, firstStart);
   const slack = agent.slackCost > agent.tardinessCost ? 0 : firstStart + slackFraction(agent) * span;
+  const hasMatrix = isMatrix(workload);
   const isMachineClock = instance.clock === "machine";
 
   const jobs: ScheduledJob[] = [];
+  jobs.length = last + 1;
   let start = firstStart;
   // Summed on its own, because the difference of two late starts has lost its digits.
   let used = 0;
   let usedBeforeLast = 0;
-  for (let position = 0; position < rows.length; position++) {
-    const row = rows[position];
-    const entry = workload[row];
-    const size = typeof entry === "number" ? entry * (positionFactors?.[position] ?? 1) : entry[position];
-    const resource = budget * (weights[position] / total);
+  for (let position = 0; position <= last; position++) {
+    const row = jobAt[position];
+    const size = hasMatrix ? workload[row][position] : workload[row] * (positionFactors?.[position] ?? 1);
+    const resource = budget * ((position < last ? weight[position] : block.lastWeight) / total);
     if (!isInRange(resource)) throw timesOutOfRange(instance, model.name, total < Infinity ? resource : total);
     const processingTime = (size / resource) ** kappa + deteriorationRate * (isMachineClock ? start : used);
     const completion = start + processingTime;
@@ -57,9 +63,10 @@ function runBlock(model: AgentModel, block: Block, firstStart: number): Run {
     const earliness = Math.max(0, slack - start);
     const tardiness = Math.max(0, start - slack);
     const job = row + 1;
-    jobs[position] = jobNames
+    const scheduled = jobNames
       ? { job, name: jobNames[row], resource, start, processingTime, completion, dueDate, earliness, tardiness }
       : { job, resource, start, processingTime, completion, dueDate, earliness, tardiness };
+    jobs[position] = last < LARGE_BLOCK ? scheduled : longLived(scheduled);
     if (!(completion < Infinity && dueDate < Infinity)) throw timesOutOfRange(instance, model.name, Infinity);
     usedBeforeLast = used;
     used += processingTime;
@@ -73,6 +80,17 @@ function runBlock(model: AgentModel, block: Block, firstStart: number): Run {
     throw timesOutOfRange(instance, model.name, length);
   }
   return { slack, jobs, end: start };
+}
+
+/**
+ * The same job from another object literal. V8 decides for each literal whether its objects start in the old generation.
+ * With one literal for all sizes, either huge results are copied twice by the collector or small ones are never cheap.
+ */
+function longLived(scheduled: ScheduledJob): ScheduledJob {
+  const { job, name, resource, start, processingTime, completion, dueDate, earliness, tardiness } = scheduled;
+  return name === undefined
+    ? { job, resource, start, processingTime, completion, dueDate, earliness, tardiness }
+    : { job, name, resource, start, processingTime, completion, dueDate, earliness, tardiness };
 }
 
 function agree(replayed: number, planned: number): boolean {
