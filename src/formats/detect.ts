@@ -34,7 +34,7 @@ export async function isWorkbook(bytes: Peekable, file: string | undefined): Pro
 }
 
 const OPENS_AS_JSON = /^\s*(\[\s*)?\{\s*"/;
-const HOLDS_JSON = /^[ \t]*(\[\s*)?\{|^\s*\[\s*\]|"[ \t]*:[ \t]*[[{]/m;
+const HOLDS_JSON = /^[ \t]*(\[\s*)?\{|^[ \t]*\[\s*\]|"[ \t]*:[ \t]*[[{]/m;
 /** The two columns that every table of instances has. */
 const HOLDS_HEADER = /^(?=.*agent)(?=.*(work.?load|\bw.?0*1\b))[^{:\r\n]*$/im;
 

@@ -25,8 +25,8 @@ export interface Csv {
 const DELIMITERS = [",", ";", "\t", "|"];
 /** A row of 2,000 workloads takes about 50 kB. */
 const MAX_ROW_BYTES = 4 * 1024 * 1024;
-/** About 5 ms of parsing. */
-const SLICE_BYTES = 32 * 1024;
+/** csv-parse spends 25 µs on a row shorter than the header, so even a slice of empty lines ends within 0.1 s. */
+const SLICE_BYTES = 4 * 1024;
 
 function optionsFor(delimiter: string): Options {
   return {

@@ -4,8 +4,8 @@ import { Assembler } from "./assemble.js";
 import { openCsv } from "./csv.js";
 import { explainNoHeader, isHeader } from "./header.js";
 
-/** About 50,000 rows of 20 columns, and 40 MB of memory. */
-const WINDOW_CELLS = 1_000_000;
+/** Such as 20,000 rows of 20 columns. */
+const WINDOW_CELLS = 400_000;
 
 export async function* readCsv(bytes: Bytes, file: string | undefined, windowCells = WINDOW_CELLS): EntryStream {
   const csv = await openCsv(bytes, file);

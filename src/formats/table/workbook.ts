@@ -80,7 +80,7 @@ function repack(zip: Buffer, file: string | undefined): Buffer {
 /** The library fills the whole rectangle, which one stray value in the far corner makes 17 billion cells. */
 function extentOf(xml: string): number {
   let [rows, columns] = [0, 1];
-  for (const [, letters, row] of xml.matchAll(/\sr=["']([A-Z]*)(\d+)["'](?![^<>]*\/>)/g)) {
+  for (const [, letters, row] of xml.matchAll(/\sr=["']([A-Z]*)(\d+)["'](?![^<>]{0,500}\/>)/g)) {
     let column = 0;
     for (const letter of letters) column = column * 26 + letter.charCodeAt(0) - 64;
     [rows, columns] = [Math.max(rows, Number(row)), Math.max(columns, column)];
@@ -88,7 +88,7 @@ function extentOf(xml: string): number {
   return rows * columns;
 }
 
-const FORMULA_CELL = /<((?:\w+:)?)c (?=[^<>]*>\s*<\1f[ >/])([^<>]*)>([^]*?)<\/\1c>/g;
+const FORMULA_CELL = /<((?:\w+:)?)c (?=[^<>]*>\s*<\1f[ >/])([^<>]*)>((?:(?!<\1c )[^])*?)<\/\1c>/g;
 
 /**
  * The library reads an error, and a formula without a saved value, as an empty cell, which for an optional column
@@ -103,5 +103,5 @@ function exposeFaults(xml: string, neverCalculated: boolean): string {
       const untyped = attributes.replace(/\bt="\w+"/, "");
       return `<${prefix}c ${untyped} t="str"><${prefix}v>${UNCALCULATED}</${prefix}v></${prefix}c>`;
     })
-    .replace(/ t="e"(?=[^<>]*>\s*<(?:\w+:)?[fv]\b)/g, ' t="str"');
+    .replace(/ t="e"(?=[^<>]{0,500}>\s*<(?:\w+:)?[fv]\b)/g, ' t="str"');
 }
