@@ -48,6 +48,17 @@ describe("JSON as people save it", () => {
     expect(await entriesOf(FORMS[name], {}, [1])).toEqual(await entriesOf(FORMS[name]));
   });
 
+  test("valid JSON is read whole, wherever its lines break", async () => {
+    const tokens = JSON.stringify(instances).match(/"(?:[^"\\]|\\.)*"|[\d.]+|./g) ?? [];
+    const spaces = fc.array(fc.constantFrom("", "", " ", "\n", "\n  ", "\r\n\t"), { minLength: 1, maxLength: 60 });
+    const property = fc.asyncProperty(spaces, async (gaps) => {
+      const spaced = (parts: string[]): string => parts.map((token, i) => token + gaps[i % gaps.length]).join("");
+      expect(await resultsOf(spaced(tokens))).toEqual(expected);
+      expect(await resultsOf(spaced(tokens.slice(1, (tokens.length - 1) / 4)))).toEqual([expected[0]]);
+    });
+    await fc.assert(property, { seed: 8, numRuns: 300 });
+  });
+
   test("content overrules a wrong extension", async () => {
     expect(await resultsOf(array, { file: "plan.csv" })).toEqual(expected);
     expect(await resultsOf(pretty.join("\n"), { file: "plan.jsonl" })).toEqual(expected);
@@ -88,6 +99,12 @@ describe("a broken instance spares its neighbours", () => {
         expect(await outcome(`${a}\n${b}\n${broken}`)).toEqual(["a", "b", "invalid"]);
       }
     }
+  });
+
+  test.each(["]", ',"agents":/*', ',"agents"://'])("%s in a line ends with that line, in any reads", async (damage) => {
+    const text = `${line.replace(',"agents":', damage)}\n{"unknown":1}\n${a}\n`;
+    expect(await outcome(text)).toEqual(["invalid", "invalid", "a"]);
+    expect(await entriesOf(text, {}, [1])).toEqual(await entriesOf(text));
   });
 
   test("lines that are no instances", async () => {
@@ -142,6 +159,12 @@ describe("input that may be incomplete throws", () => {
   test("an array, wherever it is cut", async () => {
     const text = `[${lines[0]},\n${lines[1]}]`;
     for (let at = 1; at < text.length; at++) await expect(entriesOf(text.slice(0, at))).rejects.toMatchObject(refusal);
+  });
+
+  test("a comment that would swallow the rest", async () => {
+    await expect(entriesOf(`${lines[0]}\n/* old\n${lines[1]}\n`)).rejects.toThrow(
+      "comment that opens on line 2 is never closed",
+    );
   });
 
   test("gzip that is cut, changed, or has a hole", async () => {

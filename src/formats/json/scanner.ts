@@ -28,7 +28,7 @@ export class Scanner {
   /** `advance` stopped because the value is complete. */
   ended = false;
   /** The last byte that was neither space nor comment. */
-  private last = 0;
+  last = 0;
   /** A bit for each open bracket, the innermost lowest: 1 for an array. */
   private arrays = 0;
   private within: Within = "code";

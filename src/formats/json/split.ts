@@ -12,11 +12,10 @@ export async function* splitJson(bytes: Bytes, options: SplitOptions): EntryStre
   }
   const entries = splitter.push(Buffer.alloc(0), true);
   if (entries.length > 0) yield entries;
-  if (splitter.openArrayLine !== undefined) {
+  if (splitter.unclosed !== undefined) {
     throw unreadable(
       options.file,
-      `the array that opens on line ${splitter.openArrayLine} is never closed. ` +
-        "The input is cut short, or a quote or bracket in it has no partner",
+      `${splitter.unclosed} is never closed. ` + "The input is cut short, or a quote or bracket in it has no partner",
     );
   }
 }

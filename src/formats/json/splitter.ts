@@ -1,7 +1,18 @@
 import type { Entry } from "../../shared/entry.js";
 import { Collector, entryAt } from "./collector.js";
 import { LOOKAHEAD_BYTES, objectGoesOn, opensBatchArray, startsAnother } from "./layout.js";
-import { CLOSE_BRACE, CLOSE_BRACKET, COMMA, CR, isSpace, LF, OPEN_BRACE, OPEN_BRACKET, Scanner } from "./scanner.js";
+import {
+  CLOSE_BRACE,
+  CLOSE_BRACKET,
+  COMMA,
+  CR,
+  isSpace,
+  LF,
+  OPEN_BRACE,
+  OPEN_BRACKET,
+  Scanner,
+  STAR,
+} from "./scanner.js";
 
 export interface SplitOptions {
   file?: string;
@@ -29,9 +40,6 @@ const WAIT = -1;
 
 /** Cuts JSON Lines, arrays and pretty-printed objects into one text for each value, whatever the size of the reads. */
 export class Splitter {
-  /** The line on which an array began that is not closed yet. */
-  openArrayLine: number | undefined;
-
   private readonly options: SplitOptions;
   private readonly scanner = new Scanner();
   private readonly collector: Collector;
@@ -45,13 +53,20 @@ export class Splitter {
   private indent = 0;
   private atLineStart = true;
   private amongLines: boolean;
-
-  private value = { start: 0, line: 0, indent: 0, lines: 0, firstLineBytes: 0 };
+  private openArrayLine: number | undefined;
+  private commentLine = 0;
+  private value = { start: 0, line: 0, indent: 0, lines: 0, firstLineBytes: 0, endsInBrace: false };
 
   constructor(options: SplitOptions) {
     this.options = options;
     this.amongLines = options.lines;
     this.collector = new Collector(options.maxBytes);
+  }
+
+  /** What has been opened between the values and not closed, as a message names it. */
+  get unclosed(): string | undefined {
+    if (this.state === "blockComment") return `the comment that opens on line ${this.commentLine}`;
+    return this.openArrayLine === undefined ? undefined : `the array that opens on line ${this.openArrayLine}`;
   }
 
   /** Returns the values that end in these bytes. */
@@ -87,7 +102,7 @@ export class Splitter {
       case "closed":
         return this.close(at);
       case "blockComment": {
-        const ahead = byte === 0x2a ? this.lookAhead(at, 2) : "";
+        const ahead = byte === STAR ? this.lookAhead(at, 2) : "";
         if (ahead === undefined) return WAIT;
         if (ahead !== "*/") return this.passSpace(at);
         this.state = "between";
@@ -132,6 +147,7 @@ export class Splitter {
       // Files that were joined keep their byte-order marks.
       if (ahead === "\xef\xbb\xbf") return at + 3;
       if (/^(\/[/*]|#|```)/.test(ahead)) {
+        this.commentLine = this.line;
         this.state = ahead.startsWith("/*") ? "blockComment" : "comment";
         return at + (this.state === "comment" ? 1 : 2);
       }
@@ -140,7 +156,7 @@ export class Splitter {
         return at + 1;
       }
     }
-    this.value = { start: at, line: this.line, indent: this.indent, lines: 1, firstLineBytes: 0 };
+    this.value = { start: at, line: this.line, indent: this.indent, lines: 1, firstLineBytes: 0, endsInBrace: false };
     this.scanner.reset();
     this.state = byte === OPEN_BRACE || inArray ? "value" : "restOfLine";
     return at;
@@ -158,7 +174,6 @@ export class Splitter {
       if (bytes[end - 1] !== CLOSE_BRACE || this.nextGlued < end || end - at > options.maxBytes) return at;
       this.entries.push(entryAt(bytes.subarray(at, end), options.file, this.line++));
       this.amongLines = this.atLineStart = true;
-
       at = feed + 1;
     }
   }
@@ -166,10 +181,11 @@ export class Splitter {
   private scan(from: number): number {
     const { scanner, value, bytes } = this;
     const inArray = this.openArrayLine !== undefined;
-
     const at = scanner.advance(bytes, from);
     if (value.lines === 1) {
       for (let i = from; i < at && value.firstLineBytes < 2; i++) if (!isSpace(bytes[i])) value.firstLineBytes++;
+      const last = bytes[at - 1] === CR ? at - 2 : at - 1;
+      if (last >= from) value.endsInBrace = bytes[last] === CLOSE_BRACE;
     }
     if (scanner.ended || (scanner.depth === 0 && at < bytes.length)) this.state = "closed";
     else if (at < bytes.length) {
@@ -182,8 +198,8 @@ export class Splitter {
   private close(at: number): number {
     const { bytes } = this;
     const inArray = this.openArrayLine !== undefined;
-    if (bytes[at] === OPEN_BRACE || (inArray && bytes[at] === COMMA && bytes[at + 1] === OPEN_BRACE))
-      return this.emit(at);
+    const next = inArray && bytes[at] === COMMA ? at + 1 : at;
+    if (bytes[next] === OPEN_BRACE && (inArray || this.scanner.last === CLOSE_BRACE)) return this.emit(at);
     const ahead = inArray || this.value.lines > 1 ? this.lookAhead(at) : "";
     if (ahead === undefined) return WAIT;
     if (objectGoesOn(ahead)) {
@@ -206,7 +222,8 @@ export class Splitter {
         outdented: outdented && (scanner.inCode || value.lines === 1),
         oneFullLine: !inArray && value.lines === 1 && value.firstLineBytes > 1,
         amongLines: this.amongLines,
-        expectsValue: scanner.expectsValue,
+        // As on the fast path, a first line that ends in a brace is whole, even if a comment hides that brace.
+        expectsValue: scanner.expectsValue && !(value.lines === 1 && value.endsInBrace),
       });
     if (ends) return this.emit(at);
     value.lines++;
