@@ -7,9 +7,14 @@ import { type Counts, noCounts, sumCounts } from "../shared/batch.js";
 import { STATUSES } from "../shared/choices.js";
 import type { Result } from "../shared/result.js";
 import { type ResultBlock, unpackResults } from "../shared/unpack-results.js";
+import { settlesWithin } from "../shared/waiting.js";
 import { type Output, type OutputOptions, withOutput } from "./output.js";
 import { formatCounts, formatDuration, withProgress } from "./progress.js";
 import { tell } from "./tell.js";
+
+const TABLE_GROUP_ROWS = 100;
+/** On a terminal, rows wait no longer than this for their group to fill. */
+const TABLE_LINGER_MS = 1000;
 
 export interface ResultOptions extends OutputOptions {
   jobs?: boolean;
@@ -29,16 +34,32 @@ export function withResultOutput(command: Command): Command {
   return withOutput(command).option("--jobs", "a row for each job, in a table or CSV");
 }
 
-async function* asTable(blocks: AsyncIterable<ResultBlock>, printing: Printing, counts: Counts): AsyncIterable<string> {
-  async function* groups(): AsyncIterable<Result[]> {
-    for await (const block of blocks) {
-      const results = [...unpackResults(block)];
-      for (const { status } of results) counts[status]++;
-      yield results;
+/** Columns are fitted to a group of rows at a time. Groups of a fixed size make the text independent of timing. */
+async function* inGroups(blocks: AsyncIterable<ResultBlock>, counts: Counts, live: boolean): AsyncIterable<Result[]> {
+  const source = blocks[Symbol.asyncIterator]();
+  const held: Result[] = [];
+  let heldSince = 0;
+  for (;;) {
+    const coming = source.next();
+    const patienceMs = Math.max(0, heldSince + TABLE_LINGER_MS - performance.now());
+    if (live && held.length > 0 && !(await settlesWithin(patienceMs, coming))) yield held.splice(0);
+    const next = await coming.catch((error: unknown) => ({ done: true as const, value: undefined, error }));
+    if (next.done) {
+      yield held;
+      if ("error" in next) throw next.error;
+      return;
+    }
+    if (held.length === 0) heldSince = performance.now();
+    for (const result of unpackResults(next.value)) {
+      counts[result.status]++;
+      if (held.push(result) === TABLE_GROUP_ROWS) yield held.splice(0);
     }
   }
+}
+
+function asTable(blocks: AsyncIterable<ResultBlock>, printing: Printing, counts: Counts): AsyncIterable<string> {
   const { jobs = false, varied, output } = printing;
-  yield* renderTable(groups(), { jobs, varied, columns: output.columns });
+  return renderTable(inGroups(blocks, counts, output.columns !== undefined), { jobs, varied, columns: output.columns });
 }
 
 async function* asData(

@@ -1,8 +1,9 @@
-import { SingleBar } from "cli-progress";
 import { STATUSES } from "../shared/choices.js";
 import type { Counts } from "../shared/batch.js";
+import { clearProgressLine } from "./tell.js";
 
 const TICK_MS = 100;
+const BAR_WIDTH = 24;
 /** The rate is that of the last few seconds, so that it follows workers coming and going. */
 const RATE_TICKS = 50;
 
@@ -32,35 +33,31 @@ function caption({ done, total }: Position, perSecond: number): string {
   return parts.join("  ");
 }
 
-/** Draws a bar on standard error while the work runs, if that is a terminal. */
+function bar({ done, total }: Position): string {
+  if (!total) return "";
+  return `${"█".repeat(Math.min(1, done / total) * BAR_WIDTH).padEnd(BAR_WIDTH, "░")} `;
+}
+
+/**
+ * Draws a bar on standard error while the work runs, if that is a terminal. Results are printed above it meanwhile,
+ * which rules out cli-progress: it ends by moving the cursor back to where it began.
+ */
 export async function withProgress<T>(verb: string, position: () => Position, work: () => Promise<T>): Promise<T> {
   if (!process.stderr.isTTY) return work();
-  const bar = new SingleBar({
-    format: `${verb} {bar} {caption}`,
-    barsize: 24,
-    barCompleteChar: "█",
-    barIncompleteChar: "░",
-    clearOnComplete: true,
-    forceRedraw: true,
-    // Cutting the line, unlike switching the terminal's wrapping off, leaves nothing to undo after a kill.
-    linewrap: true,
-    gracefulExit: false,
-    fps: 2000 / TICK_MS,
-  });
   const samples: { at: number; done: number }[] = [];
   const timer = setInterval(() => {
-    const { done, total } = position();
-    if (samples.length === 0) bar.start(1, 0, { caption: "" });
-    samples.push({ at: performance.now(), done });
+    const now = position();
+    samples.push({ at: performance.now(), done: now.done });
     // Slow instances finish less often than the window is long, so it keeps the last change in view.
-    while (samples.length > RATE_TICKS && samples[1].done < done) samples.shift();
-    const perSecond = (1000 * (done - samples[0].done)) / (performance.now() - samples[0].at);
-    bar.update(total ? Math.min(1, done / total) : 0, { caption: caption({ done, total }, perSecond) });
+    while (samples.length > RATE_TICKS && samples[1].done < now.done) samples.shift();
+    const perSecond = (1000 * (now.done - samples[0].done)) / (performance.now() - samples[0].at);
+    const line = `${verb} ${bar(now)}${caption(now, perSecond)}`;
+    process.stderr.write(`\r${line.slice(0, (process.stderr.columns || 80) - 1)}\x1b[K`);
   }, TICK_MS);
   try {
     return await work();
   } finally {
     clearInterval(timer);
-    bar.stop();
+    clearProgressLine();
   }
 }

@@ -5,7 +5,7 @@ import { Chunker } from "../shared/chunker.js";
 import type { Entry, EntryStream } from "../shared/entry.js";
 import { hasCode, SlackqError } from "../shared/errors.js";
 import { persist } from "../shared/redis/persist.js";
-import { appendPart, checkRoom, describeChunk, MEMORY_SHARE } from "../shared/store/append-chunk.js";
+import { appendPart, checkRoom, describeChunk, MEMORY_SHARE, type Room } from "../shared/store/append-chunk.js";
 import { requireSafeServer } from "../shared/store/inspect.js";
 import { openBatch, sealBatch, touchBatch } from "../shared/store/receive-batch.js";
 import { type BatchRef, type ChunkDescriptor, statusOf } from "../shared/store/records.js";
@@ -111,6 +111,7 @@ class Submission {
   async #append(batch: BatchRef, entries: Entry[]): Promise<boolean> {
     const { link, jobs, maxBacklogBytes } = this.#producer;
     const { descriptor: chunk, parts } = await prepareChunk(entries, this.#sent, this.#writer);
+    let waitingSince: number | undefined;
     for (let part = 0; part < parts.length;) {
       const { value } = await this.#persist(() =>
         appendPart(link, { ...batch, chunk, part, maxBacklogBytes }, parts[part]),
@@ -119,7 +120,7 @@ class Submission {
         this.#stored = value.total;
         return false;
       }
-      if (value.outcome === "no_room") await this.#waitForRoom(chunk);
+      if (value.outcome === "no_room") await this.#waitForRoom(chunk, value.room, (waitingSince ??= performance.now()));
       else {
         await jobs.add(value.tickets);
         part++;
@@ -128,18 +129,16 @@ class Submission {
     return true;
   }
 
-  async #waitForRoom({ bytes, reserved }: ChunkDescriptor): Promise<void> {
+  async #waitForRoom({ bytes, reserved }: ChunkDescriptor, refusal: Room, waitingSince: number): Promise<void> {
     const { link, maxBacklogBytes } = this.#producer;
-    const { roomPatienceMs } = this.#options;
-    const deadline =
-      roomPatienceMs === undefined ? Infinity : performance.now() + (this.#sent > 0 ? roomPatienceMs : 0);
-    for (;;) {
-      const { value: room } = await this.#persist(() => checkRoom(link, { bytes, reserved, maxBacklogBytes }));
-      if (room === "free") return;
+    const { roomPatienceMs, onNotice } = this.#options;
+    const deadline = roomPatienceMs === undefined ? Infinity : waitingSince + (this.#sent > 0 ? roomPatienceMs : 0);
+    for (let room = refusal; room !== "free";) {
       if (room === "full" || performance.now() >= deadline) throw noRoom(room);
-      if (!this.#hasWaited) this.#options.onNotice?.("Waiting for workers to make room: the backlog is at its limit.");
+      if (!this.#hasWaited) onNotice?.("Waiting for workers to make room: the backlog is at its limit.");
       this.#hasWaited = true;
       await pause(ROOM_POLL_MS, this.#scope.signal);
+      room = (await this.#persist(() => checkRoom(link, { bytes, reserved, maxBacklogBytes }))).value;
     }
   }
 
@@ -152,7 +151,7 @@ class Submission {
   }
 }
 
-export function noRoom(room: "wait" | "full"): SlackqError {
+function noRoom(room: "wait" | "full"): SlackqError {
   return new SlackqError(
     "redis_full",
     room === "wait"

@@ -3,10 +3,10 @@ import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { expect, onTestFinished } from "vitest";
-import { connect, type ConnectOptions } from "../../src/index.js";
+import { type Client, connect, type ConnectOptions } from "../../src/index.js";
 import { packageFile } from "../../src/shared/package-file.js";
 import { Command, withApiUrl, withMetricsUrl } from "./command.js";
-import { jsonLines } from "./instances.js";
+import { collect, countsOf, jsonLines, solved } from "./instances.js";
 import { startProxy } from "./proxy.js";
 import { batchKeys, startRedis, type TestRedis } from "./redis.js";
 
@@ -74,4 +74,12 @@ export async function expectNothingLeft(redis: TestRedis) {
   await eventually(() => batchKeys(redis)).toEqual([]);
   const totals = await redis.admin.hmget("{slackq}:state", "backlogInstances", "backlogBytes", "reservedBytes");
   expect(totals.map(Number)).toEqual([0, 0, 0]);
+}
+
+/** Waits for the batch, and holds its state, its counts and every result against the library's `solve`. */
+export async function expectSolved(client: Client, id: string, batch: unknown[]) {
+  const expected = solved(batch);
+  expect(await client.wait(id)).toMatchObject({ state: "done", total: batch.length, counts: countsOf(expected) });
+  const lines = (results: unknown[]) => results.map((result) => JSON.stringify(result));
+  expect(lines(await collect(client.results(id)))).toEqual(lines(expected));
 }

@@ -23,3 +23,17 @@ export async function collect<T>(items: AsyncIterable<T>): Promise<T[]> {
   for await (const item of items) all.push(item);
   return all;
 }
+
+/** `id` comes first in an instance's JSON, which is where test/support/poison.cjs looks for it. */
+export function poisoned(batch: ReturnType<typeof instances>, kinds: Record<number, "hang" | "exit" | "kill">) {
+  return batch.map(({ id, ...rest }, index) => ({
+    id: kinds[index] ? `poison-${kinds[index]}-${index}` : id,
+    ...rest,
+  }));
+}
+
+export function countsOf(results: { status: string }[]) {
+  const counts: Record<string, number> = { solved: 0, infeasible: 0, invalid: 0, failed: 0, cancelled: 0 };
+  for (const { status } of results) counts[status]++;
+  return counts;
+}

@@ -21,7 +21,8 @@ export interface RedisAddress {
 
 // The URL class cannot read a list of hosts. Credentials run to the last @, so that a raw @ or / in one is not taken
 // for the host and then printed.
-const URL_PARTS = /^(rediss?)(?:\+(sentinel|cluster))?:\/\/(?:(.*)@)?([^/?@]*)(?:\/([^?@]*))?(?:\?([^@]*))?$/i;
+const URL_PARTS = /^(rediss?)(?:\+(sentinel|cluster))?:\/\/(?:(.*)@)?([^/?@]*)(?:\/([^?@]*))?$/i;
+const WITH_OPTIONS = /^(.*?)(?:\?(sentinel(?:Username|Password)=.*))?$/s;
 const ENDPOINT = /^(?:\[([\da-f:.]+)\]|([\w.-]*))(?::(\d{1,5}))?$/i;
 
 const FORMS =
@@ -48,8 +49,9 @@ function parseEndpoint(text: string, defaultPort: number): Endpoint {
 }
 
 export function parseRedisUrl(url: string): RedisAddress {
-  const [, scheme, kind, credentials = "", hosts, path = "", query] =
-    URL_PARTS.exec(url.trim()) ?? refuse("is malformed");
+  const [, base, query = ""] = WITH_OPTIONS.exec(url.trim())!;
+  const [, scheme, kind, credentials = "", hosts, path = ""] =
+    URL_PARTS.exec(base) ?? refuse("is malformed, or has an option that is not known");
   const topology = (kind?.toLowerCase() ?? "single") as RedisAddress["topology"];
   const endpoints = hosts.split(",").map((host) => parseEndpoint(host, topology === "sentinel" ? 26_379 : 6379));
   if (topology === "single" && endpoints.length > 1) refuse("names several hosts");
@@ -60,7 +62,7 @@ export function parseRedisUrl(url: string): RedisAddress {
   if (!/^\d{1,9}$/.test(database) || surplus.length > 0) refuse("has a path that is no database number");
   if (topology === "cluster" && Number(database) !== 0) refuse("names a database, but a cluster has only database 0");
 
-  const options = new URLSearchParams(query);
+  const options = new URLSearchParams(query.replaceAll("+", "%2B"));
   if ([...options.keys()].some((name) => topology !== "sentinel" || !/^sentinel(Username|Password)$/.test(name))) {
     refuse("has an option other than Sentinel's sentinelUsername and sentinelPassword");
   }

@@ -23,7 +23,7 @@ local function roomFor(bytes, reserved)
 end
 `;
 
-/** Lets a waiting producer ask without sending its chunk each time. */
+/** Lets a waiting producer ask without sending its chunk each time. Sending takes memory too, so this can be hopeful. */
 export const checkRoom = defineScript<{ bytes: number; reserved: number; maxBacklogBytes: number }, Room>(`
 ${ROOM}
 return reply(roomFor(args.bytes, args.reserved))
@@ -37,7 +37,7 @@ interface Part extends BatchRef {
 
 type Appended =
   | { outcome: "stored"; tickets: Ticket[] }
-  | { outcome: "no_room" }
+  | { outcome: "no_room"; room: Exclude<Room, "free"> }
   /** The batch already reaches past this chunk's start: a reply was lost, or another producer sends it too. */
   | { outcome: "overtaken"; total: number };
 
@@ -50,7 +50,8 @@ if batch.sealed == 1 then refuse('longer_input', batch.total) end
 if batch.cancelled == 1 then refuse('batch_cancelled') end
 if chunk.first > batch.total then refuse('lost_writes') end
 if args.part == 0 then
-  if roomFor(chunk.bytes, chunk.reserved) ~= 'free' then return reply({ outcome = 'no_room' }) end
+  local room = roomFor(chunk.bytes, chunk.reserved)
+  if room ~= 'free' then return reply({ outcome = 'no_room', room = room }) end
 elseif redis.call('HEXISTS', batch.keys.input, inputField(chunk, args.part - 1)) == 0 then
   refuse('lost_writes')
 end

@@ -6,11 +6,14 @@ export const QUEUE_NAME = "chunks";
 /** Also BullMQ's prefix: its keys are `{prefix}:chunks:…`. */
 export const rootKey = (prefix: string): string => `{${prefix}}`;
 
+/** The one key that scripts declare, which takes them to the right cluster node. */
+export const stateKey = (prefix: string): string => `${rootKey(prefix)}:state`;
+
 export const progressChannel = (prefix: string, batchId: string): string => `${rootKey(prefix)}:progress:${batchId}`;
 
 /** A chunk is known by `first`, the index of its first instance. */
 export const KEYS_LUA = `
-local root = KEYS[1]
+local root = string.match(KEYS[1], '^%b{}')
 local stateKey = root .. ':state'       -- hash: the format version, and totals over all batches
 local batchesKey = root .. ':batches'   -- sorted set: batch ids, in order of creation
 local openKey = root .. ':open'         -- sorted set: batches with work left, by when their first such chunk was queued

@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import { messageOf, SlackqError } from "../errors.js";
 import { newerFormat } from "../format-version.js";
 import type { RedisLink } from "../redis/link.js";
-import { rootKey } from "./keys.js";
+import { stateKey } from "./keys.js";
 import { PRELUDE } from "./prelude.js";
 
 export interface Reply<Value> {
@@ -51,7 +51,7 @@ export function defineScript<Args extends object, Value>(body: string): Script<A
   const sha = createHash("sha1").update(lua).digest("hex");
   return (link, args, blob) =>
     link.use(async (redis) => {
-      const rest: (string | number | Buffer)[] = [1, rootKey(link.settings.prefix), JSON.stringify(args)];
+      const rest: (string | number | Buffer)[] = [1, stateKey(link.settings.prefix), JSON.stringify(args)];
       if (blob) rest.push(Buffer.from(blob.buffer, blob.byteOffset, blob.length));
       try {
         const [json, ...blobs] = (await redis.callBuffer("evalsha", [sha, ...rest]).catch((error: unknown) => {

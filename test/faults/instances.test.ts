@@ -1,0 +1,59 @@
+import { expect, test } from "vitest";
+import { metric } from "../support/command.js";
+import { expectSolved, slackq, useClient, useFile, usePoison, useRedis, useWorker } from "../support/fixtures.js";
+import { collect, countsOf, instances, parseLines, poisoned, solved } from "../support/instances.js";
+
+const failure = (index: number, id: unknown, code: string, cause: string) => ({
+  index,
+  id,
+  status: "failed",
+  error: expect.objectContaining({ code, message: expect.stringContaining(cause) }),
+});
+
+test.each([
+  ["hang", "time_limit", "time limit of 3 s"],
+  ["exit", "solver_crashed", "exit status 9"],
+] as const)("an instance that makes its thread %s fails alone, in a worker and in solve", async (kind, code, cause) => {
+  const redis = await useRedis();
+  const client = useClient(redis);
+  const poison = usePoison();
+  const flags = ["--time-limit-seconds", "3"];
+  const worker = await useWorker(redis, flags, poison.env);
+  const batch = poisoned(instances(600), { 0: kind, 301: kind });
+  const expected: { status: string }[] = solved(batch);
+  for (const index of [0, 301]) expected[index] = failure(index, batch[index].id, code, cause);
+
+  const { id } = await client.submit(batch);
+  const local = await slackq(["solve", useFile(batch), ...flags], "", poison.env);
+  expect([local.status, parseLines(local.stdout)]).toEqual([1, expected]);
+  expect(await collect(client.results(id))).toEqual(expected);
+  expect((await client.status(id)).counts).toEqual(countsOf(expected));
+
+  poison.cure();
+  expect(await client.retry(id)).toMatchObject({ state: "running", counts: { failed: 0 } });
+  await expectSolved(client, id, batch);
+  expect(await metric(worker.url, "slackq_instances_total")).toBe(602);
+});
+
+test("an instance that kills a whole worker kills only one, and then fails alone", async () => {
+  const redis = await useRedis();
+  const client = useClient(redis);
+  const { env } = usePoison();
+  const batch = poisoned(instances(5), { 3: "kill" });
+  const first = await useWorker(redis, [], env);
+  const { id } = await client.submit(batch);
+  await first.ended;
+
+  await useWorker(redis, [], env);
+  const expected = (solved(batch) as unknown[]).with(3, failure(3, batch[3].id, "solver_crashed", "SIGKILL"));
+  expect(await collect(client.results(id))).toEqual(expected);
+});
+
+test("an instance that really exhausts the solver's memory fails alone", async () => {
+  const [good] = instances(1);
+  const glutton = { id: "glutton", kappa: Array.from({ length: 2_000_000 }, () => ({})) };
+  const { stdout } = await slackq(["solve", useFile([good, glutton, good]), "--solver-memory-mb", "48"]);
+  expect(parseLines(stdout)).toEqual(
+    (solved([good, good, good]) as unknown[]).with(1, failure(1, "glutton", "solver_crashed", "48 MB")),
+  );
+});
