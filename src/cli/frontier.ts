@@ -1,36 +1,59 @@
+import { basename } from "node:path";
 import { Command } from "commander";
+import type { FrontierResult } from "../formats/frontier-entry.js";
 import { SlackqError } from "../shared/errors.js";
 import { type InputOptions, inputOf, withInput } from "./input.js";
 import { asNumber } from "./number-option.js";
 import { Output, type OutputOptions, withOutput } from "./output.js";
+import { tell } from "./tell.js";
 
 const EXAMPLES = `
 Examples:
   slackq frontier line.json --points 20
-  slackq frontier line.json --vary agents.A.budget=80,100 -o curves.csv`;
+  slackq frontier line.json --vary agents.A.budget=80,100 -o curves.csv
+  slackq frontier line.json -o curve.html      draws the curve`;
 
 export function frontierCommand(): Command {
   const command = new Command("frontier")
     .description("show A's least cost against B's bound, and where the order switches")
     .option("--points <n>", "how many bounds, from 2 to 10000; both ends and every switch are among them", asNumber, 50)
     .addHelpText("after", EXAMPLES);
-  return withOutput(withInput(command)).action(
-    async (paths: string[], options: InputOptions & OutputOptions & { points: number }) => {
-      const { files, entries, varied } = await inputOf(paths, options);
-      if (varied.includes("bound"))
-        throw new SlackqError("usage", "A frontier covers every bound, so bound cannot vary");
-      const output = await Output.of(options, files);
-      const { frontierOfEntry } = await import("../formats/frontier-entry.js");
-      const { renderFrontier } = await import("../formats/render-frontier.js");
-      let index = 0;
-      for await (const group of entries) {
-        for (const entry of group) {
-          const curve = frontierOfEntry(entry, index++, { points: options.points });
-          if (curve.status === "invalid") process.exitCode = 1;
-          await output.write(renderFrontier(curve, { format: output.format, varied, columns: output.columns }));
-        }
+  return withOutput(withInput(command)).action(writeFrontiers);
+}
+
+async function writeFrontiers(
+  paths: string[],
+  options: InputOptions & OutputOptions & { points: number },
+): Promise<void> {
+  const { files, entries, varied } = await inputOf(paths, options);
+  if (varied.includes("bound")) throw new SlackqError("usage", "A frontier covers every bound, so bound cannot vary");
+  const draws = /\.html?$/i.test(options.output ?? "");
+  if (draws && options.format) throw new SlackqError("usage", "An .html file gets a drawing, so leave out --format");
+  const output = await Output.of(options, files);
+  const { frontierOfEntry } = await import("../formats/frontier-entry.js");
+
+  async function* curves(): AsyncIterable<FrontierResult> {
+    let index = 0;
+    for await (const group of entries) {
+      for (const entry of group) {
+        const curve = frontierOfEntry(entry, index++, { points: options.points });
+        if (curve.status === "invalid") process.exitCode = 1;
+        yield curve;
       }
-      await output.end();
-    },
-  );
+    }
+  }
+
+  if (draws) {
+    const { frontierReportOf } = await import("../report/frontier-report.js");
+    const { reportHtml } = await import("../report/document.js");
+    const named = paths.length === 1 && paths[0] !== "-";
+    const report = await frontierReportOf(curves(), named ? `Frontier of ${basename(paths[0])}` : "Frontier");
+    await output.write(reportHtml(report));
+    for (const message of [...report.faults.slice(0, 1), ...report.omissions]) tell(message);
+  } else {
+    const { renderFrontier } = await import("../formats/render-frontier.js");
+    const layout = { format: output.format, varied, columns: output.columns };
+    for await (const curve of curves()) await output.write(renderFrontier(curve, layout));
+  }
+  await output.end();
 }

@@ -3,6 +3,7 @@ import { packageVersion } from "../shared/package-file.js";
 import { cancelCommand, deleteCommand, retryCommand } from "./control.js";
 import { frontierCommand } from "./frontier.js";
 import { generateCommand } from "./generate.js";
+import { reportCommand } from "./report.js";
 import { resultsCommand } from "./results.js";
 import { runCommand } from "./run.js";
 import { serveCommand } from "./serve.js";
@@ -27,6 +28,7 @@ const COMMANDS = [
   generateCommand,
   verifyCommand,
   frontierCommand,
+  reportCommand,
   serveCommand,
   upCommand,
 ];

@@ -1,6 +1,15 @@
-import { DOCS_PATH } from "./access.js";
+import { type HtmlDocument, pageDocument } from "../../report/document.js";
 import type { App } from "./service.js";
 
+/** The page holds no batch data. It asks for the key itself, and sends it with each call. */
 export function pageRoutes(app: App): void {
-  app.get("/", { config: { open: true }, schema: { hide: true } }, (_, reply) => reply.redirect(DOCS_PATH));
+  let page: HtmlDocument | undefined;
+  app.get("/", { config: { open: true }, schema: { hide: true } }, (_, reply) => {
+    page ??= pageDocument();
+    return reply
+      .type("text/html; charset=utf-8")
+      .header("content-security-policy", `${page.policy}; frame-ancestors 'none'`)
+      .header("cache-control", "no-cache")
+      .send(page.html);
+  });
 }

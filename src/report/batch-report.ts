@@ -1,0 +1,87 @@
+import { unreadable } from "../formats/bytes.js";
+import type { ReadResult } from "../formats/read-results.js";
+import { describeError, nameOf } from "../formats/terminal-schedule.js";
+import { type Result, resultSchema, type SolvedResult } from "../shared/result.js";
+import { type BatchReport, counted } from "./data.js";
+import { type Limits, Selection } from "./selection.js";
+import { spreadOf } from "./spread.js";
+
+export interface ReportOptions extends Limits {
+  /** Named in errors. */
+  file: string;
+  title: string;
+  /** Only the result with this index. */
+  index?: number;
+}
+
+const MOST_CAUSES = 100;
+
+/** The schema lets any number pass, but no chart could place a negative time. */
+function impossibleIn({ cost, agents }: SolvedResult): string | undefined {
+  if (cost < 0) return "cost: it is negative";
+  for (const [name, { jobs }] of Object.entries(agents)) {
+    if (jobs.length === 0) return `agents.${name}.jobs: it is empty`;
+    const at = jobs.findIndex(
+      (job) => Math.min(job.resource, job.start, job.processingTime, job.completion, job.dueDate) < 0,
+    );
+    if (at >= 0) return `agents.${name}.jobs.${at}: a time or resource is negative`;
+  }
+  return undefined;
+}
+
+/** What users are likely to pass by mistake, and what to do then. */
+function mistakeIn(value: unknown): string | undefined {
+  if (typeof value !== "object" || value === null) return undefined;
+  if ("points" in value) return "a frontier, not a result. Draw it with: slackq frontier FILE -o curve.html";
+  if ("status" in value || !("kappa" in value)) return undefined;
+  return "an instance, not a result. Solve it first: slackq solve FILE | slackq report - -o report.html";
+}
+
+/** The result, or why there is none. */
+function resultOf(read: ReadResult): Result | string {
+  if ("error" in read) return describeError({ ...read.error, file: undefined });
+  const place = read.line === undefined ? "a value" : `line ${read.line}`;
+  const mistake = mistakeIn(read.value);
+  if (mistake) return `${place} is ${mistake}`;
+  const { data, error } = resultSchema.safeParse(read.value);
+  if (error) {
+    const [{ path, message }] = error.issues;
+    return `${place} is not a result (${[path.join("."), message].filter(Boolean).join(": ")})`;
+  }
+  const fault = data.status === "solved" && impossibleIn(data);
+  return fault ? `${place} is not a result (${fault})` : data;
+}
+
+/** Reads the results once. Beyond what the report holds, it keeps one number for each solved result. */
+export async function batchReportOf(input: AsyncIterable<ReadResult>, options: ReportOptions): Promise<BatchReport> {
+  const { file, index, title } = options;
+  const selection = new Selection(options);
+  const costs: number[] = [];
+  const faults: BatchReport["unreadable"] = { count: 0, causes: [] };
+  let results = 0;
+  for await (const read of input) {
+    const result = resultOf(read);
+    if (typeof result === "string") {
+      if (++faults.count <= MOST_CAUSES) faults.causes.push(result);
+      // No need to read a million instances to learn that they are not results.
+      if (results === 0 && "value" in read && mistakeIn(read.value)) throw unreadable(file, result);
+      continue;
+    }
+    results++;
+    if (index !== undefined && result.index !== index) continue;
+    selection.add(result);
+    if (result.status === "solved") costs.push(result.cost);
+  }
+  if (results === 0) throw unreadable(file, ["it holds no results", ...faults.causes.slice(0, 1)].join(": "));
+  const { rows, omissions } = selection.finish();
+  if (rows.length === 0) throw unreadable(file, `of its ${counted(results, "result")}, none has the index ${index}`);
+  return {
+    kind: "batch",
+    title: rows.length === 1 ? nameOf(rows[0]) : title,
+    counts: selection.counts,
+    spread: costs.length > 0 ? spreadOf(costs) : undefined,
+    rows,
+    omissions,
+    unreadable: faults,
+  };
+}

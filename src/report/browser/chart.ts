@@ -1,0 +1,142 @@
+import type { CustomSeriesOption, CustomSeriesRenderItemReturn, XAXisComponentOption } from "echarts";
+import { CustomChart } from "echarts/charts";
+import { GridComponent, TooltipComponent } from "echarts/components";
+import { type EChartsCoreOption, type EChartsType, init, use } from "echarts/core";
+import { SVGRenderer } from "echarts/renderers";
+import { formatTick, type Scale } from "../scale.js";
+import { element, type Figure, figures } from "./dom.js";
+
+use([CustomChart, GridComponent, TooltipComponent, SVGRenderer]);
+
+/** Blue and orange stay apart under every common kind of colour blindness. style.css has the same values. */
+export const COLOURS = {
+  A: "#2f6db3",
+  B: "#d9822b",
+  ink: "#1f2933",
+  faint: "#5f6b78",
+  rule: "#e4e8ec",
+  late: "#b3261e",
+};
+export const FONT = "system-ui, sans-serif";
+
+export type Shape = Extract<CustomSeriesRenderItemReturn, { type: "group" }>["children"][number];
+export type Pixel = [x: number, y: number];
+
+/** Text is drawn as it is: `{a|b}` would be a style only if `rich` were set, which it is nowhere. */
+export function label(text: string, [x, y]: Pixel, align: "left" | "right", fill = COLOURS.faint): Shape {
+  const style = { text, x, y, align, fill, verticalAlign: "middle", fontSize: 11, fontFamily: FONT } as const;
+  return { type: "text", silent: true, style };
+}
+
+export function box([x1, y1]: Pixel, [x2, y2]: Pixel, fill: string, opacity = 1): Shape {
+  const shape = { x: Math.min(x1, x2), y: Math.min(y1, y2), width: Math.abs(x2 - x1), height: Math.abs(y2 - y1) };
+  return { type: "rect", shape, style: { fill, opacity } };
+}
+
+export function line(points: Pixel[], stroke: string, lineWidth = 1, lineDash?: number[]): Shape {
+  return { type: "polyline", silent: true, shape: { points }, style: { stroke, lineWidth, lineDash, fill: "none" } };
+}
+
+export function dot([cx, cy]: Pixel, r: number, fill: string, stroke = fill): Shape {
+  return { type: "circle", shape: { cx, cy, r }, style: { fill, stroke, lineWidth: 1.5 } };
+}
+
+export function polygon(points: Pixel[], fill: string, stroke = fill): Shape {
+  return { type: "polygon", shape: { points }, style: { fill, stroke, lineWidth: 1 } };
+}
+
+export function diamond([x, y]: Pixel, r: number, fill: string, stroke = fill): Shape {
+  const corners = [-r, 0, r, 0].map((across, at, all): Pixel => [x + across, y + all[(at + 1) % 4]]);
+  return polygon(corners, fill, stroke);
+}
+
+/** How far an axis reaches beyond its values, so that a mark on the last one is whole. */
+export const AXIS_MARGIN = 0.02;
+
+export function axisOf(scale: Scale, title: string, nameGap = 28, format = formatTick): XAXisComponentOption {
+  const customValues = scale.ticks.map((tick) => scale.place(tick));
+  const formatter = (place: number): string => {
+    const gaps = customValues.map((other) => Math.abs(other - place));
+    return format(scale.ticks[gaps.indexOf(Math.min(...gaps))]);
+  };
+  return {
+    type: "value",
+    min: -AXIS_MARGIN,
+    max: 1 + AXIS_MARGIN,
+    name: scale.logarithmic ? `${title} (log scale)` : title,
+    nameLocation: "middle",
+    nameGap,
+    nameTextStyle: { color: COLOURS.ink, fontSize: 12 },
+    axisLine: { show: false, onZero: false },
+    axisTick: { show: false, customValues },
+    axisLabel: { customValues, formatter, color: COLOURS.faint, hideOverlap: true },
+    splitLine: { lineStyle: { color: COLOURS.rule } },
+  };
+}
+
+export interface Drawing<Item> {
+  items: Item[];
+  /** Which pair of axes, from 0. */
+  panel?: number;
+  draw(item: Item, pixelOf: (x: number, y: number) => Pixel, at: number): Shape[];
+  describe(item: Item): { title: string; facts: Figure[] };
+}
+
+export function seriesOf<Item>(drawing: Drawing<Item>): CustomSeriesOption {
+  const { items, panel = 0 } = drawing;
+  return {
+    type: "custom",
+    xAxisIndex: panel,
+    yAxisIndex: panel,
+    progressive: 0,
+    data: items.map(() => [0, 0]),
+    renderItem: ({ dataIndex }, api) => ({
+      type: "group",
+      emphasisDisabled: true,
+      children: drawing.draw(items[dataIndex], (x, y) => api.coord([x, y]) as Pixel, dataIndex),
+    }),
+    tooltip: {
+      // An element, because the library would read a string as markup.
+      formatter: ({ dataIndex }) => {
+        const { title, facts } = drawing.describe(items[dataIndex]);
+        return element("div", { class: "tooltip" }, element("strong", {}, title), figures(facts, "facts"));
+      },
+    },
+  };
+}
+
+/** A chart that follows its element's size, and frees itself when the element leaves the document. */
+export class Chart {
+  readonly #canvas = element("div", { class: "chart", role: "img" });
+  readonly element = element("div", { class: "scroller" }, this.#canvas);
+  #chart: EChartsType | undefined;
+  #option: EChartsCoreOption = {};
+
+  constructor(onClick?: (item: number) => void) {
+    const observer = new ResizeObserver(() => {
+      if (!this.#canvas.isConnected) {
+        observer.disconnect();
+        return this.#chart?.dispose();
+      }
+      if (this.#chart || this.#canvas.clientWidth === 0) return this.#chart?.resize();
+      this.#chart = init(this.#canvas, undefined, { renderer: "svg" });
+      if (onClick) this.#chart.on("click", ({ dataIndex }) => onClick(dataIndex));
+      this.#chart.setOption(this.#option);
+    });
+    observer.observe(this.#canvas);
+  }
+
+  draw(description: string, height: number, option: EChartsCoreOption): void {
+    const tooltip = { confine: true, transitionDuration: 0, borderColor: COLOURS.rule };
+    this.#option = { animation: false, textStyle: { fontFamily: FONT }, tooltip, ...option };
+    this.#canvas.setAttribute("aria-label", description);
+    this.#canvas.style.height = `${height}px`;
+    this.#chart?.setOption(this.#option, { notMerge: true });
+  }
+}
+
+/** Each entry is a class of style.css that draws the mark, and what the mark means. */
+export function legend(entries: [mark: string, meaning: string][]): HTMLElement {
+  const items = entries.map(([mark, meaning]) => element("li", {}, element("i", { class: `mark ${mark}` }), meaning));
+  return element("ul", { class: "legend" }, ...items);
+}

@@ -1,0 +1,158 @@
+import type { EChartsCoreOption } from "echarts/core";
+import { formatNumber, printable } from "../../formats/terminal-text.js";
+import { formatCount } from "../data.js";
+import { type Lane, type RunningJob, type Span, timeScaleOf } from "../lanes.js";
+import { formatTick, roundStep, type Scale, scaleOver, wantsLogScale } from "../scale.js";
+import { AXIS_MARGIN, axisOf, box, COLOURS, diamond, dot, type Drawing, label, line } from "./chart.js";
+import { type Pixel, polygon, seriesOf, type Shape } from "./chart.js";
+import type { Figure } from "./dom.js";
+
+/** Up to here each lane has room for its name and figures. */
+export const LABELLED_LANES = 40;
+
+const [TOP, BOTTOM] = [8, 48];
+const NAME_CHARACTERS = 20;
+
+/** Draws one lane of one panel. `x` turns a place on the panel's axis into a pixel; `y` is the lane's middle. */
+type Painter = (lane: Lane, x: (place: number) => number, y: number, height: number) => Shape[];
+
+const nameOfJob = ({ agent, job, name }: RunningJob): string => printable(`${agent}${job} ${name ?? ""}`.trim());
+const threeDigits = (value: number): string => formatTick(Number(value.toPrecision(3)));
+
+function describeLane(lane: Lane, jobs: RunningJob[]): { title: string; facts: Figure[] } {
+  const span = (values: Span, unit = ""): string => `${[...new Set(values.map(formatNumber))].join(" to ")}${unit}`;
+  const job = lane.to - lane.from === 1 ? jobs[lane.from] : undefined;
+  const places = `places ${formatCount(lane.from + 1)} to ${formatCount(lane.to)}`;
+  return {
+    title: job ? nameOfJob(job) : `Jobs of ${lane.agent} in ${places}`,
+    facts: [
+      ["Start", lane.start],
+      ["End", lane.completion],
+      ["Due", span(lane.dueDate)],
+      ["Early by", job?.earliness || undefined],
+      ["Late by", job?.tardiness || undefined],
+      ["Duration", span(lane.processingTime)],
+      ["Resource", job?.resource],
+      ["Share", span(lane.share, "%")],
+    ],
+  };
+}
+
+const placeOnAxis = (scale: Scale, time: number): number =>
+  Math.max(-AXIS_MARGIN, Math.min(1 + AXIS_MARGIN, scale.place(time)));
+
+/** -1 before the axis, 1 after it, and 0 on it. */
+const sideOf = (scale: Scale, time: number): number => Math.sign(scale.place(time) - placeOnAxis(scale, time));
+
+function timePainter(scale: Scale, jobs: RunningJob[], labelled: boolean): Painter {
+  const onAxis = (time: number): number => placeOnAxis(scale, time);
+  return (lane, x, y, height) => {
+    const half = labelled ? 0.32 * height : height / 2;
+    const [start, end] = [x(onAxis(lane.start)), x(onAxis(lane.completion))];
+    const bar = box([start, y - half], [Math.max(end, start + 2), y + half], COLOURS[lane.agent]);
+    const [due, lastDue] = lane.dueDate.map((time) => x(onAxis(time)));
+    const side = sideOf(scale, lane.dueDate[0]);
+    const radius = labelled ? 5 : 2;
+    const arrow = [-1, 0, 1].map((step): Pixel => [due - side * Math.abs(step) * 1.4 * radius, y + step * radius]);
+    if (!labelled) {
+      const mark = box([due - 1, y - half], [lastDue + 1, y + half], COLOURS.ink);
+      return [bar, side !== 0 && due === lastDue ? polygon(arrow, COLOURS.faint) : mark];
+    }
+    const isLate = jobs[lane.from].tardiness > 0;
+    // Lateness runs back along the bar, where red would not show, so it is drawn beneath.
+    const toDue = [end, due].map((across): Pixel => [across, isLate ? y + half + 2 : y]);
+    const gap = isLate ? line([...toDue, [due, y]], COLOURS.late, 1.5) : line(toDue, COLOURS.faint, 1, [2, 3]);
+    return [bar, gap, side === 0 ? diamond([due, y], radius, "#fff", COLOURS.ink) : polygon(arrow, COLOURS.faint)];
+  };
+}
+
+function durationPainter(scale: Scale, labelled: boolean): Painter {
+  return ({ processingTime, agent }, x, y, height) => {
+    const [least, greatest] = processingTime.map((time) => scale.place(time));
+    if (!labelled) return [box([x(least) - 1, y - height / 2], [x(greatest) + 1, y + height / 2], COLOURS[agent])];
+    const [offset, align] = least > 0.55 ? ([-8, "right"] as const) : ([8, "left"] as const);
+    return [
+      dot([x(least), y], 3, COLOURS[agent]),
+      label(threeDigits(processingTime[0]), [x(least) + offset, y], align),
+    ];
+  };
+}
+
+function sharePainter(scale: Scale, labelled: boolean): Painter {
+  return ({ share, agent }, x, y, height) => {
+    const half = labelled ? 0.32 * height : height / 2;
+    const [least, greatest] = share.map((value) => Math.max(x(scale.place(value)), x(0) + 1));
+    const bar = box([x(0), y - half], [least, y + half], COLOURS[agent]);
+    if (labelled) return [bar, label(`${threeDigits(share[0])}%`, [least + 5, y], "left")];
+    return [bar, box([least, y - half], [greatest, y + half], COLOURS[agent], 0.4)];
+  };
+}
+
+/** Where there is no room to name every job, the lanes that hold a round place get its number. */
+function placeLabel(lanes: Lane[], { from, to }: Lane): string {
+  const step = roundStep((lanes[lanes.length - 1].to - lanes[0].from) / 12);
+  const place = Math.floor(to / step) * step;
+  return place > from ? `place ${formatCount(place)}` : "";
+}
+
+/** Three panels that share their lanes: the timeline with due dates, each job's duration, and its share of resource. */
+export function ganttOf(
+  jobs: RunningJob[],
+  lanes: Lane[],
+  logarithmic: boolean,
+): { height: number; option: EChartsCoreOption; hasFarDueDates: boolean } {
+  const labelled = lanes.length <= LABELLED_LANES;
+  // Whole pixels, or thin lanes would shimmer.
+  const laneHeight = Math.round(labelled ? Math.max(20, Math.min(30, 480 / lanes.length)) : 520 / lanes.length);
+  const names = lanes.map((lane) => {
+    const characters = Array.from(labelled ? nameOfJob(jobs[lane.from]) : placeLabel(lanes, lane));
+    return characters.length > NAME_CHARACTERS
+      ? `${characters.slice(0, NAME_CHARACTERS - 1).join("")}…`
+      : characters.join("");
+  });
+  const durations = lanes.flatMap(({ processingTime }) => processingTime);
+  const timeScale = timeScaleOf(lanes, logarithmic);
+  const durationScale = wantsLogScale(durations)
+    ? scaleOver(durations, true, 4)
+    : scaleOver([0, ...durations], false, 4);
+  const shareScale = scaleOver([0, ...lanes.map(({ share }) => share[1])], false, 4);
+  const painters = [
+    timePainter(timeScale, jobs, labelled),
+    durationPainter(durationScale, labelled),
+    sharePainter(shareScale, labelled),
+  ];
+
+  const drawingOf = (paint: Painter, panel: number): Drawing<Lane> => ({
+    items: lanes,
+    panel,
+    describe: (lane) => describeLane(lane, jobs),
+    draw(lane, pixelOf, at) {
+      const x = (place: number): number => pixelOf(place, 0)[0];
+      const y = pixelOf(0, at + 0.5)[1];
+      const [left, right] = [x(-AXIS_MARGIN), x(1 + AXIS_MARGIN)];
+      // The whole lane answers the pointer, since a bar may be two pixels wide.
+      const ground = box([left, y - laneHeight / 2], [right, y + laneHeight / 2], COLOURS[lane.agent], 0.05);
+      const name = panel === 0 && names[at] !== "" ? [label(names[at], [left - 8, y], "right", COLOURS.ink)] : [];
+      return [ground, ...name, ...paint(lane, x, y, laneHeight)];
+    },
+  });
+
+  const left = 20 + 7 * Math.max(...names.map((name) => name.length));
+  const panels = [
+    { left, right: "38%" },
+    { left: "65%", right: "20.5%" },
+    { left: "82.5%", right: 56 },
+  ];
+  const option = {
+    grid: panels.map((panel) => ({ ...panel, top: TOP, bottom: BOTTOM, outerBoundsMode: "none" })),
+    xAxis: [
+      axisOf(timeScale, "Time"),
+      axisOf(durationScale, "Duration"),
+      axisOf(shareScale, "Share of agent's resource", undefined, (share) => `${formatTick(share)}%`),
+    ].map((axis, gridIndex) => ({ ...axis, gridIndex })),
+    yAxis: panels.map((_, gridIndex) => ({ gridIndex, show: false, inverse: true, min: 0, max: lanes.length })),
+    series: painters.map((paint, panel) => seriesOf(drawingOf(paint, panel))),
+  };
+  const hasFarDueDates = lanes.some(({ dueDate }) => dueDate.some((time) => sideOf(timeScale, time) !== 0));
+  return { height: TOP + BOTTOM + laneHeight * lanes.length, option, hasFarDueDates };
+}

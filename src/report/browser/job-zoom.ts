@@ -1,0 +1,79 @@
+import { formatCount } from "../data.js";
+import { type JobRange, rangeAround, type RunningJob } from "../lanes.js";
+import { button, element, setEnabled, toolbar } from "./dom.js";
+
+const ZOOM_FACTOR = 3;
+const FEWEST_JOBS = 3;
+
+/** Controls that choose which jobs are drawn. Time then fits those jobs, however short they are beside the others. */
+export class JobZoom {
+  readonly element: HTMLElement;
+  range: JobRange;
+  readonly #total: number;
+  readonly #onChange: () => void;
+  readonly #moves: [control: HTMLElement, target: () => JobRange][];
+  readonly #fields: [first: HTMLInputElement, last: HTMLInputElement];
+
+  constructor(jobs: RunningJob[], onChange: () => void) {
+    const total = (this.#total = jobs.length);
+    this.#onChange = onChange;
+    this.range = { from: 0, to: total };
+    const blockOf = (agent: string): JobRange => ({
+      from: jobs.findIndex((job) => job.agent === agent),
+      to: jobs.findLastIndex((job) => job.agent === agent) + 1,
+    });
+    const [blockA, blockB] = [blockOf("A"), blockOf("B")];
+    const moved = (steps: number, factor: number): JobRange => {
+      const { from, to } = this.range;
+      const length = to - from;
+      return rangeAround(
+        (from + to) / 2 + steps * length,
+        Math.max(length * factor, Math.min(length, FEWEST_JOBS)),
+        total,
+      );
+    };
+    const targets: [string, () => JobRange][] = [
+      ["All jobs", () => ({ from: 0, to: total })],
+      ["Agent A", () => blockA],
+      ["Agent B", () => blockB],
+      ["Zoom in", () => moved(0, 1 / ZOOM_FACTOR)],
+      ["Zoom out", () => moved(0, ZOOM_FACTOR)],
+      ["Earlier", () => moved(-1, 1)],
+      ["Later", () => moved(1, 1)],
+    ];
+    this.#moves = targets.map(([name, target]) => [button(name, () => this.show(target())), target]);
+
+    const field = (name: string): HTMLInputElement =>
+      element("input", { type: "number", min: "1", max: `${total}`, "aria-label": name });
+    const [first, last] = (this.#fields = [field("First place shown"), field("Last place shown")]);
+    const placeIn = (input: HTMLInputElement, otherwise: number): number =>
+      input.value === "" ? otherwise : Math.max(1, Math.min(total, Math.round(input.valueAsNumber)));
+    first.addEventListener("change", () => {
+      const from = placeIn(first, 1) - 1;
+      this.show({ from, to: Math.max(from + 1, this.range.to) });
+    });
+    last.addEventListener("change", () => {
+      const to = placeIn(last, total);
+      this.show({ from: Math.min(to - 1, this.range.from), to });
+    });
+    const places = element("span", { class: "places" }, "Places", first, "to", last, `of ${formatCount(total)}`);
+    this.element = toolbar(...this.#moves.map(([control]) => control), places);
+    this.#showControls();
+  }
+
+  show(range: JobRange): void {
+    this.range = range;
+    this.#showControls();
+    this.#onChange();
+  }
+
+  zoomAt(middle: number, length: number): void {
+    this.show(rangeAround(middle, length, this.#total));
+  }
+
+  #showControls(): void {
+    const { from, to } = this.range;
+    for (const [control, target] of this.#moves) setEnabled(control, target().from !== from || target().to !== to);
+    [this.#fields[0].value, this.#fields[1].value] = [`${from + 1}`, `${to}`];
+  }
+}

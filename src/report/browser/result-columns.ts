@@ -1,0 +1,57 @@
+import { nameOf } from "../../formats/terminal-schedule.js";
+import type { Counts } from "../../shared/batch.js";
+import { STATUSES } from "../../shared/choices.js";
+import { formatCount } from "../data.js";
+import type { Row } from "../row.js";
+import { button, element, type Figure, figures } from "./dom.js";
+import type { Column } from "./table.js";
+
+export function countsView(total: number, counts: Counts): HTMLElement {
+  const byStatus = STATUSES.map((status): Figure => [status, formatCount(counts[status])]);
+  return figures([["instances", formatCount(total)], ...byStatus], "figures counts");
+}
+
+/** Ids and varied values are the user's own, and are never rounded. */
+function exactColumn<Item>(title: string, value: Column<Item>["value"], kind?: "text"): Column<Item> {
+  return { title, value, kind, cell: (item) => value(item)?.toString() };
+}
+
+/** `openerOf` gives the action that opens a row's charts, if they are to be had. */
+export function resultColumns<Item extends Row>(
+  varied: string[],
+  openerOf: (row: Item) => (() => void) | undefined,
+): Column<Item>[] {
+  const variedIn = (row: Row, path: string): string | number | undefined =>
+    row.varied && Object.hasOwn(row.varied, path) ? row.varied[path] : undefined;
+  const settings = (["method", "clock"] as const).filter((field) => !varied.includes(field));
+  return [
+    exactColumn("#", ({ index }) => index),
+    exactColumn("Id", ({ id }) => id, "text"),
+    ...varied.map((path) => {
+      const kind = path === "method" || path === "clock" ? "text" : undefined;
+      return exactColumn<Item>(path, (row) => variedIn(row, path), kind);
+    }),
+    {
+      title: "Status",
+      kind: "text",
+      value: ({ status }) => status,
+      cell: ({ status }) => element("span", { class: `status ${status}` }, status),
+    },
+    ...settings.map((field) => exactColumn<Item>(field === "method" ? "Method" : "Clock", (row) => row[field], "text")),
+    { title: "Least bound", value: ({ minBound }) => minBound },
+    { title: "Order", value: ({ order }) => order, kind: "text" },
+    { title: "Cost A", value: ({ cost }) => cost },
+    { title: "Cost B", value: ({ costB }) => costB },
+    { title: "Makespan", value: ({ makespan }) => makespan },
+    {
+      title: "Details",
+      kind: "prose",
+      value: (row) => row.remark ?? (openerOf(row) && "Charts"),
+      cell(row) {
+        const open = openerOf(row);
+        if (open) return button("Charts", open, { "aria-label": `Charts of ${nameOf(row)}`, class: "link" });
+        return row.status === "solved" ? element("span", { class: "hint" }, "Charts left out") : undefined;
+      },
+    },
+  ];
+}

@@ -1,0 +1,122 @@
+import { asPublished, nameOf } from "../../formats/terminal-schedule.js";
+import { printable } from "../../formats/terminal-text.js";
+import type { SolvedResult } from "../../shared/result.js";
+import { counted, formatCount } from "../data.js";
+import { type Lane, lanesOf, readsBetterOnLogScale, type RunningJob, runningOrder } from "../lanes.js";
+import { Chart, legend } from "./chart.js";
+import { button, card, checkbox, element, figures, hint, setText } from "./dom.js";
+import { ganttOf, LABELLED_LANES } from "./gantt.js";
+import { JobZoom } from "./job-zoom.js";
+import { type Column, sortableTable } from "./table.js";
+
+/** Each then still has two pixels. */
+const MOST_LANES = 250;
+
+const CLAIMS = {
+  global: "Optimal, given the least share of resource that each agent's last job must get.",
+  blocks: "Optimal among schedules that run each agent as one block.",
+  none: "As the paper's algorithm finds it, which need not be optimal. The bound applies to B's published cost.",
+};
+
+const JOB_COLUMNS: Column<RunningJob & { place: number }>[] = [
+  { title: "Place", value: ({ place }) => place },
+  { title: "Job", value: ({ agent, job }) => `${agent}${job}`, kind: "text" },
+  { title: "Name", value: ({ name }) => name, kind: "text" },
+  { title: "Resource", value: ({ resource }) => resource },
+  { title: "Share %", value: ({ share }) => share },
+  { title: "Start", value: ({ start }) => start },
+  { title: "Duration", value: ({ processingTime }) => processingTime },
+  { title: "End", value: ({ completion }) => completion },
+  { title: "Due", value: ({ dueDate }) => dueDate },
+  { title: "Early by", value: ({ earliness }) => earliness },
+  { title: "Late by", value: ({ tardiness }) => tardiness },
+];
+
+function summaryOf({ agents: { A, B }, ...result }: SolvedResult): HTMLElement {
+  return element(
+    "section",
+    { class: "card", "aria-label": "Figures" },
+    figures([
+      ["Cost A", result.cost],
+      ["Cost B", B.cost],
+      ["Published cost A", asPublished(A.publishedCost)],
+      ["Published cost B", asPublished(B.publishedCost)],
+      ["Order", result.order === "AB" ? "A, then B" : "B, then A"],
+      ["Makespan", result.makespan],
+      ["Slack A", A.slack],
+      ["Slack B", B.slack],
+      ["Least feasible bound", result.minBound],
+    ]),
+    hint(`${CLAIMS[result.optimality]} Method: ${result.method}. Clock: ${result.clock}.`),
+  );
+}
+
+function legendOf(labelled: boolean, hasFarDueDates: boolean): HTMLElement {
+  const marks: [string, string][] = labelled
+    ? [
+        ["due", "Due date"],
+        ["early", "Early"],
+        ["late", "Late"],
+      ]
+    : [["dues", "Due dates"]];
+  if (hasFarDueDates) marks.push(["beyond", "Due beyond the axis"]);
+  return legend([["agent-a", "Agent A"], ["agent-b", "Agent B"], ...marks]);
+}
+
+/** The figures, the Gantt chart and the jobs of one solved result. */
+export function scheduleView(result: SolvedResult): HTMLElement {
+  const jobs = runningOrder(result).map((job, at) => Object.assign(job, { place: at + 1 }));
+  const named = jobs.some(({ name }) => name !== undefined);
+  const columns = JOB_COLUMNS.filter(({ title }) => named || title !== "Name");
+  const table = sortableTable("Jobs", columns, jobs);
+  const zoom = new JobZoom(jobs, draw);
+  const key = element("div");
+  const status = element("p", { class: "hint", role: "status" });
+  let lanes: Lane[] = [];
+  let logarithmic: boolean | undefined;
+
+  const chart = new Chart((at) => {
+    const length = zoom.range.to - zoom.range.from;
+    if (length > LABELLED_LANES) zoom.zoomAt((lanes[at].from + lanes[at].to) / 2, Math.max(length / 50, 24));
+  });
+
+  function draw(): void {
+    const { from, to } = zoom.range;
+    const jobsPerLane = Math.ceil((to - from) / MOST_LANES);
+    lanes = lanesOf(jobs, zoom.range, jobsPerLane);
+    logarithmic ??= readsBetterOnLogScale(lanes);
+    const { height, option, hasFarDueDates } = ganttOf(jobs, lanes, logarithmic);
+    const shown = `${formatCount(to - from)} of ${counted(jobs.length, "job")}, in running order.`;
+    chart.draw(`Gantt chart and resource shares of ${shown} The table of jobs has the figures.`, height, option);
+    const labelled = lanes.length <= LABELLED_LANES;
+    key.replaceChildren(legendOf(labelled, hasFarDueDates));
+    const grouping = `Each line stands for up to ${formatCount(jobsPerLane)} jobs, and spans their least and greatest values.`;
+    setText(
+      status,
+      [shown, jobsPerLane > 1 && grouping, !labelled && "Click a line to zoom in there."].filter(Boolean).join(" "),
+    );
+    table.show(jobs.slice(from, to));
+  }
+
+  draw();
+  const scaleChoice = checkbox("Log time", logarithmic === true, (checked) => {
+    logarithmic = checked;
+    draw();
+  });
+  zoom.element.append(scaleChoice);
+  const schedule = card("Schedule", zoom.element, chart.element, key, status);
+  return element("div", {}, summaryOf(result), schedule, card("Jobs", table.element));
+}
+
+/** Over the table of results. Closing it gives the focus back to the button that opened it. */
+export function openSchedule(result: SolvedResult): void {
+  const title = printable(nameOf(result));
+  const close = button("Close", () => dialog.close());
+  const head = element("header", {}, element("h1", {}, title), close);
+  const dialog = element("dialog", { "aria-label": title }, head, scheduleView(result));
+  dialog.addEventListener("close", () => dialog.remove());
+  // A second click can come while the first one's result is still being fetched.
+  document.querySelector("dialog")?.close();
+  document.body.append(dialog);
+  dialog.showModal();
+}

@@ -1,0 +1,128 @@
+import { formatNumber, printable } from "../../formats/terminal-text.js";
+import { formatCount } from "../data.js";
+import { button, element, setEnabled, setText, toolbar } from "./dom.js";
+
+export interface Column<Item> {
+  title: string;
+  value(item: Item): string | number | undefined;
+  /** Instead of the value, which then only sorts. */
+  cell?(item: Item): Node | string | undefined;
+  /** A number unless given. Prose takes the room of the empty cells before it. */
+  kind?: "text" | "prose";
+}
+
+const PAGE_ROWS = 25;
+
+function cellsOf<Item>(columns: Column<Item>[], item: Item): HTMLElement[] {
+  const cells: HTMLTableCellElement[] = [];
+  for (const column of columns) {
+    const shown = column.cell?.(item) ?? column.value(item);
+    const cell = element("td", { class: column.kind ?? "number" });
+    if (typeof shown === "number") cell.title = `${shown}`;
+    const text = typeof shown === "number" ? formatNumber(shown) : typeof shown === "string" ? printable(shown) : shown;
+    if (text !== undefined) cell.append(element("div", {}, text));
+    if (column.kind === "prose" && typeof shown === "string") {
+      for (; cells.at(-1)?.hasChildNodes() === false; cells.pop()) cell.colSpan++;
+    }
+    cells.push(cell);
+  }
+  return cells;
+}
+
+export class Table<Item> {
+  readonly element: HTMLElement;
+  readonly #columns: Column<Item>[];
+  readonly #heads: HTMLElement[];
+  readonly #body = element("tbody");
+
+  constructor(label: string, columns: Column<Item>[], sortBy?: (column: Column<Item>) => void) {
+    this.#columns = columns;
+    this.#heads = columns.map((column) => {
+      const title = sortBy ? button(column.title, () => sortBy(column)) : column.title;
+      return element("th", { scope: "col", class: column.kind ?? "number" }, title);
+    });
+    const head = element("thead", {}, element("tr", {}, ...this.#heads));
+    this.element = element("div", { class: "scroller" }, element("table", { "aria-label": label }, head, this.#body));
+  }
+
+  show(items: Item[]): void {
+    this.#body.replaceChildren();
+    for (const item of items) this.add(item);
+  }
+
+  add(item: Item): void {
+    this.#body.append(element("tr", {}, ...cellsOf(this.#columns, item)));
+  }
+
+  markSorted(column: Column<Item>, descending: boolean): void {
+    for (const head of this.#heads) head.removeAttribute("aria-sort");
+    this.#heads[this.#columns.indexOf(column)].setAttribute("aria-sort", descending ? "descending" : "ascending");
+  }
+}
+
+/** Buttons that turn pages, and a line that says which rows are shown. */
+export class Pager {
+  readonly element: HTMLElement;
+  readonly #status = element("span", { role: "status", class: "hint" });
+  readonly #back: HTMLElement[];
+  readonly #forth: HTMLElement[];
+  #offset = 0;
+  #total = 0;
+
+  constructor(turnTo: (offset: number) => void) {
+    const lastPage = (): number => Math.floor((this.#total - 1) / PAGE_ROWS) * PAGE_ROWS;
+    const previous = (): number => Math.max(0, this.#offset - PAGE_ROWS);
+    this.#back = [button("First", () => turnTo(0)), button("Previous", () => turnTo(previous()))];
+    this.#forth = [button("Next", () => turnTo(this.#offset + PAGE_ROWS)), button("Last", () => turnTo(lastPage()))];
+    this.element = toolbar(...this.#back, ...this.#forth, this.#status);
+  }
+
+  /** Returns where the page ends. */
+  show(offset: number, total: number): number {
+    [this.#offset, this.#total] = [offset, total];
+    const end = Math.min(total, offset + PAGE_ROWS);
+    for (const control of this.#back) setEnabled(control, offset > 0);
+    for (const control of this.#forth) setEnabled(control, end < total);
+    for (const control of [...this.#back, ...this.#forth]) control.hidden = offset === 0 && end === total;
+    const rows = `Rows ${formatCount(offset + 1)} to ${formatCount(end)} of ${formatCount(total)}`;
+    setText(this.#status, total === 0 ? "No rows" : rows);
+    return end;
+  }
+}
+
+const collator = new Intl.Collator("en", { numeric: true });
+
+/** Numbers before text. Empty cells go last in either direction. */
+function sorted<Item>(items: Item[], column: Column<Item>, descending: boolean): Item[] {
+  return items.toSorted((one, other) => {
+    const [a, b] = [column.value(one), column.value(other)];
+    if (a === undefined || b === undefined) return Number(a === undefined) - Number(b === undefined);
+    const sign = descending ? -1 : 1;
+    if (typeof a === "string" && typeof b === "string") return sign * collator.compare(a, b);
+    return sign * (typeof a === "string" ? 1 : typeof b === "string" ? -1 : a - b);
+  });
+}
+
+/** A table that sorts all its items by any column, and shows them a page at a time. */
+export function sortableTable<Item>(
+  label: string,
+  columns: Column<Item>[],
+  initial: Item[],
+): { element: HTMLElement; show(items: Item[]): void } {
+  let [items, inOrder] = [initial, initial];
+  let sorting: { column: Column<Item>; descending: boolean } | undefined;
+  const turnTo = (offset: number): void => table.show(inOrder.slice(offset, pager.show(offset, inOrder.length)));
+  const pager = new Pager(turnTo);
+  const table = new Table(label, columns, (column) => {
+    sorting = { column, descending: sorting?.column === column && !sorting.descending };
+    table.markSorted(column, sorting.descending);
+    show(items);
+  });
+  function show(others: Item[]): void {
+    items = others;
+    inOrder = sorting ? sorted(items, sorting.column, sorting.descending) : items;
+    turnTo(0);
+  }
+  show(initial);
+  return { element: element("div", {}, table.element, pager.element), show };
+}

@@ -1,0 +1,30 @@
+import type { FrontierResult } from "../formats/frontier-entry.js";
+import { describeError, nameOf } from "../formats/terminal-schedule.js";
+import { counted, formatCount, type FrontierReport } from "./data.js";
+
+/** About 10 MB: 2,000 curves of the usual 50 points. */
+const MOST_POINTS = 100_000;
+const MOST_FAULTS = 100;
+
+export async function frontierReportOf(results: AsyncIterable<FrontierResult>, title: string): Promise<FrontierReport> {
+  const report: FrontierReport = { kind: "frontier", title, curves: [], faults: [], omissions: [] };
+  let [curves, points, faults] = [0, 0, 0];
+  for await (const result of results) {
+    if (result.status === "invalid") {
+      if (++faults <= MOST_FAULTS) report.faults.push(`${nameOf(result)}: ${describeError(result.error)}`);
+      continue;
+    }
+    curves++;
+    if ((points += result.points.length) > MOST_POINTS) continue;
+    report.curves.push({ name: nameOf(result), method: result.method, clock: result.clock, points: result.points });
+  }
+  if (curves > report.curves.length) {
+    report.omissions.push(
+      `The file holds the first ${formatCount(report.curves.length)} of ${counted(curves, "curve")}.`,
+    );
+  }
+  if (faults > MOST_FAULTS) {
+    report.omissions.push(`The file lists the first ${MOST_FAULTS} of ${counted(faults, "invalid instance")}.`);
+  }
+  return report;
+}

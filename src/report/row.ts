@@ -1,0 +1,31 @@
+import { remarkOf } from "../formats/terminal-schedule.js";
+import type { Result } from "../shared/result.js";
+
+/** A result without its jobs: one line of a table. */
+export interface Row extends Pick<Result, "index" | "id" | "varied" | "status"> {
+  method?: string;
+  clock?: string;
+  order?: string;
+  cost?: number;
+  costB?: number;
+  makespan?: number;
+  minBound?: number;
+  remark?: string;
+}
+
+export function rowOf(result: Result): Row {
+  const { index, id, varied, status } = result;
+  const row: Row = { index, id, varied, status, remark: remarkOf(result) };
+  if ("method" in result) {
+    row.method = result.method;
+    row.clock = result.clock;
+    row.minBound = result.minBound;
+  }
+  if (result.status === "solved") {
+    row.order = result.order;
+    row.cost = result.cost;
+    row.costB = result.agents.B.cost;
+    row.makespan = result.makespan;
+  }
+  return row;
+}

@@ -1,0 +1,179 @@
+import { readFileSync } from "node:fs";
+import { gzipSync } from "node:zlib";
+import type { Page } from "playwright-core";
+import { expect, test } from "vitest";
+import { packageFile } from "../../src/shared/package-file.js";
+import { eventually, slackq, useApi, useClient, usePoison, useRedis, useWorker } from "../support/fixtures.js";
+import { instances, jsonLines } from "../support/instances.js";
+import { AWKWARD, chartTexts, column, figure, openPage, press } from "./support.js";
+
+const KEY = "open-sesame";
+
+async function useService(env: NodeJS.ProcessEnv = {}) {
+  const redis = await useRedis();
+  const [api] = await Promise.all([useApi(redis, [], env), useWorker(redis, [], env)]);
+  return { redis, url: api.url };
+}
+
+async function choose(page: Page, name: string, content: string | Buffer) {
+  const input = page.getByLabel("Drop a file here");
+  await input.waitFor();
+  await input.setInputFiles({ name, mimeType: "application/x-unheard-of", buffer: Buffer.from(content) });
+}
+
+const reaches = (page: Page, state: string) => page.getByRole("status").getByText(state, { exact: true }).waitFor();
+const expectColumn = (page: Page, title: string) => eventually(() => column(page, "Results", title));
+const expectAlert = (page: Page) => eventually(() => page.getByRole("alert").textContent());
+const expectText = (page: Page, selector: string) => eventually(() => page.locator(selector).innerText());
+
+/** Presses Tab until the focus is on the control, which fails if the keyboard cannot get there. */
+async function tabTo(page: Page, name: string) {
+  const control = page.getByRole("button", { name, exact: true });
+  await control.waitFor();
+  for (let presses = 0; presses < 40; presses++) {
+    if (await control.evaluate((element) => element.matches(":focus"))) return;
+    await page.keyboard.press("Tab");
+  }
+  throw new Error(`The keyboard does not reach ${name}`);
+}
+
+test("by keyboard alone and with a key: the paper's examples, their charts, the CSV, and a reload", async () => {
+  const { url } = await useService({ SLACKQ_API_KEY: KEY });
+  const page = await openPage(url, /status of 401/);
+  const enterKey = async (key: string) => {
+    await page.locator("input[type=password]:focus").waitFor();
+    await page.keyboard.type(`${key}\n`);
+  };
+  await enterKey("wrong");
+  await expectAlert(page).toBe("The server does not accept this key.");
+  await enterKey(KEY);
+  await tabTo(page, "Load the paper's examples");
+  await page.keyboard.press("Enter");
+  await reaches(page, "Done");
+  await expectColumn(page, "Cost A").toEqual(["555.968", "1290.739", "427.667", "427.667"]);
+
+  await tabTo(page, "Download CSV");
+  const [download] = await Promise.all([page.waitForEvent("download"), page.keyboard.press("Enter")]);
+  const { stdout } = await slackq(["solve", packageFile("examples/paper.jsonl"), "--format", "csv"]);
+  expect([download.suggestedFilename(), readFileSync(await download.path(), "utf8")]).toEqual([
+    "paper-results.csv",
+    stdout,
+  ]);
+
+  await tabTo(page, "Charts of example-1-published");
+  await page.keyboard.press("Enter");
+  const dialog = page.getByRole("dialog");
+  expect(await figure(dialog, "Published cost A")).toBe("2500.83");
+  expect(await chartTexts(dialog)).toContain("A7");
+  await page.keyboard.press("Escape");
+  expect(await page.locator(":focus").getAttribute("aria-label")).toBe("Charts of example-1-published");
+
+  await page.reload();
+  await expectColumn(page, "Order").toEqual(["AB", "BA", "AB", "AB"]);
+  expect([...page.requested, page.url()].filter((address) => address.includes(KEY))).toEqual([]);
+  await press(page, "Forget the key");
+  expect(await page.getByRole("table").count()).toBe(0);
+  await page.reload();
+  await page.getByLabel("API key").waitFor();
+});
+
+test("takes a workbook, a gzipped table and a dropped file, and pages through results", async () => {
+  const page = await openPage((await useService()).url);
+  await choose(page, "plan.xlsx", readFileSync(packageFile("examples/weekly-plan.xlsx")));
+  await expectColumn(page, "Id").toContain("week-15");
+  await choose(page, "shifts.csv.gz", gzipSync(readFileSync(packageFile("examples/shifts.csv"))));
+  await expectColumn(page, "Id").toEqual(["early-shift", "late-shift"]);
+
+  const batch = instances(60).map((instance, at) => ({ ...instance, id: AWKWARD[at] ?? `${at}` }));
+  const dataTransfer = await page.evaluateHandle(
+    ([text, name]) => {
+      const transfer = new DataTransfer();
+      transfer.items.add(new File([text], name));
+      return transfer;
+    },
+    [`${jsonLines(batch)}{"id":"cut`, AWKWARD[1]],
+  );
+  await page.locator(".drop").dispatchEvent("drop", { dataTransfer });
+  const ids = batch.map(({ id }) => id);
+  await expectColumn(page, "Id").toEqual(ids.slice(0, 25));
+  expect(await page.getByRole("region", { name: "Batch" }).locator("h2").textContent()).toBe(AWKWARD[1]);
+  await press(page, "Next");
+  await expectColumn(page, "Id").toEqual(ids.slice(25, 50));
+  await page.getByLabel("Go to #").fill("60");
+  await page.keyboard.press("Enter");
+  await expectColumn(page, "Status").toEqual(["invalid"]);
+  expect(await page.locator("td.prose").textContent()).toContain("line 61");
+});
+
+test("says that no worker runs, then shows progress, cancels and retries", async () => {
+  const redis = await useRedis();
+  const page = await openPage((await useApi(redis)).url);
+  const warning = page.getByText("No worker is running");
+  await warning.waitFor();
+  const batch = instances(3000).map((instance) => ({ ...instance, bound: 1e9 }));
+  await choose(page, "batch.jsonl", jsonLines([...batch, { ...batch[0], id: "poison-hang" }]));
+  await reaches(page, "Waiting for a worker");
+  expect(await page.getByRole("button", { name: "Download CSV", exact: true }).isDisabled()).toBe(true);
+
+  const poison = usePoison();
+  await useWorker(redis, [], poison.env);
+  await warning.waitFor({ state: "hidden" });
+  await eventually(() => figure(page, "solved")).not.toBe("0");
+  await page.reload();
+  await reaches(page, "Solving");
+  await press(page, "Cancel");
+  await reaches(page, "Cancelled");
+  expect(await figure(page, "cancelled")).not.toBe("0");
+
+  poison.cure();
+  await press(page, "Retry failed and cancelled");
+  await reaches(page, "Done");
+  expect([await figure(page, "solved"), await figure(page, "cancelled")]).toEqual(["3,001", "0"]);
+});
+
+test("words what the server refuses", async () => {
+  const redis = await useRedis();
+  const page = await openPage(`${(await useApi(redis)).url}/#batch=gone`, /status of 40[04]|ERR_INCOMPLETE_CHUNKED/);
+  await expectAlert(page).toMatch(/^[^{]*gone/);
+  await choose(page, "plan.pdf", "%PDF-1.7");
+  await expectAlert(page).toContain("it is a PDF");
+  await choose(page, "empty.csv", "");
+  await expectAlert(page).toContain("empty");
+
+  await press(page, "Load the paper's examples");
+  await reaches(page, "Waiting for a worker");
+  await expectAlert(page).toBe("");
+  const id = new URLSearchParams(new URL(page.url()).hash.slice(1)).get("batch")!;
+  await useClient(redis).delete(id);
+  await page.getByRole("region", { name: "Batch" }).waitFor({ state: "detached" });
+  await expectAlert(page).toContain(id);
+});
+
+test("finds its batch again after the server has restarted", async () => {
+  const redis = await useRedis();
+  const api = await useApi(redis);
+  const page = await openPage(api.url, /Failed to load resource: net::ERR_/);
+  await press(page, "Load the paper's examples");
+  await reaches(page, "Waiting for a worker");
+  await api.stop();
+  await expectAlert(page).toContain("Trying again");
+  await Promise.all([useApi(redis, ["--port", new URL(api.url).port]), useWorker(redis)]);
+  await expectColumn(page, "Status").toEqual(["solved", "solved", "solved", "solved"]);
+  await expectAlert(page).toBe("");
+});
+
+test("the API's documentation renders", async () => {
+  // The policy blocks one inline style of Swagger UI's.
+  const blocked = /^Applying inline style violates.*sha256-RL3ie0nH/;
+  const page = await openPage(`${(await useApi(await useRedis())).url}/docs`, blocked);
+  await page.getByText("Submit a batch").click();
+  await expectText(page, ".opblock.is-open").toContain("application/json");
+});
+
+test("the queue board renders", async () => {
+  const { url } = await useApi(await useRedis());
+  await fetch(`${url}/v1/batches`, { method: "POST", body: jsonLines(instances(1)) });
+  // Bull Board asks for fonts from another site, which its policy is there to block.
+  const page = await openPage(`${url}/queue`, /^Loading the stylesheet 'https:..fonts.* violates/);
+  await expectText(page, "body").toMatch(/1 jobs?/i);
+});
