@@ -79,5 +79,5 @@ function nearestName(name: string, known: string[]): string | undefined {
     return given.length > 3 && field.toLowerCase().includes(given) ? edits / 2 : edits;
   };
   const nearest = known.reduce((best, field) => (unlikeness(field) < unlikeness(best) ? field : best));
-  return unlikeness(nearest) <= 0.5 ? nearest : undefined;
+  return unlikeness(nearest) < 0.5 ? nearest : undefined;
 }

@@ -1,10 +1,11 @@
 import { describe, expect, it } from "vitest";
 import { solve } from "../../src/solver/solve.js";
-import { expectClose, readCases } from "./support.js";
+import { expectClose, expectSound, readCases } from "./support.js";
 
 describe.each(["paper", "optima", "hard"])("%s cases", (file) => {
   it.each(readCases(file).map((each) => [each.instance.id, each] as const))("%s", (_, { instance, expect: known }) => {
     const result = solve(instance);
+    expectSound(instance, result);
     expect(result.status).toBe(known.status);
     if (known.minBound !== undefined) expectClose("minBound" in result ? result.minBound : NaN, known.minBound, 1e-7);
     if (result.status !== "solved") return;

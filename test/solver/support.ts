@@ -1,6 +1,12 @@
 import { readFileSync } from "node:fs";
+import { isDeepStrictEqual } from "node:util";
+import { uniformFloat64 } from "pure-rand/distribution/uniformFloat64";
+import { xoroshiro128plus } from "pure-rand/generator/xoroshiro128plus";
 import { expect } from "vitest";
-import type { Instance } from "../../src/shared/instance.js";
+import type { Agent, Instance } from "../../src/shared/instance.js";
+import { type Result, resultSchema, type SolvedResult } from "../../src/shared/result.js";
+import { solve } from "../../src/solver/solve.js";
+import { verify } from "../../src/solver/verify.js";
 
 export interface Case {
   instance: Instance;
@@ -27,4 +33,63 @@ export function readCases(name: string): Case[] {
 export function expectClose(actual: number | undefined, expected: number | undefined, tolerance = 1e-9): void {
   const error = actual === 0 && expected === 0 ? 0 : Math.abs((actual ?? NaN) / (expected ?? NaN) - 1);
   expect(error, `${actual} should be ${expected}`).toBeLessThanOrEqual(tolerance);
+}
+
+/** The paper's Example 1 or 2. */
+export function example(number: 1 | 2, changes: Partial<Instance> = {}): Instance {
+  const { id: _id, method: _method, ...instance } = readCases("paper")[2 * number - 1].instance;
+  return { ...instance, ...changes };
+}
+
+export function solved(instance: Instance): SolvedResult {
+  const result = solve(instance);
+  if (result.status !== "solved") throw new Error(`Not solved: ${JSON.stringify(result)}`);
+  return result;
+}
+
+/** Draws seeded numbers from `low` up to `high`. */
+export function drawer(seed: number): (low: number, high: number) => number {
+  const random = xoroshiro128plus(seed);
+  random.jump();
+  return (low, high) => low + (high - low) * uniformFloat64(random);
+}
+
+export const range = (length: number): number[] => Array.from({ length }, (_, at) => at);
+export const sum = (values: number[]): number => values.reduce((total, value) => total + value, 0);
+
+export function matrixOf({ workload, positionFactors }: Agent): number[][] {
+  return workload.map((row) =>
+    Array.isArray(row) ? row : workload.map((_, at) => row * (positionFactors?.[at] ?? 1)),
+  );
+}
+
+export function mapAgents(instance: Instance, change: (agent: Agent) => Agent): Instance {
+  return { ...instance, agents: { A: change(instance.agents.A), B: change(instance.agents.B) } };
+}
+
+/** What holds of every result, exactly: the queue rebuilds stored results by these identities. */
+export function expectSound(instance: Instance, result: Result): void {
+  // Equal text means the schema's order of keys; strict equality rules out undefined values, NaN, Infinity and -0.
+  expect(JSON.stringify(result)).toBe(JSON.stringify(resultSchema.parse(result)));
+  expect(isDeepStrictEqual(JSON.parse(JSON.stringify(result)), result)).toBe(true);
+  expect(verify(instance, result).violations).toEqual([]);
+  if (result.status !== "solved") return;
+
+  expect(result.cost).toBe(result.agents.A.cost);
+  expect(result.agents.B.cost).toBeLessThanOrEqual(instance.bound);
+  let time = 0;
+  for (const name of result.order === "AB" ? (["A", "B"] as const) : (["B", "A"] as const)) {
+    const { jobs, slack } = result.agents[name];
+    const { budget, jobNames } = instance.agents[name];
+    const rebuilt = jobs.map(({ job, resource, processingTime }) => {
+      const start = time;
+      time += processingTime;
+      const times = { start, processingTime, completion: time, dueDate: processingTime + slack };
+      const misses = { earliness: Math.max(0, slack - start), tardiness: Math.max(0, start - slack) };
+      return { job, ...(jobNames && { name: jobNames[job - 1] }), resource, ...times, ...misses };
+    });
+    expect(JSON.stringify(jobs)).toBe(JSON.stringify(rebuilt));
+    expectClose(sum(jobs.map(({ resource }) => resource / budget)), 1, Math.max(20, jobs.length) * Number.EPSILON);
+  }
+  expect(result.makespan).toBe(time);
 }
