@@ -86,7 +86,8 @@ describe("every instance", () => {
         const atBound = { ...instance, bound: minBound };
         expect(solve(atBound).status).toBe("solved");
         expectSound(atBound, solve(atBound));
-        if (minBound > 0) expect(costOf({ ...instance, bound: minBound * (1 - Number.EPSILON) })).toBe(Infinity);
+        const below = solve({ ...instance, bound: minBound * (1 - Number.EPSILON) });
+        expect(below.status).toBe(minBound > 0 ? "infeasible" : "solved");
       }
     });
   });
@@ -104,13 +105,15 @@ describe("every instance", () => {
 
 it("answers extreme numbers soundly or refuses them as out of range", () => {
   const counts = { solved: 0, infeasible: 0, invalid: 0, failed: 0, cancelled: 0 };
+  const codes = new Set<string>();
   forAll(extremeInstances(6), 1000, (given) => {
     for (const instance of [given, published(given)]) {
       const result = solve(instance);
       counts[result.status]++;
       expectSound(instance, result);
-      if (result.status === "invalid") expect(result.error.code).toBe("out_of_range");
+      if (result.status === "invalid") codes.add(result.error.code);
     }
   });
+  expect([...codes]).toEqual(["out_of_range"]);
   expect(Math.min(counts.solved, counts.infeasible, counts.invalid)).toBeGreaterThan(80);
 });

@@ -82,7 +82,12 @@ it.each<[string[], (schedule: typeof minimal) => unknown]>([
 });
 
 it.each([
-  ...["cost", "makespan", "minBound", "agents.A.cost", "agents.B.publishedCost", "agents.A.jobs[0].earliness"],
+  "cost",
+  "makespan",
+  "minBound",
+  "agents.A.cost",
+  "agents.B.publishedCost",
+  "agents.A.jobs[0].earliness",
   ...["start", "processingTime", "completion", "dueDate", "tardiness"].map((field) => `agents.B.jobs[5].${field}`),
 ])("notices %s being off by a millionth", (path) => {
   const keys = path.split(/[.[\]]+/);
