@@ -70,8 +70,8 @@ export class AgentModel {
   block(ending: Ending, lastWeight: number): Block {
     const { prefixCost, ownWeight } = ending;
     const total = prefixCost + lastWeight;
-    const span = prefixCost === 0 ? 0 : this.time(prefixCost, total);
-    const rest = this.time(ownWeight, lastWeight === ownWeight ? total : total * (ownWeight / lastWeight));
+    const span = prefixCost === 0 ? 0 : this.time(prefixCost, prefixCost, total);
+    const rest = this.time(ownWeight, lastWeight, total);
     return { ending, lastWeight, span, length: (1 + this.instance.deteriorationRate) * (span + rest) };
   }
 
@@ -95,18 +95,25 @@ export class AgentModel {
   checkRange({ ending, lastWeight, span }: Block, cost: number): void {
     const hasSpan = this.agent.workload.length > 1;
     if (ending.prefixCost + lastWeight >= MAX_WEIGHT) throw timesOutOfRange(this.instance, this.name, Infinity);
+    if (!isInRange(lastWeight)) throw timesOutOfRange(this.instance, this.name, lastWeight);
     if (hasSpan && !isInRange(span)) throw timesOutOfRange(this.instance, this.name, span);
     if (!isInRange(cost) && (cost !== 0 || (hasSpan && this.spanRate > 0))) throw costOutOfRange(this.name, cost);
   }
 
-  /** weight · (total / budget)^κ, by logarithms where the power alone would leave the range. */
-  private time(weight: number, total: number): number {
+  /**
+   * weight · (weight / resource)^κ, where the resource is the part `counted` / `total` of the budget.
+   * By logarithms where a step on the way would leave the range.
+   */
+  private time(weight: number, counted: number, total: number): number {
     const { kappa } = this.instance;
     const { budget } = this.agent;
-    const ratio = total / budget;
-    const pace = ratio ** kappa;
-    if (isInRange(pace) && isInRange(ratio)) return weight * pace;
-    return total < Infinity ? Math.exp(Math.log(weight) + kappa * (Math.log(total) - Math.log(budget))) : Infinity;
+    const load = total / budget;
+    const shortfall = weight === counted ? 1 : weight / counted;
+    const pace = (load * shortfall) ** kappa;
+    if (isInRange(pace) && isInRange(load) && isInRange(shortfall) && isInRange(load * shortfall)) return weight * pace;
+    if (total === Infinity) return Infinity;
+    const logShortfall = weight === counted ? 0 : Math.log(weight) - Math.log(counted);
+    return Math.exp(Math.log(weight) + kappa * (Math.log(total) - Math.log(budget) + logShortfall));
   }
 }
 

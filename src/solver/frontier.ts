@@ -99,7 +99,10 @@ function logGap(low: number, high: number): number {
 /** Even a flat stretch counts as if it held this part of the whole fall in cost, so that it gets some points too. */
 const FLAT_SHARE = 0.01;
 
-/** Keeps halving the gap that leaves most of the curve unknown: its width times its fall in cost, on log scales. */
+/**
+ * Keeps halving the gap that leaves most of the curve unknown, by its width and its fall in cost on log scales. The
+ * width counts by its root, because the cost can fall steeply within a few percent of a range of many decades.
+ */
 function fillIn(planner: Planner, points: FrontierPoint[], count: number): void {
   const flat = FLAT_SHARE * logGap(points[points.length - 1].cost, points[0].cost) || 1;
 
@@ -107,7 +110,7 @@ function fillIn(planner: Planner, points: FrontierPoint[], count: number): void 
     // The jump at a switch is already known exactly.
     const highCost = high.switch ? bestPlan(planner, Math.max(low.bound, high.bound * (1 - 1e-12))).costA : high.cost;
     const width = low.bound > 0 ? logGap(low.bound, high.bound) : high.bound / points[points.length - 1].bound;
-    return width * (logGap(highCost, low.cost) + flat);
+    return Math.sqrt(width) * (logGap(highCost, low.cost) + flat);
   }
 
   const areas = points.slice(1).map((high, at) => unknownArea(points[at], high));

@@ -1,6 +1,6 @@
 // Only the model's definitions belong here. Sharing a formula with the solver would let one mistake pass both.
 import type { AgentName } from "../shared/choices.js";
-import { isMatrix } from "../shared/instance-faults.js";
+import { isMatrix, MIN_NORMAL } from "../shared/instance-faults.js";
 import type { Agent, Instance } from "../shared/instance.js";
 import type { ClaimedAgent } from "./claim.js";
 import type { Findings } from "./verification.js";
@@ -55,10 +55,7 @@ export function replayAgent(
   let elapsedIfFirst = 0;
   let spent = 0;
   const runs = claimed.jobs.map(({ job, resource }, position) => {
-    const workload = isMatrix(agent.workload)
-      ? agent.workload[job - 1][position]
-      : agent.workload[job - 1] * (agent.positionFactors?.[position] ?? 1);
-    const basicTime = (workload / resource) ** kappa;
+    const basicTime = basicTimeOf(agent, job, position, resource, kappa);
     const age = clock === "machine" ? firstStart + elapsed : elapsed;
     const run = { elapsed, elapsedIfFirst, spent, resource, basicTime, time: basicTime + deteriorationRate * age };
     elapsed += run.time;
@@ -112,6 +109,17 @@ export function replayAgent(
   const worthToLast = Math.log(last.basicTime) - Math.log(last.resource);
   const worthToOthers = Math.log1p(deteriorationRate) + Math.log(last.elapsedIfFirst) - Math.log(last.spent);
   return { cost, end, isLastJobStarved: worthToLast - worthToOthers > (kappa + 1) * findings.tolerance };
+}
+
+/** (workload / resource)^κ of Eq. 1, also where only the quotient is too large or small for a number. */
+function basicTimeOf(agent: Agent, job: number, position: number, resource: number, kappa: number): number {
+  const parts = isMatrix(agent.workload)
+    ? [agent.workload[job - 1][position], 1]
+    : [agent.workload[job - 1], agent.positionFactors?.[position] ?? 1];
+  const workload = parts[0] * parts[1];
+  const quotient = workload / resource;
+  if (Math.min(workload, quotient) >= MIN_NORMAL && quotient < Infinity) return quotient ** kappa;
+  return 2 ** (kappa * (Math.log2(parts[0]) + Math.log2(parts[1]) - Math.log2(resource)));
 }
 
 /** Eq. 4. Starts only rise, so the first job is the earliest and the last job the most tardy. */

@@ -54,10 +54,12 @@ function runBlock(model: AgentModel, block: Block, firstStart: number): Run {
   let usedBeforeLast = 0;
   for (let position = 0; position <= last; position++) {
     const row = jobAt[position];
-    const size = hasMatrix ? workload[row][position] : workload[row] * (positionFactors?.[position] ?? 1);
+    const size = hasMatrix ? workload[row][position] : workload[row];
+    const factor = positionFactors ? positionFactors[position] : 1;
     const resource = budget * ((position < last ? weight[position] : block.lastWeight) / total);
     if (!isInRange(resource)) throw timesOutOfRange(instance, model.name, total < Infinity ? resource : total);
-    const processingTime = (size / resource) ** kappa + deteriorationRate * (isMachineClock ? start : used);
+    const processingTime =
+      basicTime(size, factor, resource, kappa) + deteriorationRate * (isMachineClock ? start : used);
     const completion = start + processingTime;
     const dueDate = processingTime + slack;
     const earliness = Math.max(0, slack - start);
@@ -80,6 +82,13 @@ function runBlock(model: AgentModel, block: Block, firstStart: number): Run {
     throw timesOutOfRange(instance, model.name, length);
   }
   return { slack, jobs, end: start };
+}
+
+/** With a small kappa, a ratio that is out of range can have a power that is not: (1e-400)^0.01 is 1e-4. */
+function basicTime(size: number, factor: number, resource: number, kappa: number): number {
+  const ratio = (size * factor) / resource;
+  if (isInRange(ratio) && isInRange(size * factor)) return ratio ** kappa;
+  return Math.exp(kappa * (Math.log(size) + Math.log(factor) - Math.log(resource)));
 }
 
 /**

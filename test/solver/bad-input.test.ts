@@ -122,6 +122,7 @@ it.each<[string, string, unknown]>([
   ["agents.B.workload", "overflow", scaled(1e200)],
   ["agents.B.workload", "lose their digits", scaled(1e-200)],
   ["agents.A.workload", "overflow", withA({ workload: [1e200] })],
+  ["agents.B.workload", "minLastShare", { ...scaled(1e-30), kappa: 0.9, minLastShare: 1e-300 }],
   ["agents.A", "A's cost overflows", withA({ tardinessCost: 1e308, slackCost: 1.5e308 })],
   ["agents.A", "A's cost underflows", withA({ tardinessCost: 1e-300, budget: 1e10 })],
   ["agents.A.workload[1][1]", "lose their digits", withA(matrixWith(1e-310))],
@@ -132,6 +133,15 @@ it.each<[string, string, unknown]>([
 it("solves an answer that fits although the closed form's powers alone do not", () => {
   const huge = mapAgents(scaled(1e250), (agent) => ({ ...agent, budget: agent.budget * 1e250 }));
   expectClose(solved(huge).cost, solved(scaled(1)).cost, 1e-12);
+});
+
+it.each([
+  [1e-200, 1e200, 1e-4],
+  [1e200, 1e-200, 1e4],
+])("times a workload of %d with a resource of %d, whose quotient is out of range", (size, budget, time) => {
+  const instance = { ...withA({ workload: [size], budget }), kappa: 0.01 };
+  expectClose(solved(instance).agents.A.jobs[0].processingTime, time, 1e-12);
+  expectSound(instance, solve(instance));
 });
 
 it("returns id and meta wherever they are usable", () => {
