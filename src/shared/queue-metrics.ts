@@ -13,7 +13,7 @@ type Reading = QueueState & ServerState & { writable: boolean };
 
 /** Every process reports these for the whole queue, so take their `max` over replicas, never their sum. */
 // prettier-ignore
-const QUEUE_GAUGES: [name: string, help: string, value: (reading: Reading) => number | undefined][] = [
+export const QUEUE_GAUGES: [name: string, help: string, value: (reading: Reading) => number | undefined][] = [
   ["slackq_backlog_instances", "Instances that await their result.", (r) => r.backlogInstances],
   ["slackq_backlog_bytes", "Input that awaits its results.", (r) => r.backlogBytes],
   ["slackq_backlog_seconds", "Estimated time for the live threads, or one if there is none, to clear the backlog.", (r) => r.backlogThreadSeconds / Math.max(r.threads, 1)],
@@ -23,6 +23,7 @@ const QUEUE_GAUGES: [name: string, help: string, value: (reading: Reading) => nu
   ["slackq_live_workers", "Workers with a recent heartbeat.", (r) => r.workers],
   ["slackq_live_threads", "Solver threads of the live workers.", (r) => r.threads],
   ["slackq_redis_writable", "1 if Redis takes writes.", (r) => Number(r.writable)],
+  ["slackq_redis_may_evict", "1 if Redis's maxmemory-policy is not noeviction.", (r) => Number((r.evictionPolicy ?? "noeviction") !== "noeviction")],
   ["slackq_redis_memory_used_bytes", "Memory that Redis uses.", (r) => r.usedBytes],
   ["slackq_redis_memory_limit_bytes", "Redis's maxmemory; absent if it has none.", (r) => r.maxBytes || undefined],
   ["slackq_redis_memory_headroom_bytes", "Memory left before producers stop, allowing for results to come; absent without maxmemory.", (r) => r.maxBytes ? Math.max(0, r.maxBytes * MEMORY_SHARE - r.usedBytes - r.reservedBytes) : undefined],
@@ -51,7 +52,9 @@ export function metricsPage(link: RedisLink, own: Registry[]): () => Promise<str
     // Made anew each time, so that while Redis is away its gauges are absent and not stale.
     const registers = [new Registry()];
     const reading = await readQueue(link);
-    new Gauge({ name: "slackq_redis_up", help: "1 if this process reaches Redis.", registers }).set(reading ? 1 : 0);
+    new Gauge({ name: "slackq_redis_up", help: "1 if this process can read the queue.", registers }).set(
+      reading ? 1 : 0,
+    );
     for (const [name, help, valueOf] of QUEUE_GAUGES) {
       const value = reading && valueOf(reading);
       if (value !== undefined) new Gauge({ name, help, registers }).set(value);

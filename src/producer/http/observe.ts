@@ -6,6 +6,9 @@ const DURATION_BUCKETS_SECONDS = [0.005, 0.025, 0.1, 0.25, 1, 2.5, 10, 30, 120, 
 /** What proxies log for a request whose client left before any answer. */
 const CLIENT_CLOSED = 499;
 
+/** Prometheus sees no increase in a series' first sample, so those that alerts watch exist from the start, at 0. */
+const WATCHED_CODES = [429, 500, 503];
+
 /** Counts and logs every request. Only the route's pattern is kept: a URL is unbounded, and may hold a misplaced key. */
 export function observeRequests(app: App): Registry {
   const registers = [new Registry()];
@@ -23,6 +26,11 @@ export function observeRequests(app: App): Registry {
     registers,
   });
   const inFlight = new Gauge({ name: "slackq_http_requests_in_flight", help: "HTTP requests under way.", registers });
+
+  app.addHook("onRoute", ({ method, url }) => {
+    if (!url.startsWith("/v1/") || method === "HEAD") return;
+    for (const code of WATCHED_CODES) requests.inc({ method: String(method), route: url, code }, 0);
+  });
 
   app.addHook("onRequest", async (request, reply) => {
     const { url, config } = request.routeOptions;
