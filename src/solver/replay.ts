@@ -108,7 +108,8 @@ export function replayAgent(
   // Time falls as resource^−κ, so a unit of resource is worth κ · time / resource to the last job, or to all the others.
   const worthToLast = Math.log(last.basicTime) - Math.log(last.resource);
   const worthToOthers = Math.log1p(deteriorationRate) + Math.log(last.elapsedIfFirst) - Math.log(last.spent);
-  return { cost, end, isLastJobStarved: worthToLast - worthToOthers > (kappa + 1) * findings.tolerance };
+  const isWorthMore = worthToLast - worthToOthers > (kappa + 1) * findings.tolerance;
+  return { cost, end, isLastJobStarved: isWorthMore && last.basicTime >= MIN_NORMAL };
 }
 
 /** (workload / resource)^κ of Eq. 1, also where only the quotient is too large or small for a number. */

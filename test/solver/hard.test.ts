@@ -13,6 +13,12 @@ const sizes = range(300).map(() => draw(1, 100));
 const factors = range(300).map(() => draw(0.5, 2));
 const learning = (job: number, position: number): number => sizes[job] * (position + 1) ** -0.2 * draw(0.9, 1.1);
 
+/** Each even position likes best the one job that the next position can take. */
+function bait(job: number, position: number): number {
+  if (job === position - (position % 2)) return draw(1, 2);
+  return job % 2 === 1 && position % 2 === 0 ? draw(3, 100) : draw(1, 2) * 1e40;
+}
+
 type Kind = [name: string, cell: (job: number, position: number, jobs: number) => number, settings?: Partial<Instance>];
 
 const KINDS: Kind[] = [
@@ -28,7 +34,7 @@ const KINDS: Kind[] = [
   ["most positions forbidden by a big number", (job, at) => (job !== at && draw(0, 1) < 0.98 ? 1e30 : draw(1, 100))],
   ["forbidden by the biggest number", (job, at) => (draw(0, 1) < 0.3 ? 1.7e308 : learning(job, at)), { kappa: 60 }],
   ["one way through", (job, at) => (job === at || job === at + 1 ? draw(1, 100) : draw(1, 2) * 1e40)],
-  ["a bait at the end of each row", (job, at, jobs) => (job > at && job < jobs - 1 ? 1e40 : 1 + at - job / jobs)],
+  ["a bait that makes choosing in turn, and so the guessed prices, huge", bait],
   ["one huge job", (job, at) => learning(job, at) * (job === 3 ? 1e40 : 1)],
   ["one tiny job", (job, at) => learning(job, at) * (job === 3 ? 1e-40 : 1)],
   ["scaled positions", (_, at, jobs) => draw(1, 100) * 10 ** ((12 * at) / jobs)],
