@@ -95,7 +95,7 @@ export function wantsLogScale(values: Iterable<number>): boolean {
 /** With every digit, since the ticks of a narrow range differ only in their last. */
 export function formatTick(value: number): string {
   const short = value.toExponential().replace("e+", "e");
-  return value === 0 || (value >= 1e-3 && (value < 1e6 || String(value).length <= short.length))
+  return value === 0 || (value >= 1e-4 && (value < 1e6 || String(value).length <= short.length))
     ? String(value)
     : short;
 }

@@ -16,9 +16,9 @@ async function useService(env: NodeJS.ProcessEnv = {}) {
 }
 
 async function choose(page: Page, name: string, content: string | Buffer) {
-  const input = page.getByLabel("Drop a file here");
-  await input.waitFor();
-  await input.setInputFiles({ name, mimeType: "application/x-unheard-of", buffer: Buffer.from(content) });
+  const opening = page.waitForEvent("filechooser");
+  await page.getByRole("button", { name: "Choose a file" }).press("Enter");
+  await (await opening).setFiles({ name, mimeType: "application/x-unheard-of", buffer: Buffer.from(content) });
 }
 
 const reaches = (page: Page, state: string) => page.getByRole("status").getByText(state, { exact: true }).waitFor();
@@ -59,6 +59,11 @@ test("by keyboard alone and with a key: the paper's examples, their charts, the 
     "paper-results.csv",
     stdout,
   ]);
+
+  await tabTo(page, "Download CSV of jobs");
+  const [ofJobs] = await Promise.all([page.waitForEvent("download"), page.keyboard.press("Enter")]);
+  const { stdout: jobs } = await slackq(["solve", packageFile("examples/paper.jsonl"), "--format", "csv", "--jobs"]);
+  expect(readFileSync(await ofJobs.path(), "utf8")).toBe(jobs);
 
   await tabTo(page, "Charts of example-1-published");
   await page.keyboard.press("Enter");
@@ -147,6 +152,22 @@ test("words what the server refuses", async () => {
   await useClient(redis).delete(id);
   await page.getByRole("region", { name: "Batch" }).waitFor({ state: "detached" });
   await expectAlert(page).toContain(id);
+});
+
+test("an upload can be stopped, and takes no second file meanwhile", async () => {
+  const page = await openPage((await useApi(await useRedis())).url);
+  // Never passed on, as on a line that has stalled.
+  await page.route("**/v1/batches", () => {});
+  await press(page, "Load the paper's examples");
+  await choose(page, "other.jsonl", "{}");
+  await expectAlert(page).toContain("still being sent");
+  await press(page, "Stop the upload");
+  await reaches(page, "The upload was stopped.");
+  expect(await page.locator(":focus").textContent()).toBe("Choose a file");
+
+  await page.unroute("**/v1/batches");
+  await press(page, "Load the paper's examples");
+  await reaches(page, "Waiting for a worker");
 });
 
 test("finds its batch again after the server has restarted", async () => {

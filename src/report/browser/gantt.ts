@@ -61,7 +61,9 @@ function timePainter(scale: Scale, jobs: RunningJob[], labelled: boolean): Paint
     const isLate = jobs[lane.from].tardiness > 0;
     // Lateness runs back along the bar, where red would not show, so it is drawn beneath.
     const toDue = [end, due].map((across): Pixel => [across, isLate ? y + half + 2 : y]);
-    const gap = isLate ? line([...toDue, [due, y]], COLOURS.late, 1.5) : line(toDue, COLOURS.faint, 1, [2, 3]);
+    const gap = isLate
+      ? line(side === 0 ? [...toDue, [due, y]] : toDue, COLOURS.late)
+      : line(toDue, COLOURS.faint, 1, [2, 3]);
     return [bar, gap, side === 0 ? diamond([due, y], radius, "#fff", COLOURS.ink) : polygon(arrow, COLOURS.faint)];
   };
 }
@@ -148,7 +150,7 @@ export function ganttOf(
     xAxis: [
       axisOf(timeScale, "Time"),
       axisOf(durationScale, "Duration"),
-      axisOf(shareScale, "Share of agent's resource", undefined, (share) => `${formatTick(share)}%`),
+      axisOf(shareScale, "Resource share", undefined, (share) => `${formatTick(share)}%`),
     ].map((axis, gridIndex) => ({ ...axis, gridIndex })),
     yAxis: panels.map((_, gridIndex) => ({ gridIndex, show: false, inverse: true, min: 0, max: lanes.length })),
     series: painters.map((paint, panel) => seriesOf(drawingOf(paint, panel))),

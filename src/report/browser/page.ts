@@ -91,7 +91,7 @@ keyForm.addEventListener("submit", (event) => {
     return setText(problem, "An API key has only ASCII letters, digits and signs, and no spaces.");
   apiKey.keep(key);
   keyInput.value = "";
-  void enter().then(() => uploads.element.querySelector("input")?.focus());
+  void enter().then(() => uploads.focus());
 });
 addEventListener("hashchange", () => {
   clearProblem();

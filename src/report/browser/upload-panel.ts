@@ -12,7 +12,8 @@ export interface UploadListener {
 export class UploadPanel {
   readonly element: HTMLElement;
   readonly #listener: UploadListener;
-  readonly #input = element("input", { type: "file" });
+  readonly #input = element("input", { type: "file", hidden: "" });
+  readonly #choose = button("Choose a file", () => this.#input.click());
   readonly #status = element("span", { role: "status" });
   readonly #progress = element("progress", { "aria-label": "Upload" });
   readonly #sending: HTMLElement;
@@ -29,14 +30,22 @@ export class UploadPanel {
     const stop = button("Stop the upload", () => {
       this.#upload?.abort();
       setText(this.#status, "The upload was stopped.");
-      this.#input.focus();
+      this.focus();
     });
     this.#sending = element("div", { hidden: "" }, this.#progress, toolbar(stop));
     const loadExample = button("Load the paper's examples", () => void this.#send(new File([example], "paper.jsonl")));
-    const choices = toolbar(element("label", {}, "Drop a file here, or choose one", this.#input), loadExample);
+    const choices = toolbar(this.#choose, loadExample, "or drop a file here", this.#input);
     const formats = hint("Instances as JSON, JSON Lines, CSV, TSV or xlsx, gzipped or not. ", this.#status);
     this.element = card("Solve a batch", element("div", { class: "drop" }, choices, formats, this.#sending));
     this.#takeDrops();
+    // A batch outlives a reload, but an upload does not.
+    addEventListener("beforeunload", (event) => {
+      if (this.isSending) event.preventDefault();
+    });
+  }
+
+  focus(): void {
+    this.#choose.focus();
   }
 
   get isSending(): boolean {
