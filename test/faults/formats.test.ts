@@ -1,0 +1,80 @@
+import { readFileSync } from "node:fs";
+import { expect, test } from "vitest";
+import { slackq, useClient, useRedis, useWorker } from "../support/fixtures.js";
+import { collect, instances, parseLines } from "../support/instances.js";
+
+const INPUT = "test/fixtures/format-1/input.jsonl";
+const stored = (name: string) => readFileSync(`test/fixtures/format-1/${name}`, "utf8");
+
+async function restoreFormat1() {
+  const redis = await useRedis();
+  for (const [key, dump] of Object.entries<string>(JSON.parse(stored("keys.json")))) {
+    await redis.admin.restore(key, 0, Buffer.from(dump, "base64"));
+  }
+  // The batches would otherwise have expired since.
+  const farOff = Date.UTC(2200, 0);
+  for (const id of await redis.admin.zrange("{slackq}:expiries", "0", "-1")) {
+    await redis.admin
+      .multi()
+      .zadd("{slackq}:expiries", farOff, id)
+      .hset(`{slackq}:batch:${id}`, "expiresAt", farOff)
+      .exec();
+  }
+  const run = async (...args: string[]) => (await slackq([...args, "--redis", redis.url])).stdout;
+  return { redis, run };
+}
+
+test("batches of format version 1 open whole", async () => {
+  const { run } = await restoreFormat1();
+  const statuses = JSON.parse(stored("status.json")).map(
+    ({ expiresAt: _, ...status }: Record<string, unknown>) => status,
+  );
+  expect(JSON.parse(await run("status", "--json")).batches).toMatchObject(statuses);
+  for (const id of ["done", "cancelled"]) expect(await run("results", id)).toBe(stored(`${id}.jsonl`));
+});
+
+test("unfinished batches of format version 1 can be finished", async () => {
+  const { redis, run } = await restoreFormat1();
+  await useWorker(redis);
+  await Promise.all([run("retry", "cancelled"), run("retry", "done")]);
+  expect(await run("submit", INPUT, "--id", "receiving")).toBe("receiving\n");
+  const local = (await slackq(["solve", INPUT])).stdout;
+  for (const id of ["queued", "cancelled", "receiving"]) expect(await run("results", id, "--follow")).toBe(local);
+
+  const retried = parseLines(await run("results", "done", "--follow"));
+  expect(retried.slice(0, 10)).toEqual(parseLines(stored("done.jsonl")).slice(0, 10));
+  expect(retried.slice(10).map(({ status }) => status)).toEqual(["infeasible", "solved"]);
+});
+
+const refusal = { status: 3, stdout: "", stderr: expect.stringMatching(/format version 2.*Upgrade slackq/) };
+
+test("a batch of a newer format is refused by every command, and left for a newer worker", async () => {
+  const redis = await useRedis();
+  const client = useClient(redis);
+  await client.submit(instances(2), { id: "new" });
+  await redis.admin.hset("{slackq}:batch:new", "format", 2);
+  const before = await redis.admin.hgetall("{slackq}:batch:new");
+  for (const command of [["status"], ["results"], ["cancel"], ["retry"], ["delete"], ["submit", "examples", "--id"]]) {
+    expect(await slackq([...command, "new", "--redis", redis.url])).toMatchObject(refusal);
+  }
+  expect((await slackq(["status", "--redis", redis.url])).stderr).toContain('"new" has a newer format');
+
+  const worker = await useWorker(redis);
+  await worker.says(/"batchId":"new".*format version 2/);
+  expect((await client.wait((await client.submit(instances(2))).id)).state).toBe("done");
+  expect(await redis.admin.hgetall("{slackq}:batch:new")).toEqual(before);
+  await redis.admin.hset("{slackq}:batch:new", "format", 1);
+  expect(await collect(client.results("new"))).toHaveLength(2);
+});
+
+test("a queue, or packed results, of a newer format are refused", async () => {
+  const { redis } = await restoreFormat1();
+  const packed = (await redis.admin.hgetBuffer("{slackq}:results:done", "0"))!;
+  await redis.admin.hset("{slackq}:results:done", "0", packed.fill(2, 0, 1));
+  expect(await slackq(["results", "done", "--redis", redis.url])).toMatchObject(refusal);
+
+  await redis.admin.hset("{slackq}:state", "format", 2);
+  for (const command of [["status"], ["worker"], ["serve", "--port", "0"], ["submit", "examples"]]) {
+    expect(await slackq([...command, "--redis", redis.url])).toMatchObject(refusal);
+  }
+});
