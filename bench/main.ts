@@ -1,0 +1,45 @@
+// npm run bench -- [GROUP…]   Run it on a machine that is doing nothing else.
+import { availableParallelism, cpus } from "node:os";
+import { Grid } from "../src/formats/grid.js";
+import { latencyRows } from "./queue/latency.js";
+import { memoryRows } from "./queue/memory.js";
+import { recoveryRows } from "./queue/recovery.js";
+import { scalingRows } from "./queue/scaling.js";
+import { throughputRows } from "./queue/throughput.js";
+import type { Row } from "./row.js";
+import { solverRows } from "./solver/rows.js";
+
+const GROUPS: Record<string, () => Promise<Row[]>> = {
+  solver: solverRows,
+  throughput: throughputRows,
+  scaling: scalingRows,
+  latency: latencyRows,
+  recovery: recoveryRows,
+  memory: memoryRows,
+};
+
+const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(GROUPS);
+if (chosen.some((name) => !(name in GROUPS))) {
+  console.error(`The groups are: ${Object.keys(GROUPS).join(", ")}`);
+  process.exit(2);
+}
+
+console.log(`${cpus()[0].model}, ${availableParallelism()} cores, Node ${process.version}`);
+const rows: Row[] = [];
+for (const name of chosen) {
+  console.log(`\n${name}`);
+  rows.push(...(await GROUPS[name]()));
+}
+
+const grid = new Grid<Row>(
+  [
+    ...(["work", "beside", "measured", "target"] as const).map((title) => ({
+      title,
+      text: true,
+      value: (row: Row) => row[title],
+    })),
+    { title: "met", text: true, value: ({ met }) => (met === undefined ? "" : met ? "yes" : "NO") },
+  ],
+  Infinity,
+);
+console.log(`\n${grid.fit(rows)}${rows.map((row) => grid.line(row)).join("")}`);

@@ -1,0 +1,95 @@
+// npm run chaos -- [--instances N] [--faults N] [--seed N]
+// The seed fixes the input and the faults' order and length. Where each fault lands is up to the machine.
+import assert from "node:assert/strict";
+import { mkdtempSync, readFileSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { parseArgs } from "node:util";
+import { uniformInt } from "pure-rand/distribution/uniformInt";
+import { xoroshiro128plus } from "pure-rand/generator/xoroshiro128plus";
+import { sumCounts } from "../../src/shared/batch.js";
+import { pause } from "../../src/shared/waiting.js";
+import { fingerprint, succeed, writeInstances } from "../support/files.js";
+import { batchKeys } from "../support/redis.js";
+import { FAULTS } from "./faults.js";
+import { BATCH_ID, type Rig, startRig } from "./rig.js";
+
+const { values } = parseArgs({
+  options: {
+    instances: { type: "string", default: "100000" },
+    faults: { type: "string", default: "55" },
+    seed: { type: "string", default: "1" },
+  },
+});
+const [count, faultCount, seed] = [values.instances, values.faults, values.seed].map(Number);
+const random = xoroshiro128plus(seed);
+const between = (least: number, most: number) => uniformInt(random, least, most);
+const folder = mkdtempSync(join(tmpdir(), "slackq-chaos-"));
+const [input, expected, followed, reread] = ["input", "expected", "followed", "reread"].map((name) =>
+  join(folder, `${name}.jsonl`),
+);
+
+/** Every kind comes once before any comes again. */
+function* faultNames() {
+  for (;;) {
+    const names = Object.keys(FAULTS);
+    while (names.length > 0) yield names.splice(between(0, names.length - 1), 1)[0];
+  }
+}
+
+async function storm(rig: Rig) {
+  const lines = readFileSync(input, "utf8").split(/(?<=\n)/);
+  // The input is let in a slice at a time, so that each fault meets work in progress.
+  const slice = (at: number) =>
+    lines.slice(...[at, at + 1].map((end) => Math.floor((end * count) / (faultCount + 1)))).join("");
+  await rig.release(slice(0));
+  const reader = rig.launch("results", BATCH_ID, "--follow", "-o", followed);
+  while (!(await fingerprint(followed).catch(() => undefined))?.lines) await pause(50);
+
+  const names = faultNames();
+  for (let at = 1; at <= faultCount; at++) {
+    const busy = await rig.release(slice(at));
+    const name = names.next().value!;
+    console.log(`${String(at).padStart(3)}  ${name}`);
+    await FAULTS[name](rig, busy, between);
+  }
+  rig.endInput();
+  await rig.submitted;
+  assert.equal((await reader.ended).status, 0, reader.stderr);
+
+  const { state, total, counts } = await rig.client.wait(BATCH_ID);
+  const infeasible = Number(
+    (await succeed(["solve", input, "--format", "csv"])).stdout.match(/,infeasible,/g)?.length ?? 0,
+  );
+  assert.deepEqual(
+    [state, total, sumCounts(counts), counts.solved, counts.infeasible],
+    ["done", count, count, count - infeasible, infeasible],
+  );
+  await succeed(["results", BATCH_ID, "-o", reread, "--redis", rig.redis.url]);
+  const truth = await fingerprint(expected);
+  assert.equal(truth.lines, count);
+  for (const path of [followed, reread])
+    assert.deepEqual(await fingerprint(path), truth, `${path} differs from ${expected}`);
+
+  await rig.client.delete(BATCH_ID);
+  while ((await batchKeys(rig.redis)).length > 0) await pause(100);
+  assert.deepEqual(await rig.redis.admin.hmget("{slackq}:state", "backlogInstances", "backlogBytes"), ["0", "0"]);
+  console.log(
+    `After ${faultCount} faults (seed ${seed}), all ${count} results equal solve's, the counts are exact, and no key is left.`,
+  );
+}
+
+await writeInstances(input, { count, jobs: 10, seed, family: "uniform-int" });
+await succeed(["solve", input, "-o", expected]);
+const rig = await startRig();
+const deadline = setTimeout(() => rig.fail(new Error("The storm is stuck")), 120_000 + 20_000 * faultCount + 5 * count);
+try {
+  await Promise.race([storm(rig), rig.failed]);
+  rmSync(folder, { recursive: true });
+} catch (error) {
+  console.error(error, `\nThe files are kept in ${folder}`);
+  process.exitCode = 1;
+}
+clearTimeout(deadline);
+await rig.stop();
+process.exit();

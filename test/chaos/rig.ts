@@ -1,0 +1,89 @@
+import { once } from "node:events";
+import { connect } from "../../src/index.js";
+import { Command } from "../support/command.js";
+import { startProxy } from "../support/proxy.js";
+import { startRedis } from "../support/redis.js";
+
+export const BATCH_ID = "storm";
+export const LOCK_SECONDS = 2;
+
+/** Redis, two workers and a producer, wired through a proxy. What dies is started again, as a supervisor would. */
+export async function startRig() {
+  const redis = await startRedis("--appendonly", "yes", "--appendfsync", "always");
+  const proxy = await startProxy(redis.port);
+  const viaProxy = ["--redis", proxy.url, "--redis-timeout-seconds", "2"];
+  const running = new Set<Command>();
+  const released: string[] = [];
+  let allReleased = false;
+  let stopping = false;
+
+  function launch(...args: string[]): Command {
+    const command = new Command([...args, ...viaProxy]);
+    running.add(command);
+    void command.ended.then(() => running.delete(command));
+    return command;
+  }
+
+  function superviseWorker(slot: number): Command {
+    const worker = launch("worker", "--threads", "1", "--lock-seconds", `${LOCK_SECONDS}`, "--log-level", "debug");
+    void worker.ended.then(({ status, stderr }) => {
+      if (status) rig.fail(new Error(`A worker exited ${status} by itself:\n${stderr.slice(-2000)}`));
+      else if (!stopping) rig.workers[slot] = superviseWorker(slot);
+    });
+    let seen = 0;
+    worker.child.stderr.on("data", () => {
+      const fresh = worker.stderr.slice(seen);
+      seen = worker.stderr.length;
+      if (fresh.includes("Solving a chunk"))
+        process.nextTick(() => events.dispatchEvent(new CustomEvent("solving", { detail: worker })));
+    });
+    return worker;
+  }
+
+  /** A new producer sends the same input from its start, under the same id. */
+  function superviseProducer(): Command {
+    const producer = launch("submit", "-", "--id", BATCH_ID);
+    for (const text of released) producer.child.stdin.write(text);
+    if (allReleased) producer.child.stdin.end();
+    void producer.ended.then(({ status, stderr }) => {
+      if (status === 0) events.dispatchEvent(new Event("submitted"));
+      else if (status !== null && status !== 3) rig.fail(new Error(`The producer exited ${status}:\n${stderr}`));
+      else if (!stopping) rig.producer = superviseProducer();
+    });
+    return producer;
+  }
+
+  const events = new EventTarget();
+  let fail!: (error: Error) => void;
+  const failed = new Promise<never>((_, reject) => (fail = reject));
+  const rig = {
+    redis,
+    proxy,
+    launch,
+    fail,
+    failed,
+    /** Straight to Redis, for the storm's own use. */
+    client: connect({ redisUrl: redis.url, prefix: "slackq" }),
+    workers: [0, 1].map(superviseWorker),
+    producer: superviseProducer(),
+    submitted: once(events, "submitted"),
+    /** Gives the producer more input, and resolves with the next worker to start on a chunk. */
+    async release(text: string): Promise<Command> {
+      released.push(text);
+      rig.producer.child.stdin.write(text);
+      return (await once(events, "solving"))[0].detail;
+    },
+    endInput(): void {
+      allReleased = true;
+      rig.producer.child.stdin.end();
+    },
+    async stop(): Promise<void> {
+      stopping = true;
+      await Promise.all([rig.client.close(), ...[...running].map((command) => command.stop())]);
+      await Promise.all([proxy.stop(), redis.stop()]);
+    },
+  };
+  return rig;
+}
+
+export type Rig = Awaited<ReturnType<typeof startRig>>;
