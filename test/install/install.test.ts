@@ -1,0 +1,84 @@
+import { execFile } from "node:child_process";
+import { readdirSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { promisify } from "node:util";
+import { expect, test } from "vitest";
+import { packageFile } from "../../src/shared/package-file.js";
+import { cleanEnvironment } from "../support/command.js";
+import { useFolder, useRedis } from "../support/fixtures.js";
+
+/** Installing fetches packages. */
+const INSTALL_MS = 900_000;
+const root = packageFile("");
+
+const run = async (cwd: string, program: string, ...args: string[]) =>
+  (await promisify(execFile)(program, args, { cwd, env: cleanEnvironment() })).stdout;
+
+/** What is committed, without node_modules or dist. */
+async function freshClone(): Promise<string> {
+  const folder = useFolder();
+  await run(folder, "git", "clone", "--quiet", root, ".");
+  return folder;
+}
+
+const PROGRAM = `
+import { connect, frontier, type Instance, solve, verify } from "slackq";
+
+const rates = { budget: 2, earlinessCost: 1, tardinessCost: 1, slackCost: 1 };
+const agents = { A: { ...rates, workload: [[1, 1], [1, 1]] }, B: { ...rates, workload: [1] } };
+const instance: Instance = { kappa: 1, deteriorationRate: 0, bound: 100, agents };
+const result = solve(instance);
+// @ts-expect-error Only a solved result has a cost.
+void result.cost;
+if (result.status === "solved") console.log(result.cost.toFixed(3), verify(instance, result).valid, frontier(instance).status);
+await connect({ redisUrl: "redis://127.0.0.1:1" }).close();
+`;
+
+async function expectUsable(specifier: string) {
+  const project = useFolder();
+  writeFileSync(join(project, "package.json"), '{ "type": "module" }');
+  await run(project, "npm", "install", "--prefer-offline", specifier);
+
+  const slackq = join(project, "node_modules/.bin/slackq");
+  const { url } = await useRedis();
+  expect(
+    await run(project, slackq, "run", "node_modules/slackq/examples", "--redis", url, "--format", "table"),
+  ).toContain("555.968");
+  await run(project, slackq, "frontier", "node_modules/slackq/examples/workshop.json", "-o", "curve.html");
+
+  writeFileSync(join(project, "main.ts"), PROGRAM);
+  await run(
+    project,
+    join(root, "node_modules/.bin/tsc"),
+    "--strict",
+    "--module",
+    "nodenext",
+    "--target",
+    "es2022",
+    "main.ts",
+  );
+  expect(await run(project, process.execPath, "main.js")).toBe("1.000 true solved\n");
+}
+
+test(
+  "npm start sets a fresh clone up; the package that it then packs works elsewhere",
+  { timeout: INSTALL_MS },
+  async () => {
+    const clone = await freshClone();
+    const table = await run(clone, "npm", "start");
+    expect(table).toMatch(/example-1-exact .* 555\.968/);
+    expect(table).toMatch(/example-1-published .* 1290\.739 +2500\.83/);
+
+    await run(clone, "npm", "pack", "--ignore-scripts");
+    await expectUsable(
+      join(
+        clone,
+        readdirSync(clone).find((name) => name.endsWith(".tgz"))!,
+      ),
+    );
+  },
+);
+
+test("the package works when installed from a git URL", { timeout: INSTALL_MS }, async () => {
+  await expectUsable(`git+file://${await freshClone()}`);
+});
