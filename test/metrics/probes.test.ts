@@ -82,13 +82,14 @@ test("a full Redis leaves the API ready, to download and delete, but not the wor
   await expectState([api, worker], WELL);
 });
 
-test("an eviction policy that is set later shows", async () => {
+test("an eviction policy that is set later shows, and stops the API but not the workers", async () => {
   const redis = await useLimitedRedis();
-  const api = await useApi(redis);
+  const [api, worker] = await Promise.all([useApi(redis), useWorker(redis)]);
   expect(await scrape(api)).toMatchObject({ slackq_redis_may_evict: 0 });
   await redis.admin.config("SET", "maxmemory-policy", "volatile-lru");
   expect(await scrape(api)).toMatchObject({ slackq_redis_may_evict: 1 });
   expect(await stateOf(api)).toEqual({ ...WELL, ready: 503 });
+  expect(await stateOf(worker)).toEqual(WELL);
 });
 
 test("a worker is ready while every thread is busy, and not once it shuts down", async () => {
