@@ -3,7 +3,7 @@ import { csvRow } from "./csv-cell.js";
 import type { FrontierResult } from "./frontier-entry.js";
 import { Grid, type GridColumn } from "./grid.js";
 import { describeError, nameOf } from "./terminal-schedule.js";
-import { DEFAULT_COLUMNS, formatNumber, wrap } from "./terminal-text.js";
+import { DEFAULT_COLUMNS, formatThreshold, wrap } from "./terminal-text.js";
 
 export interface FrontierLayout {
   format: "table" | "jsonl" | "csv";
@@ -12,7 +12,7 @@ export interface FrontierLayout {
 }
 
 const POINT_COLUMNS: GridColumn<FrontierPoint>[] = [
-  { title: "bound", value: ({ bound }) => bound },
+  { title: "bound", value: ({ bound }) => formatThreshold(bound) },
   { title: "cost A", value: ({ cost }) => cost },
   { title: "cost B", value: ({ costB }) => costB },
   { title: "order", value: (point) => (point.switch ? `${point.order} ← switches here` : point.order), text: true },
@@ -44,7 +44,7 @@ function asTable(result: FrontierResult, columns: number): string {
     return wrap(`${nameOf(result)}: invalid`, 0, columns) + wrap(describeError(result.error), 2, columns);
   }
   const { method, clock, minBound, maxBound, points } = result;
-  const range = `No schedule meets a bound below ${formatNumber(minBound)}, and none above ${formatNumber(maxBound)} helps A.`;
+  const range = `No schedule meets a bound below ${formatThreshold(minBound)}, and none above ${formatThreshold(maxBound)} helps A.`;
   const grid = new Grid(POINT_COLUMNS, columns);
   return [
     wrap(`${nameOf(result)}: A's least cost against B's bound (${method} method, ${clock} clock)`, 0, columns),

@@ -1,7 +1,7 @@
 import type { AgentName } from "../shared/choices.js";
 import type { Result, ResultError, ScheduledJob, SolvedResult } from "../shared/result.js";
 import { Grid, type GridColumn } from "./grid.js";
-import { formatNumber, wrap } from "./terminal-text.js";
+import { formatNumber, formatThreshold, wrap } from "./terminal-text.js";
 
 const OPTIMALITY = {
   global: "optimal",
@@ -79,7 +79,7 @@ function totalsOf(result: SolvedResult): string[] {
   };
   return [
     `${agent("A")}: ${OPTIMALITY[result.optimality]}.`,
-    `${agent("B")}. The least feasible bound is ${formatNumber(result.minBound)}.`,
+    `${agent("B")}. The least feasible bound is ${formatThreshold(result.minBound)}.`,
     `${result.order[0]} runs first, and the last job ends at ${formatNumber(result.makespan)}.`,
   ];
 }

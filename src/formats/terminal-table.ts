@@ -1,7 +1,7 @@
 import type { Result, SolvedResult } from "../shared/result.js";
 import { Grid, type GridColumn, identityColumns } from "./grid.js";
 import { asPublished, remarkOf, renderSchedule } from "./terminal-schedule.js";
-import { DEFAULT_COLUMNS, wrap } from "./terminal-text.js";
+import { DEFAULT_COLUMNS, formatThreshold, wrap } from "./terminal-text.js";
 
 export interface TableOptions {
   /** Show every result's whole schedule. */
@@ -71,7 +71,11 @@ function summaryColumns(varied: string[]): GridColumn<Result>[] {
     { title: "published", value: ifSolved((result) => asPublished(result.agents.A.publishedCost)), optional: true },
     { title: "cost B", value: ifSolved((result) => result.agents.B.cost), spare: 2 },
     { title: "makespan", value: ifSolved((result) => result.makespan), spare: 3 },
-    { title: "min bound", value: (result) => ("minBound" in result ? result.minBound : undefined), spare: 4 },
+    {
+      title: "min bound",
+      value: (result) => ("minBound" in result ? formatThreshold(result.minBound) : undefined),
+      spare: 4,
+    },
   ];
   return [...identityColumns<Result>(varied), ...columns.filter(({ title }) => !varied.includes(title))];
 }

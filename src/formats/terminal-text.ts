@@ -11,6 +11,15 @@ export function formatNumber(value: number): string {
   return value.toExponential(5).replace(/\.?0*e\+?/, "e");
 }
 
+/** Never below the value: a planner who types in a least bound, or one at which the order switches, must get what it promises. */
+export function formatThreshold(value: number): string {
+  const nearest = formatNumber(value);
+  if (Number(nearest) >= value) return nearest;
+  const digits = value >= 1e3 && value < 1e9 ? 7 : 6;
+  const lastDigit = Number(`1e${Math.floor(Math.log10(value)) + 1 - digits}`);
+  return formatNumber(Number(nearest) + (digits === 7 ? Math.min(lastDigit, 1) : lastDigit));
+}
+
 /** Shows control characters as escapes, so that a name can neither move the cursor nor reverse the line. */
 export function printable(text: string): string {
   return text.replace(/[\p{Cc}\u2028-\u202e\u2066-\u2069]/gu, (character) => {

@@ -1,5 +1,3 @@
-import { formatNumber } from "../formats/terminal-text.js";
-
 /**
  * Places values on an axis that runs from 0 to 1. The chart library sees only those places: times and costs range from
  * 1e-300 to 1e300 and may be 0, which its own log axis cannot show.
@@ -98,13 +96,4 @@ export function formatTick(value: number): string {
   return value === 0 || (value >= 1e-4 && (value < 1e6 || String(value).length <= short.length))
     ? String(value)
     : short;
-}
-
-/** Never below the value: a planner who types in the bound at which the order switches must get the switch. */
-export function formatThreshold(value: number): string {
-  const nearest = formatNumber(value);
-  if (Number(nearest) >= value) return nearest;
-  const digits = value >= 1e3 && value < 1e9 ? 7 : 6;
-  const lastDigit = Number(`1e${Math.floor(Math.log10(value)) + 1 - digits}`);
-  return formatNumber(Number(nearest) + (digits === 7 ? Math.min(lastDigit, 1) : lastDigit));
 }

@@ -184,9 +184,7 @@ test("finds its batch again after the server has restarted", async () => {
 });
 
 test("the API's documentation renders", async () => {
-  // The policy blocks one inline style of Swagger UI's.
-  const blocked = /^Applying inline style violates.*sha256-RL3ie0nH/;
-  const page = await openPage(`${(await useApi(await useRedis())).url}/docs`, blocked);
+  const page = await openPage(`${(await useApi(await useRedis())).url}/docs`);
   await page.getByText("Submit a batch").click();
   await expectText(page, ".opblock.is-open").toContain("application/json");
 });

@@ -1,7 +1,8 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { lanesOf, rangeAround, readsBetterOnLogScale, runningOrder, timeScaleOf } from "../../src/report/lanes.js";
-import { formatThreshold, formatTick, scaleOver } from "../../src/report/scale.js";
+import { formatThreshold } from "../../src/formats/terminal-text.js";
+import { formatTick, scaleOver } from "../../src/report/scale.js";
 import { spreadOf } from "../../src/report/spread.js";
 import type { SolvedResult } from "../../src/shared/result.js";
 import { solve } from "../../src/solver/solve.js";

@@ -8,6 +8,10 @@ import type { App } from "./service.js";
 export const BOARD_PATH = "/queue";
 export const DOCS_PATH = "/docs";
 
+/** The content security policy of the pages that libraries bring. Bull Board's would load fonts from another site. */
+export const OWN_SITE_ONLY =
+  "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data:; frame-ancestors 'none'";
+
 const LOOPBACK = new BlockList();
 LOOPBACK.addSubnet("127.0.0.0", 8);
 LOOPBACK.addAddress("::1", "ipv6");

@@ -1,13 +1,9 @@
 import { createBullBoard } from "@bull-board/api";
 import { BullMQAdapter } from "@bull-board/api/bullMQAdapter";
 import { FastifyAdapter } from "@bull-board/fastify";
-import { BOARD_PATH } from "./access.js";
+import { BOARD_PATH, OWN_SITE_ONLY } from "./access.js";
 import { HttpError } from "./problem.js";
 import type { App, Service } from "./service.js";
-
-/** Bull Board's page would load its fonts from another site. */
-const OWN_SITE_ONLY =
-  "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data:; frame-ancestors 'none'";
 
 export async function mountBoard(app: App, { producer }: Service): Promise<void> {
   const adapter = new FastifyAdapter();

@@ -3,7 +3,7 @@ import swaggerUi from "@fastify/swagger-ui";
 import { createJsonSchemaTransform, createJsonSchemaTransformObject } from "fastify-type-provider-zod";
 import { instanceSchema } from "../../shared/instance.js";
 import { packageVersion } from "../../shared/package-file.js";
-import { DOCS_PATH } from "./access.js";
+import { DOCS_PATH, OWN_SITE_ONLY } from "./access.js";
 import { XLSX_TYPE } from "./request-body.js";
 import type { App } from "./service.js";
 import { namedShapes } from "./shapes.js";
@@ -56,9 +56,9 @@ export async function describeApi(app: App): Promise<void> {
   });
   await app.register(swaggerUi, {
     routePrefix: DOCS_PATH,
-    staticCSP: true,
+    staticCSP: OWN_SITE_ONLY,
     theme: { title: "slackq API" },
-    uiConfig: { validatorUrl: null },
+    uiConfig: { validatorUrl: null, layout: "BaseLayout" },
   });
   app.get("/openapi.json", { config: { open: true }, schema: { hide: true } }, async () => app.swagger());
 }

@@ -1,7 +1,7 @@
 import type { EChartsCoreOption } from "echarts/core";
-import { formatNumber, printable } from "../../formats/terminal-text.js";
+import { formatNumber, formatThreshold, printable } from "../../formats/terminal-text.js";
 import type { Curve, CurvePoint, FrontierReport } from "../data.js";
-import { formatThreshold, type Scale, scaleOver, wantsLogScale } from "../scale.js";
+import { type Scale, scaleOver, wantsLogScale } from "../scale.js";
 import { axisOf, Chart, COLOURS, diamond, dot, label, legend, line } from "./chart.js";
 import { type Pixel, seriesOf, type Shape } from "./chart.js";
 import { card, checkbox, type Child, choice, element, hint, list, notice, toolbar } from "./dom.js";

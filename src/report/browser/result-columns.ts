@@ -1,4 +1,5 @@
 import { nameOf } from "../../formats/terminal-schedule.js";
+import { formatThreshold } from "../../formats/terminal-text.js";
 import type { Counts } from "../../shared/batch.js";
 import { STATUSES } from "../../shared/choices.js";
 import { formatCount } from "../data.js";
@@ -38,7 +39,11 @@ export function resultColumns<Item extends Row>(
       cell: ({ status }) => element("span", { class: `status ${status}` }, status),
     },
     ...settings.map((field) => exactColumn<Item>(field === "method" ? "Method" : "Clock", (row) => row[field], "text")),
-    { title: "Least bound", value: ({ minBound }) => minBound },
+    {
+      title: "Least bound",
+      value: ({ minBound }) => minBound,
+      cell: ({ minBound }) => (minBound === undefined ? undefined : formatThreshold(minBound)),
+    },
     { title: "Order", value: ({ order }) => order, kind: "text" },
     { title: "Cost A", value: ({ cost }) => cost },
     { title: "Cost B", value: ({ costB }) => costB },

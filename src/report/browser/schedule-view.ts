@@ -1,5 +1,5 @@
 import { asPublished, nameOf } from "../../formats/terminal-schedule.js";
-import { printable } from "../../formats/terminal-text.js";
+import { formatThreshold, printable } from "../../formats/terminal-text.js";
 import type { SolvedResult } from "../../shared/result.js";
 import { counted, formatCount } from "../data.js";
 import { type Lane, lanesOf, readsBetterOnLogScale, type RunningJob, runningOrder } from "../lanes.js";
@@ -45,7 +45,7 @@ function summaryOf({ agents: { A, B }, ...result }: SolvedResult): HTMLElement {
       ["Makespan", result.makespan],
       ["Slack A", A.slack],
       ["Slack B", B.slack],
-      ["Least feasible bound", result.minBound],
+      ["Least feasible bound", formatThreshold(result.minBound)],
     ]),
     hint(`${CLAIMS[result.optimality]} Method: ${result.method}. Clock: ${result.clock}.`),
   );

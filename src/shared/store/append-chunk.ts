@@ -17,7 +17,7 @@ local function roomFor(bytes, reserved)
   local memory = serverInfo('memory')
   local limit = tonumber(memory('maxmemory')) or 0
   if limit == 0 then return 'free' end
-  local used = tonumber(memory('used_memory')) - (tonumber(memory('mem_not_counted_for_evict')) or 0)
+  local used = memoryInUse(memory)
   if used + state('reservedBytes') + bytes + reserved <= limit * ${MEMORY_SHARE} then return 'free' end
   return (backlogBytes > 0 and used < limit) and 'wait' or 'full'
 end

@@ -14,7 +14,7 @@ export const inspectServer = defineScript<object, ServerState>(`
 local memory = serverInfo('memory')
 return reply({
   evictionPolicy = memory('maxmemory_policy'),
-  usedBytes = tonumber(memory('used_memory')),
+  usedBytes = memoryInUse(memory),
   maxBytes = tonumber(memory('maxmemory')) or 0,
   appendOnly = serverInfo('persistence')('aof_enabled') == '1',
 })

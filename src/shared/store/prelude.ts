@@ -188,6 +188,11 @@ local function serverInfo(section)
   return function(field) return string.match(text, '\\n' .. field .. ':([^\\r\\n]*)') end
 end
 
+-- As Redis holds it against maxmemory: without the buffers of the append-only file and of replicas.
+local function memoryInUse(memory)
+  return tonumber(memory('used_memory')) - (tonumber(memory('mem_not_counted_for_evict')) or 0)
+end
+
 local function liveWorkers()
   local live, gone = {}, {}
   for _, json in ipairs(redis.call('HVALS', workersKey)) do
