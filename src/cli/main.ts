@@ -29,7 +29,11 @@ try {
   await program().parseAsync();
 } catch (error) {
   process.exitCode = exitStatusAfter(error);
+  if (error instanceof Interrupted) process.exit();
 }
+
+// The flush below waits for a reader that may have stalled, so signals get their usual effect back.
+for (const signal of ["SIGINT", "SIGTERM"]) process.removeAllListeners(signal);
 
 // Standard input may still be open, and BullMQ's connections retry for ever while Redis is down.
 await Promise.all([process.stdout, process.stderr].map((stream) => new Promise((done) => stream.write("", done))));

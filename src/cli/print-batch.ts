@@ -6,7 +6,7 @@ import { hasCode } from "../shared/errors.js";
 import { listWorkers } from "../shared/store/workers.js";
 import { scopeWithin } from "../shared/waiting.js";
 import type { Input } from "./input.js";
-import type { Output } from "./output.js";
+import { type Output, OutputClosed } from "./output.js";
 import { printResults } from "./print-results.js";
 import { formatCount } from "./progress.js";
 import { tell } from "./tell.js";
@@ -54,12 +54,15 @@ export async function printBatch(producer: Producer, batch: BatchStatus, printin
   }
 }
 
-/** Prints results while the input is still being sent, unless the id was in use: the input must first prove the same. */
+/**
+ * Prints results while the input is still being sent, unless the id was in use: the input must first prove the same.
+ * A `lasting` batch is sent whole even if the output's reader leaves, since the command then exits 0.
+ */
 export async function submitAndPrint(
   producer: Producer,
   input: Input,
   submission: SubmissionOptions,
-  { output, jobs }: Pick<BatchPrinting, "output" | "jobs">,
+  { output, jobs, lasting }: Pick<BatchPrinting, "output" | "jobs"> & { lasting: boolean },
 ): Promise<void> {
   const reading = scopeWithin(submission.signal);
   const print = (batch: BatchStatus): Promise<void> =>
@@ -78,7 +81,9 @@ export async function submitAndPrint(
       signal: sending.signal,
       onOpen: (status, created) => {
         submission.onOpen?.(status, created);
-        if (created) (printing = print(status)).catch((error: unknown) => sending.abort(error));
+        if (!created) return;
+        printing = print(status);
+        printing.catch((error: unknown) => (lasting && error instanceof OutputClosed) || sending.abort(error));
       },
     });
     await (printing ?? print(batch));

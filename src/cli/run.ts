@@ -34,7 +34,7 @@ async function throughQueue(
     try {
       await unlessAborted(worker.start(), signal);
       const submission = { varied: input.varied, signal, onNotice: tell };
-      await unlessAborted(submitAndPrint(producer, input, submission, { output, jobs }), signal);
+      await unlessAborted(submitAndPrint(producer, input, submission, { output, jobs, lasting: false }), signal);
     } finally {
       await worker.stop();
       await settlesWithin(5000, dropQueue(producer.link, {}));

@@ -1,5 +1,6 @@
 import { type Command, Option } from "commander";
 import {
+  flagOf,
   resolveSettings,
   type Setting,
   type SettingName,
@@ -23,5 +24,6 @@ export function withSettings(command: Command, names: readonly SettingName[]): C
 export function settingsOf(command: Command): Settings {
   const names = Object.keys(SETTINGS) as SettingName[];
   const flagged = (name: SettingName): unknown => command.getOptionValue(optionFor(name).attributeName());
-  return resolveSettings(Object.fromEntries(names.map((name) => [name, flagged(name)])));
+  const used = names.filter((name) => command.options.some(({ long }) => long === flagOf(name)));
+  return resolveSettings(Object.fromEntries(names.map((name) => [name, flagged(name)])), process.env, used);
 }

@@ -4,7 +4,9 @@ import { DEFAULT_PRIORITY } from "../shared/batch.js";
 import { hasCode, SlackqError } from "../shared/errors.js";
 import { REDIS_TROUBLES } from "../shared/redis/persist.js";
 import { PRODUCER_SETTINGS, REDIS_SETTINGS } from "../shared/settings.js";
+import { unlessAborted } from "../shared/waiting.js";
 import { type InputOptions, inputOf, withInput } from "./input.js";
+import { catchInterrupts, Interrupted } from "./interrupt.js";
 import { Output, print } from "./output.js";
 import { type ResultOptions, withResultOutput } from "./print-results.js";
 import { withProgress } from "./progress.js";
@@ -23,6 +25,8 @@ Examples:
   slackq submit nightly.jsonl.gz --id nightly-12
   slackq submit urgent.csv --priority 1 --wait -o results.csv`;
 
+const shellWord = (text: string): string => (/^[\w.:/-]+$/.test(text) ? text : `'${text.replaceAll("'", `'\\''`)}'`);
+
 async function submit(paths: string[], options: Options, command: Command): Promise<void> {
   if (!options.wait && (options.output ?? options.format ?? options.jobs)) {
     throw new SlackqError("usage", "--output, --format and --jobs are for results, so they need --wait");
@@ -31,12 +35,16 @@ async function submit(paths: string[], options: Options, command: Command): Prom
   const input = await inputOf(paths, options);
   const output = await Output.of(options, input.files);
   let openedId: string | undefined;
+  let sealed = false;
   let done = 0;
+  const { stop } = catchInterrupts();
   const submission: SubmissionOptions = {
     id: options.id,
     priority: options.priority === undefined ? undefined : Number(options.priority),
     varied: input.varied,
+    signal: stop,
     onNotice: tell,
+    onSealed: () => (sealed = true),
     onProgress: (instances) => (done = instances),
     onOpen: ({ id }) => {
       openedId = id;
@@ -47,7 +55,10 @@ async function submit(paths: string[], options: Options, command: Command): Prom
   await withProducer(settings, async (producer) => {
     if (options.wait) {
       const { submitAndPrint } = await import("./print-batch.js");
-      return submitAndPrint(producer, input, submission, { output, jobs: options.jobs });
+      return unlessAborted(
+        submitAndPrint(producer, input, submission, { output, jobs: options.jobs, lasting: true }),
+        stop,
+      );
     }
     const { submitEntries } = await import("../producer/submission.js");
     const batch = await withProgress(
@@ -56,13 +67,20 @@ async function submit(paths: string[], options: Options, command: Command): Prom
       () => submitEntries(producer, input.entries, submission),
     );
     await print(`${batch.id}\n`);
+    if (batch.state !== "cancelled") return;
+    process.exitCode = 1;
+    tell(`This batch was cancelled. To run the rest of it: slackq retry ${shellWord(batch.id)}`);
   }).catch((error: unknown) => {
-    if (openedId === undefined || !hasCode(error, ...REDIS_TROUBLES, "unreadable_input")) throw error;
-    const message = error.message.replace(/\.?$/, ".");
-    throw new SlackqError(
-      error.code,
-      `${message} The batch is incomplete: to finish it, submit it again with --id ${openedId}`,
-    );
+    const isCutShort =
+      error instanceof Interrupted || hasCode(error, ...REDIS_TROUBLES, "unreadable_input", "unwritable_output");
+    if (openedId === undefined || !isCutShort) throw error;
+    const advice = sealed
+      ? `The batch is in Redis. For its results: slackq results ${shellWord(openedId)} --follow`
+      : `The batch is incomplete: to finish it, submit it again with --id ${shellWord(openedId)}`;
+    if (error instanceof SlackqError)
+      throw new SlackqError(error.code, `${error.message.replace(/\.?$/, ".")} ${advice}`);
+    tell(advice);
+    throw error;
   });
 }
 

@@ -40,8 +40,10 @@ async function up({ redis: redisFlag }: { redis?: string }, command: Command): P
   const { stop, hurry } = catchInterrupts();
   const { requireKeyBeyondLoopback } = await import("../producer/http/access.js");
   requireKeyBeyondLoopback(settings.host, settings.apiKey);
-  const { startDurableRedis } = await import("../shared/redis/durable-server.js");
-  const redis = (redisFlag ?? process.env.REDIS_URL) ? undefined : await startDurableRedis(settings);
+  const { startDurableRedis, storedUrl } = await import("../shared/redis/durable-server.js");
+  const named = redisFlag ?? process.env.REDIS_URL;
+  // The folder's own URL, exported for other commands, names the Redis that this one is to start.
+  const redis = named && named !== (await storedUrl(settings.dataDir)) ? undefined : await startDurableRedis(settings);
   const ending = scopeWithin(stop, redis?.died);
   try {
     await workAndServe({ ...settings, redisUrl: redis?.url ?? settings.redisUrl }, ending.signal, hurry);

@@ -43,5 +43,6 @@ export async function retry({ link, jobs, settings }: Producer, id: string): Pro
 }
 
 export async function remove({ link, jobs }: Producer, id: string): Promise<void> {
-  await jobs.remove((await deleteBatch(link, named(id))).value);
+  const { uid } = (await readBatch(link, named(id))).value;
+  await jobs.remove((await deleteBatch(link, { batchId: id, uid })).value);
 }

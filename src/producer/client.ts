@@ -88,7 +88,7 @@ export function connect(options: ConnectOptions = {}): Client {
     throw new SlackqError("usage", `connect takes an object with any of these options: ${OPTION_NAMES.join(", ")}`);
   }
   const { onNotice } = options;
-  const producer = new Producer(resolveSettings(options));
+  const producer = new Producer(resolveSettings(options, process.env, OPTION_NAMES));
   return {
     submit: (instances, { id, priority, signal, onOpen } = {}) =>
       submitEntries(producer, entriesOf(instances), {

@@ -1,16 +1,13 @@
-import { identityOf } from "../formats/identity.js";
 import { batchIdSchema, type BatchStatus, hasEnded } from "../shared/batch.js";
 import { checked } from "../shared/checked.js";
-import { decodeChunk } from "../shared/chunk.js";
-import { packResults } from "../shared/pack-results.js";
 import { persist } from "../shared/redis/persist.js";
 import type { Result } from "../shared/result.js";
 import { readBatch, readBlocks } from "../shared/store/read-batch.js";
-import { readInput } from "../shared/store/read-input.js";
-import { type BatchRef, type ChunkDescriptor, statusOf } from "../shared/store/records.js";
+import { statusOf } from "../shared/store/records.js";
 import { listOf } from "../shared/store/script.js";
 import { type ResultBlock, unpackResults } from "../shared/unpack-results.js";
 import { type Scope, scopeWithin } from "../shared/waiting.js";
+import { cancelledBlock } from "./cancelled-block.js";
 import type { Producer } from "./producer.js";
 import type { Watch } from "./progress-events.js";
 
@@ -84,24 +81,6 @@ export async function* followStatus(
   }
 }
 
-/** Results that an earlier round settled stay; the rest read as cancelled, with the ids that their input gives. */
-async function cancelledBlock(
-  { link }: Producer,
-  batch: BatchRef,
-  chunk: ChunkDescriptor,
-  earlier: Buffer,
-): Promise<Uint8Array | undefined> {
-  const input = await readInput(link, batch, chunk);
-  if (!input) return undefined;
-  const kept = earlier.length > 0 ? [...unpackResults({ first: 0, packed: earlier })] : [];
-  return packResults(
-    decodeChunk(input).map((entry, index): Result => {
-      const result = kept.at(index);
-      return result && result.status !== "failed" ? result : { index, ...identityOf(entry), status: "cancelled" };
-    }),
-  );
-}
-
 /** A batch's results in input order, a chunk at a time. */
 export async function* followBlocks(
   producer: Producer,
@@ -110,6 +89,7 @@ export async function* followBlocks(
 ): AsyncGenerator<ResultBlock, void> {
   const follower = new Follower(producer, id, options);
   let from = options.offset ?? 0;
+  let inputMissingAt: number | undefined;
   try {
     for (;;) {
       const { value, blobs } = await follower.read(() => readBlocks(producer.link, { ...follower.batch, from }));
@@ -118,11 +98,15 @@ export async function* followBlocks(
       options.onStatus?.(status);
 
       for (const [at, { chunk, cancelled }] of listOf(value.blocks).entries()) {
+        const lost = inputMissingAt === chunk.first;
         const packed = cancelled
-          ? await follower.read(() => cancelledBlock(producer, batch, chunk, blobs[at]))
+          ? await follower.read(() => cancelledBlock(producer.link, batch, chunk, blobs[at], lost))
           : blobs[at];
-        // Its input has gone since, so the batch was retried or deleted. The next read tells which.
-        if (!packed) break;
+        if (!packed) {
+          // The batch was retried or deleted meanwhile, or Redis evicted the input. The next read tells which.
+          inputMissingAt = chunk.first;
+          break;
+        }
         yield { first: chunk.first, packed };
         from = chunk.first + chunk.count;
       }

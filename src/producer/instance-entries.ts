@@ -1,27 +1,31 @@
 import type { Entry } from "../shared/entry.js";
 import { messageOf, SlackqError } from "../shared/errors.js";
+import { checkInstance, usableIdentity } from "../shared/instance-check.js";
 import { MAX_INSTANCE_BYTES } from "../shared/limits.js";
 import type { ResultError } from "../shared/result.js";
 
-/** An instance that cannot be sent keeps its place, and its id, as an invalid result. */
-function unsendable(instance: unknown, error: ResultError): Entry {
-  const id = (instance as { id?: unknown } | undefined)?.id;
-  return { text: Buffer.from(typeof id === "string" || typeof id === "number" ? JSON.stringify({ id }) : ""), error };
-}
+const TOO_LARGE: ResultError = {
+  code: "limit_exceeded",
+  message: `The instance's text is over the limit of ${MAX_INSTANCE_BYTES / 2 ** 20} MB`,
+};
 
+/** Checked here as `solve` checks it, since JSON would hide faults: it turns NaN into null, which reads as "not given". */
 function entryOf(instance: unknown): Entry {
-  const tooLarge = (): Entry =>
-    unsendable(instance, {
-      code: "limit_exceeded",
-      message: `The instance's text is over the limit of ${MAX_INSTANCE_BYTES / 2 ** 20} MB`,
-    });
+  const invalid = (error: ResultError): Entry => ({
+    text: Buffer.from(JSON.stringify(usableIdentity(instance))),
+    error,
+  });
+  const { error } = checkInstance(instance);
+  if (error) return invalid(error);
   try {
-    const text = Buffer.from(JSON.stringify(instance) ?? "null");
-    return text.length <= MAX_INSTANCE_BYTES ? { text } : tooLarge();
-  } catch (error) {
-    if (messageOf(error).includes("Invalid string length")) return tooLarge();
-    const message = `The instance cannot be written as JSON: ${messageOf(error).split("\n")[0]}`;
-    return unsendable(instance, { code: "invalid_instance", message });
+    const text = Buffer.from(JSON.stringify(instance));
+    return text.length <= MAX_INSTANCE_BYTES ? { text } : invalid(TOO_LARGE);
+  } catch (cause) {
+    if (cause instanceof RangeError) return invalid(TOO_LARGE);
+    return invalid({
+      code: "invalid_instance",
+      message: `The instance cannot be written as JSON: ${messageOf(cause)}`,
+    });
   }
 }
 

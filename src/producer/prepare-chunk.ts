@@ -1,5 +1,6 @@
 import { createHash } from "node:crypto";
 import { setImmediate as nextTurn } from "node:timers/promises";
+import { identityOf } from "../formats/identity.js";
 import { encodeChunkPieces } from "../shared/chunk.js";
 import type { Entry } from "../shared/entry.js";
 import { estimateJobs } from "../shared/job-count.js";
@@ -46,5 +47,9 @@ export async function prepareChunk(entries: Entry[], first: number, writer: stri
   let reserved = entries.length * (PACKED_RECORD_BYTES + RESULT_TEXT_BYTES);
   for (const { text } of entries) reserved += PACKED_JOB_BYTES * estimateJobs(text);
   const digest = await digestOf(entries);
-  return { descriptor: { first, count: entries.length, digest, bytes, reserved, parts: parts.length, writer }, parts };
+  const identity = parts.length > 1 && entries.length === 1 ? JSON.stringify(identityOf(entries[0])) : undefined;
+  return {
+    descriptor: { first, count: entries.length, digest, bytes, reserved, parts: parts.length, writer, identity },
+    parts,
+  };
 }

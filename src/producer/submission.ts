@@ -3,33 +3,28 @@ import { batchIdSchema, type BatchStatus, DEFAULT_PRIORITY, prioritySchema } fro
 import { checked } from "../shared/checked.js";
 import { Chunker } from "../shared/chunker.js";
 import type { Entry, EntryStream } from "../shared/entry.js";
-import { hasCode, SlackqError } from "../shared/errors.js";
-import { persist } from "../shared/redis/persist.js";
-import { appendPart, checkRoom, describeChunk, MEMORY_SHARE, type Room } from "../shared/store/append-chunk.js";
+import { hasCode } from "../shared/errors.js";
+import { describeChunk } from "../shared/store/append-chunk.js";
 import { requireSafeServer } from "../shared/store/inspect.js";
 import { openBatch, sealBatch, touchBatch } from "../shared/store/receive-batch.js";
-import { type BatchRef, type ChunkDescriptor, statusOf } from "../shared/store/records.js";
+import { type BatchRef, statusOf } from "../shared/store/records.js";
 import { otherInput } from "../shared/store/script.js";
-import { FULL_REMEDY } from "../shared/redis/explain.js";
-import { pause, repeat, type Scope, scopeWithin } from "../shared/waiting.js";
-import { digestOf, prepareChunk } from "./prepare-chunk.js";
+import { repeat, type Scope, scopeWithin } from "../shared/waiting.js";
+import { ChunkSender, type SendingOptions } from "./chunk-sender.js";
+import { digestOf } from "./prepare-chunk.js";
 import type { Producer } from "./producer.js";
 
-const ROOM_POLL_MS = 50;
-
-export interface SubmissionOptions {
+export interface SubmissionOptions extends SendingOptions {
   id?: string;
   priority?: number;
   /** The fields that the entries' `varied` values name. */
   varied?: string[];
   signal?: AbortSignal;
-  /** Where given, no room means `redis_full`: at once for the first chunk, and later after this long. */
-  roomPatienceMs?: number;
   /** The batch exists from now on. `created` is false if its id was already taken. */
   onOpen?: (status: BatchStatus, created: boolean) => void;
+  onSealed?: () => void;
   /** Told how many instances of the input Redis now holds. */
   onProgress?: (instances: number) => void;
-  onNotice?: (message: string) => void;
 }
 
 /** Sends one input to one batch. Where the batch already holds a part of it, that part is compared and not sent. */
@@ -37,15 +32,15 @@ class Submission {
   readonly #producer: Producer;
   readonly #options: SubmissionOptions;
   readonly #scope: Scope;
-  readonly #writer = randomBytes(6).toString("hex");
+  readonly #sender: ChunkSender;
   #sent = 0;
   #stored = 0;
-  #hasWaited = false;
 
   constructor(producer: Producer, options: SubmissionOptions, scope: Scope) {
     this.#producer = producer;
     this.#options = options;
     this.#scope = scope;
+    this.#sender = new ChunkSender(producer, options, scope.signal);
   }
 
   async run(chunker: Chunker): Promise<BatchStatus> {
@@ -61,8 +56,11 @@ class Submission {
     const retentionMs = Math.round(settings.retentionSeconds * 1000);
     const abandonMs = Math.round(settings.abandonSeconds * 1000);
     const opening = { batchId, uid, priority, varied, retentionMs, abandonMs };
-    const { value: record } = await this.#persist(() => openBatch(link, opening));
+    const { value: record } = await this.#sender.persist(() => openBatch(link, opening));
     if (record.varied !== varied) throw otherInput(batchId, "it varies other fields");
+    if (this.#options.priority !== undefined && priority !== record.priority) {
+      this.#options.onNotice?.(`The batch exists already, and keeps its priority of ${record.priority}.`);
+    }
     this.#stored = record.total;
     this.#options.onOpen?.(statusOf(batchId, record), record.uid === uid);
 
@@ -74,7 +72,8 @@ class Submission {
     );
     try {
       while (await this.#advance(batch, chunker)) this.#options.onProgress?.(this.#sent);
-      const sealed = await this.#persist(() => sealBatch(link, { ...batch, total: this.#sent }));
+      const sealed = await this.#sender.persist(() => sealBatch(link, { ...batch, total: this.#sent }));
+      this.#options.onSealed?.();
       return statusOf(batchId, sealed.value);
     } finally {
       stopTouching();
@@ -88,7 +87,11 @@ class Submission {
     else {
       entries = await chunker.peekChunk();
       if (entries.length === 0) return false;
-      if (!(await this.#append(batch, entries))) return true;
+      const overtakenAt = await this.#sender.send(batch, this.#sent, entries);
+      if (overtakenAt !== undefined) {
+        this.#stored = overtakenAt;
+        return true;
+      }
     }
     chunker.drop(entries.length);
     this.#sent += entries.length;
@@ -98,7 +101,7 @@ class Submission {
   /** Follows the stored chunks' boundaries, since where chunks end depends on how fast the input came. */
   async #matchStored(batch: BatchRef, chunker: Chunker): Promise<Entry[]> {
     const first = this.#sent;
-    const { value: stored } = await this.#persist(() => describeChunk(this.#producer.link, { ...batch, first }));
+    const { value: stored } = await this.#sender.persist(() => describeChunk(this.#producer.link, { ...batch, first }));
     const entries = await chunker.peek(stored.count);
     if (entries.length < stored.count) {
       throw otherInput(batch.batchId, `it has ${this.#stored} instances, and this input has fewer`);
@@ -106,58 +109,6 @@ class Submission {
     if ((await digestOf(entries)) === stored.digest) return entries;
     throw otherInput(batch.batchId, `they differ between index ${first} and ${first + stored.count - 1}`);
   }
-
-  /** False if the batch turns out to hold these places already. */
-  async #append(batch: BatchRef, entries: Entry[]): Promise<boolean> {
-    const { link, jobs, maxBacklogBytes } = this.#producer;
-    const { descriptor: chunk, parts } = await prepareChunk(entries, this.#sent, this.#writer);
-    let waitingSince: number | undefined;
-    for (let part = 0; part < parts.length;) {
-      const { value } = await this.#persist(() =>
-        appendPart(link, { ...batch, chunk, part, maxBacklogBytes }, parts[part]),
-      );
-      if (value.outcome === "overtaken") {
-        this.#stored = value.total;
-        return false;
-      }
-      if (value.outcome === "no_room") await this.#waitForRoom(chunk, value.room, (waitingSince ??= performance.now()));
-      else {
-        await jobs.add(value.tickets);
-        part++;
-      }
-    }
-    return true;
-  }
-
-  async #waitForRoom({ bytes, reserved }: ChunkDescriptor, refusal: Room, waitingSince: number): Promise<void> {
-    const { link, maxBacklogBytes } = this.#producer;
-    const { roomPatienceMs, onNotice } = this.#options;
-    const deadline = roomPatienceMs === undefined ? Infinity : waitingSince + (this.#sent > 0 ? roomPatienceMs : 0);
-    for (let room = refusal; room !== "free";) {
-      if (room === "full" || performance.now() >= deadline) throw noRoom(room);
-      if (!this.#hasWaited) onNotice?.("Waiting for workers to make room: the backlog is at its limit.");
-      this.#hasWaited = true;
-      await pause(ROOM_POLL_MS, this.#scope.signal);
-      room = (await this.#persist(() => checkRoom(link, { bytes, reserved, maxBacklogBytes }))).value;
-    }
-  }
-
-  #persist<T>(operation: () => Promise<T>): Promise<T> {
-    return persist(operation, {
-      patienceMs: this.#producer.settings.outageSeconds * 1000,
-      signal: this.#scope.signal,
-      onTrouble: (error) => this.#options.onNotice?.(`${error.message}. Waiting for it to come back.`),
-    });
-  }
-}
-
-function noRoom(room: "wait" | "full"): SlackqError {
-  return new SlackqError(
-    "redis_full",
-    room === "wait"
-      ? "The backlog is at its limit. Try again when workers have caught up, or start more of them."
-      : `Redis has no room for more input: slackq fills at most ${MEMORY_SHARE * 100}% of its maxmemory. ${FULL_REMEDY}`,
-  );
 }
 
 /** Resolves once Redis holds the whole input. After a failure, the same id and input complete the batch. */

@@ -57,3 +57,8 @@ export function decodeChunk(bytes: Uint8Array): Entry[] {
   if (at !== chunk.length) throw new Error(`A stored chunk has ${chunk.length} bytes where its index counts ${at}`);
   return entries;
 }
+
+/** Stand-ins that keep the places of instances whose input Redis has lost. */
+export function blankEntries(count: number): Entry[] {
+  return Array.from({ length: count }, () => ({ text: Buffer.alloc(0) }));
+}

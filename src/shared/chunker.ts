@@ -9,6 +9,8 @@ const CHUNK_INSTANCES = 500;
 
 /** How long a chunk that is not full waits for more, so that a trickle of input still gets results. */
 const LINGER_MS = 100;
+/** A source that computes its instances never keeps us waiting, but can be slow all the same. */
+const BUSY_SOURCE_MS = 3000;
 
 /** Cuts a stream of entries into chunks. It reads no further ahead than the chunk that was asked for. */
 export class Chunker {
@@ -31,7 +33,7 @@ export class Chunker {
     const deadline = performance.now() + LINGER_MS;
     while (!this.#ended && this.#held.length < CHUNK_INSTANCES && this.#heldBytes < CHUNK_BYTES) {
       if (!(await settlesWithin(Math.max(0, deadline - performance.now()), this.#read()))) break;
-      if (performance.now() >= deadline) break;
+      if (performance.now() >= deadline + BUSY_SOURCE_MS) break;
     }
     let count = 0;
     let bytes = 0;

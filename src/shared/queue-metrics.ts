@@ -1,6 +1,6 @@
 import { collectDefaultMetrics, Gauge, Registry } from "prom-client";
 import type { RedisLink } from "./redis/link.js";
-import { MEMORY_SHARE } from "./store/append-chunk.js";
+import { MEMORY_SHARE } from "./store/room.js";
 import { inspectQueue, inspectServer, probeWrite, type QueueState, type ServerState } from "./store/inspect.js";
 import { settlesWithin } from "./waiting.js";
 

@@ -11,6 +11,7 @@ const resultErrorSchema = z.object({
     "time_limit",
     "solver_crashed",
     "worker_lost",
+    "input_lost",
   ]),
   message: z.string(),
   path: z.string().optional().describe("The field at fault, such as agents.A.workload[2][0]"),

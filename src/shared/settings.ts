@@ -105,15 +105,23 @@ export function variableOf(name: SettingName): string {
   return variable ?? `SLACKQ_${flagOf(name).slice(2).replaceAll("-", "_").toUpperCase()}`;
 }
 
-/** Each setting is what was given, else its variable, else its default. Errors omit the value, which may be secret. */
+/** Empty is what docker compose passes for an unset variable, and Kubernetes sets SLACKQ_PORT for a Service "slackq". */
+const isUnset = (name: string, value: string | undefined): boolean =>
+  !value || (name.endsWith("_PORT") && value.startsWith("tcp://"));
+
+/**
+ * Each setting that is `used` is what was given, else its variable, else its default; the others keep their defaults.
+ * Errors omit the value, which may be secret.
+ */
 export function resolveSettings(
   given: Partial<Record<SettingName, unknown>>,
   environment: NodeJS.ProcessEnv = process.env,
+  used: readonly string[] = Object.keys(SETTINGS),
 ): Settings {
   const resolved = (Object.keys(SETTINGS) as SettingName[]).map((name) => {
     const { schema, accepts, fallback }: Setting<unknown> = SETTINGS[name];
-    // An empty variable counts as unset: that is what docker compose passes for one.
-    const value = given[name] ?? (environment[variableOf(name)] || undefined);
+    const variable = used.includes(name) ? environment[variableOf(name)] : undefined;
+    const value = given[name] ?? (isUnset(variableOf(name), variable) ? undefined : variable);
     if (value === undefined) return [name, fallback];
     const parsed = schema.safeParse(value);
     if (parsed.success) return [name, parsed.data];

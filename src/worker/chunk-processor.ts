@@ -1,6 +1,6 @@
 import { failedChunk, type SolvedChunk } from "../pool/solved-chunk.js";
 import type { SolverPool } from "../pool/solver-pool.js";
-import { decodeChunk } from "../shared/chunk.js";
+import { blankEntries, decodeChunk, encodeChunk } from "../shared/chunk.js";
 import type { Logger } from "../shared/log.js";
 import type { RedisLink } from "../shared/redis/link.js";
 import { persist, REDIS_TROUBLES } from "../shared/redis/persist.js";
@@ -57,7 +57,9 @@ export class ChunkProcessor {
     if (claim.deliveries > 1)
       log.warn({ ...where, deliveries: claim.deliveries }, "Resuming a chunk that a worker lost");
     const input = blobs[0].length > 0 ? blobs[0] : await patiently(() => readInput(link, delivery, claim.chunk));
-    const solved = input && (await this.#solveWhileWanted(delivery, claim, input, blobs[1], signal));
+    const solved = await (input
+      ? this.#solveWhileWanted(delivery, claim, input, blobs[1], signal)
+      : withoutInput(claim, blobs[1]));
     if (!solved) return log.info(where, "Dropped a chunk: it was cancelled, deleted or finished elsewhere");
 
     const { counts, solveMs } = solved;
@@ -110,4 +112,12 @@ export class ChunkProcessor {
 function givenUp(chunk: Buffer, maxDeliveries: number): SolvedChunk {
   const message = `Its worker was lost in each of ${maxDeliveries} deliveries (--max-deliveries). Check the workers' memory and retry.`;
   return failedChunk(decodeChunk(chunk), { code: "worker_lost", message });
+}
+
+/** Input is freed only with the need for it, and then the commit is refused. If that goes through, Redis evicted it. */
+function withoutInput({ chunk }: Claim, earlier: Buffer): Promise<SolvedChunk> {
+  const message = "Redis no longer holds the instance, as happens when it evicts keys. Submit it again in a new batch.";
+  return solveRound(encodeChunk(blankEntries(chunk.count)), earlier, async (todo) =>
+    failedChunk(decodeChunk(todo), { code: "input_lost", message }),
+  );
 }

@@ -26,9 +26,10 @@ async function restoreFormat1() {
 
 test("batches of format version 1 open whole", async () => {
   const { run } = await restoreFormat1();
-  const statuses = JSON.parse(stored("status.json")).map(
-    ({ expiresAt: _, ...status }: Record<string, unknown>) => status,
-  );
+  const statuses = JSON.parse(stored("status.json")).map((status: object) => ({
+    ...status,
+    ...("expiresAt" in status && { expiresAt: "2200-01-01T00:00:00.000Z" }),
+  }));
   expect(JSON.parse(await run("status", "--json")).batches).toMatchObject(statuses);
   for (const id of ["done", "cancelled"]) expect(await run("results", id)).toBe(stored(`${id}.jsonl`));
 });

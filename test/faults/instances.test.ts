@@ -1,6 +1,17 @@
+import { spawnSync } from "node:child_process";
+import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { metric } from "../support/command.js";
-import { expectSolved, slackq, useClient, useFile, usePoison, useRedis, useWorker } from "../support/fixtures.js";
+import {
+  eventually,
+  expectSolved,
+  slackq,
+  useClient,
+  useFile,
+  usePoison,
+  useRedis,
+  useWorker,
+} from "../support/fixtures.js";
 import { collect, countsOf, instances, parseLines, poisoned, solved } from "../support/instances.js";
 
 const failure = (index: number, id: unknown, code: string, cause: string) => ({
@@ -55,5 +66,19 @@ test("an instance that really exhausts the solver's memory fails alone", async (
   const { stdout } = await slackq(["solve", useFile([good, glutton, good]), "--solver-memory-mb", "48"]);
   expect(parseLines(stdout)).toEqual(
     (solved([good, good, good]) as unknown[]).with(1, failure(1, "glutton", "solver_crashed", "48 MB")),
+  );
+});
+
+test("a solver process that hangs ends with its worker", async () => {
+  const redis = await useRedis();
+  const poison = usePoison();
+  const worker = await useWorker(redis, [], poison.env);
+  await useClient(redis).submit(poisoned(instances(2), { 0: "exit", 1: "hang" }));
+  await eventually(() => readFileSync(poison.logFile, "utf8")).toContain("poison-hang");
+  const pid = /poison-hang (\d+)/.exec(readFileSync(poison.logFile, "utf8"))![1];
+  expect(Number(pid)).not.toBe(worker.child.pid);
+  await worker.stop();
+  await eventually(() => spawnSync("ps", ["-o", "stat=", "-p", pid], { encoding: "utf8" }).stdout).toMatch(
+    /^(Z.*\n)?$/,
   );
 });

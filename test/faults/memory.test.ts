@@ -11,7 +11,7 @@ import {
   useRedis,
   useWorker,
 } from "../support/fixtures.js";
-import { instances, poisoned } from "../support/instances.js";
+import { collect, instances, poisoned } from "../support/instances.js";
 import { infoNumber } from "../support/redis.js";
 
 const MB = 2 ** 20;
@@ -87,4 +87,17 @@ test("a Redis that may evict is refused with the remedy, unless allowed, even wh
     (await slackq(["submit", "examples", "--wait", "--redis", redis.url], "", { SLACKQ_ALLOW_EVICTION: "true" }))
       .status,
   ).toBe(0);
+});
+
+test("input that Redis evicted ends as failed or cancelled results, not as an endless wait", async () => {
+  const redis = await useRedis();
+  const client = useClient(redis);
+  for (const id of ["run", "cancel"]) await client.submit(instances(2), { id });
+  await redis.admin.del("{slackq}:input:run", "{slackq}:input:cancel");
+  await client.cancel("cancel");
+  await useWorker(redis);
+  expect(await collect(client.results("run"))).toMatchObject(
+    [0, 1].map((index) => ({ index, status: "failed", error: { code: "input_lost" } })),
+  );
+  expect(await collect(client.results("cancel"))).toEqual([0, 1].map((index) => ({ index, status: "cancelled" })));
 });

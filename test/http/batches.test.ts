@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from "node:fs";
 import { gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
 import { eventually, expectNothingLeft, slackq, useApi, useClient, useRedis, useWorker } from "../support/fixtures.js";
-import { countsOf, instances, jsonLines, solved } from "../support/instances.js";
+import { countsOf, instances, jsonLines, parseLines, solved } from "../support/instances.js";
 import { expectProblem, getJson, post } from "./support.js";
 
 const batch = instances(1200);
@@ -165,4 +165,17 @@ test("/v1/solve that runs out of time names the batch where the result will be",
   await eventually(async () => (await fetch(`${url}/v1/batches/${batchId}/results`)).text()).toBe(
     jsonLines(solved([batch[0]])),
   );
+});
+
+test("the download of an ended batch is whole though the batch is retried meanwhile", async () => {
+  const redis = await useRedis();
+  const client = useClient(redis);
+  const { url } = await useApi(redis);
+  // With this much to return, the server is held up by its reader long before the end.
+  const bulky = instances(8000).map((instance) => ({ ...instance, meta: "x".repeat(3000) }));
+  await client.cancel((await client.submit(bulky, { id: "b" })).id);
+  const download = await fetch(`${url}/v1/batches/b/results`);
+  await client.retry("b");
+  await useWorker(redis);
+  expect(parseLines(await download.text()).map(({ index }) => index)).toEqual([...bulky.keys()]);
 });

@@ -1,3 +1,4 @@
+import { once } from "node:events";
 import { Readable } from "node:stream";
 import { buffer } from "node:stream/consumers";
 import { createGzip, gzipSync } from "node:zlib";
@@ -139,4 +140,20 @@ test("the API starts without Redis, and on SIGTERM answers those who wait", asyn
   await eventually(() => redis.admin.pubsub("CHANNELS")).toHaveLength(1);
   expect((await api.stop("SIGTERM")).status).toBe(0);
   expect(await waiting).toMatchObject({ state: "queued" });
+});
+
+test("a shutdown removes the nameless upload that it cuts off, and resets a download of HTTP/1.0", async () => {
+  const redis = await useRedis();
+  const api = await useApi(redis, ["--shutdown-seconds", "0.2"]);
+  await post(`${api.url}/v1/batches?id=b`, text);
+  const download = rawRequest(api.url, ["GET /v1/batches/b/results?follow=true HTTP/1.0", "Host: localhost"]).socket;
+  const reset = new Promise((resolve) => download.on("error", resolve).on("end", resolve));
+  await once(download, "data");
+  upload(api.url, "", text.slice(0, 5000));
+  await eventually(async () => (await getJson(`${api.url}/v1/batches`)).batches).toHaveLength(2);
+
+  await api.stop("SIGTERM");
+  expect(await reset).toMatchObject({ code: "ECONNRESET" });
+  await useClient(redis).delete("b");
+  await expectNothingLeft(redis);
 });

@@ -1,9 +1,10 @@
 import { execFile } from "node:child_process";
+import { setImmediate } from "node:timers/promises";
 import { promisify } from "node:util";
 import { expect, test } from "vitest";
 import { connect, SlackqError } from "../../src/index.js";
 import { expectNothingLeft, expectSolved, useClient, useRedis, useWorker } from "../support/fixtures.js";
-import { collect, instances, solved } from "../support/instances.js";
+import { collect, countsOf, instances, solved } from "../support/instances.js";
 
 test("submits from an array, a generator, an async generator, and nothing", async () => {
   const redis = await useRedis();
@@ -37,20 +38,35 @@ test("a batch goes from queued to done, and can be read from any offset", async 
   }
 });
 
-test("what cannot be sent as JSON is an invalid result in its place", async () => {
+test("what solve refuses is the same invalid result in the queue, though JSON would hide it", async () => {
   const redis = await useRedis();
   const client = useClient(redis);
   await useWorker(redis);
   const [good] = instances(1);
   const circular: Record<string, unknown> = { ...good, id: "loop" };
   circular.meta = circular;
-  const { id } = await client.submit([circular, undefined, { ...good, bound: NaN }, good] as never);
-  expect(await collect(client.results(id))).toMatchObject([
-    { index: 0, id: "loop", status: "invalid", error: { message: expect.stringContaining("circular") } },
-    { index: 1, status: "invalid" },
-    { index: 2, status: "invalid", error: { path: "bound" } },
-    { ...solved([good])[0], index: 3 },
-  ]);
+  const faults = [
+    { bound: NaN },
+    { minLastShare: NaN },
+    { id: Infinity },
+    { meta: [NaN] },
+    { kappa: "2" },
+    { bound: 1n },
+  ];
+  const batch = [circular, undefined, ...faults.map((fault) => ({ ...good, ...fault })), good];
+  expect(countsOf(solved(batch)).invalid).toBe(8);
+  await expectSolved(client, (await client.submit(batch as never)).id, batch);
+});
+
+test("a caller that is busy for longer than Redis may be silent gets its answer", async () => {
+  const client = useClient(await useRedis(), { redisTimeoutSeconds: 1 });
+  const busyDuring = async <T>(call: Promise<T>) => {
+    await setImmediate();
+    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 2000);
+    return call;
+  };
+  const { id } = await busyDuring(client.submit(instances(1)));
+  expect((await busyDuring(client.status(id))).state).toBe("queued");
 });
 
 test("any text is an id of its own", async () => {

@@ -1,6 +1,8 @@
+import { once } from "node:events";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
+import { resolveSettings } from "../../src/shared/settings.js";
 import { eventually, slackq, start, useClient, useFile, useFolder, useRedis, useWorker } from "../support/fixtures.js";
 import { instances, jsonLines, solved } from "../support/instances.js";
 
@@ -91,4 +93,56 @@ test("-o takes its format from the name, and overwrites neither an input nor, on
 test("run without a Redis program says what to do", async () => {
   const ended = await slackq(["run", "examples"], "", { PATH: useFolder() });
   expect(ended).toMatchObject({ status: 3, stderr: expect.stringContaining("slackq solve") });
+});
+
+test("a variable that a command does not use cannot stop it", async () => {
+  expect((await slackq(["solve", "examples"], "", { SLACKQ_PORT: "nonsense" })).status).toBe(0);
+  expect(resolveSettings({}, { SLACKQ_PORT: "tcp://127.0.0.1:80" }).port).toBe(3000);
+});
+
+test("submit says so when its batch had been cancelled, or keeps another priority", async () => {
+  const redis = await useRedis();
+  const submit = (...flags: string[]) => slackq(["submit", "examples", "--id", "it's", "--redis", redis.url, ...flags]);
+  await submit();
+  await useClient(redis).cancel("it's");
+  const { status, stderr } = await submit("--priority", "1");
+  expect([status, stderr]).toEqual([1, expect.stringMatching(/keeps its priority of 100.*slackq retry 'it'\\''s'/s)]);
+});
+
+test("an interrupted submit says how to go on", async () => {
+  const redis = await useRedis();
+  for (const advice of ["submit it again with --id", "slackq results"]) {
+    const submit = start(["submit", "-", "--wait", "--redis", redis.url]);
+    submit.child.stdin.write(jsonLines(instances(5)));
+    if (advice === "slackq results") submit.child.stdin.end();
+    const [, id] = await submit.says(/Batch (\S+)\n/);
+    await submit.says(/No worker/);
+    expect(await submit.stop("SIGINT")).toMatchObject({
+      status: 130,
+      stderr: expect.stringContaining(`${advice} ${id}`),
+    });
+  }
+});
+
+test("submit --wait sends the whole batch though its reader leaves", async () => {
+  const redis = await useRedis();
+  await useWorker(redis);
+  const batch = instances(3000);
+  const submit = start(["submit", "-", "--wait", "--id", "b", "--redis", redis.url]);
+  submit.child.stdout.destroy();
+  submit.child.stdin.write(jsonLines(batch.slice(0, 1000)));
+  const client = useClient(redis);
+  await eventually(async () => (await client.status("b")).counts.solved).toBeGreaterThan(500);
+  submit.child.stdin.end(jsonLines(batch.slice(1000)));
+  expect((await submit.ended).status).toBe(0);
+  expect((await client.wait("b")).total).toBe(3000);
+});
+
+test("SIGTERM ends solve though its reader has stalled", async () => {
+  const solve = start(["solve", useFile(instances(5000, 10))]);
+  await solve.says(/"index":0/, "stdout");
+  solve.child.stdout.pause();
+  solve.signal("SIGTERM");
+  expect((await once(solve.child, "exit"))[0]).toBe(143);
+  solve.child.stdout.resume();
 });

@@ -61,8 +61,14 @@ export function useFile(values: unknown[] | string, name = "batch.jsonl"): strin
 /** In a process with this `env`, an instance whose id starts with `poison-hang`, `-exit` or `-kill` does just that. */
 export function usePoison() {
   const cureFile = join(useFolder(), "cure");
+  const logFile = `${cureFile}.log`;
   return {
-    env: { NODE_OPTIONS: `--require ${JSON.stringify(packageFile("test/support/poison.cjs"))}`, POISON_CURE: cureFile },
+    env: {
+      NODE_OPTIONS: `--require ${JSON.stringify(packageFile("test/support/poison.cjs"))}`,
+      POISON_CURE: cureFile,
+      POISON_LOG: logFile,
+    },
+    logFile,
     cure: () => writeFileSync(cureFile, ""),
   };
 }

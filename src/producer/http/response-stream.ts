@@ -46,7 +46,8 @@ export async function streamResponse(
   } catch (error) {
     request.problemCode = problemOf(error).code;
     if (request.problemCode === "internal_error") request.log.error({ err: error }, "Response failed");
-    raw.destroy();
+    // A reset, because in HTTP/1.0 an orderly close is how a complete body ends.
+    raw.socket?.resetAndDestroy();
   } finally {
     await pieces.return();
   }

@@ -96,9 +96,11 @@ export function resultRoutes(app: App, { producer, clientTimeoutMs, draining }: 
   app.get("/v1/batches/:id/results", { schema: resultsSchema }, async (request, reply) => {
     const { id } = request.params;
     const { offset, limit = Infinity, format, jobs, follow } = request.query;
-    const { state, total, varied = [] } = await batchStatus(producer, id);
+    const status = await batchStatus(producer, id);
+    const { state, total, varied = [] } = status;
     const { signal } = follow ? requestScope(reply, draining) : requestScope(reply);
-    const blocks = followBlocks(producer, id, { offset, follow, signal, patienceMs });
+    // The headers promise an ended batch's every result, so if it is retried meanwhile, the download waits for them.
+    const blocks = followBlocks(producer, id, { offset, follow: follow || hasEnded(status), signal, patienceMs });
     const headers = {
       "content-type": MEDIA_TYPES[format],
       "slackq-state": state,

@@ -24,6 +24,8 @@ import { uploadRoutes } from "./upload-routes.js";
 /** An id of 200 characters, each of four bytes, each escaped. */
 const MAX_ID_URL_LENGTH = 2400;
 
+const CLEAN_UP_MS = 2000;
+
 export interface Api {
   url: string;
   /** Ends the requests that only wait, and gives uploads and downloads the shutdown time. */
@@ -73,7 +75,12 @@ export async function startApi(producer: Producer, log: Logger, otherMetrics: Re
   const { host, port, apiKey, clientTimeoutSeconds, shutdownSeconds } = producer.settings;
   const draining = new AbortController();
   setMaxListeners(0, draining.signal);
-  const service: Service = { producer, clientTimeoutMs: clientTimeoutSeconds * 1000, draining: draining.signal };
+  const service: Service = {
+    producer,
+    clientTimeoutMs: clientTimeoutSeconds * 1000,
+    draining: draining.signal,
+    uploads: new Set(),
+  };
   const app = createApp(log, service.clientTimeoutMs);
 
   const requestMetrics = observeRequests(app);
@@ -100,6 +107,7 @@ export async function startApi(producer: Producer, log: Logger, otherMetrics: Re
       await settlesWithin(shutdownSeconds * 1000, app.close());
       clearInterval(sweep);
       app.server.closeAllConnections();
+      await settlesWithin(CLEAN_UP_MS, Promise.allSettled(service.uploads));
     },
   };
 }

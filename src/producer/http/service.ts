@@ -33,6 +33,8 @@ export interface Service {
   clientTimeoutMs: number;
   /** Aborts when the server starts to shut down, which ends the requests that only wait. */
   draining: AbortSignal;
+  /** The uploads under way, each until it has cleaned up after itself. */
+  uploads: Set<Promise<unknown>>;
 }
 
 /** Aborts with its parents, and when the response is over or its client has gone. */

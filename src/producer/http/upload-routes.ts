@@ -54,20 +54,16 @@ async function* onlyEntry(entries: EntryStream): EntryStream {
   yield [only];
 }
 
-export function uploadRoutes(app: App, { producer, clientTimeoutMs, draining }: Service): void {
+export function uploadRoutes(app: App, { producer, clientTimeoutMs, draining, uploads }: Service): void {
   const { maxUploads } = producer.settings;
   const forget = (id: string): Promise<void> => remove(producer, id).catch(() => {});
-  let uploads = 0;
 
-  async function upload(
+  async function receive(
     request: FastifyRequest,
     reply: FastifyReply,
     entries: EntryStream,
     options: SubmissionOptions,
   ): Promise<BatchStatus> {
-    if (uploads >= maxUploads)
-      throw new HttpError("too_many_uploads", `This server reads at most ${maxUploads} uploads at a time`);
-    uploads++;
     let created = false;
     try {
       return await submitEntries(producer, entries, {
@@ -84,9 +80,16 @@ export function uploadRoutes(app: App, { producer, clientTimeoutMs, draining }: 
       if (created && options.id === undefined) await forget(request.batchId!);
       else request.leftBatchId = request.batchId;
       throw error;
-    } finally {
-      uploads--;
     }
+  }
+
+  function upload(...args: Parameters<typeof receive>): Promise<BatchStatus> {
+    if (uploads.size >= maxUploads) {
+      throw new HttpError("too_many_uploads", `This server reads at most ${maxUploads} uploads at a time`);
+    }
+    const receiving = receive(...args).finally(() => uploads.delete(receiving));
+    uploads.add(receiving);
+    return receiving;
   }
 
   const overridesOf = ({ method, clock }: Overrides): Overrides => ({

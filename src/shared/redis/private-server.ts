@@ -2,7 +2,7 @@ import { spawn } from "node:child_process";
 import { randomBytes } from "node:crypto";
 import { once } from "node:events";
 import { accessSync, constants } from "node:fs";
-import { mkdir, mkdtemp, rm, writeFile } from "node:fs/promises";
+import { mkdtemp, rm, writeFile } from "node:fs/promises";
 import { type AddressInfo, createServer } from "node:net";
 import { tmpdir } from "node:os";
 import { delimiter, join, resolve } from "node:path";
@@ -40,8 +40,9 @@ export function findRedisServer(named: string | undefined): string | undefined {
   });
 }
 
-export async function freePort(): Promise<number> {
-  const server = createServer().listen(0, "127.0.0.1");
+/** Any free port, or the one wanted if that is free. */
+export async function freePort(wanted = 0): Promise<number> {
+  const server = createServer().listen(wanted, "127.0.0.1");
   await once(server, "listening");
   const { port } = server.address() as AddressInfo;
   await once(server.close(), "close");
@@ -75,8 +76,13 @@ export async function spawnRedisServer(program: string, args: string[]): Promise
   };
 }
 
-/** A Redis on a free loopback port with a random password. With `dataDir` it keeps an append-only file there. */
-export async function startPrivateRedis(named: string | undefined, dataDir?: string): Promise<PrivateRedis> {
+export const privateUrl = (port: number): string => `redis://:${randomBytes(18).toString("hex")}@127.0.0.1:${port}`;
+
+/** A Redis on a free loopback port with a random password. A `durable` one has a given URL and an append-only file. */
+export async function startPrivateRedis(
+  named: string | undefined,
+  durable?: { dataDir: string; url: string },
+): Promise<PrivateRedis> {
   const program = findRedisServer(named);
   if (!program) {
     throw new SlackqError(
@@ -88,22 +94,19 @@ export async function startPrivateRedis(named: string | undefined, dataDir?: str
   const scratch = await mkdtemp(join(tmpdir(), "slackq-"));
   const cleanUp = (): Promise<void> => rm(scratch, { recursive: true, force: true });
   try {
-    const folder = resolve(dataDir ?? scratch);
-    await mkdir(folder, { recursive: true, mode: 0o700 }).catch((error: unknown) => {
-      throw new SlackqError("usage", `Cannot use --data-dir: ${messageOf(error)}`);
-    });
-    const port = await freePort();
-    const password = randomBytes(18).toString("hex");
+    const folder = resolve(durable?.dataDir ?? scratch);
+    const url = durable?.url ?? privateUrl(await freePort());
+    const { port, password } = new URL(url);
     // In a file, because arguments show in ps.
     const config = join(scratch, "redis.conf");
     await writeFile(config, `bind 127.0.0.1\nport ${port}\nrequirepass ${password}\nsave ""\n`, { mode: 0o600 });
-    const server = await spawnRedisServer(program, [config, "--dir", folder, "--appendonly", dataDir ? "yes" : "no"]);
+    const server = await spawnRedisServer(program, [config, "--dir", folder, "--appendonly", durable ? "yes" : "no"]);
     const died = new AbortController();
     void server.exited.then(() => died.abort(new SlackqError("redis_unreachable", "The private Redis has died")));
     return {
       ...server,
       died: died.signal,
-      url: `redis://:${password}@127.0.0.1:${port}`,
+      url,
       stop: () => server.stop().then(cleanUp),
     };
   } catch (error) {

@@ -1,4 +1,4 @@
-import type { BatchRecord, Ticket } from "./records.js";
+import type { BatchRecord, BatchRef, Ticket } from "./records.js";
 import { defineScript } from "./script.js";
 
 /** Takes the same time for any batch: nothing is written for the pending chunks, which from now on read as cancelled. */
@@ -38,9 +38,11 @@ settle(batch)
 return reply({ record = batch, tickets = tickets })
 `);
 
-/** Gives the ids of the batch's BullMQ jobs. */
-export const deleteBatch = defineScript<{ batchId: string }, string[]>(`
-local jobIds = jobIdsOf(requireBatch())
+/** Gives the ids of the batch's BullMQ jobs. A batch that has gone is no error, since a lost reply leaves it so. */
+export const deleteBatch = defineScript<BatchRef, string[]>(`
+local batch = findBatch(args.batchId, args.uid)
+if not batch then return reply({}) end
+local jobIds = jobIdsOf(batch)
 purge(args.batchId)
 return reply(jobIds)
 `);

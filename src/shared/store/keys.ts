@@ -18,6 +18,7 @@ local stateKey = root .. ':state'       -- hash: the format version, and totals 
 local batchesKey = root .. ':batches'   -- sorted set: batch ids, in order of creation
 local openKey = root .. ':open'         -- sorted set: batches with work left, by when their first such chunk was queued
 local expiriesKey = root .. ':expiries' -- sorted set: batch ids, by when they go
+local uploadsKey = root .. ':uploads'   -- hash: writer -> the chunk of several parts that it is halfway through
 local workersKey = root .. ':workers'   -- hash: worker id -> its last heartbeat
 
 local function keysOf(id)

@@ -38,6 +38,8 @@ export interface ChunkDescriptor {
   parts: number;
   /** Keeps apart the parts of two producers that send the same batch at once. */
   writer: string;
+  /** For one instance of several parts: its id, meta and varied values as JSON, so that no reader has to fetch it. */
+  identity?: string;
 }
 
 /** A chunk that is due to be in BullMQ. */
