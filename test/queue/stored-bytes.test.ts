@@ -1,16 +1,17 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { renderBlock } from "../../src/pool/render-block.js";
 import { decodeChunk, encodeChunk } from "../../src/shared/chunk.js";
 import { Chunker } from "../../src/shared/chunker.js";
 import { packResults } from "../../src/shared/pack-results.js";
 import { parseRedisUrl } from "../../src/shared/redis/address.js";
 import { unpackResults } from "../../src/shared/unpack-results.js";
-import { instances, solved } from "../support/instances.js";
+import { instances, jsonLines, solved } from "../support/instances.js";
 
 const seeded = { seed: 20_261_220, numRuns: 300 };
 const anyText = fc.string({ unit: "binary" });
 
-test("packed results come back as the same JSON text", () => {
+test("packed results come back, and are written, as the same JSON text", () => {
   const variant = fc.record({
     seed: fc.nat(1000),
     jobs: fc.integer({ min: 1, max: 9 }),
@@ -37,9 +38,10 @@ test("packed results come back as the same JSON text", () => {
           return { ...instance, ...fields };
         }),
       );
-      expect(JSON.stringify([...unpackResults({ first: 0, packed: packResults(results) })])).toBe(
-        JSON.stringify(results),
-      );
+      const block = { first: 0, packed: packResults(results) };
+      expect(jsonLines([...unpackResults(block)])).toBe(jsonLines(results));
+      const { text } = renderBlock({ block, layout: { format: "jsonl", jobs: false, varied: [] } });
+      expect(Buffer.from(text).toString()).toBe(jsonLines(results));
     }),
     seeded,
   );
