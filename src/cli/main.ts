@@ -1,4 +1,5 @@
 #!/usr/bin/env node
+import "./tune-collector.js";
 import { CommanderError } from "commander";
 import { exitStatusOf, SlackqError } from "../shared/errors.js";
 import { Interrupted } from "./interrupt.js";

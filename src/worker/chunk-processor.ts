@@ -56,10 +56,10 @@ export class ChunkProcessor {
     metrics.claimed(claim);
     if (claim.deliveries > 1)
       log.warn({ ...where, deliveries: claim.deliveries }, "Resuming a chunk that a worker lost");
-    const input = blobs[0].length > 0 ? blobs[0] : await patiently(() => readInput(link, delivery, claim.chunk));
+    const input = await patiently(() => readInput(link, delivery, claim.chunk));
     const solved = await (input
-      ? this.#solveWhileWanted(delivery, claim, input, blobs[1], signal)
-      : withoutInput(claim, blobs[1]));
+      ? this.#solveWhileWanted(delivery, claim, input, blobs[0], signal)
+      : withoutInput(claim, blobs[0]));
     if (!solved) return log.info(where, "Dropped a chunk: it was cancelled, deleted or finished elsewhere");
 
     const { counts, solveMs } = solved;

@@ -10,7 +10,7 @@ import type { Settings } from "../shared/settings.js";
 import { releaseChunk } from "../shared/store/claim-chunk.js";
 import type { ChunkJob } from "../shared/store/job-queue.js";
 import { QUEUE_NAME, rootKey } from "../shared/store/keys.js";
-import { settlesWithin } from "../shared/waiting.js";
+import { type Scope, scopeWithin, settlesWithin } from "../shared/waiting.js";
 import type { ChunkProcessor } from "./chunk-processor.js";
 import type { WorkerMetrics } from "./metrics.js";
 
@@ -19,6 +19,14 @@ const NEWER_FORMAT_DELAY_MS = 5000;
 
 /** With Redis down, handing back cannot succeed; the chunks then return when their locks run out. */
 const HAND_BACK_MS = 2000;
+
+/**
+ * While chunks take less than this, a worker takes more of them than it has threads, so that no thread waits for Redis.
+ * That made one thread a third faster on small instances. Longer chunks are left for workers that can start them at once.
+ */
+const SHORT_CHUNK_MS = 100;
+/** A chunk that was taken ahead goes back if no thread comes free for this long. */
+const AHEAD_PATIENCE_MS = 1000;
 
 export interface ConsumerParts {
   link: RedisLink;
@@ -94,23 +102,37 @@ export class Consumer {
 
   async #track(work: Promise<void>): Promise<void> {
     this.#underWay.add(work);
+    const startedAt = performance.now();
     try {
       await work;
     } finally {
+      const { threads } = this.#parts.settings;
       this.#underWay.delete(work);
       this.#lastBusyAt = performance.now();
+      this.#worker.concurrency = this.#lastBusyAt - startedAt < SHORT_CHUNK_MS ? Math.ceil(1.5 * threads) : threads;
     }
+  }
+
+  /** Aborts the scope of a chunk that was taken ahead, once it is stuck behind long solves. */
+  #watchWait(scope: Scope): NodeJS.Timeout | undefined {
+    const { threads } = this.#parts.settings;
+    if (this.#underWay.size < threads) return undefined;
+    return setInterval(() => {
+      if (this.#underWay.size > threads && performance.now() - this.#lastBusyAt > AHEAD_PATIENCE_MS) scope.abort();
+    }, AHEAD_PATIENCE_MS / 2);
   }
 
   async #handle(job: Job<ChunkJob, void>, token: string): Promise<void> {
     const { link, processor, log } = this.#parts;
     const { format, batchId, uid, first } = job.data;
     const delivery = { batchId, uid, first, jobId: job.id!, token };
+    const scope = scopeWithin(this.#handingBack.signal);
+    const watch = this.#watchWait(scope);
     try {
       requireKnownFormat(format);
-      await processor.process(delivery, this.#handingBack.signal);
+      await processor.process(delivery, scope.signal);
     } catch (error) {
-      if (this.#handingBack.signal.aborted) {
+      if (scope.signal.aborted) {
         await releaseChunk(link, delivery);
         await job.moveToWait(token);
         log.info({ batchId, chunk: first }, "Handed a chunk back");
@@ -120,6 +142,9 @@ export class Consumer {
       if (!hasCode(error, "unsupported_format")) throw error;
       await job.moveToDelayed(Date.now() + NEWER_FORMAT_DELAY_MS, token);
       throw new DelayedError();
+    } finally {
+      clearInterval(watch);
+      scope.release();
     }
   }
 }

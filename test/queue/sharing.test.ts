@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { useClient, useRedis, useWorker } from "../support/fixtures.js";
-import { instances, parseLines } from "../support/instances.js";
+import { expectSolved, useClient, usePoison, useRedis, useWorker } from "../support/fixtures.js";
+import { instances, parseLines, poisoned } from "../support/instances.js";
 
 /** Submits the batches in turn, starts one thread, and gives the batch of each chunk in the order of solving. */
 async function orderOf(batches: { id: string; chunks: number; priority?: number }[]) {
@@ -37,4 +37,16 @@ test("a batch of higher priority runs first, though it came last", async () => {
     { id: "urgent", chunks: 8, priority: 1 },
   ]);
   expect(order.filter((id, at) => id !== order[at - 1])).toEqual(["urgent", "usual", "low"]);
+});
+
+test("a chunk that was taken ahead does not stay behind a long solve", async () => {
+  const redis = await useRedis();
+  const client = useClient(redis);
+  // Chunks of one instance are short on any machine, and after them the worker takes ahead.
+  const batch = poisoned(instances(12), { 10: "hang" });
+  for (const [index, instance] of batch.entries()) await client.submit([instance], { id: `b${index}` });
+  const stuck = await useWorker(redis, [], usePoison().env);
+  await stuck.says(/has struck/);
+  await useWorker(redis);
+  await expectSolved(client, "b11", [batch[11]]);
 });

@@ -32,8 +32,9 @@ export function tidyInstance(instance: Record<string, unknown>): void {
 }
 
 function unquoteNumbers(list: unknown): void {
-  if (!Array.isArray(list) || !list.some((value) => typeof value === "string")) return;
-  for (const [index, value] of list.entries()) if (typeof value === "string") list[index] = asNumber(value);
+  if (!Array.isArray(list)) return;
+  for (let index = 0; index < list.length; index++)
+    if (typeof list[index] === "string") list[index] = asNumber(list[index] as string);
 }
 
 function asNumber(text: string): number | string {

@@ -22,10 +22,7 @@ local ticket = batch and readJson(batch.keys.tickets, args.first)
 if not ticket or ticket.jobId ~= args.jobId then return reply(false) end
 `;
 
-/**
- * Notes that a worker has the chunk; false if the job is obsolete. The blobs are the input, if it is in one part, and
- * the results of the round before, if there was one; each is empty otherwise.
- */
+/** Notes that a worker has the chunk; false if the job is obsolete. The blob is the results of the round before, or empty. */
 export const claimChunk = defineScript<Delivery, Claim | false>(`
 ${TICKET}
 if ticket.token ~= args.token then
@@ -39,7 +36,6 @@ end
 local chunk = chunkHolding(batch, args.first)
 return reply(
   { chunk = chunk, round = roundOf(batch, args.first), deliveries = ticket.deliveries, waitedMs = now - queuedAt(batch, chunk) },
-  chunk.parts == 1 and redis.call('HGET', batch.keys.input, inputField(chunk, 0)) or '',
   redis.call('HGET', batch.keys.results, args.first) or '')
 `);
 

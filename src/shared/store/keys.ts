@@ -11,6 +11,11 @@ export const stateKey = (prefix: string): string => `${rootKey(prefix)}:state`;
 
 export const progressChannel = (prefix: string, batchId: string): string => `${rootKey(prefix)}:progress:${batchId}`;
 
+/** These two spell what `keysOf` and `inputField` do below, for the one read that is no script. */
+export const inputKey = (prefix: string, batchId: string): string => `${rootKey(prefix)}:input:${batchId}`;
+export const inputField = (chunk: { first: number; writer: string }, part: number): string =>
+  `${chunk.first}:${chunk.writer}:${part}`;
+
 /** A chunk is known by `first`, the index of its first instance. */
 export const KEYS_LUA = `
 local root = string.match(KEYS[1], '^%b{}')
