@@ -5,6 +5,6 @@ import { setFlagsFromString } from "node:v8";
 // without incremental marking it ran 8. Only the command sets this: a library must leave its host's flags alone.
 setFlagsFromString("--no-incremental-marking");
 
-// Solver threads already take every core, so the collector's helpers only compete with them, and make a worker of one
+// Solver threads already take every core, so the collector's own threads only compete with them, and make a worker of one
 // thread take up more than one core.
 setFlagsFromString("--no-parallel-scavenge");

@@ -1,5 +1,4 @@
-import { spawnSync } from "node:child_process";
-import { readFileSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { metric } from "../support/command.js";
 import {
@@ -69,6 +68,16 @@ test("an instance that really exhausts the solver's memory fails alone", async (
   );
 });
 
+/** An orphan that has died stays a zombie where nothing reaps it, as in many containers. */
+function isRunning(pid: number): boolean {
+  try {
+    process.kill(pid, 0);
+    return !existsSync("/proc") || !/\) Z /.test(readFileSync(`/proc/${pid}/stat`, "utf8"));
+  } catch {
+    return false;
+  }
+}
+
 test("a solver process that hangs ends with its worker", async () => {
   const redis = await useRedis();
   const poison = usePoison();
@@ -76,9 +85,7 @@ test("a solver process that hangs ends with its worker", async () => {
   await useClient(redis).submit(poisoned(instances(2), { 0: "exit", 1: "hang" }));
   await eventually(() => readFileSync(poison.logFile, "utf8")).toContain("poison-hang");
   const pid = /poison-hang (\d+)/.exec(readFileSync(poison.logFile, "utf8"))![1];
-  expect(Number(pid)).not.toBe(worker.child.pid);
+  expect([Number(pid) === worker.child.pid, isRunning(Number(pid))]).toEqual([false, true]);
   await worker.stop();
-  await eventually(() => spawnSync("ps", ["-o", "stat=", "-p", pid], { encoding: "utf8" }).stdout).toMatch(
-    /^(Z.*\n)?$/,
-  );
+  await eventually(() => isRunning(Number(pid))).toBe(false);
 });

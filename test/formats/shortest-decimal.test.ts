@@ -37,7 +37,7 @@ test.each<[string, () => number[]]>([
   ],
   [
     "the rest",
-    () => [0, -0, 9, 10, 999, 1000, 9999, 10_000, 120_000, -1.5, 5e-324, Number.MAX_VALUE, -1.2345678901234567e-300],
+    () => [0, -0, 9, 10, 999, 1000, 9999, 10_000, 120_000, -1.5, 5e-324, Number.MAX_VALUE, -Math.PI * 1e-300],
   ],
 ])("writes %s as JSON.stringify does", (_, values) => {
   const bytes = Buffer.alloc(3 + DECIMAL_BYTES);
