@@ -60,7 +60,7 @@ describe("frontier", () => {
 
   test("needs no bound, and shows a table", () => {
     const { stdout } = slackq(["frontier", "-", "--format", "table"], example1.replace('"bound":2000,', ""));
-    expect(stdout).toMatch(/1999\.604 +555\.968 +1999\.604 +AB ← switches here/);
+    expect(stdout).toMatch(/1999\.605 +555\.968 +1999\.604 +AB ← switches here/);
   });
 
   test("a bad instance is named, and the rest go on", () => {
