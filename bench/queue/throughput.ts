@@ -4,6 +4,7 @@ import { once } from "node:events";
 import { rmSync } from "node:fs";
 import { promisify } from "node:util";
 import { packageFile } from "../../src/shared/package-file.js";
+import { metric, withMetricsUrl } from "../../test/support/command.js";
 import { fingerprint, succeed } from "../../test/support/files.js";
 import { infoNumber, type TestRedis } from "../../test/support/redis.js";
 import type { Row } from "../row.js";
@@ -33,7 +34,9 @@ export function throughputRows(): Promise<Row[]> {
       return seconds;
     };
 
-    const worker = await bench.worker();
+    const worker = await withMetricsUrl(await bench.worker(["--metrics-port", "0"]));
+    const workerCpu = (): Promise<number> => metric(worker.url, "process_cpu_seconds_total");
+    const workerCpuBefore = await workerCpu();
     const rounds = [];
     for (let round = 0; round < ROUNDS; round++) {
       const local = await timed(() => succeed(["solve", input, "-o", output]));
@@ -45,6 +48,7 @@ export function throughputRows(): Promise<Row[]> {
       rounds.push({ local, queued, cpu, bytes: (await infoNumber(redis, "used_memory")) - memoryBefore });
       console.log(`  solve ${local.toFixed(2)} s, submit --wait ${queued.toFixed(2)} s`);
     }
+    const workerSeconds = ((await workerCpu()) - workerCpuBefore) / ROUNDS;
     for (let round = 0; round < ROUNDS; round++) await client.delete(`r${round}`);
     await worker.stop("SIGTERM");
 
@@ -93,7 +97,7 @@ export function throughputRows(): Promise<Row[]> {
       },
       {
         work: "Redis CPU per instance, sent, solved and read",
-        beside: "",
+        beside: `the worker's CPU: ${((1e6 * workerSeconds) / COUNT).toFixed(1)} µs`,
         measured: `${((1e6 * cpu) / COUNT).toFixed(1)} µs`,
         target: "",
         met: undefined,
