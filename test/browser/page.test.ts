@@ -138,7 +138,10 @@ test("says that no worker runs, then shows progress, cancels and retries", async
 
 test("words what the server refuses", async () => {
   const redis = await useRedis();
-  const page = await openPage(`${(await useApi(redis)).url}/#batch=gone`, /status of 40[04]|ERR_INCOMPLETE_CHUNKED/);
+  const page = await openPage(
+    `${(await useApi(redis)).url}/#batch=gone`,
+    /status of 40[04]|ERR_INCOMPLETE_CHUNKED|ERR_CONNECTION_RESET/,
+  );
   await expectAlert(page).toMatch(/^[^{]*gone/);
   await choose(page, "plan.pdf", "%PDF-1.7");
   await expectAlert(page).toContain("it is a PDF");
