@@ -1,6 +1,6 @@
 // npm run bench -- [GROUP…]   Run it on a machine that is doing nothing else.
 import { availableParallelism, cpus } from "node:os";
-import { Grid } from "../src/formats/grid.js";
+import { Grid } from "../src/cli/terminal/grid.js";
 import { latencyRows } from "./queue/latency.js";
 import { memoryRows } from "./queue/memory.js";
 import { recoveryRows } from "./queue/recovery.js";

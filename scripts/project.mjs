@@ -1,5 +1,7 @@
 // Shared by the set-up scripts, which run before anything is installed and so use Node's own modules only.
 import { spawnSync } from "node:child_process";
+import { mkdirSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 
 export const root = fileURLToPath(new URL("..", import.meta.url));
@@ -19,4 +21,15 @@ export function run(command, args, options = {}) {
 /** @param {string[]} args */
 export function tsc(...args) {
   run(process.execPath, ["node_modules/typescript/bin/tsc", ...args]);
+}
+
+/**
+ * Writes the module that the source imports as `#built/NAME`. Its types stand in src/built.
+ * @param {string} name
+ * @param {Record<string, unknown>} constants
+ */
+export function writeBuiltModule(name, constants) {
+  const lines = Object.entries(constants).map(([key, value]) => `export const ${key} = ${JSON.stringify(value)};\n`);
+  mkdirSync(join(root, "dist/built"), { recursive: true });
+  writeFileSync(join(root, `dist/built/${name}.js`), lines.join(""));
 }

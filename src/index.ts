@@ -1,13 +1,13 @@
 export { connect } from "./producer/client.js";
-export { SlackqError } from "./shared/errors.js";
+export { SlackqError } from "./model/errors.js";
 export { frontier } from "./solver/frontier.js";
 export { solve } from "./solver/solve.js";
-export { verify } from "./solver/verify.js";
+export { verify } from "./solver/verify/verify.js";
 
 export type { Client, ConnectOptions, ResultsOptions, SubmitOptions, WaitOptions } from "./producer/client.js";
-export type { BatchStatus } from "./shared/batch.js";
-export type { ErrorCode } from "./shared/errors.js";
-export type { Agent, Instance } from "./shared/instance.js";
-export type { AgentSchedule, InfeasibleResult, Result, ScheduledJob, SolvedResult } from "./shared/result.js";
+export type { BatchStatus } from "./model/batch.js";
+export type { ErrorCode } from "./model/errors.js";
+export type { Agent, Instance } from "./model/instance.js";
+export type { AgentSchedule, InfeasibleResult, Result, ScheduledJob, SolvedResult } from "./model/result.js";
 export type { Frontier, FrontierOptions, FrontierPoint } from "./solver/frontier.js";
-export type { Verification, Violation } from "./solver/verify.js";
+export type { Verification, Violation } from "./solver/verify/verify.js";

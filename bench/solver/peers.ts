@@ -1,7 +1,7 @@
 import { spawnSync } from "node:child_process";
 import { fileURLToPath } from "node:url";
 import { munkres } from "munkres";
-import type { Instance } from "../../dist/shared/instance.js";
+import type { Instance } from "../../dist/model/instance.js";
 import { RULE, time, type Timed } from "./timing.js";
 
 /** Every agent's workload, A before B. All instances of one case share their size, kappa and deterioration rate. */

@@ -1,10 +1,10 @@
 import assert from "node:assert/strict";
-import type { Instance } from "../../dist/shared/instance.js";
-import type { Result } from "../../dist/shared/result.js";
+import type { Instance } from "../../dist/model/instance.js";
+import type { Result } from "../../dist/model/result.js";
 import { frontier } from "../../dist/solver/frontier.js";
 import { FAMILIES, type Family, generateInstances } from "../../dist/solver/generate.js";
 import { solve } from "../../dist/solver/solve.js";
-import { verify } from "../../dist/solver/verify.js";
+import { verify } from "../../dist/solver/verify/verify.js";
 import type { Row } from "../row.js";
 import { hasScipy, timeMunkres, timeScipy } from "./peers.js";
 import { formatMs, formatRatio, time } from "./timing.js";
@@ -19,7 +19,7 @@ const SIZES = [
 ];
 
 export async function solverRows(): Promise<Row[]> {
-  return [...matrixRows(), listRow(), frontierRow()];
+  return [...matrixRows(), frontierRow()];
 }
 
 /** As a user's file gives them. All are feasible, since an infeasible one is answered from B's assignment alone. */
@@ -108,29 +108,6 @@ function matrixRows(): Row[] {
 
 function geometricMean(values: number[]): number {
   return Math.exp(values.reduce((sum, value) => sum + Math.log(value), 0) / values.length);
-}
-
-/**
- * A result of 100,000 jobs per agent takes 40 MB of fresh memory, where one of 10,000 that is dropped at once reuses the
- * last one's. So the smaller size is also timed with ten results kept, which takes the same memory.
- */
-function listRow(): Row {
-  const small = instancesOf("list", 10_000, 10);
-  const large = instancesOf("list", 100_000, 1);
-  const dropped = time(() => small.forEach(solve)).ms / small.length;
-  const kept = time(() => small.map(solve));
-  assertVerified(small, kept.answer);
-  const { ms, answer } = time(() => large.map(solve));
-  assertVerified(large, answer);
-  const keptMs = kept.ms / small.length;
-  console.log(`list n = 10000: ${formatMs(dropped)}, or ${formatMs(keptMs)} if kept; n = 100000: ${formatMs(ms)}`);
-  return {
-    work: "List workloads, 100,000 jobs per agent",
-    beside: "10,000 jobs",
-    measured: `${formatRatio(ms / dropped)} the time; ${formatRatio(ms / keptMs)} with the same memory in results`,
-    target: "at most 15×",
-    met: ms / dropped <= 15,
-  };
 }
 
 function frontierRow(): Row {

@@ -1,6 +1,6 @@
 // Bundles the scripts and the style that reports and the web page carry inside them.
 import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { build } from "esbuild";
 import { root } from "../project.mjs";
 
@@ -18,8 +18,9 @@ const notices = Object.entries(NOTICES).flatMap(([name, files]) =>
 
 const { metafile, outputFiles } = await build({
   absWorkingDir: root,
-  entryPoints: ["report.ts", "page.ts", "style.css"].map((name) => `src/report/browser/${name}`),
-  outdir: "dist/report/browser",
+  entryPoints: ["src/report/browser/report.ts", "src/report/browser/style.css", "src/web/browser/page.ts"],
+  outbase: "src",
+  outdir: "dist",
   bundle: true,
   minify: true,
   target: "es2022",
@@ -28,14 +29,6 @@ const { metafile, outputFiles } = await build({
   metafile: true,
   write: false,
   logLevel: "warning",
-  plugins: [
-    {
-      // Figures are worded by the terminal's code. Its measuring of text is never called here, and may be dropped.
-      name: "unused-in-browsers",
-      setup: (bundler) =>
-        bundler.onResolve({ filter: /^string-width$/ }, () => ({ external: true, sideEffects: false })),
-    },
-  ],
 });
 
 for (const [output, { inputs, imports }] of Object.entries(metafile.outputs)) {
@@ -45,8 +38,8 @@ for (const [output, { inputs, imports }] of Object.entries(metafile.outputs)) {
     if (name && bytesInOutput > 0 && !(name in NOTICES)) throw new Error(`${output} holds ${name} without its notice`);
   }
 }
-mkdirSync(join(root, "dist/report/browser"), { recursive: true });
 for (const { path, text } of outputFiles) {
   if (/<\/script|<!--/i.test(text)) throw new Error(`${path} holds text that would end its element in a document`);
+  mkdirSync(dirname(path), { recursive: true });
   writeFileSync(path, text);
 }

@@ -1,11 +1,11 @@
-// Compiles the solver's inner loops to WebAssembly.
-import { run } from "../project.mjs";
+// Compiles the solver's inner loops to WebAssembly, inside a module, so that the solver reads no file.
+import { join } from "node:path";
+import asc from "assemblyscript/asc";
+import { root, writeBuiltModule } from "../project.mjs";
 
-const options = "-O3 --enable simd --runtime stub --use abort=".split(" ");
-run(process.execPath, [
-  "node_modules/assemblyscript/bin/asc.js",
-  "src/solver/assembly/index.ts",
-  "--outFile",
-  "dist/solver/assignment.wasm",
-  ...options,
-]);
+const options = "-O3 --enable simd --runtime stub --use abort= --outFile kernel.wasm".split(" ");
+const { error } = await asc.main([join(root, "src/solver/kernel/assembly/index.ts"), ...options], {
+  stderr: process.stderr,
+  writeFile: (_, bytes) => writeBuiltModule("kernel", { KERNEL_BASE64: Buffer.from(bytes).toString("base64") }),
+});
+if (error) process.exit(1);

@@ -1,11 +1,11 @@
 #!/usr/bin/env node
 import "./tune-collector.js";
 import { CommanderError } from "commander";
-import { exitStatusOf, SlackqError } from "../shared/errors.js";
+import { exitStatusOf, SlackqError } from "../model/errors.js";
 import { Interrupted } from "./interrupt.js";
-import { OutputClosed } from "./output.js";
+import { OutputClosed } from "./options/output.js";
 import { program } from "./program.js";
-import { tell } from "./tell.js";
+import { tell } from "./terminal/tell.js";
 
 /** Apart from 0 to 3, so that no pipeline takes a fault of ours for a verdict on its input. EX_SOFTWARE in sysexits.h. */
 const INTERNAL_ERROR = 70;

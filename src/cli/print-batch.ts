@@ -1,15 +1,15 @@
+import { formatCount } from "../formats/write/wording.js";
 import { followBlocks } from "../producer/follow.js";
 import type { Producer } from "../producer/producer.js";
 import { type SubmissionOptions, submitEntries } from "../producer/submission.js";
-import { type BatchStatus, sumCounts } from "../shared/batch.js";
-import { hasCode } from "../shared/errors.js";
+import { type BatchStatus, sumCounts } from "../model/batch.js";
+import { hasCode } from "../model/errors.js";
 import { listWorkers } from "../shared/store/workers.js";
 import { scopeWithin } from "../shared/waiting.js";
-import type { Input } from "./input.js";
-import { type Output, OutputClosed } from "./output.js";
+import type { Input } from "./options/input.js";
+import { type Output, OutputClosed } from "./options/output.js";
 import { printResults } from "./print-results.js";
-import { formatCount } from "./progress.js";
-import { tell } from "./tell.js";
+import { tell } from "./terminal/tell.js";
 
 /** How long a wait may be fruitless before we look whether anyone is working at all. */
 const NO_WORKER_HINT_MS = 3000;

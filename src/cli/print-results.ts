@@ -1,16 +1,16 @@
 import type { Command } from "commander";
-import { type Layout, renderHeader } from "../formats/render.js";
-import { renderTable } from "../formats/terminal-table.js";
+import { type Layout, renderHeader } from "../formats/write/render.js";
+import { renderTable } from "./terminal/result-table.js";
 import { mapInOrder } from "../pool/in-order.js";
 import { renderBlock, type Rendered, type RenderTask } from "../pool/render-block.js";
-import { type Counts, noCounts, sumCounts } from "../shared/batch.js";
-import { STATUSES } from "../shared/choices.js";
-import type { Result } from "../shared/result.js";
-import { type ResultBlock, unpackResults } from "../shared/unpack-results.js";
+import { type Counts, noCounts, sumCounts } from "../model/batch.js";
+import { STATUSES } from "../model/choices.js";
+import type { Result } from "../model/result.js";
+import { type ResultBlock, unpackResults } from "../shared/codec/unpack-results.js";
 import { settlesWithin } from "../shared/waiting.js";
-import { type Output, type OutputOptions, withOutput } from "./output.js";
-import { formatCounts, formatDuration, withProgress } from "./progress.js";
-import { tell } from "./tell.js";
+import { type Output, type OutputOptions, withOutput } from "./options/output.js";
+import { formatCounts, formatDuration, withProgress } from "./terminal/progress.js";
+import { tell } from "./terminal/tell.js";
 
 const TABLE_GROUP_ROWS = 100;
 /** On a terminal, rows wait no longer than this for their group to fill. */

@@ -1,18 +1,18 @@
 import { Command } from "commander";
 import { packageVersion } from "../shared/package-file.js";
-import { cancelCommand, deleteCommand, retryCommand } from "./control.js";
-import { frontierCommand } from "./frontier.js";
-import { generateCommand } from "./generate.js";
-import { reportCommand } from "./report.js";
-import { resultsCommand } from "./results.js";
-import { runCommand } from "./run.js";
-import { serveCommand } from "./serve.js";
-import { solveCommand } from "./solve.js";
-import { statusCommand } from "./status.js";
-import { submitCommand } from "./submit.js";
-import { verifyCommand } from "./verify.js";
-import { upCommand } from "./up.js";
-import { workerCommand } from "./worker.js";
+import { cancelCommand, deleteCommand, retryCommand } from "./commands/control.js";
+import { frontierCommand } from "./commands/frontier.js";
+import { generateCommand } from "./commands/generate.js";
+import { reportCommand } from "./commands/report.js";
+import { resultsCommand } from "./commands/results.js";
+import { runCommand } from "./commands/run.js";
+import { serveCommand } from "./commands/serve.js";
+import { solveCommand } from "./commands/solve.js";
+import { statusCommand } from "./commands/status.js";
+import { submitCommand } from "./commands/submit.js";
+import { verifyCommand } from "./commands/verify.js";
+import { upCommand } from "./commands/up.js";
+import { workerCommand } from "./commands/worker.js";
 
 /** Each command imports what is heavy (Redis, BullMQ, Fastify) inside its action, so that the others start quickly. */
 const COMMANDS = [

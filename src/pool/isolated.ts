@@ -1,9 +1,9 @@
 import { type ChildProcess, fork } from "node:child_process";
 import { once } from "node:events";
-import { encodeChunk } from "../shared/chunk.js";
-import type { Entry } from "../shared/entry.js";
+import { encodeChunk } from "../shared/codec/chunk.js";
+import type { Entry } from "../model/entry.js";
 import { packageFile } from "../shared/package-file.js";
-import type { ResultError } from "../shared/result.js";
+import type { ResultError } from "../model/result.js";
 import type { PoolSettings } from "../shared/settings.js";
 import { unlessAborted } from "../shared/waiting.js";
 import { failedChunk, joinSolved, type SolvedChunk } from "./solved-chunk.js";

@@ -1,7 +1,7 @@
-import type { Layout } from "../formats/render.js";
-import { ResultBytes } from "../formats/result-bytes.js";
-import { type Counts, noCounts } from "../shared/batch.js";
-import { type ResultBlock, unpackResults } from "../shared/unpack-results.js";
+import type { Layout } from "../formats/write/render.js";
+import { ResultBytes } from "../formats/write/result-bytes.js";
+import { type Counts, noCounts } from "../model/batch.js";
+import { type ResultBlock, unpackResults } from "../shared/codec/unpack-results.js";
 
 export interface RenderTask {
   block: ResultBlock;

@@ -1,8 +1,8 @@
-import { solveEntry } from "../formats/solve-entry.js";
-import { noCounts } from "../shared/batch.js";
-import { decodeChunk } from "../shared/chunk.js";
-import { estimateJobs } from "../shared/job-count.js";
-import { ResultPacker } from "../shared/pack-results.js";
+import { solveEntry } from "./solve-entry.js";
+import { noCounts } from "../model/batch.js";
+import { decodeChunk } from "../shared/codec/chunk.js";
+import { estimateJobs } from "../shared/codec/work.js";
+import { ResultPacker } from "../shared/codec/pack-results.js";
 import type { SolvedChunk } from "./solved-chunk.js";
 
 export interface SolveTask {

@@ -1,7 +1,7 @@
-import { encodeChunk } from "../shared/chunk.js";
-import { Chunker } from "../shared/chunker.js";
-import type { Entry, EntryStream } from "../shared/entry.js";
-import type { ResultBlock } from "../shared/unpack-results.js";
+import { encodeChunk } from "../shared/codec/chunk.js";
+import { Chunker } from "../shared/codec/chunker.js";
+import type { Entry, EntryStream } from "../model/entry.js";
+import type { ResultBlock } from "../shared/codec/unpack-results.js";
 import { mapInOrder } from "./in-order.js";
 import type { SolverPool } from "./solver-pool.js";
 

@@ -1,9 +1,9 @@
-import { type Counts, noCounts } from "../shared/batch.js";
-import { STATUSES } from "../shared/choices.js";
-import type { Entry } from "../shared/entry.js";
-import { identityOf } from "../formats/identity.js";
-import { joinBlocks, packResults } from "../shared/pack-results.js";
-import type { ResultError } from "../shared/result.js";
+import { type Counts, noCounts } from "../model/batch.js";
+import { STATUSES } from "../model/choices.js";
+import type { Entry } from "../model/entry.js";
+import { identityOf } from "../formats/read/identity.js";
+import { joinBlocks, packResults } from "../shared/codec/pack-results.js";
+import type { ResultError } from "../model/result.js";
 
 export interface SolvedChunk {
   packed: Uint8Array;

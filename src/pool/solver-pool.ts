@@ -1,6 +1,6 @@
 import { Piscina } from "piscina";
-import { decodeChunk, encodeChunk } from "../shared/chunk.js";
-import type { Entry } from "../shared/entry.js";
+import { decodeChunk, encodeChunk } from "../shared/codec/chunk.js";
+import type { Entry } from "../model/entry.js";
 import { packageFile } from "../shared/package-file.js";
 import type { PoolSettings } from "../shared/settings.js";
 import { scopeWithin } from "../shared/waiting.js";
@@ -53,7 +53,10 @@ export class SolverPool {
       },
     );
     try {
-      return await this.#threads.run({ chunk, progress } satisfies SolveTask, { signal: scope.signal });
+      return await this.#threads.run({ chunk, progress } satisfies SolveTask, {
+        name: "solveChunk",
+        signal: scope.signal,
+      });
     } catch {
       // What went wrong is found out, and reported, below.
       signal?.throwIfAborted();
@@ -67,7 +70,7 @@ export class SolverPool {
   }
 
   render(task: RenderTask): Promise<Rendered> {
-    return this.#threads.run(task, { filename: packageFile("dist/pool/render-thread.js") });
+    return this.#threads.run(task, { name: "render" });
   }
 
   /** Abort the solves under way first: to them, a thread that is closed looks like one that crashed. */

@@ -1,4 +1,4 @@
-import type { ResultError } from "../shared/result.js";
+import type { ResultError } from "../model/result.js";
 
 export function timeLimitError(limitSeconds: number): ResultError {
   const message = `Solving took longer than the time limit of ${limitSeconds} s. Raise --time-limit-seconds and retry.`;

@@ -1,10 +1,9 @@
-import { batchIdSchema, type BatchStatus } from "../shared/batch.js";
-import { checked } from "../shared/checked.js";
-import { cancelBatch, deleteBatch, retryBatch } from "../shared/store/control-batch.js";
+import { batchIdSchema, type BatchStatus } from "../model/batch.js";
+import { cancelBatch, deleteBatch, listBatches, readBatch, retryBatch } from "../shared/store/batches.js";
 import { requireSafeServer } from "../shared/store/inspect.js";
-import { listBatches, readBatch } from "../shared/store/read-batch.js";
 import { statusOf } from "../shared/store/records.js";
 import { listOf } from "../shared/store/script.js";
+import { checked } from "./checked.js";
 import type { Producer } from "./producer.js";
 
 export interface BatchPage {

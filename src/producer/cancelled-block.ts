@@ -1,11 +1,11 @@
-import { type Identity, identityOf } from "../formats/identity.js";
-import { blankEntries, decodeChunk } from "../shared/chunk.js";
-import { packResults } from "../shared/pack-results.js";
+import { type Identity, identityOf } from "../formats/read/identity.js";
+import { blankEntries, decodeChunk } from "../shared/codec/chunk.js";
+import { packResults } from "../shared/codec/pack-results.js";
 import type { RedisLink } from "../shared/redis/link.js";
-import type { Result } from "../shared/result.js";
+import type { Result } from "../model/result.js";
 import { readInput } from "../shared/store/read-input.js";
 import type { BatchRef, ChunkDescriptor } from "../shared/store/records.js";
-import { unpackResults } from "../shared/unpack-results.js";
+import { unpackResults } from "../shared/codec/unpack-results.js";
 
 async function identitiesOf(link: RedisLink, batch: BatchRef, chunk: ChunkDescriptor): Promise<Identity[] | undefined> {
   if (chunk.identity !== undefined) return [JSON.parse(chunk.identity) as Identity];

@@ -1,11 +1,11 @@
 import { randomBytes } from "node:crypto";
-import type { Entry } from "../shared/entry.js";
-import { SlackqError } from "../shared/errors.js";
+import type { Entry } from "../model/entry.js";
+import { SlackqError } from "../model/errors.js";
 import { FULL_REMEDY } from "../shared/redis/explain.js";
 import { persist } from "../shared/redis/persist.js";
-import { abandonUpload, appendPart, checkRoom, type Offer } from "../shared/store/append-chunk.js";
+import { MEMORY_SHARE } from "../shared/store/lua.js";
+import { abandonUpload, appendPart, checkRoom, type Offer, type Room } from "../shared/store/receiving.js";
 import type { BatchRef } from "../shared/store/records.js";
-import { MEMORY_SHARE, type Room } from "../shared/store/room.js";
 import { pause, settlesWithin } from "../shared/waiting.js";
 import { prepareChunk } from "./prepare-chunk.js";
 import type { Producer } from "./producer.js";

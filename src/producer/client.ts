@@ -1,11 +1,11 @@
 import { z } from "zod";
-import type { BatchStatus } from "../shared/batch.js";
-import { checked } from "../shared/checked.js";
-import { SlackqError } from "../shared/errors.js";
-import type { Instance } from "../shared/instance.js";
-import type { Result } from "../shared/result.js";
+import type { BatchStatus } from "../model/batch.js";
+import { SlackqError } from "../model/errors.js";
+import type { Instance } from "../model/instance.js";
+import type { Result } from "../model/result.js";
 import { PRODUCER_SETTINGS, REDIS_SETTINGS, resolveSettings } from "../shared/settings.js";
 import { batchStatus, cancel, remove, retry } from "./batches.js";
+import { checked } from "./checked.js";
 import { followBlocks, followStatus, resultsOf } from "./follow.js";
 import { entriesOf } from "./instance-entries.js";
 import { Producer } from "./producer.js";

@@ -1,13 +1,13 @@
-import { batchIdSchema, type BatchStatus, hasEnded } from "../shared/batch.js";
-import { checked } from "../shared/checked.js";
+import { batchIdSchema, type BatchStatus, hasEnded } from "../model/batch.js";
 import { persist } from "../shared/redis/persist.js";
-import type { Result } from "../shared/result.js";
-import { readBatch, readBlocks } from "../shared/store/read-batch.js";
+import type { Result } from "../model/result.js";
+import { readBatch, readBlocks } from "../shared/store/batches.js";
 import { statusOf } from "../shared/store/records.js";
 import { listOf } from "../shared/store/script.js";
-import { type ResultBlock, unpackResults } from "../shared/unpack-results.js";
+import { type ResultBlock, unpackResults } from "../shared/codec/unpack-results.js";
 import { type Scope, scopeWithin } from "../shared/waiting.js";
 import { cancelledBlock } from "./cancelled-block.js";
+import { checked } from "./checked.js";
 import type { Producer } from "./producer.js";
 import type { Watch } from "./progress-events.js";
 

@@ -1,13 +1,9 @@
-import type { Entry } from "../shared/entry.js";
-import { messageOf, SlackqError } from "../shared/errors.js";
-import { checkInstance, usableIdentity } from "../shared/instance-check.js";
-import { MAX_INSTANCE_BYTES } from "../shared/limits.js";
-import type { ResultError } from "../shared/result.js";
-
-const TOO_LARGE: ResultError = {
-  code: "limit_exceeded",
-  message: `The instance's text is over the limit of ${MAX_INSTANCE_BYTES / 2 ** 20} MB`,
-};
+import { tooLarge } from "../formats/read/json/collector.js";
+import type { Entry } from "../model/entry.js";
+import { messageOf, SlackqError } from "../model/errors.js";
+import { checkInstance, usableIdentity } from "../model/instance-check.js";
+import { MAX_INSTANCE_BYTES } from "../model/limits.js";
+import type { ResultError } from "../model/result.js";
 
 /** Checked here as `solve` checks it, since JSON would hide faults: it turns NaN into null, which reads as "not given". */
 function entryOf(instance: unknown): Entry {
@@ -19,9 +15,9 @@ function entryOf(instance: unknown): Entry {
   if (error) return invalid(error);
   try {
     const text = Buffer.from(JSON.stringify(instance));
-    return text.length <= MAX_INSTANCE_BYTES ? { text } : invalid(TOO_LARGE);
+    return text.length <= MAX_INSTANCE_BYTES ? { text } : invalid(tooLarge(MAX_INSTANCE_BYTES));
   } catch (cause) {
-    if (cause instanceof RangeError) return invalid(TOO_LARGE);
+    if (cause instanceof RangeError) return invalid(tooLarge(MAX_INSTANCE_BYTES));
     return invalid({
       code: "invalid_instance",
       message: `The instance cannot be written as JSON: ${messageOf(cause)}`,

@@ -1,10 +1,10 @@
 import { createHash } from "node:crypto";
 import { setImmediate as nextTurn } from "node:timers/promises";
-import { identityOf } from "../formats/identity.js";
-import { encodeChunkPieces } from "../shared/chunk.js";
-import type { Entry } from "../shared/entry.js";
-import { estimateJobs } from "../shared/job-count.js";
-import { PACKED_JOB_BYTES, PACKED_RECORD_BYTES } from "../shared/pack-results.js";
+import { identityOf } from "../formats/read/identity.js";
+import { encodeChunkPieces } from "../shared/codec/chunk.js";
+import type { Entry } from "../model/entry.js";
+import { estimateJobs } from "../shared/codec/work.js";
+import { PACKED_JOB_BYTES, PACKED_RECORD_BYTES } from "../shared/codec/pack-results.js";
 import type { ChunkDescriptor } from "../shared/store/records.js";
 
 /** A huge instance goes in parts, so that no one command holds up Redis, the connection or the event loop. */

@@ -1,5 +1,5 @@
 import { setMaxListeners } from "node:events";
-import { SlackqError } from "../shared/errors.js";
+import { SlackqError } from "../model/errors.js";
 import { RedisLink } from "../shared/redis/link.js";
 import type { Settings } from "../shared/settings.js";
 import { JobQueue } from "../shared/store/job-queue.js";

@@ -1,8 +1,8 @@
-import { unreadable } from "../formats/bytes.js";
-import type { ReadResult } from "../formats/read-results.js";
-import { describeError, nameOf } from "../formats/terminal-schedule.js";
-import { type Result, resultSchema, type SolvedResult } from "../shared/result.js";
-import { type BatchReport, counted } from "./data.js";
+import { unreadable } from "../formats/read/bytes.js";
+import type { ReadResult } from "../formats/read/results.js";
+import { counted, describeError, nameOf } from "../formats/write/wording.js";
+import { type Result, resultSchema, type SolvedResult } from "../model/result.js";
+import type { BatchReport } from "./data.js";
 import { type Limits, Selection } from "./selection.js";
 import { spreadOf } from "./spread.js";
 

@@ -1,6 +1,6 @@
 // What a document hands to its script. Both Node and the browser compile this file.
-import type { Counts } from "../shared/batch.js";
-import type { Result } from "../shared/result.js";
+import type { Counts } from "../model/batch.js";
+import type { Result } from "../model/result.js";
 import type { Row } from "./row.js";
 import type { Spread } from "./spread.js";
 
@@ -49,16 +49,6 @@ export interface FrontierReport {
 
 export type Report = BatchReport | FrontierReport;
 
-export interface PageData {
-  /** The paper's examples as JSON Lines. */
-  example: string;
-}
-
 export function jobCountOf(result: Result): number {
   return result.status === "solved" ? result.agents.A.jobs.length + result.agents.B.jobs.length : 0;
 }
-
-export const formatCount = (count: number): string => count.toLocaleString("en-US");
-
-export const counted = (count: number, noun: string): string =>
-  `${formatCount(count)} ${noun}${count === 1 ? "" : "s"}`;

@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { packageFile } from "../shared/package-file.js";
-import { DATA_ELEMENT_ID, type PageData, type Report } from "./data.js";
+import { DATA_ELEMENT_ID, type Report } from "./data.js";
 
 export interface HtmlDocument {
   html: string;
@@ -9,15 +9,15 @@ export interface HtmlDocument {
   policy: string;
 }
 
-const built = (name: string): string => readFileSync(packageFile(`dist/report/browser/${name}`), "utf8");
+const built = (name: string): string => readFileSync(packageFile(`dist/${name}`), "utf8");
 const hashOf = (text: string): string => `'sha256-${createHash("sha256").update(text).digest("base64")}'`;
 
 /**
  * Everything is in the one document, and only its own script and style may run. Users' text enters in one place, as
  * JSON without a single "<", so nothing in it can end the element or open a comment.
  */
-function documentOf(scriptName: string, data: Report | PageData, connect: string): HtmlDocument {
-  const [script, style] = [built(scriptName), built("style.css")];
+export function documentOf(scriptFile: string, data: object, connect: string): HtmlDocument {
+  const [script, style] = [built(scriptFile), built("report/browser/style.css")];
   const policy = [
     "default-src 'none'",
     `script-src ${hashOf(script)}`,
@@ -48,9 +48,5 @@ function documentOf(scriptName: string, data: Report | PageData, connect: string
 }
 
 export function reportHtml(report: Report): string {
-  return documentOf("report.js", report, "'none'").html;
-}
-
-export function pageDocument(): HtmlDocument {
-  return documentOf("page.js", { example: readFileSync(packageFile("examples/paper.jsonl"), "utf8") }, "'self'");
+  return documentOf("report/browser/report.js", report, "'none'").html;
 }

@@ -1,6 +1,6 @@
-import type { FrontierResult } from "../formats/frontier-entry.js";
-import { describeError, nameOf } from "../formats/terminal-schedule.js";
-import { counted, formatCount, type FrontierReport } from "./data.js";
+import type { FrontierResult } from "../formats/write/frontier.js";
+import { counted, describeError, formatCount, nameOf } from "../formats/write/wording.js";
+import type { FrontierReport } from "./data.js";
 
 /** About 10 MB: 2,000 curves of the usual 50 points. */
 const MOST_POINTS = 100_000;

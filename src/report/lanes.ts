@@ -1,5 +1,5 @@
-import type { AgentName } from "../shared/choices.js";
-import type { ScheduledJob, SolvedResult } from "../shared/result.js";
+import type { AgentName } from "../model/choices.js";
+import type { ScheduledJob, SolvedResult } from "../model/result.js";
 import { extentOf, type Scale, scaleOver } from "./scale.js";
 
 export interface RunningJob extends ScheduledJob {

@@ -1,5 +1,5 @@
-import { remarkOf } from "../formats/terminal-schedule.js";
-import type { Result } from "../shared/result.js";
+import { remarkOf } from "../formats/write/wording.js";
+import type { Result } from "../model/result.js";
 
 /** A result without its jobs: one line of a table. */
 export interface Row extends Pick<Result, "index" | "id" | "varied" | "status"> {

@@ -1,8 +1,9 @@
 import { gzipSync } from "node:zlib";
-import { noCounts } from "../shared/batch.js";
-import { STATUSES } from "../shared/choices.js";
-import type { Result, SolvedResult } from "../shared/result.js";
-import { counted, formatCount, jobCountOf, type ReportRow } from "./data.js";
+import { counted, formatCount } from "../formats/write/wording.js";
+import { noCounts } from "../model/batch.js";
+import { STATUSES } from "../model/choices.js";
+import type { Result, SolvedResult } from "../model/result.js";
+import { jobCountOf, type ReportRow } from "./data.js";
 import { type Row, rowOf } from "./row.js";
 
 export interface Limits {

@@ -1,7 +1,7 @@
 import { collectDefaultMetrics, Gauge, Registry } from "prom-client";
 import type { RedisLink } from "./redis/link.js";
-import { MEMORY_SHARE } from "./store/room.js";
 import { inspectQueue, inspectServer, probeWrite, type QueueState, type ServerState } from "./store/inspect.js";
+import { MEMORY_SHARE } from "./store/lua.js";
 import { settlesWithin } from "./waiting.js";
 
 export const METRICS_CONTENT_TYPE = Registry.PROMETHEUS_CONTENT_TYPE;

@@ -1,6 +1,6 @@
 import { availableParallelism } from "node:os";
 import { z } from "zod";
-import { SlackqError } from "./errors.js";
+import { SlackqError } from "../model/errors.js";
 
 export interface Setting<Value> {
   /** As commander writes it, with the value's placeholder. */

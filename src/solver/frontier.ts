@@ -1,14 +1,14 @@
 import { z } from "zod";
-import { CLOCKS, METHODS, ORDERS } from "../shared/choices.js";
-import { SlackqError } from "../shared/errors.js";
-import { checkInstance, usableIdentity } from "../shared/instance-check.js";
-import { idSchema, type Instance } from "../shared/instance.js";
-import { resultSchema } from "../shared/result.js";
-import { bestPlan, checkPlan, type Planner } from "./plan.js";
-import { OutOfRange, timesOutOfRange } from "./range.js";
-import { scheduleOf } from "./schedule.js";
+import { CLOCKS, METHODS, ORDERS } from "../model/choices.js";
+import { SlackqError } from "../model/errors.js";
+import { checkInstance, usableIdentity } from "../model/instance-check.js";
+import { idSchema, type Instance } from "../model/instance.js";
+import { resultSchema } from "../model/result.js";
+import { bestPlan, checkPlan, type Planner } from "./blocks/plan.js";
+import { OutOfRange, timesOutOfRange } from "./blocks/range.js";
+import { scheduleOf } from "./blocks/schedule.js";
 import { plannerFor } from "./solve.js";
-import { findSwitches, middleOf } from "./switches.js";
+import { findSwitches, middleOf } from "./blocks/switches.js";
 
 const pointSchema = z.object({
   bound: z.number(),

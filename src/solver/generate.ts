@@ -1,9 +1,9 @@
 import { uniformFloat64 } from "pure-rand/distribution/uniformFloat64";
 import { xoroshiro128plus } from "pure-rand/generator/xoroshiro128plus";
-import { SlackqError } from "../shared/errors.js";
-import type { Agent, Instance } from "../shared/instance.js";
-import { MAX_LIST_JOBS, MAX_MATRIX_JOBS } from "../shared/limits.js";
-import { ExactPlanner } from "./exact.js";
+import { SlackqError } from "../model/errors.js";
+import type { Agent, Instance } from "../model/instance.js";
+import { MAX_LIST_JOBS, MAX_MATRIX_JOBS } from "../model/limits.js";
+import { ExactPlanner } from "./blocks/exact.js";
 
 export const FAMILIES = ["uniform-int", "uniform-real", "learning-noisy", "learning-perjob", "list"] as const;
 export type Family = (typeof FAMILIES)[number];

@@ -1,11 +1,11 @@
-import { checkInstance, usableIdentity } from "../shared/instance-check.js";
-import type { Instance } from "../shared/instance.js";
-import type { InfeasibleResult, Result, ResultError, SolvedResult } from "../shared/result.js";
-import { ExactPlanner } from "./exact.js";
-import { bestPlan, type Planner } from "./plan.js";
-import { PublishedPlanner } from "./published.js";
-import { OutOfRange } from "./range.js";
-import { scheduleOf } from "./schedule.js";
+import { checkInstance, usableIdentity } from "../model/instance-check.js";
+import type { Instance } from "../model/instance.js";
+import type { InfeasibleResult, Result, ResultError, SolvedResult } from "../model/result.js";
+import { ExactPlanner } from "./blocks/exact.js";
+import { bestPlan, type Planner } from "./blocks/plan.js";
+import { PublishedPlanner } from "./blocks/published.js";
+import { OutOfRange } from "./blocks/range.js";
+import { scheduleOf } from "./blocks/schedule.js";
 
 /**
  * Schedules both agents' jobs so that A's cost is least and B's is at most the bound.

@@ -1,11 +1,10 @@
 import { failedChunk, type SolvedChunk } from "../pool/solved-chunk.js";
 import type { SolverPool } from "../pool/solver-pool.js";
-import { blankEntries, decodeChunk, encodeChunk } from "../shared/chunk.js";
+import { blankEntries, decodeChunk, encodeChunk } from "../shared/codec/chunk.js";
 import type { Logger } from "../shared/log.js";
 import type { RedisLink } from "../shared/redis/link.js";
 import { persist, REDIS_TROUBLES } from "../shared/redis/persist.js";
-import { type Claim, claimChunk, type Delivery, isChunkWanted } from "../shared/store/claim-chunk.js";
-import { commitChunk } from "../shared/store/commit-chunk.js";
+import { type Claim, claimChunk, commitChunk, type Delivery, isChunkWanted } from "../shared/store/delivery.js";
 import type { JobQueue } from "../shared/store/job-queue.js";
 import { readInput } from "../shared/store/read-input.js";
 import { repeat, scopeWithin } from "../shared/waiting.js";

@@ -1,13 +1,13 @@
 import { setMaxListeners } from "node:events";
 import { DelayedError, type Job, WaitingError, Worker } from "bullmq";
-import { hasCode, messageOf } from "../shared/errors.js";
-import { requireKnownFormat } from "../shared/format-version.js";
+import { hasCode, messageOf } from "../model/errors.js";
+import { requireKnownFormat } from "../shared/codec/format-version.js";
 import type { Logger } from "../shared/log.js";
 import type { Connection } from "../shared/redis/connection.js";
 import type { RedisLink } from "../shared/redis/link.js";
 import { REDIS_TROUBLES } from "../shared/redis/persist.js";
 import type { Settings } from "../shared/settings.js";
-import { releaseChunk } from "../shared/store/claim-chunk.js";
+import { releaseChunk } from "../shared/store/delivery.js";
 import type { ChunkJob } from "../shared/store/job-queue.js";
 import { QUEUE_NAME, rootKey } from "../shared/store/keys.js";
 import { type Scope, scopeWithin, settlesWithin } from "../shared/waiting.js";

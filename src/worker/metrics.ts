@@ -1,6 +1,6 @@
 import { Counter, Gauge, Histogram, Registry } from "prom-client";
 import type { SolvedChunk } from "../pool/solved-chunk.js";
-import type { Claim } from "../shared/store/claim-chunk.js";
+import type { Claim } from "../shared/store/delivery.js";
 
 /** A worker never commits a cancelled result: those are what a cancel leaves without one. */
 const COMMITTED_STATUSES = ["solved", "infeasible", "invalid", "failed"] as const;

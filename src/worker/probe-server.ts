@@ -1,6 +1,6 @@
 import { once } from "node:events";
 import { createServer, type Server } from "node:http";
-import { messageOf, SlackqError } from "../shared/errors.js";
+import { messageOf, SlackqError } from "../model/errors.js";
 import { METRICS_CONTENT_TYPE, metricsPage } from "../shared/queue-metrics.js";
 import type { QueueWorker } from "./worker.js";
 

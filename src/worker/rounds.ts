@@ -1,7 +1,7 @@
 import type { SolvedChunk } from "../pool/solved-chunk.js";
-import { decodeChunk, encodeChunk } from "../shared/chunk.js";
-import { packResults } from "../shared/pack-results.js";
-import { unpackResults } from "../shared/unpack-results.js";
+import { decodeChunk, encodeChunk } from "../shared/codec/chunk.js";
+import { packResults } from "../shared/codec/pack-results.js";
+import { unpackResults } from "../shared/codec/unpack-results.js";
 
 /** Solves what a chunk still lacks: all of it at first, and after a retry only the instances that had failed. */
 export async function solveRound(

@@ -1,15 +1,15 @@
 import { randomBytes } from "node:crypto";
 import { hostname } from "node:os";
 import { SolverPool } from "../pool/solver-pool.js";
-import { hasCode, messageOf } from "../shared/errors.js";
+import { hasCode, messageOf } from "../model/errors.js";
 import type { Logger } from "../shared/log.js";
 import { RedisLink } from "../shared/redis/link.js";
 import { persist, REDIS_TROUBLES } from "../shared/redis/persist.js";
 import type { Settings } from "../shared/settings.js";
+import { repairQueue } from "../shared/store/delivery.js";
 import { inspectQueue, probeWrite, requireSafeServer } from "../shared/store/inspect.js";
 import { JobQueue } from "../shared/store/job-queue.js";
-import { HEARTBEAT_MS } from "../shared/store/prelude.js";
-import { repairQueue } from "../shared/store/repair.js";
+import { HEARTBEAT_MS } from "../shared/store/lua.js";
 import { sendHeartbeat, signOff } from "../shared/store/workers.js";
 import { repeat, scopeWithin, settlesWithin, whenAborted } from "../shared/waiting.js";
 import { ChunkProcessor } from "./chunk-processor.js";
@@ -50,12 +50,13 @@ export class QueueWorker {
     return this.#stopping.signal.aborted ? "The worker is shutting down" : (this.link.outage ?? this.#trouble);
   }
 
-  /** Resolves once it takes work, or is stopped. It waits for a Redis that is away, and throws for one that is unsafe. */
-  async start(): Promise<void> {
+  /** Resolves once it takes work, or is stopped. It throws for a Redis that is unsafe, or away for over `patienceMs`. */
+  async start(patienceMs?: number): Promise<void> {
     const { signal } = this.#stopping;
     try {
       const server = await persist(() => requireSafeServer(this.link, this.#settings.allowEviction), {
         through: REDIS_TROUBLES,
+        patienceMs,
         signal,
         onTrouble: (error) => this.#report(error),
       });

@@ -1,6 +1,6 @@
 import type { Page } from "playwright-core";
 import { expect, test } from "vitest";
-import type { SolvedResult } from "../../src/shared/result.js";
+import type { SolvedResult } from "../../src/model/result.js";
 import { generateInstances } from "../../src/solver/generate.js";
 import { paper } from "../report/support.js";
 import { eventually, slackq } from "../support/fixtures.js";

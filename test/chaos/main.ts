@@ -7,7 +7,7 @@ import { join } from "node:path";
 import { parseArgs } from "node:util";
 import { uniformInt } from "pure-rand/distribution/uniformInt";
 import { xoroshiro128plus } from "pure-rand/generator/xoroshiro128plus";
-import { sumCounts } from "../../src/shared/batch.js";
+import { sumCounts } from "../../src/model/batch.js";
 import { pause } from "../../src/shared/waiting.js";
 import { fingerprint, succeed, writeInstances } from "../support/files.js";
 import { batchKeys } from "../support/redis.js";

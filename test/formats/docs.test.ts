@@ -1,10 +1,10 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { renderHeader } from "../../src/formats/render.js";
-import type { Instance } from "../../src/shared/instance.js";
+import { renderHeader } from "../../src/formats/write/render.js";
+import type { Instance } from "../../src/model/instance.js";
 import { packageFile } from "../../src/shared/package-file.js";
-import { resultSchema } from "../../src/shared/result.js";
-import { verify } from "../../src/solver/verify.js";
+import { resultSchema } from "../../src/model/result.js";
+import { verify } from "../../src/solver/verify/verify.js";
 import { instancesOf, resultsOf } from "./helpers.js";
 
 const page = readFileSync(packageFile("docs/formats.md"), "utf8");

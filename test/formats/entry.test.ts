@@ -1,10 +1,10 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { identityOf } from "../../src/formats/identity.js";
-import { readEntries } from "../../src/formats/read.js";
-import { solveEntry } from "../../src/formats/solve-entry.js";
-import { adjustEntries, parseVariations, VARIABLE_FIELDS } from "../../src/formats/vary.js";
-import type { Entry } from "../../src/shared/entry.js";
+import { identityOf } from "../../src/formats/read/identity.js";
+import { readEntries } from "../../src/formats/read/entries.js";
+import { solveEntry } from "../../src/pool/solve-entry.js";
+import { adjustEntries, parseVariations, VARIABLE_FIELDS } from "../../src/formats/read/vary.js";
+import type { Entry } from "../../src/model/entry.js";
 import { solveAt } from "../../src/solver/solve.js";
 import { all, errorOf, example, flat, inReads, paper, small } from "./helpers.js";
 

@@ -1,10 +1,10 @@
 import { readFileSync } from "node:fs";
-import { readEntries, type Source } from "../../src/formats/read.js";
-import { solveEntry } from "../../src/formats/solve-entry.js";
-import type { Entry, EntryStream } from "../../src/shared/entry.js";
-import type { Instance } from "../../src/shared/instance.js";
+import { readEntries, type Source } from "../../src/formats/read/entries.js";
+import { solveEntry } from "../../src/pool/solve-entry.js";
+import type { Entry, EntryStream } from "../../src/model/entry.js";
+import type { Instance } from "../../src/model/instance.js";
 import { packageFile } from "../../src/shared/package-file.js";
-import type { Result, ResultError } from "../../src/shared/result.js";
+import type { Result, ResultError } from "../../src/model/result.js";
 
 export const example = (name: string): Buffer => readFileSync(packageFile(`examples/${name}`));
 

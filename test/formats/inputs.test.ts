@@ -4,8 +4,9 @@ import { writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { dirname, join, relative } from "node:path";
 import { afterAll, expect, test } from "vitest";
-import { readInputs, resolveInputs } from "../../src/formats/read.js";
-import { solveEntry } from "../../src/formats/solve-entry.js";
+import { readInputs } from "../../src/formats/read/entries.js";
+import { resolveInputs } from "../../src/formats/read/inputs.js";
+import { solveEntry } from "../../src/pool/solve-entry.js";
 import { packageFile } from "../../src/shared/package-file.js";
 import { flat, small } from "./helpers.js";
 

@@ -2,9 +2,9 @@ import { gzipSync } from "node:zlib";
 import fc from "fast-check";
 import iconv from "iconv-lite";
 import { describe, expect, test } from "vitest";
-import { inSlices } from "../../src/formats/bytes.js";
-import { splitJson } from "../../src/formats/json/split.js";
-import { readEntries } from "../../src/formats/read.js";
+import { inSlices } from "../../src/formats/read/bytes.js";
+import { splitJson } from "../../src/formats/read/json/split.js";
+import { readEntries } from "../../src/formats/read/entries.js";
 import { solveAt } from "../../src/solver/solve.js";
 import { entriesOf, errorOf, example, flat, inReads, resultsOf, small } from "./helpers.js";
 

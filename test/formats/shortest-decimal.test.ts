@@ -1,7 +1,7 @@
 import { uniformFloat64 } from "pure-rand/distribution/uniformFloat64";
 import { xoroshiro128plus } from "pure-rand/generator/xoroshiro128plus";
 import { expect, test } from "vitest";
-import { DECIMAL_BYTES, writeDecimal } from "../../src/formats/shortest-decimal.js";
+import { DECIMAL_BYTES, writeDecimal } from "../../src/formats/write/shortest-decimal.js";
 
 const random = xoroshiro128plus(7);
 const draw = () => uniformFloat64(random);

@@ -2,7 +2,7 @@ import { gzipSync } from "node:zlib";
 import { strFromU8, strToU8, unzipSync, zipSync } from "fflate";
 import { expect, test } from "vitest";
 import writeXlsxFile, { type SheetData } from "write-excel-file/node";
-import { workbookEntries } from "../../src/formats/table/workbook.js";
+import { workbookEntries } from "../../src/formats/read/workbook/sheets.js";
 import { entriesOf, errorOf, example, flat, instancesOf, resultsOf } from "./helpers.js";
 
 const csv = example("shifts.csv").toString();

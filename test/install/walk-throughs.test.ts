@@ -3,7 +3,7 @@ import { readFileSync } from "node:fs";
 import { promisify } from "node:util";
 import { expect, test } from "vitest";
 import { useApi, useRedis, useWorker } from "../support/fixtures.js";
-import { getJson } from "../http/support.js";
+import { getJson } from "../server/support.js";
 
 /** Runs the code under a heading of docs/http.md, as it stands there. */
 async function walkThrough(heading: string, ...command: string[]) {

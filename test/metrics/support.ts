@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { parse } from "yaml";
 import { DASHBOARD_FILE } from "../../deploy/grafana/dashboard.js";
-import type { Instance } from "../../src/shared/instance.js";
+import type { Instance } from "../../src/model/instance.js";
 import { packageFile } from "../../src/shared/package-file.js";
 import { instances } from "../support/instances.js";
 

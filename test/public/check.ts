@@ -2,7 +2,7 @@
 import { existsSync } from "node:fs";
 import { packageFile } from "../../src/shared/package-file.js";
 import { solve } from "../../src/solver/solve.js";
-import { verify } from "../../src/solver/verify.js";
+import { verify } from "../../src/solver/verify/verify.js";
 import { publicProblems } from "./problems.js";
 
 const folder = process.argv[2] ?? packageFile("../shared/public");

@@ -2,7 +2,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { gunzipSync } from "node:zlib";
-import type { Instance } from "../../src/shared/instance.js";
+import type { Instance } from "../../src/model/instance.js";
 
 /** The first three are from J. E. Beasley's OR-Library, and the others from the tests of github.com/gatagat/lap. */
 const OPTIMA = {

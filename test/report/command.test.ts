@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
 import type { BatchReport } from "../../src/report/data.js";
-import type { SolvedResult } from "../../src/shared/result.js";
+import type { SolvedResult } from "../../src/model/result.js";
 import { frontier } from "../../src/solver/frontier.js";
 import { slackq, useApi, useFile, useFolder, useRedis } from "../support/fixtures.js";
 import { instances, jsonLines, solved } from "../support/instances.js";

@@ -1,10 +1,10 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { formatThreshold } from "../../src/formats/write/wording.js";
 import { lanesOf, rangeAround, readsBetterOnLogScale, runningOrder, timeScaleOf } from "../../src/report/lanes.js";
-import { formatThreshold } from "../../src/formats/terminal-text.js";
 import { formatTick, scaleOver } from "../../src/report/scale.js";
 import { spreadOf } from "../../src/report/spread.js";
-import type { SolvedResult } from "../../src/shared/result.js";
+import type { SolvedResult } from "../../src/model/result.js";
 import { solve } from "../../src/solver/solve.js";
 import { instances } from "../support/instances.js";
 import { paper } from "./support.js";

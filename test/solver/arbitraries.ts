@@ -1,5 +1,5 @@
 import fc from "fast-check";
-import type { Agent, Instance } from "../../src/shared/instance.js";
+import type { Agent, Instance } from "../../src/model/instance.js";
 import { frontier } from "../../src/solver/frontier.js";
 
 const whole = (min: number, max: number): fc.Arbitrary<number> => fc.noBias(fc.integer({ min, max }));

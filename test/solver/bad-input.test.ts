@@ -1,7 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { z } from "zod";
-import { type Instance, instanceSchema } from "../../src/shared/instance.js";
-import type { ResultError } from "../../src/shared/result.js";
+import { type Instance, instanceSchema } from "../../src/model/instance.js";
+import type { ResultError } from "../../src/model/result.js";
 import { solve, solveAt } from "../../src/solver/solve.js";
 import { example, expectClose, expectSound, mapAgents, range, solved } from "./support.js";
 

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
-import type { Instance } from "../../src/shared/instance.js";
+import type { Instance } from "../../src/model/instance.js";
 import { frontier, frontierSchema, type SolvedFrontier } from "../../src/solver/frontier.js";
 import { solve } from "../../src/solver/solve.js";
 import { extremeInstances, instances } from "./arbitraries.js";

@@ -1,10 +1,10 @@
 // The kinds of input that break assignment solvers, at sizes where the auction takes part.
 import { describe, expect, it } from "vitest";
-import type { Agent, Instance } from "../../src/shared/instance.js";
-import { AgentModel } from "../../src/solver/agent-model.js";
-import { sequenceOf } from "../../src/solver/assignment.js";
+import type { Agent, Instance } from "../../src/model/instance.js";
+import { AgentModel } from "../../src/solver/blocks/agent-model.js";
+import { sequenceOf } from "../../src/solver/blocks/assignment.js";
 import { frontier } from "../../src/solver/frontier.js";
-import { verify } from "../../src/solver/verify.js";
+import { verify } from "../../src/solver/verify/verify.js";
 import { bestOf, leastWeight, weightsOf } from "./reference.js";
 import { drawer, expectClose, expectSound, range, solved, sum } from "./support.js";
 

@@ -1,6 +1,6 @@
 // The figures printed in section 5 of Zhang, Lv and Wang (2023).
 import { expect, it } from "vitest";
-import type { AgentSchedule, ScheduledJob } from "../../src/shared/result.js";
+import type { AgentSchedule, ScheduledJob } from "../../src/model/result.js";
 import { example, expectClose, solved } from "./support.js";
 
 /** A's printed times are off by about 2e-4 of their value. */

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import type { Agent, Instance } from "../../src/shared/instance.js";
+import type { Agent, Instance } from "../../src/model/instance.js";
 import { solve } from "../../src/solver/solve.js";
 import { extremeInstances, instances, wideInstances } from "./arbitraries.js";
 import { bestOf } from "./reference.js";

@@ -1,5 +1,5 @@
 // A slow, plain solver that shares no code with the real one.
-import type { Agent, Instance } from "../../src/shared/instance.js";
+import type { Agent, Instance } from "../../src/model/instance.js";
 import { matrixOf, range, sum } from "./support.js";
 
 export function permutations(items: number[]): number[][] {

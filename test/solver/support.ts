@@ -3,10 +3,10 @@ import { isDeepStrictEqual } from "node:util";
 import { uniformFloat64 } from "pure-rand/distribution/uniformFloat64";
 import { xoroshiro128plus } from "pure-rand/generator/xoroshiro128plus";
 import { expect } from "vitest";
-import type { Agent, Instance } from "../../src/shared/instance.js";
-import { type Result, resultSchema, type SolvedResult } from "../../src/shared/result.js";
+import type { Agent, Instance } from "../../src/model/instance.js";
+import { type Result, resultSchema, type SolvedResult } from "../../src/model/result.js";
 import { solve } from "../../src/solver/solve.js";
-import { verify } from "../../src/solver/verify.js";
+import { verify } from "../../src/solver/verify/verify.js";
 
 export interface Case {
   instance: Instance;

@@ -1,9 +1,9 @@
 import { describe, expect, it } from "vitest";
-import type { Instance } from "../../src/shared/instance.js";
-import type { SolvedResult } from "../../src/shared/result.js";
+import type { Instance } from "../../src/model/instance.js";
+import type { SolvedResult } from "../../src/model/result.js";
 import { solve } from "../../src/solver/solve.js";
-import { verificationSchema } from "../../src/solver/verification.js";
-import { verify } from "../../src/solver/verify.js";
+import { verificationSchema } from "../../src/solver/verify/verification.js";
+import { verify } from "../../src/solver/verify/verify.js";
 import { example, expectClose, mapAgents, range, solved } from "./support.js";
 
 /** Only what a schedule must have. */

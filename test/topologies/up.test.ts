@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { post } from "../http/support.js";
+import { post } from "../server/support.js";
 import { metric, withApiUrl } from "../support/command.js";
 import { eventually, expectSolved, start, useClient, useFolder } from "../support/fixtures.js";
 import { instances, jsonLines } from "../support/instances.js";

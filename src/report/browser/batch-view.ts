@@ -1,7 +1,7 @@
-import { nameOf } from "../../formats/terminal-schedule.js";
-import { STATUSES } from "../../shared/choices.js";
-import type { SolvedResult } from "../../shared/result.js";
-import { type BatchReport, counted, type ReportRow } from "../data.js";
+import { counted, nameOf } from "../../formats/write/wording.js";
+import { STATUSES } from "../../model/choices.js";
+import type { SolvedResult } from "../../model/result.js";
+import type { BatchReport, ReportRow } from "../data.js";
 import { card, type Child, choice, element, hint, list, notice, toolbar } from "./dom.js";
 import { countsView, resultColumns } from "./result-columns.js";
 import { openSchedule, scheduleView } from "./schedule-view.js";

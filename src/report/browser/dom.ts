@@ -1,4 +1,4 @@
-import { formatNumber } from "../../formats/terminal-text.js";
+import { formatNumber } from "../../formats/write/wording.js";
 import { DATA_ELEMENT_ID } from "../data.js";
 
 /** A string always becomes a text node. No code here parses markup, so names and ids cannot turn into any. */

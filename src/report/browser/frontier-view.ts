@@ -1,5 +1,5 @@
 import type { EChartsCoreOption } from "echarts/core";
-import { formatNumber, formatThreshold, printable } from "../../formats/terminal-text.js";
+import { formatNumber, formatThreshold, printable } from "../../formats/write/wording.js";
 import type { Curve, CurvePoint, FrontierReport } from "../data.js";
 import { type Scale, scaleOver, wantsLogScale } from "../scale.js";
 import { axisOf, Chart, COLOURS, diamond, dot, label, legend, line } from "./chart.js";

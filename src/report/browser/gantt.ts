@@ -1,6 +1,5 @@
 import type { EChartsCoreOption } from "echarts/core";
-import { formatNumber, printable } from "../../formats/terminal-text.js";
-import { formatCount } from "../data.js";
+import { formatCount, formatNumber, printable } from "../../formats/write/wording.js";
 import { type Lane, type RunningJob, type Span, timeScaleOf } from "../lanes.js";
 import { formatTick, roundStep, type Scale, scaleOver, wantsLogScale } from "../scale.js";
 import { AXIS_MARGIN, axisOf, box, COLOURS, diamond, dot, type Drawing, label, line } from "./chart.js";

@@ -1,4 +1,4 @@
-import { formatCount } from "../data.js";
+import { formatCount } from "../../formats/write/wording.js";
 import { type JobRange, rangeAround, type RunningJob } from "../lanes.js";
 import { button, element, setEnabled, toolbar } from "./dom.js";
 

@@ -1,5 +1,5 @@
 // The script of a report file.
-import { printable } from "../../formats/terminal-text.js";
+import { printable } from "../../formats/write/wording.js";
 import type { Report } from "../data.js";
 import { batchView } from "./batch-view.js";
 import { element, embeddedData } from "./dom.js";

@@ -1,8 +1,6 @@
-import { nameOf } from "../../formats/terminal-schedule.js";
-import { formatThreshold } from "../../formats/terminal-text.js";
-import type { Counts } from "../../shared/batch.js";
-import { STATUSES } from "../../shared/choices.js";
-import { formatCount } from "../data.js";
+import { formatCount, formatThreshold, nameOf } from "../../formats/write/wording.js";
+import type { Counts } from "../../model/batch.js";
+import { STATUSES } from "../../model/choices.js";
 import type { Row } from "../row.js";
 import { button, element, type Figure, figures } from "./dom.js";
 import type { Column } from "./table.js";

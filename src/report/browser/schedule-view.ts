@@ -1,7 +1,5 @@
-import { asPublished, nameOf } from "../../formats/terminal-schedule.js";
-import { formatThreshold, printable } from "../../formats/terminal-text.js";
-import type { SolvedResult } from "../../shared/result.js";
-import { counted, formatCount } from "../data.js";
+import { asPublished, counted, formatCount, formatThreshold, nameOf, printable } from "../../formats/write/wording.js";
+import type { SolvedResult } from "../../model/result.js";
 import { type Lane, lanesOf, readsBetterOnLogScale, type RunningJob, runningOrder } from "../lanes.js";
 import { Chart, legend } from "./chart.js";
 import { button, card, checkbox, element, figures, hint, setText } from "./dom.js";

@@ -1,4 +1,4 @@
-import { counted, formatCount } from "../data.js";
+import { counted, formatCount } from "../../formats/write/wording.js";
 import { formatTick, scaleOver, ZERO_GAP } from "../scale.js";
 import type { Bin, Spread } from "../spread.js";
 import { axisOf, box, Chart, COLOURS, seriesOf } from "./chart.js";

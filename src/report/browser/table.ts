@@ -1,5 +1,4 @@
-import { formatNumber, printable } from "../../formats/terminal-text.js";
-import { formatCount } from "../data.js";
+import { formatCount, formatNumber, printable } from "../../formats/write/wording.js";
 import { button, element, setEnabled, setText, toolbar } from "./dom.js";
 
 export interface Column<Item> {

@@ -1,4 +1,4 @@
-import { SlackqError } from "../errors.js";
+import { SlackqError } from "../../model/errors.js";
 
 export interface Endpoint {
   host: string;

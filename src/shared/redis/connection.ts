@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { isIP } from "node:net";
 import type { ConnectionOptions } from "node:tls";
 import { Cluster, Redis, type RedisOptions } from "ioredis";
-import { messageOf, SlackqError } from "../errors.js";
+import { messageOf, SlackqError } from "../../model/errors.js";
 import type { RedisSettings } from "../settings.js";
 import type { RedisAddress } from "./address.js";
 

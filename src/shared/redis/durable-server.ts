@@ -1,7 +1,7 @@
 import { randomInt, randomUUID } from "node:crypto";
 import { link, mkdir, readFile, rm, writeFile } from "node:fs/promises";
 import { join } from "node:path";
-import { messageOf, SlackqError } from "../errors.js";
+import { messageOf, SlackqError } from "../../model/errors.js";
 import type { Settings } from "../settings.js";
 import { freePort, type PrivateRedis, privateUrl, startPrivateRedis } from "./private-server.js";
 

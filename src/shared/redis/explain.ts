@@ -1,4 +1,4 @@
-import { type ErrorCode, messageOf, SlackqError } from "../errors.js";
+import { type ErrorCode, messageOf, SlackqError } from "../../model/errors.js";
 import type { RedisAddress } from "./address.js";
 
 export const FULL_REMEDY =

@@ -1,5 +1,5 @@
 import { EventEmitter } from "node:events";
-import { hasCode, SlackqError } from "../errors.js";
+import { hasCode, SlackqError } from "../../model/errors.js";
 import type { RedisSettings } from "../settings.js";
 import { settlesWithin } from "../waiting.js";
 import { parseRedisUrl, type RedisAddress } from "./address.js";

@@ -1,4 +1,4 @@
-import { type ErrorCode, hasCode, type SlackqError } from "../errors.js";
+import { type ErrorCode, hasCode, type SlackqError } from "../../model/errors.js";
 import { pause } from "../waiting.js";
 
 const RETRY_MS = 250;

@@ -6,7 +6,7 @@ import { mkdtemp, rm, writeFile } from "node:fs/promises";
 import { type AddressInfo, createServer } from "node:net";
 import { tmpdir } from "node:os";
 import { delimiter, join, resolve } from "node:path";
-import { messageOf, SlackqError } from "../errors.js";
+import { messageOf, SlackqError } from "../../model/errors.js";
 import { settlesWithin } from "../waiting.js";
 
 /** Starts the server under the shell's own process id, and ends it when our end of its input closes, however we die. */

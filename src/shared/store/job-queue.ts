@@ -1,5 +1,5 @@
 import type { Queue } from "bullmq";
-import { FORMAT_VERSION } from "../format-version.js";
+import { FORMAT_VERSION } from "../codec/format-version.js";
 import type { RedisLink } from "../redis/link.js";
 import { QUEUE_NAME, rootKey } from "./keys.js";
 import type { BatchRef, Ticket } from "./records.js";

@@ -1,4 +1,4 @@
-import type { BatchStatus } from "../batch.js";
+import type { BatchStatus } from "../../model/batch.js";
 
 /** Names one batch for good: its id may be used again after a delete, its uid never. */
 export interface BatchRef {

@@ -1,9 +1,9 @@
 import { createHash } from "node:crypto";
-import { messageOf, SlackqError } from "../errors.js";
-import { newerFormat } from "../format-version.js";
+import { messageOf, SlackqError } from "../../model/errors.js";
+import { newerFormat } from "../codec/format-version.js";
 import type { RedisLink } from "../redis/link.js";
 import { stateKey } from "./keys.js";
-import { PRELUDE } from "./prelude.js";
+import { luaOf } from "./lua.js";
 
 export interface Reply<Value> {
   value: Value;
@@ -45,9 +45,9 @@ const REFUSALS: Record<string, (batchId: string, detail: string) => SlackqError>
     ),
 };
 
-/** One atomic operation on the store. Its Lua sees `args` and the prelude, and returns `reply(value, blobs…)`. */
-export function defineScript<Args extends object, Value>(body: string): Script<Args, Value> {
-  const lua = PRELUDE + body;
+/** One atomic operation on the store. `name` is its file in scripts/. */
+export function defineScript<Args extends object, Value>(name: string): Script<Args, Value> {
+  const lua = luaOf(name);
   const sha = createHash("sha1").update(lua).digest("hex");
   return (link, args, blob) =>
     link.use(async (redis) => {

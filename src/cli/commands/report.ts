@@ -1,0 +1,55 @@
+import { basename } from "node:path";
+import { Command } from "commander";
+import { labelOf, openInput, resolveInputs } from "../../formats/read/inputs.js";
+import { counted } from "../../formats/write/wording.js";
+import type { Limits } from "../../report/selection.js";
+import { SlackqError } from "../../model/errors.js";
+import { Output } from "../options/output.js";
+import { wholeNumber } from "../options/values.js";
+import { tell } from "../terminal/tell.js";
+
+interface Options extends Limits {
+  output: string;
+  index?: number;
+}
+
+const EXAMPLES = `
+The counts and the spread of costs always cover every result. The report says what else it leaves out.
+
+Examples:
+  slackq solve plan.xlsx | slackq report - -o plan.html
+  slackq report results.jsonl --index 41250 -o one.html`;
+
+/** The upper limits keep the document well within the 512 MB that one string can hold. */
+export function reportCommand(): Command {
+  return new Command("report")
+    .description("write results as one HTML file with charts, which works offline")
+    .argument("<results>", "JSON Lines or JSON, gzipped or not; - for standard input")
+    .requiredOption("-o, --output <file>", "the HTML file to write; - for standard output")
+    .option("--index <n>", "report only the result with this index", wholeNumber(0, Infinity))
+    .option("--rows <n>", "table rows to keep of each status", wholeNumber(1, 100_000), 5000)
+    .option("--chart-jobs <n>", "keep charts of the first results, up to this many jobs", wholeNumber(0, 1e6), 40_000)
+    .addHelpText("after", EXAMPLES)
+    .action(writeReport);
+}
+
+async function writeReport(path: string, options: Options): Promise<void> {
+  const [file] = await resolveInputs([path]);
+  if (file !== path) throw new SlackqError("usage", `The results must be one file, but ${path} is a folder`);
+  const output = await Output.of(options, [file]);
+  const { readResults } = await import("../../formats/read/results.js");
+  const { batchReportOf } = await import("../../report/batch-report.js");
+  const { reportHtml } = await import("../../report/document.js");
+
+  const names = { file: labelOf(file), title: file === "-" ? "Results" : basename(file) };
+  const report = await batchReportOf(readResults(openInput(file), names.file), { ...options, ...names });
+  await output.write(reportHtml(report));
+  await output.end();
+
+  const { counts, unreadable, omissions } = report;
+  const troubled = counts.invalid + counts.failed + counts.cancelled;
+  for (const omission of omissions) tell(omission);
+  if (troubled > 0) tell(`The report counts ${counted(troubled, "invalid, failed or cancelled result")}.`);
+  if (unreadable.count > 0) tell(`Left out ${counted(unreadable.count, "unreadable line")}: ${unreadable.causes[0]}`);
+  if (troubled + unreadable.count > 0) process.exitCode = 1;
+}

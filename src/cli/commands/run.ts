@@ -1,0 +1,75 @@
+import { randomUUID } from "node:crypto";
+import { Command } from "commander";
+import { POOL_SETTINGS, type Settings } from "../../shared/settings.js";
+import { scopeWithin, settlesWithin, unlessAborted } from "../../shared/waiting.js";
+import { type Input, type InputOptions, inputOf, withInput } from "../options/input.js";
+import { catchInterrupts } from "../interrupt.js";
+import { Output } from "../options/output.js";
+import { type ResultOptions, withResultOutput } from "../print-results.js";
+import { settingsOf, withSettings } from "../options/settings.js";
+import { tell } from "../terminal/tell.js";
+import { withProducer } from "../with-producer.js";
+
+const ABOUT_REDIS = `
+It starts a private redis-server or valkey-server from PATH. With --redis, or with REDIS_URL where there is no such
+program, it uses that Redis under a prefix of its own, which it removes afterwards.`;
+
+async function throughQueue(
+  settings: Settings,
+  input: Input,
+  output: Output,
+  jobs: boolean | undefined,
+  signal: AbortSignal,
+): Promise<void> {
+  const { QueueWorker } = await import("../../worker/worker.js");
+  const { createLogger } = await import("../../shared/log.js");
+  const { submitAndPrint } = await import("../print-batch.js");
+  const { dropQueue } = await import("../../shared/store/batches.js");
+
+  await withProducer(settings, async (producer) => {
+    const worker = new QueueWorker({ ...settings, shutdownSeconds: 0 }, createLogger("error"));
+    try {
+      // A worker would wait for a Redis that is away; a command must not.
+      await unlessAborted(worker.start(0), signal);
+      const submission = { varied: input.varied, signal, onNotice: tell };
+      await unlessAborted(submitAndPrint(producer, input, submission, { output, jobs, lasting: false }), signal);
+    } finally {
+      await worker.stop();
+      await settlesWithin(5000, dropQueue(producer.link, {}));
+    }
+  });
+}
+
+async function run(
+  paths: string[],
+  options: InputOptions & ResultOptions & { redis?: string },
+  command: Command,
+): Promise<void> {
+  const settings = { ...settingsOf(command), prefix: `slackq-run-${randomUUID()}` };
+  const input = await inputOf(paths, options);
+  const output = await Output.of(options, input.files);
+  const { findRedisServer, startPrivateRedis } = await import("../../shared/redis/private-server.js");
+  const named = options.redis !== undefined || (process.env.REDIS_URL && !findRedisServer(settings.redisServer));
+  const { stop } = catchInterrupts();
+  const redis = named ? undefined : await startPrivateRedis(settings.redisServer);
+  const ending = scopeWithin(stop, redis?.died);
+  try {
+    await throughQueue(
+      { ...settings, redisUrl: redis?.url ?? settings.redisUrl },
+      input,
+      output,
+      options.jobs,
+      ending.signal,
+    );
+  } finally {
+    await redis?.stop();
+  }
+}
+
+export function runCommand(): Command {
+  const command = new Command("run")
+    .description("the whole queue in one go: a private Redis and worker, submit, wait, print, clean up")
+    .addHelpText("after", ABOUT_REDIS);
+  const settings = [...POOL_SETTINGS, "redisServer", "redisUrl", "redisCa", "allowEviction", "maxBacklogMb"] as const;
+  return withSettings(withResultOutput(withInput(command)), settings).action(run);
+}

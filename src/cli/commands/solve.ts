@@ -1,0 +1,43 @@
+import { Command } from "commander";
+import { POOL_SETTINGS } from "../../shared/settings.js";
+import { type InputOptions, inputOf, withInput } from "../options/input.js";
+import { catchInterrupts } from "../interrupt.js";
+import { Output } from "../options/output.js";
+import { printResults, type ResultOptions, withResultOutput } from "../print-results.js";
+import { settingsOf, withSettings } from "../options/settings.js";
+import { unlessAborted } from "../../shared/waiting.js";
+
+const EXAMPLES = `
+Examples:
+  slackq solve plan.xlsx --jobs -o schedule.csv
+  slackq solve line.json --vary bound=500,1000,2000 --vary method=exact,published`;
+
+export function solveCommand(): Command {
+  const command = new Command("solve")
+    .description("solve here, on all cores, with no Redis")
+    .addHelpText("after", EXAMPLES);
+  return withSettings(withResultOutput(withInput(command)), POOL_SETTINGS).action(
+    async (paths: string[], options: InputOptions & ResultOptions) => {
+      const settings = settingsOf(command);
+      const input = await inputOf(paths, options);
+      const output = await Output.of(options, input.files);
+      const { SolverPool } = await import("../../pool/solver-pool.js");
+      const { solveStream } = await import("../../pool/solve-stream.js");
+      const pool = new SolverPool(settings, false);
+      const ending = new AbortController();
+      try {
+        const printing = printResults(solveStream(input.entries, pool, settings.threads, ending.signal), {
+          output,
+          jobs: options.jobs,
+          varied: input.varied,
+          position: () => ({ total: input.estimateTotal() }),
+          renderer: { width: settings.threads + 1, render: (task) => pool.render(task) },
+        });
+        await unlessAborted(printing, catchInterrupts().stop);
+      } finally {
+        ending.abort();
+        await pool.close();
+      }
+    },
+  );
+}

@@ -1,0 +1,80 @@
+import { Command, Option } from "commander";
+import { labelOf, openInput, resolveInputs } from "../../formats/read/inputs.js";
+import { readInputs } from "../../formats/read/entries.js";
+import { parseVariations } from "../../formats/read/vary.js";
+import type { Verdict } from "../../formats/write/verdicts.js";
+import { CLOCKS, METHODS } from "../../model/choices.js";
+import { SlackqError } from "../../model/errors.js";
+import { type InputOptions, varyOption } from "../options/input.js";
+import { Output, type OutputOptions, withOutput } from "../options/output.js";
+import { asNumber } from "../options/values.js";
+import { tell } from "../terminal/tell.js";
+
+interface Options extends InputOptions, OutputOptions {
+  tolerance?: number;
+}
+
+const EXAMPLES = `
+A schedule needs only its order and, in sequence, each job's number and resource.
+
+Examples:
+  slackq solve plan.xlsx | slackq verify plan.xlsx -
+  slackq verify plan.xlsx schedule.csv --tolerance 1e-4`;
+
+const GROUP_SIZE = 200;
+
+export function verifyCommand(): Command {
+  const command = new Command("verify")
+    .description("replay anyone's schedules, and report violations and the gap to the optimum")
+    .argument("<instances>", "a file or folder, as for solve; - for standard input")
+    .argument("<results>", "JSON Lines, JSON, or CSV with a row for each job; - for standard input")
+    .option(
+      "--tolerance <relative>",
+      "for budgets, bound and figures; raise it for rounded ones (default 1e-9)",
+      asNumber,
+    )
+    .addOption(new Option("--method <method>", "the method that every result must have used").choices(METHODS))
+    .addOption(new Option("--clock <clock>", "the clock that every result must have used").choices(CLOCKS))
+    .addOption(varyOption("values that the results must cover, as given to solve"))
+    .option("--encoding <name>", "encoding of the instances, if not UTF-8 or Windows-1252 and without a mark")
+    .addHelpText("after", EXAMPLES);
+  return withOutput(command).action(verifyFiles);
+}
+
+async function verifyFiles(instancesPath: string, resultsPath: string, options: Options): Promise<void> {
+  if (instancesPath === "-" && resultsPath === "-") {
+    throw new SlackqError("usage", "Standard input can hold the instances or the results, but not both");
+  }
+  const variations = parseVariations(options.vary ?? []);
+  const instanceFiles = await resolveInputs([instancesPath]);
+  const [resultsFile] = await resolveInputs([resultsPath]);
+  if (resultsFile !== resultsPath)
+    throw new SlackqError("usage", `The results must be one file, but ${resultsPath} is a folder`);
+  const output = await Output.of(options, [...instanceFiles, resultsFile]);
+  const { readResults } = await import("../../formats/read/results.js");
+  const { readScheduleCsv } = await import("../../formats/read/table/schedules.js");
+  const { verdictRenderer } = await import("../terminal/verdict-table.js");
+  const { verifyAll } = await import("../../pool/verify/verify-all.js");
+
+  const { method, clock, tolerance, encoding } = options;
+  const verdicts = verifyAll(
+    readInputs(instanceFiles, { charset: encoding }),
+    readResults(openInput(resultsFile), labelOf(resultsFile), readScheduleCsv),
+    { overrides: { method, clock }, variations, tolerance },
+  );
+  const render = verdictRenderer(output.format, output.columns);
+  const group: Verdict[] = [];
+  let [valid, notValid] = [0, 0];
+  try {
+    for await (const verdict of verdicts) {
+      if (verdict.valid) valid++;
+      else notValid++;
+      if (group.push(verdict) === GROUP_SIZE) await output.write(render(group.splice(0)));
+    }
+  } finally {
+    if (group.length > 0) await output.write(render(group));
+  }
+  await output.end();
+  if (notValid > 0) process.exitCode = 1;
+  if (notValid > 0 || process.stderr.isTTY) tell(`${valid} valid, ${notValid} not valid`);
+}

@@ -1,9 +1,0 @@
-import { InvalidArgumentError } from "commander";
-import { plainNumber } from "../formats/fields.js";
-
-/** Parses a flag's value. Its range is checked where it is used. */
-export function asNumber(text: string): number {
-  const value = plainNumber(text);
-  if (value === undefined) throw new InvalidArgumentError("It must be a number, such as 1000 or 1e-6.");
-  return value;
-}

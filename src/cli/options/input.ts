@@ -1,0 +1,72 @@
+import { stat } from "node:fs/promises";
+import { type Command, Option } from "commander";
+import { resolveInputs } from "../../formats/read/inputs.js";
+import { readInputs } from "../../formats/read/entries.js";
+import { adjustEntries, parseVariations } from "../../formats/read/vary.js";
+import { CLOCKS, METHODS } from "../../model/choices.js";
+import type { EntryStream, Overrides } from "../../model/entry.js";
+
+export interface InputOptions extends Overrides {
+  vary?: string[];
+  encoding?: string;
+}
+
+export interface Input {
+  files: string[];
+  entries: EntryStream;
+  /** The fields that --vary changes. */
+  varied: string[];
+  /** How many instances there are in all, judged by the share of the bytes read so far. Unknown for a pipe. */
+  estimateTotal(): number | undefined;
+}
+
+export function varyOption(about: string): Option {
+  return new Option("--vary <field=values>", about).argParser((spec, specs?: string[]) => [...(specs ?? []), spec]);
+}
+
+export function withInput(command: Command): Command {
+  return command
+    .argument(
+      "<file...>",
+      "instances as JSON, JSON Lines, CSV, TSV or xlsx, gzipped or not; a folder; - for standard input",
+    )
+    .addOption(new Option("--method <method>", "replace every instance's method").choices(METHODS))
+    .addOption(new Option("--clock <clock>", "replace every instance's clock").choices(CLOCKS))
+    .addOption(
+      varyOption(
+        "solve once for each value, as in bound=500,1000 or agents.A.budget=80,100; repeat for every combination",
+      ),
+    )
+    .option("--encoding <name>", "encoding of text without a byte-order mark, if not UTF-8 or Windows-1252");
+}
+
+async function sizeOf(file: string): Promise<number> {
+  const stats = file === "-" ? undefined : await stat(file);
+  return stats?.isFile() ? stats.size : NaN;
+}
+
+/** Checks the files and flags; reading starts when the entries are first asked for. */
+export async function inputOf(paths: string[], { method, clock, vary = [], encoding }: InputOptions): Promise<Input> {
+  const variations = parseVariations(vary);
+  const files = await resolveInputs(paths);
+  const totalBytes = (await Promise.all(files.map(sizeOf))).reduce((sum, size) => sum + size, 0);
+  const combinations = variations.reduce((product, { values }) => product * values.length, 1);
+  let bytesRead = 0;
+  let instancesRead = 0;
+  let ended = false;
+
+  async function* read(): EntryStream {
+    for await (const group of readInputs(files, { charset: encoding, onBytes: (count) => (bytesRead += count) })) {
+      instancesRead += group.length;
+      yield group;
+    }
+    ended = true;
+  }
+
+  return {
+    files,
+    entries: adjustEntries(read(), { method, clock }, variations),
+    varied: variations.map(({ path }) => path),
+    estimateTotal: () => Math.round(combinations * instancesRead * (ended ? 1 : totalBytes / bytesRead)) || undefined,
+  };
+}

@@ -1,0 +1,90 @@
+import { constants } from "node:fs";
+import { access, type FileHandle, open, stat } from "node:fs/promises";
+import { dirname, extname } from "node:path";
+import { type Command, Option } from "commander";
+import { messageOf, SlackqError } from "../../model/errors.js";
+import { clearProgressLine } from "../terminal/tell.js";
+
+const FORMATS = ["table", "jsonl", "csv"] as const;
+export type OutputFormat = (typeof FORMATS)[number];
+
+export interface OutputOptions {
+  output?: string;
+  format?: OutputFormat;
+}
+
+/** The reader has seen enough, as `head` does. That ends the command quietly. */
+export class OutputClosed extends Error {}
+
+export function withOutput(command: Command): Command {
+  const about = "default: table on a terminal, csv for a .csv file, otherwise jsonl";
+  return command
+    .option("-o, --output <file>", "write to this file and not to standard output")
+    .addOption(new Option("--format <format>", about).choices(FORMATS));
+}
+
+/** Standard output or a file. A file is opened at the first write, so a command that fails early leaves it as it was. */
+export class Output {
+  readonly format: OutputFormat;
+  /** The terminal's width, if it is one. */
+  readonly columns: number | undefined;
+  readonly #path: string | undefined;
+  #file: FileHandle | undefined;
+
+  private constructor(path: string | undefined, format: OutputFormat | undefined) {
+    const isTerminal = path === undefined && process.stdout.isTTY;
+    this.#path = path;
+    this.columns = isTerminal ? process.stdout.columns : undefined;
+    this.format = format ?? (isTerminal ? "table" : extname(path ?? "").toLowerCase() === ".csv" ? "csv" : "jsonl");
+  }
+
+  /** Fails now, before any work, if the file cannot be written or is one of the `inputs`. */
+  static async of({ output, format }: OutputOptions, inputs: string[] = []): Promise<Output> {
+    const path = output === "-" ? undefined : output;
+    if (path !== undefined) await checkWritable(path, inputs);
+    return new Output(path, format);
+  }
+
+  /** Resolves when the data has been taken, which is what holds a fast producer back. */
+  async write(data: string | Uint8Array): Promise<void> {
+    try {
+      if (this.#path !== undefined) return await (this.#file ??= await open(this.#path, "w")).writeFile(data);
+      if (process.stdout.isTTY) clearProgressLine();
+      await new Promise<void>((done, failed) =>
+        process.stdout.write(data, (error) => (error ? failed(error) : done())),
+      );
+    } catch (error) {
+      if (["EPIPE", "ECONNRESET"].includes((error as NodeJS.ErrnoException).code ?? "")) throw new OutputClosed();
+      throw unwritable(this.#path ?? "standard output", messageOf(error));
+    }
+  }
+
+  async end(): Promise<void> {
+    await this.write("");
+    await this.#file?.close().catch((error: unknown) => {
+      throw unwritable(this.#path!, messageOf(error));
+    });
+  }
+}
+
+function unwritable(path: string, cause: string): SlackqError {
+  return new SlackqError("unwritable_output", `Cannot write ${path}: ${cause}`);
+}
+
+async function checkWritable(path: string, inputs: string[]): Promise<void> {
+  const existing = await stat(path).catch(() => undefined);
+  if (existing?.isDirectory()) throw unwritable(path, "it is a folder");
+  await access(existing ? path : dirname(path), constants.W_OK).catch((error: unknown) => {
+    throw unwritable(path, messageOf(error));
+  });
+  if (!existing?.isFile()) return;
+  for (const input of inputs) {
+    const stats = await stat(input === "-" ? "/dev/stdin" : input).catch(() => undefined);
+    if (stats?.dev === existing.dev && stats.ino === existing.ino) throw unwritable(path, "it is also an input");
+  }
+}
+
+/** For a command whose whole output is at hand. */
+export async function print(text: string): Promise<void> {
+  await (await Output.of({})).write(text);
+}

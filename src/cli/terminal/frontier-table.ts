@@ -1,0 +1,27 @@
+import type { FrontierResult } from "../../formats/write/frontier.js";
+import { describeError, formatThreshold, nameOf } from "../../formats/write/wording.js";
+import type { FrontierPoint } from "../../solver/frontier.js";
+import { Grid, type GridColumn } from "./grid.js";
+import { wrap } from "./text.js";
+
+const POINT_COLUMNS: GridColumn<FrontierPoint>[] = [
+  { title: "bound", value: ({ bound }) => formatThreshold(bound) },
+  { title: "cost A", value: ({ cost }) => cost },
+  { title: "cost B", value: ({ costB }) => costB },
+  { title: "order", value: (point) => (point.switch ? `${point.order} ← switches here` : point.order), text: true },
+];
+
+export function frontierTable(result: FrontierResult, columns: number): string {
+  if (result.status === "invalid") {
+    return wrap(`${nameOf(result)}: invalid`, 0, columns) + wrap(describeError(result.error), 2, columns);
+  }
+  const { method, clock, minBound, maxBound, points } = result;
+  const range = `No schedule meets a bound below ${formatThreshold(minBound)}, and none above ${formatThreshold(maxBound)} helps A.`;
+  const grid = new Grid(POINT_COLUMNS, columns);
+  return [
+    wrap(`${nameOf(result)}: A's least cost against B's bound (${method} method, ${clock} clock)`, 0, columns),
+    `${wrap(range, 2, columns)}\n`,
+    grid.fit(points),
+    ...points.map((point) => grid.line(point)),
+  ].join("");
+}

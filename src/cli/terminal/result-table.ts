@@ -1,0 +1,82 @@
+import { asPublished, formatThreshold, remarkOf } from "../../formats/write/wording.js";
+import type { Result, SolvedResult } from "../../model/result.js";
+import { Grid, type GridColumn, identityColumns } from "./grid.js";
+import { renderSchedule } from "./schedule.js";
+import { DEFAULT_COLUMNS, wrap } from "./text.js";
+
+export interface TableOptions {
+  /** Show every result's whole schedule. */
+  jobs: boolean;
+  varied: string[];
+  /** The terminal's width. */
+  columns?: number;
+}
+
+/** A table for people, written as the results arrive. A batch of one shows its whole schedule. */
+export async function* renderTable(results: AsyncIterable<Result[]>, options: TableOptions): AsyncIterable<string> {
+  const columns = options.columns || DEFAULT_COLUMNS;
+  if (options.jobs) return yield* renderSchedules(results, columns);
+  const grid = new Grid(summaryColumns(options.varied), columns);
+  let started = false;
+  const render = (rows: Result[]): string => {
+    const header = grid.fit(rows);
+    const lines = rows.map((result) => {
+      const remark = remarkOf(result);
+      return grid.line(result) + (remark === undefined ? "" : wrap(remark, 4, columns));
+    });
+    return (started && header !== "" ? "\n" : "") + header + lines.join("");
+  };
+  // The first result waits until it is known whether it is the only one.
+  let waiting: Result[] = [];
+  try {
+    for await (const group of results) {
+      waiting = waiting.concat(group);
+      if (waiting.length < (started ? 1 : 2)) continue;
+      yield render(waiting.splice(0));
+      started = true;
+    }
+  } catch (error) {
+    if (waiting.length > 0) yield render(waiting);
+    throw error;
+  }
+  if (waiting.length > 0) yield* renderSchedule(waiting[0], columns);
+}
+
+async function* renderSchedules(results: AsyncIterable<Result[]>, columns: number): AsyncIterable<string> {
+  let first = true;
+  for await (const group of results) {
+    for (const result of group) {
+      if (!first) yield "\n";
+      first = false;
+      yield* renderSchedule(result, columns);
+    }
+  }
+}
+
+function summaryColumns(varied: string[]): GridColumn<Result>[] {
+  const ifSolved =
+    (value: (result: SolvedResult) => string | number | undefined) =>
+    (result: Result): string | number | undefined =>
+      result.status === "solved" ? value(result) : undefined;
+  const columns: GridColumn<Result>[] = [
+    { title: "status", value: (result) => result.status, text: true },
+    { title: "method", value: (result) => ("method" in result ? result.method : undefined), text: true, spare: 1 },
+    {
+      title: "clock",
+      value: (result) => ("clock" in result && result.clock === "machine" ? result.clock : undefined),
+      text: true,
+      optional: true,
+    },
+    { title: "order", value: ifSolved((result) => result.order), text: true },
+    { title: "cost A", value: ifSolved((result) => result.cost) },
+    { title: "published", value: ifSolved((result) => asPublished(result.agents.A.publishedCost)), optional: true },
+    { title: "cost B", value: ifSolved((result) => result.agents.B.cost), spare: 2 },
+    { title: "makespan", value: ifSolved((result) => result.makespan), spare: 3 },
+    {
+      title: "min bound",
+      value: (result) => ("minBound" in result ? formatThreshold(result.minBound) : undefined),
+      spare: 4,
+    },
+  ];
+  return [...identityColumns<Result>(varied), ...columns.filter(({ title }) => !varied.includes(title))];
+}

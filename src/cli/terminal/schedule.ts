@@ -1,0 +1,66 @@
+import { asPublished, formatNumber, formatThreshold, nameOf, remarkOf } from "../../formats/write/wording.js";
+import type { AgentName } from "../../model/choices.js";
+import type { Result, ScheduledJob, SolvedResult } from "../../model/result.js";
+import { Grid, type GridColumn } from "./grid.js";
+import { wrap } from "./text.js";
+
+const OPTIMALITY = {
+  global: "optimal",
+  blocks: "optimal among schedules that run each agent as one block",
+  none: "as the paper's algorithm finds it, which need not be optimal",
+};
+
+interface JobRow extends ScheduledJob {
+  agent: AgentName;
+}
+
+const JOB_COLUMNS: GridColumn<JobRow>[] = [
+  { title: "job", value: (row) => `${row.agent}${row.job}`, text: true },
+  { title: "name", value: (row) => row.name, text: true, elastic: true, optional: true },
+  { title: "resource", value: (row) => row.resource },
+  { title: "start", value: (row) => row.start },
+  { title: "duration", value: (row) => row.processingTime, spare: 1 },
+  { title: "end", value: (row) => row.completion },
+  { title: "due", value: (row) => row.dueDate },
+  { title: "early", value: (row) => row.earliness },
+  { title: "late", value: (row) => row.tardiness },
+];
+
+const SLICE_JOBS = 1000;
+
+/** One result in full: what it says, then its jobs in the order in which the machine runs them. */
+export function* renderSchedule(result: Result, columns: number): Generator<string> {
+  const settings = "method" in result ? ` (${result.method} method, ${result.clock} clock)` : "";
+  yield wrap(`${nameOf(result)}: ${result.status}${settings}`, 0, columns);
+  const remark = remarkOf(result);
+  if (remark !== undefined) yield wrap(remark, 2, columns);
+  if (result.status !== "solved") return;
+
+  yield `${totalsOf(result)
+    .map((line) => wrap(line, 2, columns))
+    .join("")}\n`;
+  const agents = result.order.split("") as AgentName[];
+  const rows = agents.flatMap((agent) => result.agents[agent].jobs.map((job) => ({ agent, ...job })));
+  const grid = new Grid(JOB_COLUMNS, columns);
+  yield grid.fit(rows);
+  for (let from = 0; from < rows.length; from += SLICE_JOBS) {
+    yield rows
+      .slice(from, from + SLICE_JOBS)
+      .map((row) => grid.line(row))
+      .join("");
+  }
+}
+
+function totalsOf(result: SolvedResult): string[] {
+  const agent = (name: AgentName): string => {
+    const { cost, slack } = result.agents[name];
+    const publishedCost = asPublished(result.agents[name].publishedCost);
+    const published = publishedCost === undefined ? "" : ` (published cost ${formatNumber(publishedCost)})`;
+    return `${name} costs ${formatNumber(cost)}${published} with slack ${formatNumber(slack)}`;
+  };
+  return [
+    `${agent("A")}: ${OPTIMALITY[result.optimality]}.`,
+    `${agent("B")}. The least feasible bound is ${formatThreshold(result.minBound)}.`,
+    `${result.order[0]} runs first, and the last job ends at ${formatNumber(result.makespan)}.`,
+  ];
+}

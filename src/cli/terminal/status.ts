@@ -1,0 +1,59 @@
+import { formatCount, printable } from "../../formats/write/wording.js";
+import { Grid, type GridColumn } from "./grid.js";
+import { DEFAULT_COLUMNS } from "./text.js";
+import { type BatchStatus, sumCounts, type WorkerStatus } from "../../model/batch.js";
+import { STATUSES } from "../../model/choices.js";
+import { formatCounts, formatDuration } from "./progress.js";
+
+const ago = (time: string): string => `${formatDuration(Math.max(0, Date.now() - Date.parse(time)) / 1000)} ago`;
+
+function table<Row>(rows: Row[], columns: GridColumn<Row>[]): string {
+  const grid = new Grid(columns, process.stdout.columns || DEFAULT_COLUMNS);
+  return grid.fit(rows) + rows.map((row) => grid.line(row)).join("");
+}
+
+export function describeBatch(batch: BatchStatus): string {
+  const facts = {
+    id: printable(batch.id),
+    state: batch.state,
+    results: `${formatCount(sumCounts(batch.counts))} of ${formatCount(batch.total)}: ${formatCounts(batch.counts)}`,
+    priority: String(batch.priority),
+    varied: batch.varied?.join(", "),
+    created: batch.createdAt,
+    started: batch.startedAt,
+    finished: batch.finishedAt,
+    expires: batch.expiresAt,
+  };
+  return Object.entries(facts)
+    .map(([name, value]) => (value === undefined ? "" : `${name.padEnd(10)}${value}\n`))
+    .join("");
+}
+
+export function batchTable(batches: BatchStatus[]): string {
+  if (batches.length === 0) return "No batches.\n";
+  return table(batches, [
+    // Never shortened, since it is there to be copied.
+    { title: "batch", value: ({ id }) => id, text: true },
+    { title: "state", value: ({ state }) => state, text: true },
+    { title: "total", value: ({ total }) => formatCount(total) },
+    ...STATUSES.map((status) => ({
+      title: status,
+      value: ({ counts }: BatchStatus) => (counts[status] > 0 ? formatCount(counts[status]) : undefined),
+      optional: status !== "solved",
+    })),
+    { title: "priority", value: ({ priority }) => priority, spare: 2 },
+    { title: "created", value: ({ createdAt }) => ago(createdAt), spare: 1 },
+  ]);
+}
+
+export function workerTable(workers: WorkerStatus[]): string {
+  if (workers.length === 0) return "No live workers.\n";
+  return table(workers, [
+    { title: "worker", value: ({ id }) => id, text: true },
+    { title: "host", value: ({ host }) => host, text: true, elastic: true },
+    { title: "pid", value: ({ pid }) => String(pid) },
+    { title: "threads", value: ({ threads }) => threads },
+    { title: "busy", value: ({ busyThreads }) => busyThreads },
+    { title: "started", value: ({ startedAt }) => ago(startedAt) },
+  ]);
+}

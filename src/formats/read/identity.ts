@@ -1,0 +1,58 @@
+import type { Entry } from "../../model/entry.js";
+import { MAX_META_BYTES } from "../../model/limits.js";
+import type { Result } from "../../model/result.js";
+import { decodeText } from "./encoding.js";
+import { keysOf } from "./json/keys.js";
+import { asStrictJson, keepingDigits } from "./json/relaxed.js";
+import { isSpace, LF, OPEN_BRACE, OPEN_BRACKET, Scanner } from "./json/scanner.js";
+
+export type Identity = Pick<Result, "id" | "meta" | "varied">;
+
+/** Room for the largest `meta`, however it is indented or escaped. */
+const LONGEST_VALUE_BYTES = 16 * MAX_META_BYTES;
+
+/** What tells a caller which instance a result belongs to, found without parsing the instance, which may be broken. */
+export function identityOf(entry: Entry): Identity {
+  let id: unknown;
+  let meta: unknown;
+  for (const key of keysOf(entry.text)) {
+    if (key.depth !== 1) continue;
+    if (key.name === "id") id = valueAt(entry.text, key.valueStart, LONGEST_VALUE_BYTES);
+    else if (key.name === "meta") meta = valueAt(entry.text, key.valueStart, MAX_META_BYTES);
+    if (id !== undefined && meta !== undefined) break;
+  }
+  const identity: Identity = {};
+  if (typeof id === "string" || typeof id === "number") identity.id = id;
+  if (meta !== undefined) identity.meta = meta;
+  if (entry.varied) identity.varied = entry.varied;
+  return identity;
+}
+
+function valueAt(text: Buffer, from: number, maxJsonBytes: number): unknown {
+  let start = from;
+  while (isSpace(text[start])) start++;
+  const bytes = text.subarray(start, start + LONGEST_VALUE_BYTES);
+  const bracketed = bytes[0] === OPEN_BRACE || bytes[0] === OPEN_BRACKET;
+  const source = bracketed
+    ? decodeText(bytes.subarray(0, closingOf(bytes)))
+    : decodeText(Buffer.from(SCALAR.exec(bytes.toString("latin1"))?.[0] ?? "", "latin1"));
+  try {
+    const value: unknown = JSON.parse(keepingDigits(asStrictJson(source ?? "")));
+    return Buffer.byteLength(JSON.stringify(value)) <= maxJsonBytes ? value : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** A number needs something after it: at the end of a text that is cut short, 12 may be the start of 1234. */
+const SCALAR = /^"[^"\\]*(?:\\.[^"\\]*)*"|^[\w.+-]+(?=[\s,}/])/;
+
+function closingOf(bytes: Buffer): number {
+  const scanner = new Scanner();
+  let at = scanner.advance(bytes, 0);
+  while (scanner.depth > 0 && bytes[at] === LF) {
+    scanner.endLine();
+    at = scanner.advance(bytes, at + 1);
+  }
+  return at;
+}

@@ -1,0 +1,69 @@
+import { createRequire } from "node:module";
+import type { Entry } from "../../../model/entry.js";
+import type { ResultError } from "../../../model/result.js";
+import { decodeText, UNKNOWN_ENCODING } from "../encoding.js";
+import { quoted } from "../../../model/fields.js";
+import { asStrictJson } from "./relaxed.js";
+
+type Jsonc = typeof import("jsonc-parser");
+
+const CAUSES: Record<string, string> = {
+  PropertyNameExpected: "a field name in double quotes is expected",
+  ValueExpected: "a value is expected",
+  ColonExpected: "a colon is expected",
+  CommaExpected: "a comma is expected",
+  CloseBraceExpected: "a closing } is expected",
+  CloseBracketExpected: "a closing ] is expected",
+  EndOfFileExpected: "the value has already ended",
+  UnexpectedEndOfString: "a text lacks its closing quote",
+  UnexpectedEndOfNumber: "a number is incomplete",
+  InvalidUnicode: "\\u needs four hexadecimal digits",
+  InvalidEscapeCharacter: "a backslash in a text must be written \\\\",
+  InvalidCharacter: "a tab or other control character in a text must be escaped",
+};
+
+/** Parses an entry's text. `json` is that text as it was decoded. */
+export function parseJson(entry: Entry): { value: unknown; json: string } | { error: ResultError } {
+  const json = decodeText(entry.text);
+  if (json === undefined) return { error: { code: "syntax_error", message: `Cannot decode: ${UNKNOWN_ENCODING}` } };
+  try {
+    return { value: JSON.parse(json), json };
+  } catch {
+    let strict = json;
+    try {
+      strict = asStrictJson(json);
+      return { value: JSON.parse(strict), json };
+    } catch {
+      return { error: syntaxError(strict, entry.line) };
+    }
+  }
+}
+
+function syntaxError(json: string, firstLine: number | undefined): ResultError {
+  // V8's own messages change between versions, and several of them give no position.
+  const jsonc = createRequire(import.meta.url)("jsonc-parser") as Jsonc;
+  let error: ResultError = { code: "syntax_error", message: "Not valid JSON" };
+  try {
+    jsonc.visit(json, {
+      onError(code, offset, length, lineOffset, columnOffset) {
+        const line = (firstLine ?? 1) + lineOffset;
+        const found = json.slice(offset, offset + length);
+        const cause = describe(jsonc.printParseErrorCode(code), found);
+        const message = `Not valid JSON at line ${line}, column ${columnOffset + 1}: ${cause}`;
+        error = { code: "syntax_error", message, ...(firstLine === undefined ? {} : { line }) };
+        throw new Error(message);
+      },
+    });
+  } catch {
+    // Throwing is the only way to stop the visit at its first error.
+  }
+  return error;
+}
+
+function describe(code: string, found: string): string {
+  const cause = CAUSES[code];
+  if (found === "") return `it ends where ${cause ?? "more is expected"}. Is it cut short?`;
+  if (cause !== undefined) return `${cause}, at ${quoted(found)}`;
+  if (/^(-|NaN|Infinity)$/i.test(found)) return `${found === "-" ? "this" : found} is not a finite number`;
+  return `${quoted(found)} is not a JSON value. Names and texts need double quotes`;
+}

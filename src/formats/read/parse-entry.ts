@@ -1,0 +1,88 @@
+import type { Entry } from "../../model/entry.js";
+import type { ResultError } from "../../model/result.js";
+import { AGENT_NAMES, isRecord, quoted } from "../../model/fields.js";
+import { type Identity, identityOf } from "./identity.js";
+import { keysOf } from "./json/keys.js";
+import { parseJson } from "./json/parse.js";
+import { tidyInstance } from "./json/tidy.js";
+
+export type ParsedEntry = { instance: unknown } | ({ error: ResultError } & Identity);
+
+/** The instance that an entry stands for, with its overrides and varied values, not yet validated. */
+export function parseEntry(entry: Entry): ParsedEntry {
+  if (entry.error) return refuse(entry, entry.error);
+  const parsed = parseJson(entry);
+  if ("error" in parsed) return refuse(entry, parsed.error);
+  const instance = parsed.value;
+  if (!isRecord(instance)) return { instance };
+
+  // Each key has a colon, so where the two counts agree no key was repeated, and the search can be spared.
+  const repeated = countColons(parsed.json) === countKeys(instance) ? undefined : findRepeatedKey(entry);
+  if (repeated) return refuse(entry, repeated);
+  if (mayHaveLostDigits(instance.id) || mayHaveLostDigits(instance.meta)) {
+    const { id = instance.id, meta = instance.meta } = identityOf(entry);
+    if (id !== undefined) instance.id = id;
+    if (meta !== undefined) instance.meta = meta;
+  }
+  tidyInstance(instance);
+  if (entry.overrides?.method) instance.method = entry.overrides.method;
+  if (entry.overrides?.clock) instance.clock = entry.overrides.clock;
+  if (entry.varied) for (const path in entry.varied) setField(instance, path, entry.varied[path]);
+  return { instance };
+}
+
+/** Adds the entry's place in its file to an error. */
+export function locate(error: ResultError, entry: Entry): ResultError {
+  const { file = entry.file, line = entry.line, ...cause } = error;
+  return { ...cause, ...(file === undefined ? {} : { file }), ...(line === undefined ? {} : { line }) };
+}
+
+function refuse(entry: Entry, error: ResultError): ParsedEntry {
+  return { ...identityOf(entry), error: locate(error, entry) };
+}
+
+/** A missing parent is left for validation to name. Only own fields are followed, as `verify` takes paths from files. */
+function setField(instance: Record<string, unknown>, path: string, value: unknown): void {
+  const names = path.split(".");
+  const field = names.pop() ?? "";
+  let parent: unknown = instance;
+  for (const name of names) parent = isRecord(parent) && Object.hasOwn(parent, name) ? parent[name] : undefined;
+  if (isRecord(parent)) parent[field] = value;
+}
+
+function countColons(json: string): number {
+  let count = 0;
+  for (let at = json.indexOf(":"); at >= 0; at = json.indexOf(":", at + 1)) count++;
+  return count;
+}
+
+function countKeys(instance: Record<string, unknown>): number {
+  const keysIn = (value: unknown): number => (isRecord(value) ? Object.keys(value).length : 0);
+  const { agents } = instance;
+  let count = keysIn(instance) + keysIn(instance.meta) + keysIn(agents);
+  if (isRecord(agents)) for (const name of AGENT_NAMES) count += keysIn(agents[name]);
+  return count;
+}
+
+/** JSON.parse keeps the last of two values in silence, and an agent pasted twice as "A" would pass unseen. */
+function findRepeatedKey(entry: Entry): ResultError | undefined {
+  const seen = new Set<string>();
+  const names: string[] = [];
+  for (const key of keysOf(entry.text)) {
+    names.splice(key.depth - 1, Infinity, key.name);
+    if (key.depth > 1 && names[0] !== "agents") continue;
+    const place = `${key.objectStart} ${key.name}`;
+    if (seen.has(place)) {
+      const path = names.join(".");
+      return { code: "invalid_instance", message: `The field ${quoted(path)} is given twice. Keep one`, path };
+    }
+    seen.add(place);
+  }
+  return undefined;
+}
+
+function mayHaveLostDigits(value: unknown, depth = 0): boolean {
+  if (typeof value === "number") return Math.abs(value) > Number.MAX_SAFE_INTEGER;
+  if (typeof value !== "object" || value === null) return false;
+  return depth > 32 || Object.values(value).some((inner) => mayHaveLostDigits(inner, depth + 1));
+}

@@ -1,0 +1,107 @@
+import { closest, distance } from "fastest-levenshtein";
+import type { Entry, EntryStream, Overrides } from "../../model/entry.js";
+import { SlackqError } from "../../model/errors.js";
+import type { Varied } from "../../model/result.js";
+import { takingTurns } from "./bytes.js";
+import { AGENT_NAMES, AGENT_SCALARS, INSTANCE_SCALARS, plainNumber, quoted, type Rule } from "../../model/fields.js";
+
+export interface Variation {
+  path: string;
+  values: (string | number)[];
+}
+
+/** The fields that `--vary` can set, by path. */
+export const VARIABLE_FIELDS: ReadonlyMap<string, Rule> = new Map([
+  ...INSTANCE_SCALARS,
+  ...AGENT_NAMES.flatMap((agent) =>
+    Array.from(AGENT_SCALARS, ([field, rule]) => [`agents.${agent}.${field}`, rule] as const),
+  ),
+]);
+
+const GROUP_SIZE = 1000;
+
+/** Reads specifications such as `bound=500,1000` and `agents.A.budget=80,100`. */
+export function parseVariations(specs: string[]): Variation[] {
+  const variations: Variation[] = [];
+  for (const spec of specs) {
+    const refuse = (cause: string): never => {
+      throw new SlackqError("usage", `Cannot vary ${quoted(spec)}: ${cause}`);
+    };
+    const equals = spec.indexOf("=");
+    if (equals < 0) refuse("give a field and its values, such as bound=500,1000");
+    const path = spec.slice(0, equals).trim();
+    const rule = VARIABLE_FIELDS.get(path) ?? refuse(unknownField(path));
+    if (variations.some((other) => other.path === path)) refuse(`${path} is varied twice. List all its values at once`);
+    const values = new Set<string | number>();
+    for (const part of spec.slice(equals + 1).split(",")) {
+      const text = part.trim();
+      const value = rule.words ? text.toLowerCase() : (plainNumber(text) ?? text);
+      if (!rule.words && /^0\d/.test(text)) {
+        refuse(`${text} starts with a zero. Commas separate the values, so write 1000 for 1,000 and 0.05 for 0,05`);
+      }
+      if (!rule.accepts(value)) refuse(`${path} must be ${rule.expected}, not ${quoted(text)}`);
+      if (values.has(value)) refuse(`${text} is listed twice`);
+      values.add(value);
+    }
+    variations.push({ path, values: [...values] });
+  }
+  return variations;
+}
+
+function unknownField(path: string): string {
+  const paths = [...VARIABLE_FIELDS.keys()];
+  const lower = path.toLowerCase();
+  const alike = paths.filter((known) => `.${known.toLowerCase()}`.endsWith(`.${lower}`));
+  const nearest = closest(path, paths);
+  if (alike.length === 0 && distance(path, nearest) <= 3) alike.push(nearest);
+  const help = alike.length > 0 ? `Did you mean ${alike.join(" or ")}?` : `These can: ${paths.join(", ")}`;
+  return `${quoted(path)} is not a field that can vary. ${help}`;
+}
+
+/** Repeats each entry for every combination of values, the last variation changing fastest. */
+export function adjustEntries(entries: EntryStream, overrides: Overrides, variations: Variation[]): EntryStream {
+  const given = Object.entries(overrides).filter(([, value]) => value !== undefined);
+  for (const [field] of given) {
+    if (variations.some(({ path }) => path === field)) {
+      throw new SlackqError(
+        "usage",
+        `The ${field} is both set and varied. Use --${field} or --vary ${field}=…, not both`,
+      );
+    }
+  }
+  if (given.length === 0 && variations.length === 0) return entries;
+  return combined(entries, given.length > 0 ? { overrides: Object.fromEntries(given) } : {}, variations);
+}
+
+async function* combined(entries: EntryStream, settings: Partial<Entry>, variations: Variation[]): EntryStream {
+  const endTurn = takingTurns();
+  for await (const arrived of entries) {
+    let group: Entry[] = [];
+    for (const entry of arrived) {
+      const base = { ...entry, ...settings };
+
+      for (const varied of combinations(variations)) {
+        group.push(variations.length > 0 ? withVaried(base, varied) : base);
+        if (group.length < GROUP_SIZE) continue;
+        yield group;
+        group = [];
+        await endTurn();
+      }
+    }
+    if (group.length > 0) yield group;
+  }
+}
+
+/** A table may leave out a value that is varied. Its reader then reports the gap but keeps the instance's text. */
+export function withVaried(entry: Entry, varied: Varied | undefined): Entry {
+  const adjusted = { ...entry, varied };
+  const gap = entry.error?.path;
+  if (gap !== undefined && varied?.[gap] !== undefined && entry.text.includes('"agents":{')) delete adjusted.error;
+  return adjusted;
+}
+
+export function* combinations(variations: Variation[], chosen: Varied = {}, from = 0): Generator<Varied> {
+  if (from === variations.length) return yield chosen;
+  const { path, values } = variations[from];
+  for (const value of values) yield* combinations(variations, { ...chosen, [path]: value }, from + 1);
+}

@@ -1,0 +1,30 @@
+import { once } from "node:events";
+import { parentPort, workerData } from "node:worker_threads";
+import type { Entry } from "../../../model/entry.js";
+import { type ErrorCode, SlackqError } from "../../../model/errors.js";
+import { workbookEntries } from "./sheets.js";
+
+export interface WorkbookJob {
+  chunks: Uint8Array[];
+  file: string | undefined;
+}
+
+export type WorkbookReply =
+  | { entries: (Omit<Entry, "text"> & { text: Uint8Array })[] }
+  | { failure: { code: ErrorCode; message: string } }
+  | { done: true };
+
+const port = parentPort!;
+const { chunks, file } = workerData as WorkbookJob;
+const reply = (message: WorkbookReply): void => port.postMessage(message);
+
+try {
+  for await (const entries of workbookEntries(Buffer.concat(chunks.splice(0)), file)) {
+    reply({ entries });
+    await once(port, "message");
+  }
+  reply({ done: true });
+} catch (error) {
+  if (!(error instanceof SlackqError)) throw error;
+  reply({ failure: { code: error.code, message: error.message } });
+}

@@ -1,0 +1,20 @@
+/** Bytes that are written from front to back. Its users are hot, so they write to `bytes` and `view` themselves. */
+export class GrowingBytes {
+  protected bytes: Buffer<ArrayBuffer>;
+  protected view: DataView;
+  protected at = 0;
+
+  constructor(expectedBytes: number) {
+    this.bytes = Buffer.allocUnsafeSlow(expectedBytes);
+    this.view = new DataView(this.bytes.buffer);
+  }
+
+  /** Makes room for this many more. */
+  protected reserve(count: number): void {
+    if (this.at + count <= this.bytes.length) return;
+    const grown = Buffer.allocUnsafeSlow(Math.max(this.at + count, 3 * this.bytes.length));
+    this.bytes.copy(grown, 0, 0, this.at);
+    this.bytes = grown;
+    this.view = new DataView(grown.buffer);
+  }
+}

@@ -1,0 +1,41 @@
+import type { Result, SolvedResult } from "../../model/result.js";
+import { csvHeader, csvPieces } from "./csv.js";
+
+export interface Layout {
+  format: "jsonl" | "csv";
+  /** CSV only: a row for each job, not for each instance. */
+  jobs: boolean;
+  /** CSV only: the paths of the varied fields, each a column. */
+  varied: string[];
+}
+
+const SLICE_JOBS = 1000;
+
+export function renderHeader(layout: Layout): string {
+  return layout.format === "csv" ? csvHeader(layout.jobs, layout.varied) : "";
+}
+
+/** One result, with its last line end. For 10 + 10 jobs JSON.stringify takes 37 µs, and a template by hand 49. */
+export function renderResult(result: Result, layout: Layout): string {
+  return layout.format === "jsonl" ? `${JSON.stringify(result)}\n` : [...renderPieces(result, layout)].join("");
+}
+
+/** The text of `renderResult` in slices, between which a server can attend to other requests. */
+export function* renderPieces(result: Result, layout: Layout): Generator<string, void> {
+  if (layout.format === "csv") return yield* csvPieces(result, layout.jobs, layout.varied, SLICE_JOBS);
+  const long = result.status === "solved" && result.agents.A.jobs.length + result.agents.B.jobs.length > SLICE_JOBS;
+  yield* long ? jsonPieces(result) : [renderResult(result, layout)];
+}
+
+/** Relies on `agents` and `jobs` being the last keys of their objects, as they are in the result's schema. */
+function* jsonPieces({ agents, ...head }: SolvedResult): Generator<string> {
+  for (const name of ["A", "B"] as const) {
+    const { jobs, ...totals } = agents[name];
+    const opening = name === "A" ? `${JSON.stringify(head).slice(0, -1)},"agents":{` : "]},";
+    yield `${opening}"${name}":${JSON.stringify(totals).slice(0, -1)},"jobs":[`;
+    for (let from = 0; from < jobs.length; from += SLICE_JOBS) {
+      yield (from > 0 ? "," : "") + JSON.stringify(jobs.slice(from, from + SLICE_JOBS)).slice(1, -1);
+    }
+  }
+  yield "]}}}\n";
+}

@@ -1,0 +1,53 @@
+// How figures and results are put to people, in the terminal, in reports and on the page alike.
+import type { Result, ResultError } from "../../model/result.js";
+
+/** Three decimals where that makes six or seven digits, as in 555.968 and 1290.739. At most 11 characters. */
+export function formatNumber(value: number): string {
+  const size = Math.abs(value);
+  if (size === 0 || (size >= 1e-3 && size < 1e9)) {
+    return String(size >= 1e7 ? Math.round(value) : Number(value.toPrecision(size < 1000 ? 6 : 7)));
+  }
+  return value.toExponential(5).replace(/\.?0*e\+?/, "e");
+}
+
+/** Never below the value: a planner who types in a least bound, or one at which the order switches, must get what it promises. */
+export function formatThreshold(value: number): string {
+  const nearest = formatNumber(value);
+  if (Number(nearest) >= value) return nearest;
+  const digits = value >= 1e3 && value < 1e9 ? 7 : 6;
+  const lastDigit = Number(`1e${Math.floor(Math.log10(value)) + 1 - digits}`);
+  return formatNumber(Number(nearest) + (digits === 7 ? Math.min(lastDigit, 1) : lastDigit));
+}
+
+/** Shows control characters as escapes, so that a name can neither move the cursor nor reverse the line. */
+export function printable(text: string): string {
+  return text.replace(/[\p{Cc}\u2028-\u202e\u2066-\u2069]/gu, (character) => {
+    const escaped = JSON.stringify(character).slice(1, -1);
+    return escaped === character ? `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}` : escaped;
+  });
+}
+
+export const formatCount = (count: number): string => Math.round(count).toLocaleString("en-US");
+
+export const counted = (count: number, noun: string): string =>
+  `${formatCount(count)} ${noun}${count === 1 ? "" : "s"}`;
+
+export function describeError({ message, file, line }: ResultError): string {
+  const place = [file, line === undefined || /\b(line|row) \d/i.test(message) ? undefined : `line ${line}`];
+  return place.some(Boolean) ? `${place.filter(Boolean).join(", ")}: ${message}` : message;
+}
+
+/** A published cost is there to be compared with the paper, which prints six digits. */
+export function asPublished(cost: number | undefined): number | undefined {
+  return cost === undefined ? undefined : Number(cost.toPrecision(6));
+}
+
+/** Why a result has no schedule. */
+export function remarkOf(result: Result): string | undefined {
+  return "error" in result ? describeError(result.error) : "message" in result ? result.message : undefined;
+}
+
+export function nameOf({ index, id, varied = {} }: Pick<Result, "index" | "id" | "varied">): string {
+  const values = Object.entries(varied).map(([path, value]) => `${path} = ${value}`);
+  return [id === undefined || id === "" ? `Instance ${index}` : id, ...values].join(", ");
+}

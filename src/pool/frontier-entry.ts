@@ -1,0 +1,17 @@
+import type { FrontierResult } from "../formats/write/frontier.js";
+import type { Entry } from "../model/entry.js";
+import type { Instance } from "../model/instance.js";
+import { type Frontier, frontier, type FrontierOptions } from "../solver/frontier.js";
+import { locate, parseEntry } from "../formats/read/parse-entry.js";
+import { withVaried } from "../formats/read/vary.js";
+
+/** From text to curve, as `solveEntry` goes from text to result. The instance need not have a bound. */
+export function frontierOfEntry(entry: Entry, index: number, options: FrontierOptions): FrontierResult {
+  const parsed = parseEntry(withVaried(entry, { ...entry.varied, bound: 0 }));
+  const { id, meta, ...curve }: Frontier =
+    "error" in parsed
+      ? { id: parsed.id, meta: parsed.meta, status: "invalid", error: parsed.error }
+      : frontier(parsed.instance as Instance, options);
+  if (curve.status === "invalid") curve.error = locate(curve.error, entry);
+  return { index, id, meta, varied: entry.varied, ...curve };
+}

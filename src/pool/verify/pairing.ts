@@ -1,0 +1,124 @@
+import type { Entry, EntryStream } from "../../model/entry.js";
+import type { Varied } from "../../model/result.js";
+import { identityOf } from "../../formats/read/identity.js";
+
+/** An instance, and which results it has been given. */
+export interface Slot {
+  place: number;
+  entry: Entry;
+  id: string | number | undefined;
+  /** The combinations of varied values that have a result. */
+  taken: Set<string>;
+}
+
+/** What a result says about where it belongs. */
+export interface Address {
+  index?: number;
+  id?: unknown;
+  varied?: Varied;
+}
+
+/** Ids are compared as a table would hold them, where 7 is "7" and spaces at the ends are lost. */
+function keyOf(id: unknown): string | undefined {
+  return typeof id === "string" || typeof id === "number" ? String(id).trim() || undefined : undefined;
+}
+
+function combinationOf(varied: Varied | undefined): string {
+  return varied
+    ? JSON.stringify(
+        Object.keys(varied)
+          .sort()
+          .map((path) => [path, varied[path]]),
+      )
+    : "";
+}
+
+/**
+ * Finds each result's instance, reading ahead no further than it must. It holds the instances that still wait for a
+ * result, so results in input order take constant memory. Varied results keep all, as more of theirs may follow.
+ */
+export class Pairing {
+  private readonly source: AsyncIterator<Entry[]>;
+  private readonly byPlace = new Map<number, Slot>();
+  private readonly byId = new Map<string, Set<Slot>>();
+  /** For each combination, its values and how many results have had it. */
+  private readonly combinations = new Map<string, { varied: Varied | undefined; results: number }>();
+  private instances = 0;
+  private unreadable = 0;
+
+  /** `expected` are combinations that every instance must have, besides those that the results show. */
+  constructor(entries: EntryStream, expected: Iterable<Varied> = []) {
+    this.source = entries[Symbol.asyncIterator]();
+    for (const varied of expected) this.combinations.set(combinationOf(varied), { varied, results: 0 });
+  }
+
+  /** By index unless the ids disagree; else by id; else, where one side has no id, by place. */
+  async take({ index, id, varied }: Address): Promise<Slot | undefined> {
+    const combination = combinationOf(varied);
+    const seen = this.combinations.get(combination) ?? { varied, results: 0 };
+    this.combinations.set(combination, seen);
+    const key = keyOf(id);
+    // The index of a varied result counts combinations too, so it does not name an instance.
+    const indexed = index !== undefined && varied === undefined;
+    const place = indexed ? index : seen.results + (varied ? 0 : this.unreadable);
+    seen.results++;
+
+    const atPlace = async (): Promise<Slot | undefined> => {
+      while (this.instances <= place && (await this.readMore()));
+      const slot = this.byPlace.get(place);
+      const own = keyOf(slot?.id);
+      const agrees = key === undefined || own === undefined || own === key;
+      return agrees && !slot?.taken.has(combination) ? slot : undefined;
+    };
+    let slot = indexed ? await atPlace() : undefined;
+    if (!slot && key !== undefined) slot = await this.withId(key, combination);
+    slot ??= await atPlace();
+    slot?.taken.add(combination);
+    if (slot && varied === undefined) this.forget(slot);
+    return slot;
+  }
+
+  /** A result that cannot be read still fills a place. */
+  skip(): void {
+    this.unreadable++;
+  }
+
+  /** What is still without a result, once all results have been taken. */
+  async *leftOver(): AsyncIterable<{ slot: Slot; varied: Varied | undefined }> {
+    if (this.combinations.size === 0) this.combinations.set("", { varied: undefined, results: 0 });
+    do {
+      for (const slot of this.byPlace.values()) {
+        this.forget(slot);
+        for (const [combination, { varied }] of this.combinations) {
+          if (!slot.taken.has(combination)) yield { slot, varied };
+        }
+      }
+    } while (await this.readMore());
+  }
+
+  private async withId(key: string, combination: string): Promise<Slot | undefined> {
+    do {
+      for (const slot of this.byId.get(key) ?? []) if (!slot.taken.has(combination)) return slot;
+    } while (await this.readMore());
+    return undefined;
+  }
+
+  private forget(slot: Slot): void {
+    this.byPlace.delete(slot.place);
+    const key = keyOf(slot.id) ?? "";
+    const namesakes = this.byId.get(key);
+    if (namesakes?.delete(slot) && namesakes.size === 0) this.byId.delete(key);
+  }
+
+  private async readMore(): Promise<boolean> {
+    const next = await this.source.next();
+    if (next.done) return false;
+    for (const entry of next.value) {
+      const slot: Slot = { place: this.instances++, entry, id: identityOf(entry).id, taken: new Set() };
+      this.byPlace.set(slot.place, slot);
+      const key = keyOf(slot.id);
+      if (key !== undefined) this.byId.set(key, (this.byId.get(key) ?? new Set<Slot>()).add(slot));
+    }
+    return true;
+  }
+}

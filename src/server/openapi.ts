@@ -1,0 +1,64 @@
+import swagger from "@fastify/swagger";
+import swaggerUi from "@fastify/swagger-ui";
+import { createJsonSchemaTransform, createJsonSchemaTransformObject } from "fastify-type-provider-zod";
+import { instanceSchema } from "../model/instance.js";
+import { packageVersion } from "../shared/package-file.js";
+import { DOCS_PATH, OWN_SITE_ONLY } from "./access.js";
+import { XLSX_TYPE } from "./request-body.js";
+import type { App } from "./service.js";
+import { namedShapes } from "./shapes.js";
+
+const TABLES = {
+  "text/csv": { schema: { type: "string" } },
+  "text/tab-separated-values": { schema: { type: "string" } },
+  [XLSX_TYPE]: { schema: { type: "string", format: "binary" } },
+};
+
+/** Bodies are streamed, so their schemas are given only to the document, and not to Fastify to hold requests against. */
+const BODIES: Record<string, (instance: unknown) => object> = {
+  "POST /v1/batches": (instance) => ({
+    "application/json": { schema: { oneOf: [{ type: "array", items: instance }, instance] } },
+    "application/x-ndjson": { schema: instance },
+    ...TABLES,
+  }),
+  "POST /v1/solve": (instance) => ({ "application/json": { schema: instance }, ...TABLES }),
+};
+
+/** Each shape is listed twice, as input and as output, though only one of the two is ever used. */
+function withoutUnusedShapes<Document extends object>(document: Document): Document {
+  const text = JSON.stringify(document);
+  const { schemas } = (document as { components: { schemas: Record<string, unknown> } }).components;
+  for (const name of Object.keys(schemas))
+    if (!text.includes(`"$ref":"#/components/schemas/${name}"`)) delete schemas[name];
+  return document;
+}
+
+/** Must come before the routes that it describes. */
+export async function describeApi(app: App): Promise<void> {
+  const fromZod = createJsonSchemaTransform({ schemaRegistry: namedShapes });
+  const withShapes = createJsonSchemaTransformObject({ schemaRegistry: namedShapes });
+  await app.register(swagger, {
+    openapi: {
+      openapi: "3.1.0",
+      info: { title: "slackq", version: packageVersion(), description: "Batches of two-agent scheduling problems." },
+      components: {
+        securitySchemes: { apiKey: { type: "http", scheme: "bearer", description: "SLACKQ_API_KEY, if set" } },
+      },
+      security: [{ apiKey: [] }, {}],
+    },
+    transform: (route) => {
+      const bodyOf = BODIES[`${String(route.route.method)} ${route.url}`];
+      if (!bodyOf) return fromZod(route);
+      const { schema, url } = fromZod({ ...route, schema: { ...route.schema, body: instanceSchema } });
+      return { url, schema: { ...schema, body: { content: bodyOf(schema.body) } } };
+    },
+    transformObject: (document) => withoutUnusedShapes(withShapes(document)),
+  });
+  await app.register(swaggerUi, {
+    routePrefix: DOCS_PATH,
+    staticCSP: OWN_SITE_ONLY,
+    theme: { title: "slackq API" },
+    uiConfig: { validatorUrl: null, layout: "BaseLayout" },
+  });
+  app.get("/openapi.json", { config: { open: true }, schema: { hide: true } }, async () => app.swagger());
+}

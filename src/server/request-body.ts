@@ -1,0 +1,90 @@
+import type { IncomingMessage } from "node:http";
+import { MIMEType } from "node:util";
+import type { InputFormat } from "../formats/read/detect.js";
+import { readEntries, type Source } from "../formats/read/entries.js";
+import type { EntryStream } from "../model/entry.js";
+import { SlackqError } from "../model/errors.js";
+import { settlesWithin } from "../shared/waiting.js";
+import { HttpError } from "./problem.js";
+
+export const XLSX_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet";
+
+/** Where there is no format, the content decides. curl and urllib send the form type unless told otherwise. */
+const MEDIA_TYPES = new Map<string, InputFormat | undefined>([
+  ["application/json", "json"],
+  ["application/x-ndjson", "jsonl"],
+  ["application/ndjson", "jsonl"],
+  ["application/jsonl", "jsonl"],
+  ["application/x-jsonlines", "jsonl"],
+  ["text/csv", "csv"],
+  ["application/csv", "csv"],
+  ["text/tab-separated-values", "tsv"],
+  [XLSX_TYPE, "xlsx"],
+  ["application/vnd.ms-excel", undefined],
+  ["application/gzip", undefined],
+  ["application/x-gzip", undefined],
+  ["application/octet-stream", undefined],
+  ["application/x-www-form-urlencoded", undefined],
+  ["text/plain", undefined],
+]);
+
+/** Long enough for most refused uploads to end. */
+const DISCARD_MS = 2000;
+
+/** One iterator for each request, never returned: returning it would destroy the socket that our answer needs. */
+const iterators = new WeakMap<IncomingMessage, AsyncIterator<Buffer>>();
+
+function iteratorOf(request: IncomingMessage): AsyncIterator<Buffer> {
+  if (!iterators.has(request)) iterators.set(request, request[Symbol.asyncIterator]());
+  return iterators.get(request)!;
+}
+
+/** Only time spent waiting for the client counts against it, not time in which we hold it back. */
+async function* bytesOf(request: IncomingMessage, timeoutMs: number): AsyncGenerator<Buffer, void> {
+  for (let first = true; ; first = false) {
+    const reading = iteratorOf(request).next();
+    if (!(await settlesWithin(timeoutMs, reading))) {
+      throw new HttpError("client_timeout", `No more of the body came for ${timeoutMs / 1000} s`);
+    }
+    const next = await reading.catch(() => {
+      throw new SlackqError("unreadable_input", "The connection ended before the body did");
+    });
+    if (first && next.done) throw new SlackqError("unreadable_input", "The body is empty. Send the instances in it.");
+    if (next.done) return;
+    if (first && isGzipped(request) && next.value[0] !== 0x1f) {
+      throw new SlackqError("unreadable_input", "The Content-Encoding says gzip, but the body is not gzipped");
+    }
+    yield next.value;
+  }
+}
+
+const isGzipped = ({ headers }: IncomingMessage): boolean => /^(x-)?gzip$/i.test(headers["content-encoding"] ?? "");
+
+function sourceOf(request: IncomingMessage): Source {
+  const { "content-type": type = "application/octet-stream", "content-encoding": coding = "identity" } =
+    request.headers;
+  if (!isGzipped(request) && coding.toLowerCase() !== "identity") {
+    throw new HttpError("unsupported_media_type", "The only Content-Encoding that is accepted is gzip");
+  }
+  const { essence, params } = new MIMEType(type);
+  if (MEDIA_TYPES.has(essence))
+    return { format: MEDIA_TYPES.get(essence), charset: params.get("charset") ?? undefined };
+  throw new HttpError(
+    "unsupported_media_type",
+    `The Content-Type ${essence} is not accepted. Send the file itself as the body, as application/json, ` +
+      `application/x-ndjson, text/csv, text/tab-separated-values or ${XLSX_TYPE}.`,
+  );
+}
+
+export function entriesOfBody(request: IncomingMessage, timeoutMs: number): EntryStream {
+  return readEntries(bytesOf(request, timeoutMs), sourceOf(request));
+}
+
+/** Many clients read no answer until they have sent everything, and would see only a broken pipe. */
+export async function discardBody(request: IncomingMessage): Promise<void> {
+  if (request.complete || request.destroyed) return;
+  const discard = async (): Promise<void> => {
+    while (!(await iteratorOf(request).next()).done);
+  };
+  await settlesWithin(DISCARD_MS, discard());
+}

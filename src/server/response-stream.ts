@@ -1,0 +1,54 @@
+import { once } from "node:events";
+import type { OutgoingHttpHeaders } from "node:http";
+import { setImmediate as nextTurn } from "node:timers/promises";
+import type { FastifyReply } from "fastify";
+import { settlesWithin } from "../shared/waiting.js";
+import { HttpError, problemOf } from "./problem.js";
+
+interface Streaming {
+  headers: OutgoingHttpHeaders;
+  signal: AbortSignal;
+  clientTimeoutMs: number;
+}
+
+/**
+ * Sends text as fast as the client takes it. A failure before the first piece throws, and so becomes a problem
+ * document. A later one cuts the connection, since a body that ended properly would pass for the whole.
+ */
+export async function streamResponse(
+  reply: FastifyReply,
+  pieces: AsyncGenerator<string, void> | Generator<string, void>,
+  streaming: Streaming,
+): Promise<void> {
+  const { raw, request } = reply;
+  let next = await pieces.next();
+  reply.hijack();
+  try {
+    const headers = {
+      ...(reply.getHeaders() as OutgoingHttpHeaders),
+      "cache-control": "no-store",
+      ...streaming.headers,
+    };
+    raw.writeHead(200, headers).flushHeaders();
+    for (; !next.done; next = await pieces.next()) {
+      streaming.signal.throwIfAborted();
+      const taken = raw.write(next.value);
+      if (
+        !taken &&
+        !(await settlesWithin(streaming.clientTimeoutMs, once(raw, "drain", { signal: streaming.signal })))
+      ) {
+        throw new HttpError("client_timeout", "The client stopped reading");
+      }
+      // A fast client never makes us wait, and other requests need their turn.
+      await nextTurn();
+    }
+    raw.end();
+  } catch (error) {
+    request.problemCode = problemOf(error).code;
+    if (request.problemCode === "internal_error") request.log.error({ err: error }, "Response failed");
+    // A reset, because in HTTP/1.0 an orderly close is how a complete body ends.
+    raw.socket?.resetAndDestroy();
+  } finally {
+    await pieces.return();
+  }
+}

@@ -1,0 +1,83 @@
+import { z } from "zod";
+import { type BatchStatus, batchStatusSchema, workerStatusSchema } from "../../model/batch.js";
+import { listWorkers } from "../../shared/store/workers.js";
+import { batchPage, batchStatus, cancel, remove, retry } from "../../producer/batches.js";
+import { followStatus } from "../../producer/follow.js";
+import { type App, requestScope, type Service } from "../service.js";
+import { batchParams, content, problems, query, queryNumber, statusReply, waitSeconds, wholeFrom } from "../shapes.js";
+
+/** A waiting request rides out a reconnection, and no more: its client can simply ask again. */
+const WAIT_PATIENCE_MS = 2000;
+
+const pageSchema = z.object({
+  batches: z.array(batchStatusSchema),
+  unreadable: z.array(z.string()).describe("Ids of batches that a newer slackq stored"),
+  next: z.int().optional().describe("The `cursor` of the next page; absent on the last"),
+});
+
+const listSchema = {
+  summary: "List batches, newest first",
+  querystring: query({
+    limit: queryNumber(wholeFrom(1).max(1000, "must be at most 1000")).default(100),
+    cursor: queryNumber(wholeFrom(1)).optional(),
+  }),
+  response: { 200: content("One page", { "application/json": pageSchema }), ...problems },
+};
+
+const statusSchema = {
+  summary: "Get a batch's status",
+  params: batchParams,
+  querystring: query({ wait: waitSeconds.default(0).describe("Wait up to this many seconds for the batch to end") }),
+  response: { 200: statusReply("The status, ended or not"), ...problems },
+};
+
+const deleteSchema = {
+  summary: "Remove a batch and its results, even while it runs",
+  params: batchParams,
+  response: { 204: z.undefined().describe("It is gone"), ...problems },
+};
+
+const workersSchema = {
+  summary: "List live workers",
+  response: {
+    200: content("The workers", { "application/json": z.object({ workers: z.array(workerStatusSchema) }) }),
+    ...problems,
+  },
+};
+
+const CHANGES = [
+  { name: "cancel", change: cancel, summary: "Stop a batch: finished results stay, and the rest read cancelled" },
+  { name: "retry", change: retry, summary: "Run a batch's failed and cancelled instances again" },
+];
+
+export function batchRoutes(app: App, { producer, draining }: Service): void {
+  app.get("/v1/batches", { schema: listSchema }, ({ query: { limit, cursor } }) => batchPage(producer, limit, cursor));
+
+  app.get("/v1/batches/:id", { schema: statusSchema }, async ({ params: { id }, query: { wait } }, reply) => {
+    let status: BatchStatus = await batchStatus(producer, id);
+    if (wait === 0) return status;
+    const scope = requestScope(reply, draining);
+    const timer = setTimeout(() => scope.abort(), wait * 1000);
+    try {
+      for await (const now of followStatus(producer, id, { signal: scope.signal, patienceMs: WAIT_PATIENCE_MS }))
+        status = now;
+    } catch (error) {
+      if (!scope.signal.aborted) throw error;
+    } finally {
+      clearTimeout(timer);
+    }
+    return status;
+  });
+
+  for (const { name, change, summary } of CHANGES) {
+    const schema = { summary, params: batchParams, response: { 200: statusReply("The new status"), ...problems } };
+    app.post(`/v1/batches/:id/${name}`, { schema }, ({ params }) => change(producer, params.id));
+  }
+
+  app.delete("/v1/batches/:id", { schema: deleteSchema }, async ({ params }, reply) => {
+    await remove(producer, params.id);
+    return reply.code(204).send(undefined);
+  });
+
+  app.get("/v1/workers", { schema: workersSchema }, async () => ({ workers: await listWorkers(producer.link) }));
+}

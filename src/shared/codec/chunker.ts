@@ -1,0 +1,87 @@
+import type { Entry, EntryStream } from "../../model/entry.js";
+import { settlesWithin, unlessAborted } from "../waiting.js";
+
+// Up to the size at which an instance is a chunk alone, solving time grows about in step with the text, so bytes are
+// the estimate of work. A full chunk takes some tens of milliseconds: long beside the millisecond that queueing it
+// costs, and short enough that a new batch soon gets its turn.
+const CHUNK_BYTES = 512 * 1024;
+const CHUNK_INSTANCES = 500;
+
+/** How long a chunk that is not full waits for more, so that a trickle of input still gets results. */
+const LINGER_MS = 100;
+/** A source that computes its instances never keeps us waiting, but can be slow all the same. */
+const BUSY_SOURCE_MS = 3000;
+
+/** Cuts a stream of entries into chunks. It reads no further ahead than the chunk that was asked for. */
+export class Chunker {
+  readonly #source: AsyncIterator<Entry[]>;
+  readonly #signal: AbortSignal | undefined;
+  #held: Entry[] = [];
+  #heldBytes = 0;
+  #reading: Promise<void> | undefined;
+  #ended = false;
+  #failure: { error: unknown } | undefined;
+
+  constructor(entries: EntryStream, signal?: AbortSignal) {
+    this.#source = entries[Symbol.asyncIterator]();
+    this.#signal = signal;
+  }
+
+  /** The next chunk, empty at the end. It stays held until `drop`. What preceded a read error comes before the error. */
+  async peekChunk(): Promise<Entry[]> {
+    await this.#holdAtLeast(1);
+    const deadline = performance.now() + LINGER_MS;
+    while (!this.#ended && this.#held.length < CHUNK_INSTANCES && this.#heldBytes < CHUNK_BYTES) {
+      if (!(await settlesWithin(Math.max(0, deadline - performance.now()), this.#read()))) break;
+      if (performance.now() >= deadline + BUSY_SOURCE_MS) break;
+    }
+    let count = 0;
+    let bytes = 0;
+    for (const { text } of this.#held) {
+      bytes += text.length;
+      if (count === CHUNK_INSTANCES || (count > 0 && bytes > CHUNK_BYTES)) break;
+      count++;
+    }
+    return this.#held.slice(0, count);
+  }
+
+  /** The next `count` entries, or fewer at the end: for following chunks that were cut before. */
+  async peek(count: number): Promise<Entry[]> {
+    await this.#holdAtLeast(count);
+    return this.#held.slice(0, count);
+  }
+
+  drop(count: number): void {
+    for (const { text } of this.#held.splice(0, count)) this.#heldBytes -= text.length;
+  }
+
+  /** Lets the source free what it holds. Not awaited, because a source that is waiting for input would not answer. */
+  close(): void {
+    this.#held = [];
+    if (!this.#ended) this.#source.return?.().catch(() => {});
+  }
+
+  async #holdAtLeast(count: number): Promise<void> {
+    while (!this.#ended && this.#held.length < count) await unlessAborted(this.#read(), this.#signal);
+    if (this.#failure && this.#held.length < count) throw this.#failure.error;
+  }
+
+  #read(): Promise<void> {
+    return (this.#reading ??= this.#source.next().then(
+      (next) => {
+        this.#reading = undefined;
+        if (next.done) this.#ended = true;
+        else {
+          for (const entry of next.value) {
+            this.#held.push(entry);
+            this.#heldBytes += entry.text.length;
+          }
+        }
+      },
+      (error: unknown) => {
+        this.#ended = true;
+        this.#failure = { error };
+      },
+    ));
+  }
+}

@@ -1,0 +1,108 @@
+// Results are stored packed: as JSON, one of 10 + 10 jobs takes over 4 kB. All numbers are little-endian.
+//
+//   block   the format version (1 byte), then one record per result, in order
+//   record  status (1), length (4) and JSON of the texts; if solved or infeasible, choices (1) and minBound (8);
+//           if solved, cost and makespan (8 each), then agents A and B
+//   agent   jobs (4); cost, slack, first start and, if published, publishedCost (8 each); then each job's
+//           number (4), resource, processing time, and tardiness or negated earliness (8 each)
+//
+// The other times are sums of these, which the solver forms in the same way, so they come back bit for bit.
+import { GrowingBytes } from "../../formats/write/growing-bytes.js";
+import { CLOCKS, METHODS, OPTIMALITIES, ORDERS, STATUSES } from "../../model/choices.js";
+import { FORMAT_VERSION } from "./format-version.js";
+import type { AgentSchedule, Result, ResultError } from "../../model/result.js";
+
+export const PACKED_JOB_BYTES = 28;
+/** The most that a record takes besides its jobs and texts. */
+export const PACKED_RECORD_BYTES = 102;
+
+export interface PackedTexts extends Pick<Result, "id" | "meta" | "varied"> {
+  message?: string;
+  error?: ResultError;
+  /** In sequence. */
+  namesA?: (string | undefined)[];
+  namesB?: (string | undefined)[];
+}
+
+const namesOf = ({ jobs }: AgentSchedule): PackedTexts["namesA"] =>
+  jobs[0].name === undefined ? undefined : jobs.map((job) => job.name);
+
+function textsOf(result: Result): string {
+  const texts: PackedTexts = { id: result.id, meta: result.meta, varied: result.varied };
+  if (result.status === "solved") {
+    texts.namesA = namesOf(result.agents.A);
+    texts.namesB = namesOf(result.agents.B);
+  } else if (result.status === "infeasible") texts.message = result.message;
+  else if (result.status !== "cancelled") texts.error = result.error;
+  return JSON.stringify(texts);
+}
+
+/** Packs results one at a time, so that each can be collected young. Their indices follow from their places. */
+export class ResultPacker extends GrowingBytes {
+  constructor() {
+    super(4096);
+    this.bytes[this.at++] = FORMAT_VERSION;
+  }
+
+  add(result: Result): void {
+    const texts = textsOf(result);
+    const jobs = result.status === "solved" ? result.agents.A.jobs.length + result.agents.B.jobs.length : 0;
+    this.reserve(PACKED_RECORD_BYTES + 3 * texts.length + PACKED_JOB_BYTES * jobs);
+
+    this.bytes[this.at++] = STATUSES.indexOf(result.status);
+    const length = this.bytes.write(texts, this.at + 4);
+    this.#whole(length);
+    this.at += length;
+    if (result.status !== "solved" && result.status !== "infeasible") return;
+
+    const schedule =
+      result.status === "solved" ? ORDERS.indexOf(result.order) | (OPTIMALITIES.indexOf(result.optimality) << 1) : 0;
+    this.bytes[this.at++] = METHODS.indexOf(result.method) | (CLOCKS.indexOf(result.clock) << 1) | (schedule << 2);
+    this.#real(result.minBound);
+    if (result.status !== "solved") return;
+
+    this.#real(result.cost);
+    this.#real(result.makespan);
+    this.#agent(result.agents.A);
+    this.#agent(result.agents.B);
+  }
+
+  /** A block in memory of its own, which can be handed to another thread. */
+  finish(): Uint8Array {
+    return new Uint8Array(this.bytes.subarray(0, this.at));
+  }
+
+  #agent({ cost, slack, publishedCost, jobs }: AgentSchedule): void {
+    this.#whole(jobs.length);
+    this.#real(cost);
+    this.#real(slack);
+    this.#real(jobs[0].start);
+    if (publishedCost !== undefined) this.#real(publishedCost);
+    for (const job of jobs) {
+      this.#whole(job.job);
+      this.#real(job.resource);
+      this.#real(job.processingTime);
+      this.#real(job.tardiness - job.earliness);
+    }
+  }
+
+  #whole(value: number): void {
+    this.view.setUint32(this.at, value, true);
+    this.at += 4;
+  }
+
+  #real(value: number): void {
+    this.view.setFloat64(this.at, value, true);
+    this.at += 8;
+  }
+}
+
+export function packResults(results: Iterable<Result>): Uint8Array {
+  const packer = new ResultPacker();
+  for (const result of results) packer.add(result);
+  return packer.finish();
+}
+
+export function joinBlocks(blocks: Uint8Array[]): Uint8Array {
+  return Buffer.concat([Uint8Array.of(FORMAT_VERSION), ...blocks.map((block) => block.subarray(1))]);
+}

@@ -1,0 +1,105 @@
+// Reads the layout that pack-results.ts describes.
+import { CLOCKS, METHODS, OPTIMALITIES, ORDERS, STATUSES } from "../../model/choices.js";
+import { requireKnownFormat } from "./format-version.js";
+import type { PackedTexts } from "./pack-results.js";
+import type { AgentSchedule, Result, ScheduledJob } from "../../model/result.js";
+
+/** Consecutive results of a batch, still packed. */
+export interface ResultBlock {
+  /** The index of the first. */
+  first: number;
+  packed: Uint8Array;
+}
+
+class BlockReader {
+  readonly #bytes: Buffer;
+  readonly #view: DataView;
+  #at = 0;
+
+  constructor({ buffer, byteOffset, length }: Uint8Array) {
+    this.#bytes = Buffer.from(buffer, byteOffset, length);
+    this.#view = new DataView(buffer, byteOffset, length);
+  }
+
+  get ended(): boolean {
+    return this.#at >= this.#bytes.length;
+  }
+
+  byte(): number {
+    return this.#view.getUint8(this.#at++);
+  }
+
+  whole(): number {
+    return this.#view.getUint32((this.#at += 4) - 4, true);
+  }
+
+  real(): number {
+    return this.#view.getFloat64((this.#at += 8) - 8, true);
+  }
+
+  texts(): PackedTexts {
+    const length = this.whole();
+    return JSON.parse(this.#bytes.toString("utf8", this.#at, (this.#at += length))) as PackedTexts;
+  }
+}
+
+function readAgent(reader: BlockReader, published: boolean, names: PackedTexts["namesA"]): AgentSchedule {
+  const count = reader.whole();
+  const cost = reader.real();
+  const slack = reader.real();
+  let start = reader.real();
+  const publishedCost = published ? reader.real() : undefined;
+  const jobs: ScheduledJob[] = [];
+  for (let position = 0; position < count; position++) {
+    const job = reader.whole();
+    const resource = reader.real();
+    const processingTime = reader.real();
+    const lateness = reader.real();
+    const completion = start + processingTime;
+    const dueDate = processingTime + slack;
+    const earliness = lateness < 0 ? -lateness : 0;
+    const tardiness = lateness > 0 ? lateness : 0;
+    jobs.push(
+      names
+        ? { job, name: names[position], resource, start, processingTime, completion, dueDate, earliness, tardiness }
+        : { job, resource, start, processingTime, completion, dueDate, earliness, tardiness },
+    );
+    start = completion;
+  }
+  return published ? { cost, publishedCost, slack, jobs } : { cost, slack, jobs };
+}
+
+/** Fields are set in the order of the result's schema, so that its JSON is the same text as `solve`'s. */
+function readResult(reader: BlockReader, index: number): Result {
+  const status = STATUSES[reader.byte()];
+  const texts = reader.texts();
+  const result: Record<string, unknown> = { index };
+  if (texts.id !== undefined) result.id = texts.id;
+  if (texts.meta !== undefined) result.meta = texts.meta;
+  if (texts.varied !== undefined) result.varied = texts.varied;
+  result.status = status;
+  if (texts.error !== undefined) result.error = texts.error;
+  if (status !== "solved" && status !== "infeasible") return result as Result;
+
+  const choices = reader.byte();
+  const method = METHODS[choices & 1];
+  result.method = method;
+  result.clock = CLOCKS[(choices >> 1) & 1];
+  result.minBound = reader.real();
+  if (status === "infeasible") result.message = texts.message;
+  else {
+    result.order = ORDERS[(choices >> 2) & 1];
+    result.cost = reader.real();
+    result.makespan = reader.real();
+    result.optimality = OPTIMALITIES[choices >> 3];
+    const published = method === "published";
+    result.agents = { A: readAgent(reader, published, texts.namesA), B: readAgent(reader, published, texts.namesB) };
+  }
+  return result as Result;
+}
+
+export function* unpackResults({ first, packed }: ResultBlock): Generator<Result, void> {
+  const reader = new BlockReader(packed);
+  requireKnownFormat(reader.byte());
+  for (let index = first; !reader.ended; index++) yield readResult(reader, index);
+}

@@ -1,0 +1,38 @@
+-- Every Redis key is named here. The braces are a hash tag: they put all of a queue's keys in one cluster slot, so that
+-- one script can change them together. A batch's id always comes last, so no id can spell another key.
+local constants = require('constants')
+
+local root = string.match(KEYS[1], '^%b{}')
+
+local keys = {
+  state = root .. ':state',       -- hash: the format version, and totals over all batches
+  batches = root .. ':batches',   -- sorted set: batch ids, in order of creation
+  open = root .. ':open',         -- sorted set: batches with work left, by when their first such chunk was queued
+  expiries = root .. ':expiries', -- sorted set: batch ids, by when they go
+  uploads = root .. ':uploads',   -- hash: writer -> the chunk of several parts that it is halfway through
+  workers = root .. ':workers',   -- hash: worker id -> its last heartbeat
+}
+
+-- A chunk is known by `first`, the index of its first instance.
+function keys.ofBatch(id)
+  return {
+    record = root .. ':batch:' .. id,      -- hash: state and counts
+    chunks = root .. ':index:' .. id,      -- sorted set: each chunk's descriptor, by first
+    input = root .. ':input:' .. id,       -- hash: the parts of the chunks that may still have to run
+    results = root .. ':results:' .. id,   -- hash: first -> packed results; first:by -> the token that committed them
+    pending = root .. ':pending:' .. id,   -- sorted set: the chunks that have yet to be committed
+    tickets = root .. ':tickets:' .. id,   -- hash: first -> the BullMQ job of a pending chunk, and its deliveries
+    failures = root .. ':failures:' .. id, -- hash: first -> how many of its results failed, and in which round
+  }
+end
+
+function keys.inputField(chunk, part) return chunk.first .. ':' .. chunk.writer .. ':' .. part end
+
+-- BullMQ's key of a job, by its id, or one of those of its queue.
+function keys.bull(name) return root .. ':' .. constants.QUEUE_NAME .. ':' .. name end
+
+function keys.jobLock(jobId) return keys.bull(jobId) .. ':lock' end
+
+function keys.progressChannel(id) return root .. ':progress:' .. id end
+
+return keys

@@ -1,0 +1,9 @@
+-- Lets a waiting producer ask without sending its chunk each time. Sending takes memory too, so this can be hopeful.
+-- Takes: batchId, uid, chunk, maxBacklogBytes
+local call = require('call')
+local records = require('records')
+local room = require('room')
+
+local args = call.args
+
+return call.reply(room.check(records.requested(), args.chunk))

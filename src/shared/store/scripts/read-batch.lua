@@ -1,0 +1,6 @@
+-- A batch's record.
+-- Takes: batchId, and perhaps uid
+local call = require('call')
+local records = require('records')
+
+return call.reply(records.requested())

@@ -1,0 +1,24 @@
+-- The results from the chunk that holds an index on, up to the first chunk still to come.
+-- Takes: batchId, from, and perhaps uid
+local call = require('call')
+local chunks = require('chunks')
+local records = require('records')
+
+local args = call.args
+
+-- One reply stays near this size, so that a reader neither holds Redis up nor much in memory.
+local READ_BYTES = 1024 * 1024
+
+local batch = records.requested()
+local blocks, blobs, bytes = {}, {}, 0
+local chunk = chunks.holding(batch, args.from)
+while chunk and bytes < READ_BYTES and #blocks < 100 do
+  local pending = chunks.isPending(batch, chunk.first)
+  if pending and batch.cancelled == 0 then break end
+  local packed = redis.call('HGET', batch.keys.results, chunk.first) or ''
+  table.insert(blocks, { chunk = chunk, cancelled = pending })
+  table.insert(blobs, packed)
+  bytes = bytes + #packed
+  chunk = chunks.holding(batch, chunk.first + chunk.count)
+end
+return call.reply({ record = batch, blocks = blocks }, unpack(blobs))

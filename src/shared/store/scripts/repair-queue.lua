@@ -1,0 +1,39 @@
+-- Our state and BullMQ's are written in two steps, and a process can die between them. This finds the chunks whose job
+-- is missing, widens windows to the threads now there, and removes what has expired.
+-- Takes: urgent
+local call = require('call')
+local constants = require('constants')
+local keys = require('keys')
+local lifecycle = require('lifecycle')
+local records = require('records')
+local tickets = require('tickets')
+
+local args, now = call.args, call.now
+
+local BATCHES_PER_PASS = 200
+
+if not args.urgent and math.abs(now - call.state('repairedAt')) < 1000 then return call.reply({}) end
+call.evenIfFull()
+lifecycle.purgeExpired()
+
+local from = call.state('repairFrom')
+local ids = redis.call('ZRANGE', keys.open, from, from + BATCHES_PER_PASS - 1)
+redis.call('HSET', keys.state, 'repairedAt', now, 'repairFrom', #ids < BATCHES_PER_PASS and 0 or from + #ids)
+
+local due = {}
+for _, id in ipairs(ids) do
+  local batch = records.read(id)
+  if batch and batch.format <= constants.FORMAT then
+    local issued = redis.call('HGETALL', batch.keys.tickets)
+    for i = 1, #issued, 2 do
+      local jobId = cjson.decode(issued[i + 1]).jobId
+      if redis.call('EXISTS', keys.bull(jobId)) == 0 then
+        table.insert(due, tickets.describe(batch, issued[i], jobId))
+      end
+    end
+    local cursor = batch.cursor
+    tickets.dispatch(batch, due)
+    if batch.cursor ~= cursor then records.save(batch) end
+  end
+end
+return call.reply(due)

@@ -1,0 +1,123 @@
+import type { AgentName } from "../../model/choices.js";
+import { isMatrix } from "../../model/instance-faults.js";
+import type { Agent, Instance } from "../../model/instance.js";
+import { assignList } from "./assign-list.js";
+import { assignMatrix } from "./assign-matrix.js";
+import { type Assignment, type Ending, growthPerPosition, MAX_WEIGHT } from "./assignment.js";
+import { charge, costOutOfRange, isInRange, timesOutOfRange } from "./range.js";
+
+/** One way to run an agent's jobs back to back from time 0. */
+export interface Block {
+  ending: Ending;
+  /**
+   * What the last job counts as when the budget is shared: its share is lastWeight / (prefixCost + lastWeight).
+   * The share itself would round to 1 beside a huge last job.
+   */
+  lastWeight: number;
+  /** From the first job's start to the last job's start. Rises with `lastWeight`. */
+  span: number;
+  /** To the last job's end. Least where `lastWeight` is the job's own weight. */
+  length: number;
+}
+
+/** The two ends of the range of last shares that is worth trying for one last job. They may be the same block. */
+export interface BlockRange {
+  /** The last share at its floor: the least span. */
+  cheapest: Block;
+  /** The allowed last share that ends the block soonest. */
+  shortest: Block;
+}
+
+/** All that can be known of one agent without the bound. */
+export class AgentModel {
+  readonly instance: Instance;
+  readonly name: AgentName;
+  readonly agent: Agent;
+  readonly assignment: Assignment;
+  /** ψ: the cost per unit of span (Lemma 3). */
+  readonly spanRate: number;
+  /** λ: the cost per unit of time that the block waits. */
+  readonly waitRate: number;
+  /** How much the span grows per unit of time waited: 0 on the agent clock. */
+  readonly stretch: number;
+
+  constructor(instance: Instance, name: AgentName) {
+    const { kappa, deteriorationRate } = instance;
+    const agent = instance.agents[name];
+    const { workload, earlinessCost, tardinessCost, slackCost } = agent;
+    this.instance = instance;
+    this.name = name;
+    this.agent = agent;
+
+    const power = kappa / (kappa + 1);
+    const growth = growthPerPosition(kappa, deteriorationRate);
+    if (Math.exp((workload.length - 2) * growth) === Infinity) throw timesOutOfRange(instance, name, Infinity);
+    this.assignment = isMatrix(workload)
+      ? assignMatrix(workload, power, growth)
+      : assignList(workload, agent.positionFactors, power, growth);
+
+    this.spanRate = slackCost > tardinessCost ? tardinessCost : (earlinessCost + slackCost) * slackFraction(agent) + 0;
+    if (earlinessCost + slackCost > 0 && !isInRange(this.spanRate)) throw costOutOfRange(name, this.spanRate);
+    this.stretch = instance.clock === "machine" ? Math.expm1((workload.length - 1) * Math.log1p(deteriorationRate)) : 0;
+    this.waitRate = Math.min(slackCost, tardinessCost) + charge(this.spanRate, this.stretch);
+  }
+
+  /** The agent's cost if its block starts after `wait` and would have this span if it started at 0. */
+  cost(wait: number, span: number): number {
+    return charge(this.waitRate, wait) + charge(this.spanRate, span);
+  }
+
+  block(ending: Ending, lastWeight: number): Block {
+    const { prefixCost, ownWeight } = ending;
+    const total = prefixCost + lastWeight;
+    const span = prefixCost === 0 ? 0 : this.time(prefixCost, prefixCost, total);
+    const rest = this.time(ownWeight, lastWeight, total);
+    return { ending, lastWeight, span, length: (1 + this.instance.deteriorationRate) * (span + rest) };
+  }
+
+  range(ending: Ending): BlockRange {
+    const { minLastShare } = this.instance;
+    const { prefixCost, ownWeight } = ending;
+    const isFixed = minLastShare !== undefined && prefixCost > 0;
+    const cheapest = this.block(ending, isFixed ? prefixCost * (minLastShare / (1 - minLastShare)) : ownWeight);
+    return { cheapest, shortest: cheapest.lastWeight < ownWeight ? this.block(ending, ownWeight) : cheapest };
+  }
+
+  /** The `lastWeight` at which the block has this span, up to rounding. */
+  lastWeightFor({ prefixCost }: Ending, span: number): number {
+    const { kappa } = this.instance;
+    const total = this.agent.budget * (span / prefixCost) ** (1 / kappa);
+    if (isInRange(total)) return total - prefixCost;
+    return Math.exp(Math.log(this.agent.budget) + (Math.log(span) - Math.log(prefixCost)) / kappa) - prefixCost;
+  }
+
+  /** Refuses a block whose span or cost would be reported wrongly. */
+  checkRange({ ending, lastWeight, span }: Block, cost: number): void {
+    const hasSpan = this.agent.workload.length > 1;
+    if (ending.prefixCost + lastWeight >= MAX_WEIGHT) throw timesOutOfRange(this.instance, this.name, Infinity);
+    if (!isInRange(lastWeight)) throw timesOutOfRange(this.instance, this.name, lastWeight);
+    if (hasSpan && !isInRange(span)) throw timesOutOfRange(this.instance, this.name, span);
+    if (!isInRange(cost) && (cost !== 0 || (hasSpan && this.spanRate > 0))) throw costOutOfRange(this.name, cost);
+  }
+
+  /**
+   * weight · (weight / resource)^κ, where the resource is the part `counted` / `total` of the budget.
+   * By logarithms where a step on the way would leave the range.
+   */
+  private time(weight: number, counted: number, total: number): number {
+    const { kappa } = this.instance;
+    const { budget } = this.agent;
+    const load = total / budget;
+    const shortfall = weight === counted ? 1 : weight / counted;
+    const pace = (load * shortfall) ** kappa;
+    if (isInRange(pace) && isInRange(load) && isInRange(shortfall) && isInRange(load * shortfall)) return weight * pace;
+    if (total === Infinity) return Infinity;
+    const logShortfall = weight === counted ? 0 : Math.log(weight) - Math.log(counted);
+    return Math.exp(Math.log(weight) + kappa * (Math.log(total) - Math.log(budget) + logShortfall));
+  }
+}
+
+/** b / (a + b): how far from the first start to the last the best slack lies, if slack pays at all (Eq. 6). */
+export function slackFraction({ earlinessCost, tardinessCost }: Agent): number {
+  return 1 / (1 + earlinessCost / tardinessCost);
+}

@@ -1,0 +1,92 @@
+import { isMatrix } from "../../model/instance-faults.js";
+import type { AgentSchedule, ScheduledJob, SolvedResult } from "../../model/result.js";
+import { type AgentModel, type Block, slackFraction } from "./agent-model.js";
+import { sequenceOf } from "./assignment.js";
+import { checkPlan, type Plan, type Planner } from "./plan.js";
+import { charge, isInRange, timesOutOfRange } from "./range.js";
+
+/** Rounding over 100,000 jobs stays well inside this; digits lost to underflow do not. */
+const AGREEMENT = 1e-10;
+
+/** Turns a plan into each job's resource and times. */
+export function scheduleOf(planner: Planner, plan: Plan): Pick<SolvedResult, "agents" | "makespan"> {
+  const { modelA, modelB } = planner;
+  const { blockA, blockB, costA, costB, publishedCosts } = plan;
+  const isAFirst = plan.order === "AB";
+  const first = isAFirst ? runBlock(modelA, blockA, 0) : runBlock(modelB, blockB, 0);
+  const second = isAFirst ? runBlock(modelB, blockB, first.end) : runBlock(modelA, blockA, first.end);
+  checkPlan(planner, plan);
+  const A = agentSchedule(isAFirst ? first : second, costA, publishedCosts?.A);
+  const B = agentSchedule(isAFirst ? second : first, costB, publishedCosts?.B);
+  return { agents: { A, B }, makespan: second.end };
+}
+
+interface Run {
+  slack: number;
+  jobs: ScheduledJob[];
+  end: number;
+}
+
+function agentSchedule({ slack, jobs }: Run, cost: number, publishedCost: number | undefined): AgentSchedule {
+  return publishedCost === undefined ? { cost, slack, jobs } : { cost, publishedCost, slack, jobs };
+}
+
+function runBlock(model: AgentModel, block: Block, firstStart: number): Run {
+  const { instance, agent } = model;
+  const { kappa, deteriorationRate } = instance;
+  const { workload, positionFactors, jobNames, budget } = agent;
+  const { jobAt, weight } = sequenceOf(model.assignment, block.ending);
+  const last = jobAt.length - 1;
+  const total = block.ending.prefixCost + block.lastWeight;
+  const span = block.span + charge(model.stretch, firstStart);
+  const slack = agent.slackCost > agent.tardinessCost ? 0 : firstStart + slackFraction(agent) * span;
+  const hasMatrix = isMatrix(workload);
+  const isMachineClock = instance.clock === "machine";
+
+  const jobs: ScheduledJob[] = [];
+  jobs.length = last + 1;
+  let start = firstStart;
+  // Summed on its own, because the difference of two late starts has lost its digits.
+  let used = 0;
+  let usedBeforeLast = 0;
+  for (let position = 0; position <= last; position++) {
+    const row = jobAt[position];
+    const size = hasMatrix ? workload[row][position] : workload[row];
+    const factor = positionFactors ? positionFactors[position] : 1;
+    const resource = budget * ((position < last ? weight[position] : block.lastWeight) / total);
+    if (!isInRange(resource)) throw timesOutOfRange(instance, model.name, total < Infinity ? resource : total);
+    const processingTime =
+      basicTime(size, factor, resource, kappa) + deteriorationRate * (isMachineClock ? start : used);
+    const completion = start + processingTime;
+    const dueDate = processingTime + slack;
+    const earliness = Math.max(0, slack - start);
+    const tardiness = Math.max(0, start - slack);
+    const job = row + 1;
+    jobs[position] = jobNames
+      ? { job, name: jobNames[row], resource, start, processingTime, completion, dueDate, earliness, tardiness }
+      : { job, resource, start, processingTime, completion, dueDate, earliness, tardiness };
+    if (!(completion < Infinity && dueDate < Infinity)) throw timesOutOfRange(instance, model.name, Infinity);
+    usedBeforeLast = used;
+    used += processingTime;
+    start = completion;
+  }
+
+  // The costs come from closed forms. They are reported only if the schedule bears them out.
+  const aging = isMachineClock ? model.stretch + deteriorationRate * (model.stretch + 1) : 0;
+  const length = block.length + charge(aging, firstStart);
+  if (!isInRange(used) || !agree(usedBeforeLast, span) || !agree(used, length)) {
+    throw timesOutOfRange(instance, model.name, length);
+  }
+  return { slack, jobs, end: start };
+}
+
+/** With a small kappa, a ratio that is out of range can have a power that is not: (1e-400)^0.01 is 1e-4. */
+function basicTime(size: number, factor: number, resource: number, kappa: number): number {
+  const ratio = (size * factor) / resource;
+  if (isInRange(ratio) && isInRange(size * factor)) return ratio ** kappa;
+  return Math.exp(kappa * (Math.log(size) + Math.log(factor) - Math.log(resource)));
+}
+
+function agree(replayed: number, planned: number): boolean {
+  return Math.abs(replayed - planned) <= AGREEMENT * replayed;
+}

@@ -1,0 +1,143 @@
+// Only the model's definitions belong here. Sharing a formula with the solver would let one mistake pass both.
+import type { AgentName } from "../../model/choices.js";
+import { isMatrix, MIN_NORMAL } from "../../model/instance-faults.js";
+import type { Agent, Instance } from "../../model/instance.js";
+import type { ClaimedAgent } from "./claim.js";
+import type { Findings } from "./verification.js";
+
+export interface Replay {
+  cost: number;
+  end: number;
+  /** Whether the block would end sooner if the last job had a larger share of the same resources. */
+  isLastJobStarved: boolean;
+}
+
+/** A slack, with its distances from the first and last start kept apart: between late starts they have no digits. */
+interface Slack {
+  value: number;
+  afterFirst: number;
+  beforeLast: number;
+}
+
+/** Whether the sequence holds each job once, without which there is nothing to replay. */
+export function checkSequence(agent: Agent, name: AgentName, { jobs }: ClaimedAgent, findings: Findings): boolean {
+  const count = agent.workload.length;
+  const path = `agents.${name}.jobs`;
+  const seen = new Set<number>();
+  jobs.forEach(({ job }, at) => {
+    if (job < 1 || job > count) {
+      findings.add("unknown_job", `${path}[${at}].job`, `${name} has no job ${job}: its jobs are 1 to ${count}`);
+    } else if (seen.has(job)) {
+      findings.add("duplicate_job", `${path}[${at}].job`, `${name}'s job ${job} is scheduled more than once`);
+    } else {
+      seen.add(job);
+    }
+  });
+  for (let job = 1; job <= count; job++) {
+    if (!seen.has(job)) findings.add("missing_job", path, `${name}'s job ${job} is not scheduled`);
+  }
+  return seen.size === count && jobs.length === count;
+}
+
+/** Runs one agent's jobs from `firstStart` and checks every figure given for them. Gives nothing if they overflow. */
+export function replayAgent(
+  instance: Instance,
+  name: AgentName,
+  claimed: ClaimedAgent,
+  firstStart: number,
+  findings: Findings,
+): Replay | undefined {
+  const { kappa, deteriorationRate, clock } = instance;
+  const agent = instance.agents[name];
+  const path = `agents.${name}`;
+
+  let elapsed = 0;
+  let elapsedIfFirst = 0;
+  let spent = 0;
+  const runs = claimed.jobs.map(({ job, resource }, position) => {
+    const basicTime = basicTimeOf(agent, job, position, resource, kappa);
+    const age = clock === "machine" ? firstStart + elapsed : elapsed;
+    const run = { elapsed, elapsedIfFirst, spent, resource, basicTime, time: basicTime + deteriorationRate * age };
+    elapsed += run.time;
+    elapsedIfFirst += basicTime + deteriorationRate * elapsedIfFirst;
+    spent += resource;
+    return run;
+  });
+  if (findings.exceeds(spent, agent.budget)) {
+    findings.add(
+      "over_budget",
+      `${path}.jobs`,
+      `${name}'s resources sum to ${spent}, but its budget is ${agent.budget}`,
+    );
+  }
+
+  const last = runs[runs.length - 1];
+  const slack = chooseSlack(agent, firstStart, last.elapsed, claimed.slack ?? undefined, findings);
+  const cost = costAt(agent, slack);
+  const end = firstStart + elapsed;
+  if (!Number.isFinite(cost) || !Number.isFinite(end)) {
+    findings.add("out_of_range", path, `${name}'s times or cost overflow, past 1.8e308`);
+    return undefined;
+  }
+
+  const slackValue = claimed.slack ?? slack.value;
+  claimed.jobs.forEach((given, position) => {
+    const start = firstStart + runs[position].elapsed;
+    const { time } = runs[position];
+    const check = (field: Exclude<keyof typeof given, "name">, actual: number, scale = actual): void => {
+      const reported = given[field];
+      if (typeof reported !== "number" || findings.agree(reported, actual, scale)) return;
+      findings.misreported(`${path}.jobs[${position}].${field}`, reported, actual);
+    };
+    check("start", start);
+    check("processingTime", time);
+    check("completion", start + time);
+    check("dueDate", time + slackValue);
+    check("earliness", Math.max(0, slackValue - start), Math.max(start, slackValue));
+    check("tardiness", Math.max(0, start - slackValue), Math.max(start, slackValue));
+    const jobName = agent.jobNames?.[given.job - 1];
+    if (typeof given.name === "string" && jobName !== undefined && given.name !== jobName) {
+      findings.misreported(`${path}.jobs[${position}].name`, JSON.stringify(given.name), JSON.stringify(jobName));
+    }
+  });
+  findings.compare(`${path}.cost`, claimed.cost, cost);
+  // The paper's cost measures to the last job's end, where the model measures to its start.
+  const publishedCost = costAt(agent, chooseSlack(agent, firstStart, elapsed, undefined, findings));
+  findings.compare(`${path}.publishedCost`, claimed.publishedCost, publishedCost);
+
+  // Time falls as resource^−κ, so a unit of resource is worth κ · time / resource to the last job, or to all the others.
+  const worthToLast = Math.log(last.basicTime) - Math.log(last.resource);
+  const worthToOthers = Math.log1p(deteriorationRate) + Math.log(last.elapsedIfFirst) - Math.log(last.spent);
+  const isWorthMore = worthToLast - worthToOthers > (kappa + 1) * findings.tolerance;
+  return { cost, end, isLastJobStarved: isWorthMore && last.basicTime >= MIN_NORMAL };
+}
+
+/** (workload / resource)^κ of Eq. 1, also where only the quotient is too large or small for a number. */
+function basicTimeOf(agent: Agent, job: number, position: number, resource: number, kappa: number): number {
+  const parts = isMatrix(agent.workload)
+    ? [agent.workload[job - 1][position], 1]
+    : [agent.workload[job - 1], agent.positionFactors?.[position] ?? 1];
+  const workload = parts[0] * parts[1];
+  const quotient = workload / resource;
+  if (Math.min(workload, quotient) >= MIN_NORMAL && quotient < Infinity) return quotient ** kappa;
+  return 2 ** (kappa * (Math.log2(parts[0]) + Math.log2(parts[1]) - Math.log2(resource)));
+}
+
+/** Eq. 4. Starts only rise, so the first job is the earliest and the last job the most tardy. */
+function costAt({ earlinessCost, tardinessCost, slackCost }: Agent, { value, afterFirst, beforeLast }: Slack): number {
+  return slackCost * value + Math.max(0, earlinessCost * afterFirst, tardinessCost * beforeLast);
+}
+
+/**
+ * The given slack, or else the best. The cost is convex and piecewise linear in the slack, so it is least at 0 or where
+ * the costs of earliness and tardiness meet. A given slack that is one of these but for rounding counts as that one.
+ */
+function chooseSlack(agent: Agent, first: number, span: number, given: number | undefined, findings: Findings): Slack {
+  const { earlinessCost, tardinessCost } = agent;
+  const afterFirst = span / (1 + earlinessCost / tardinessCost);
+  const beforeLast = earlinessCost > 0 ? span / (1 + tardinessCost / earlinessCost) : 0;
+  const balanced = { value: first + afterFirst, afterFirst, beforeLast };
+  const at = (value: number): Slack => ({ value, afterFirst: value - first, beforeLast: span - (value - first) });
+  if (given !== undefined) return given > 0 && findings.agree(given, balanced.value) ? balanced : at(given);
+  return findings.exceeds(costAt(agent, balanced), costAt(agent, at(0))) ? at(0) : balanced;
+}

@@ -1,0 +1,128 @@
+import type { BatchStatus } from "../../model/batch.js";
+
+const KEY_STORE = "slackq-api-key";
+
+/** A failed call, in words for the person at the page. */
+export class Refusal extends Error {
+  /** 0 if no answer came. */
+  readonly status: number;
+
+  constructor(status: number, message: string) {
+    super(message);
+    this.status = status;
+  }
+
+  /** Asking again later may work. */
+  get isPassing(): boolean {
+    return this.status === 0 || this.status === 429 || this.status >= 500;
+  }
+}
+
+const noAnswer = (): Refusal => new Refusal(0, "The server cannot be reached, or its answer was cut off.");
+
+/** A proxy may answer with something other than a problem document. */
+export function refusalOf(status: number, body: string): Refusal {
+  let detail: unknown;
+  try {
+    ({ detail } = JSON.parse(body) as { detail?: unknown });
+  } catch {
+    detail = undefined;
+  }
+  return new Refusal(status, typeof detail === "string" ? detail : `The server answered with status ${status}.`);
+}
+
+/** The key lasts as long as the tab, and travels only in a header. */
+export const apiKey = {
+  read: (): string | null => sessionStorage.getItem(KEY_STORE),
+  keep: (key: string): void => sessionStorage.setItem(KEY_STORE, key),
+  forget: (): void => sessionStorage.removeItem(KEY_STORE),
+};
+
+function authorization(): Record<string, string> {
+  const key = apiKey.read();
+  return key === null ? {} : { authorization: `Bearer ${key}` };
+}
+
+/** Passes an abort on as it is, and words every other failure of the network. */
+function failed(error: unknown): never {
+  throw error instanceof DOMException && error.name === "AbortError" ? error : noAnswer();
+}
+
+/** Paths are relative, so that the page also works under a proxy's prefix. */
+export const batchPath = (id: string): string => `v1/batches/${encodeURIComponent(id)}`;
+
+async function call(path: string, init: RequestInit = {}): Promise<Response> {
+  const response = await fetch(path, { ...init, headers: authorization(), cache: "no-store" }).catch(failed);
+  if (!response.ok) throw refusalOf(response.status, await response.text().catch(failed));
+  return response;
+}
+
+export async function json<Reply>(path: string, init?: RequestInit): Promise<Reply> {
+  return (await (await call(path, init)).json().catch(failed)) as Reply;
+}
+
+export async function blob(path: string): Promise<Blob> {
+  return (await call(path)).blob().catch(failed);
+}
+
+/** The lines of a reply as they arrive. EventSource would not do for events, since it cannot send the key. */
+export async function* lines(path: string, signal: AbortSignal): AsyncGenerator<string, void> {
+  const reader = (await call(path, { signal })).body!.pipeThrough(new TextDecoderStream()).getReader();
+  let unfinished = "";
+  for (let read = await reader.read().catch(failed); !read.done; read = await reader.read().catch(failed)) {
+    const [rest, ...others] = read.value.split("\n");
+    unfinished += rest;
+    for (const next of others) {
+      signal.throwIfAborted();
+      yield unfinished;
+      unfinished = next;
+    }
+  }
+}
+
+/** The batch's status on each change, up to and including its end. */
+export async function* statuses(id: string, signal: AbortSignal): AsyncGenerator<BatchStatus, void> {
+  let event = "";
+  for await (const line of lines(`${batchPath(id)}/events`, signal)) {
+    if (line.startsWith("event: ")) event = line.slice("event: ".length);
+    if (!line.startsWith("data: ")) continue;
+    const data = line.slice("data: ".length);
+    if (event === "problem") throw refusalOf((JSON.parse(data) as { status: number }).status, data);
+    yield JSON.parse(data) as BatchStatus;
+  }
+  if (event !== "end") throw noAnswer();
+}
+
+/** A hint, as the extension is for the command. The browser's own guess can be a type that the server refuses. */
+const MEDIA_TYPES: [RegExp, string][] = [
+  [/\.(jsonl|ndjson)(\.gz)?$/i, "application/x-ndjson"],
+  [/\.jsonc?(\.gz)?$/i, "application/json"],
+  [/\.csv(\.gz)?$/i, "text/csv"],
+  [/\.tsv(\.gz)?$/i, "text/tab-separated-values"],
+];
+
+/** By XMLHttpRequest, because fetch tells nothing of an upload's progress. */
+export function upload(file: File, signal: AbortSignal, onProgress: (share: number) => void): Promise<BatchStatus> {
+  return new Promise((resolve, reject) => {
+    const request = new XMLHttpRequest();
+    request.open("POST", "v1/batches");
+    const type = MEDIA_TYPES.find(([pattern]) => pattern.test(file.name))?.[1] ?? "application/octet-stream";
+    for (const header of Object.entries({ ...authorization(), "content-type": type }))
+      request.setRequestHeader(...header);
+    request.upload.addEventListener("progress", ({ loaded, total }) => onProgress(total > 0 ? loaded / total : 1));
+    request.addEventListener("load", () => {
+      if (request.status === 202) resolve(JSON.parse(request.responseText) as BatchStatus);
+      else reject(refusalOf(request.status, request.responseText));
+    });
+    request.addEventListener("error", () => {
+      reject(new Refusal(0, "The upload broke off. The server cannot be reached, or the file cannot be read."));
+    });
+    request.addEventListener("abort", () => reject(signal.reason as Error));
+    signal.addEventListener("abort", () => request.abort());
+    request.send(file);
+  });
+}
+
+export function pause(milliseconds: number): Promise<void> {
+  return new Promise((resolve) => setTimeout(resolve, milliseconds));
+}

@@ -1,0 +1,4 @@
+export interface PageData {
+  /** The paper's examples as JSON Lines. */
+  example: string;
+}

@@ -1,0 +1,104 @@
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { renderBlock } from "../../src/pool/render-block.js";
+import { decodeChunk, encodeChunk } from "../../src/shared/codec/chunk.js";
+import { Chunker } from "../../src/shared/codec/chunker.js";
+import { packResults } from "../../src/shared/codec/pack-results.js";
+import { parseRedisUrl } from "../../src/shared/redis/address.js";
+import { unpackResults } from "../../src/shared/codec/unpack-results.js";
+import { instances, jsonLines, solved } from "../support/instances.js";
+
+const seeded = { seed: 20_261_220, numRuns: 300 };
+const anyText = fc.string({ unit: "binary" });
+
+test("packed results come back, and are written, as the same JSON text", () => {
+  const variant = fc.record({
+    seed: fc.nat(1000),
+    jobs: fc.integer({ min: 1, max: 9 }),
+    name: fc.option(anyText),
+    fields: fc.record(
+      {
+        id: fc.oneof(anyText, fc.integer()),
+        meta: fc.jsonValue({ maxDepth: 2 }),
+        method: fc.constantFrom("exact", "published"),
+        clock: fc.constantFrom("agent", "machine"),
+        minLastShare: fc.constantFrom(1e-9, 0.01, 0.9),
+        bound: fc.constantFrom(0, 100, 1e200),
+        deteriorationRate: fc.constantFrom(0, 2, 1e60),
+      },
+      { requiredKeys: [] },
+    ),
+  });
+  fc.assert(
+    fc.property(fc.array(variant, { maxLength: 8 }), (variants) => {
+      const results = solved(
+        variants.map(({ seed, jobs, name, fields }) => {
+          const [instance] = instances(1, jobs, seed);
+          if (name !== null) instance.agents.B.jobNames = Array.from({ length: jobs }, (_, job) => name + job);
+          return { ...instance, ...fields };
+        }),
+      );
+      const block = { first: 0, packed: packResults(results) };
+      expect(jsonLines([...unpackResults(block)])).toBe(jsonLines(results));
+      const { text } = renderBlock({ block, layout: { format: "jsonl", jobs: false, varied: [] } });
+      expect(Buffer.from(text).toString()).toBe(jsonLines(results));
+    }),
+    seeded,
+  );
+});
+
+test("a chunk keeps every field of its entries", () => {
+  const entry = fc.record(
+    {
+      text: fc.uint8Array().map((bytes) => Buffer.from(bytes)),
+      file: fc.constantFrom("a.json", "ü.csv"),
+      line: fc.integer({ min: 1 }),
+      varied: fc.constantFrom({ bound: 1 }, { method: "exact" }),
+      overrides: fc.constant({ clock: "machine" as const }),
+      error: fc.constant({ code: "syntax_error" as const, message: "cut" }),
+    },
+    { requiredKeys: ["text"], noNullPrototype: true },
+  );
+  fc.assert(
+    fc.property(fc.array(entry, { minLength: 1 }), (entries) => {
+      expect(decodeChunk(encodeChunk(entries))).toEqual(entries);
+    }),
+    seeded,
+  );
+});
+
+test("a large instance is a chunk alone, and what precedes a read error comes before it", async () => {
+  async function* entries() {
+    yield [10, 10, 600_000, 10].map((bytes) => ({ text: Buffer.alloc(bytes) }));
+    throw new Error("the disk went");
+  }
+  const chunker = new Chunker(entries());
+  for (const count of [2, 1, 1]) {
+    expect(await chunker.peekChunk()).toHaveLength(count);
+    chunker.drop(count);
+  }
+  await expect(chunker.peekChunk()).rejects.toThrow("the disk went");
+});
+
+test.each([
+  ["redis://host", { endpoints: [{ host: "host", port: 6379 }], database: 0, tls: false, password: undefined }],
+  [
+    "rediss://ann:p%40:ss@[::1]:7000/3",
+    { endpoints: [{ host: "::1", port: 7000 }], username: "ann", password: "p@:ss", database: 3, tls: true },
+  ],
+  ["redis://:a/b@c?d@host", { password: "a/b@c?d", label: "redis://host" }],
+  ["redis+cluster://a:1,b:2", { topology: "cluster", endpoints: [{ port: 1 }, { port: 2 }] }],
+  [
+    "redis+sentinel://:pw@a,b:1/main/2?sentinelPassword=s@t+u",
+    {
+      endpoints: [{ port: 26_379 }, { port: 1 }],
+      masterName: "main",
+      database: 2,
+      password: "pw",
+      sentinelPassword: "s@t+u",
+      label: "redis+sentinel://a,b:1/main/2",
+    },
+  ],
+])("reads the Redis URL %s", (url, address) => {
+  expect(parseRedisUrl(url)).toMatchObject(address);
+});
