@@ -1,4 +1,5 @@
 // Follows the manual as a reader would. docs/testing.md says how its fenced blocks are treated.
+import assert from "node:assert/strict";
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
@@ -47,7 +48,7 @@ class Reader {
 
   /** Gives the standard output. `script` provides a terminal, without which commands print JSON Lines and no tables. */
   async run({ language, code, place }: Block): Promise<string> {
-    const { program, file } = INTERPRETERS[language] ?? expect.fail(`${place}: cannot run a block of "${language}"`);
+    const { program, file } = INTERPRETERS[language] ?? assert.fail(`${place}: cannot run a block of "${language}"`);
     this.save(file, code);
     const steps = ["stty cols 120 -onlcr", "source .exported", `${program} ./${file}`, "export -p >.exported"];
     const command = `bash -e -o pipefail -c '${steps.join("; ")}' 2>.errors`;
@@ -57,7 +58,7 @@ class Reader {
     });
     onTestFinished(() => void child.kill());
     const [output, [status]] = await Promise.all([text(child.stdout), once(child, "close")]);
-    expect(status, `${place}: ${readFileSync(this.#path(".errors"), "utf8")}`).toBe(0);
+    assert.equal(status, 0, `${place}: ${readFileSync(this.#path(".errors"), "utf8")}`);
     return output;
   }
 
@@ -79,8 +80,7 @@ class Reader {
 
 function expectShown(output: string, shown: string, place: string): void {
   const parts = shown.split(/^…\n/m).map((part) => part.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&"));
-  if (parts.length === 1) expect(output, place).toBe(shown);
-  else expect(output, place).toMatch(new RegExp(`^${parts.join("(?:.*\n)*")}$`));
+  assert.match(output, new RegExp(`^${parts.join("(?:.*\n)*")}$`), `${place} printed\n${output}but shows\n${shown}`);
 }
 
 test.each([
