@@ -1,10 +1,12 @@
 import { stat } from "node:fs/promises";
 import { type Command, Option } from "commander";
 import { resolveInputs } from "../../formats/read/inputs.js";
-import { readInputs } from "../../formats/read/entries.js";
+import { type ReadingOptions, readInputs } from "../../formats/read/entries.js";
+import { collectNotices } from "../../formats/read/notices.js";
 import { adjustEntries, parseVariations } from "../../formats/read/vary.js";
 import { CLOCKS, METHODS } from "../../model/choices.js";
 import type { EntryStream, Overrides } from "../../model/entry.js";
+import { tell } from "../terminal/tell.js";
 
 export interface InputOptions extends Overrides {
   vary?: string[];
@@ -13,7 +15,10 @@ export interface InputOptions extends Overrides {
 
 export interface Input {
   files: string[];
+  reading: ReadingOptions;
   entries: EntryStream;
+  /** What the readers ignored or skipped. It grows as reading goes on, and each is printed as it comes. */
+  notices: string[];
   /** The fields that --vary changes. */
   varied: string[];
   /** How many instances there are in all, judged by the share of the bytes read so far. Unknown for a pipe. */
@@ -51,12 +56,14 @@ export async function inputOf(paths: string[], { method, clock, vary = [], encod
   const files = await resolveInputs(paths);
   const totalBytes = (await Promise.all(files.map(sizeOf))).reduce((sum, size) => sum + size, 0);
   const combinations = variations.reduce((product, { values }) => product * values.length, 1);
+  const reading: ReadingOptions = { charset: encoding };
+  const { notices, onNotice } = collectNotices(tell);
   let bytesRead = 0;
   let instancesRead = 0;
   let ended = false;
 
   async function* read(): EntryStream {
-    for await (const group of readInputs(files, { charset: encoding, onBytes: (count) => (bytesRead += count) })) {
+    for await (const group of readInputs(files, { ...reading, onNotice, onBytes: (count) => (bytesRead += count) })) {
       instancesRead += group.length;
       yield group;
     }
@@ -65,6 +72,8 @@ export async function inputOf(paths: string[], { method, clock, vary = [], encod
 
   return {
     files,
+    reading,
+    notices,
     entries: adjustEntries(read(), { method, clock }, variations),
     varied: variations.map(({ path }) => path),
     estimateTotal: () => Math.round(combinations * instancesRead * (ended ? 1 : totalBytes / bytesRead)) || undefined,

@@ -6,13 +6,21 @@ import { asUtf8 } from "./encoding.js";
 import { labelOf, openInput } from "./inputs.js";
 import { splitJson } from "./json/split.js";
 
-export interface Source {
+/** What a user says about how to read their files. It is plain JSON, so it can be stored with a batch. */
+export interface ReadingOptions {
+  /** The encoding of text that has no byte-order mark. */
+  charset?: string;
+  /** For a field, the title of the table's column that holds it. */
+  columns?: Record<string, string>;
+}
+
+export interface Source extends ReadingOptions {
   /** Named in errors. Its extension is a hint at the format. */
   file?: string;
   /** A hint: clear content overrules it. */
   format?: InputFormat;
-  /** The encoding of text that has no byte-order mark. */
-  charset?: string;
+  /** Told once of each column, row or sheet that was ignored or skipped. */
+  onNotice?: (message: string) => void;
 }
 
 /** Reads instances in any format. A bad instance is an entry; input that may be incomplete throws. */
