@@ -1,4 +1,4 @@
-import type { Command } from "commander";
+import { type Command, Option } from "commander";
 import { type Layout, renderHeader } from "../formats/write/render.js";
 import { renderTable } from "./terminal/result-table.js";
 import { mapInOrder } from "../pool/in-order.js";
@@ -8,7 +8,7 @@ import { STATUSES } from "../model/choices.js";
 import type { Result } from "../model/result.js";
 import { type ResultBlock, unpackResults } from "../shared/codec/unpack-results.js";
 import { settlesWithin } from "../shared/waiting.js";
-import { type Output, type OutputOptions, withOutput } from "./options/output.js";
+import { type Output, withOutput } from "./options/output.js";
 import { formatCounts, formatDuration, withProgress } from "./terminal/progress.js";
 import { tell } from "./terminal/tell.js";
 
@@ -16,9 +16,7 @@ const TABLE_GROUP_ROWS = 100;
 /** On a terminal, rows wait no longer than this for their group to fill. */
 const TABLE_LINGER_MS = 1000;
 
-export interface ResultOptions extends OutputOptions {
-  jobs?: boolean;
-}
+export type { ResultOptions } from "./options/output.js";
 
 export interface Printing {
   output: Output;
@@ -31,7 +29,11 @@ export interface Printing {
 }
 
 export function withResultOutput(command: Command): Command {
-  return withOutput(command).option("--jobs", "a row for each job, in a table or CSV");
+  return withOutput(command)
+    .option("--jobs", "a row for each job, in a table or CSV")
+    .addOption(
+      new Option("--summary", "in JSON Lines, each agent's sequence in place of its jobs' details").conflicts("jobs"),
+    );
 }
 
 /** Columns are fitted to a group of rows at a time. Groups of a fixed size make the text independent of timing. */
@@ -83,12 +85,12 @@ async function* asData(
 
 /** The one way that results reach a user, whether solved here or by workers. Sets the exit status by what it printed. */
 export async function printResults(blocks: AsyncIterable<ResultBlock>, printing: Printing): Promise<Counts> {
-  const { output, jobs = false, varied } = printing;
+  const { output, varied } = printing;
   const { format } = output;
   const counts = noCounts();
   const startedAt = performance.now();
   const pieces =
-    format === "table" ? asTable(blocks, printing, counts) : asData(blocks, { format, jobs, varied }, printing, counts);
+    format === "table" ? asTable(blocks, printing, counts) : asData(blocks, output.layout(varied), printing, counts);
   await withProgress(
     "Solving",
     () => ({ done: sumCounts(counts), ...printing.position() }),

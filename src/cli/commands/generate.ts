@@ -16,7 +16,7 @@ export function generateCommand(): Command {
     .addHelpText("after", "\nExample:\n  slackq generate --count 100000 --jobs 10 | slackq submit -")
     .action(async (options: GenerateOptions & { output?: string }) => {
       const instances = generateInstances(options);
-      const output = await Output.of(options);
+      const output = await Output.of({ output: options.output });
       let text = "";
       for (const instance of instances) {
         text += `${JSON.stringify(instance)}\n`;

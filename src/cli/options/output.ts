@@ -2,6 +2,7 @@ import { constants } from "node:fs";
 import { access, type FileHandle, open, stat } from "node:fs/promises";
 import { dirname, extname } from "node:path";
 import { type Command, Option } from "commander";
+import type { Layout } from "../../formats/write/render.js";
 import { messageOf, SlackqError } from "../../model/errors.js";
 import { clearProgressLine } from "../terminal/tell.js";
 
@@ -11,6 +12,17 @@ export type OutputFormat = (typeof FORMATS)[number];
 export interface OutputOptions {
   output?: string;
   format?: OutputFormat;
+}
+
+export interface ResultOptions extends OutputOptions {
+  jobs?: boolean;
+  summary?: boolean;
+}
+
+/** How the options ask for results to be written as data. `varied` are the paths of the fields that --vary sets. */
+export function layoutOf({ format = "jsonl", jobs = false, summary }: ResultOptions, varied: string[]): Layout {
+  if (format === "table") throw new SlackqError("usage", "A table is for a terminal: choose another --format");
+  return { format, jobs, varied, summary };
 }
 
 /** The reader has seen enough, as `head` does. That ends the command quietly. */
@@ -28,10 +40,12 @@ export class Output {
   readonly format: OutputFormat;
   /** The terminal's width, if it is one. */
   readonly columns: number | undefined;
+  readonly #options: ResultOptions;
   readonly #path: string | undefined;
   #file: FileHandle | undefined;
 
-  private constructor(path: string | undefined, format: OutputFormat | undefined) {
+  private constructor(path: string | undefined, options: ResultOptions) {
+    const { format } = (this.#options = options);
     const isTerminal = path === undefined && process.stdout.isTTY;
     this.#path = path;
     this.columns = isTerminal ? process.stdout.columns : undefined;
@@ -39,10 +53,14 @@ export class Output {
   }
 
   /** Fails now, before any work, if the file cannot be written or is one of the `inputs`. */
-  static async of({ output, format }: OutputOptions, inputs: string[] = []): Promise<Output> {
-    const path = output === "-" ? undefined : output;
+  static async of(options: ResultOptions, inputs: string[] = []): Promise<Output> {
+    const path = options.output === "-" ? undefined : options.output;
     if (path !== undefined) await checkWritable(path, inputs);
-    return new Output(path, format);
+    return new Output(path, options);
+  }
+
+  layout(varied: string[]): Layout {
+    return layoutOf({ ...this.#options, format: this.format }, varied);
   }
 
   /** Resolves when the data has been taken, which is what holds a fast producer back. */

@@ -1,12 +1,16 @@
 import type { Result, SolvedResult } from "../../model/result.js";
+import { summaryOf } from "../../model/summary.js";
 import { csvHeader, csvPieces } from "./csv.js";
 
+/** How results are written. It is plain data, which is sent to threads and stored with a batch. */
 export interface Layout {
-  format: "jsonl" | "csv";
-  /** CSV only: a row for each job, not for each instance. */
+  format: "jsonl" | "csv" | "parquet";
+  /** In a table: a row for each job, not for each instance. */
   jobs: boolean;
-  /** CSV only: the paths of the varied fields, each a column. */
+  /** In a table: the paths of the varied fields, each a column. */
   varied: string[];
+  /** In JSON Lines: each agent's `sequence` in place of its `jobs`. */
+  summary?: boolean;
 }
 
 const SLICE_JOBS = 1000;
@@ -17,14 +21,15 @@ export function renderHeader(layout: Layout): string {
 
 /** One result, with its last line end. For 10 + 10 jobs JSON.stringify takes 37 µs, and a template by hand 49. */
 export function renderResult(result: Result, layout: Layout): string {
-  return layout.format === "jsonl" ? `${JSON.stringify(result)}\n` : [...renderPieces(result, layout)].join("");
+  if (layout.format !== "jsonl") return [...renderPieces(result, layout)].join("");
+  return `${JSON.stringify(layout.summary ? summaryOf(result) : result)}\n`;
 }
 
 /** The text of `renderResult` in slices, between which a server can attend to other requests. */
 export function* renderPieces(result: Result, layout: Layout): Generator<string, void> {
   if (layout.format === "csv") return yield* csvPieces(result, layout.jobs, layout.varied, SLICE_JOBS);
   const long = result.status === "solved" && result.agents.A.jobs.length + result.agents.B.jobs.length > SLICE_JOBS;
-  yield* long ? jsonPieces(result) : [renderResult(result, layout)];
+  yield* long && !layout.summary ? jsonPieces(result) : [renderResult(result, layout)];
 }
 
 /** Relies on `agents` and `jobs` being the last keys of their objects, as they are in the result's schema. */

@@ -31,7 +31,7 @@ const JOB_BYTES = 8 * (24 + DECIMAL_BYTES);
 /** Renders results straight into bytes. The text is exactly that of `renderResult`, which a test holds it to. */
 export class ResultBytes extends GrowingBytes {
   add(result: Result, layout: Layout): void {
-    if (layout.format !== "jsonl" || result.status !== "solved") {
+    if (layout.format !== "jsonl" || layout.summary || result.status !== "solved") {
       for (const piece of renderPieces(result, layout)) this.#text(piece);
       return;
     }
