@@ -14,6 +14,11 @@ const FAILURES = {
   redis_unsafe: { exitStatus: 3, httpStatus: 503 },
   redis_unwritable: { exitStatus: 3, httpStatus: 503 },
   redis_full: { exitStatus: 3, httpStatus: 429 },
+  location_not_allowed: { exitStatus: 2, httpStatus: 403 },
+  input_changed: { exitStatus: 2, httpStatus: 409 },
+  storage_unreachable: { exitStatus: 3, httpStatus: 503 },
+  storage_full: { exitStatus: 3, httpStatus: 503 },
+  storage_refused: { exitStatus: 3, httpStatus: 503 },
 } as const;
 
 export type ErrorCode = keyof typeof FAILURES;

@@ -23,6 +23,12 @@ export interface ConnectOptions {
   redisTimeoutSeconds?: number;
   /** Submit to a Redis that may evict keys, and so lose work. */
   allowEviction?: boolean;
+  /** A folder that all machines share, or `s3://bucket/prefix`, to hold input and results in place of Redis. */
+  storage?: string;
+  /** Further folders and S3 prefixes that batches may read from and write to. */
+  allowLocation?: string[];
+  /** How long S3 may stay silent before it counts as down. Default 20. */
+  storageTimeoutSeconds?: number;
   /** How long a submission under way waits for Redis to come back. Default 60. */
   outageSeconds?: number;
   /** Waiting input above which `submit` pauses. Default 1024. */

@@ -1,6 +1,7 @@
 import { availableParallelism } from "node:os";
 import { z } from "zod";
 import { SlackqError } from "../model/errors.js";
+import { locationOf } from "./storage/location.js";
 
 export interface Setting<Value> {
   /** As commander writes it, with the value's placeholder. */
@@ -33,6 +34,24 @@ const amount = (least: number, most: number): Kind<number> => ({
 const text: Kind<string> = { accepts: "text", schema: z.string().min(1) };
 const toggle: Kind<boolean> = { accepts: "true or false", schema: z.union([z.boolean(), z.stringbool()]) };
 
+const LOCATION_RULE = "a folder's path or s3://bucket[/prefix], with no credentials in it";
+const location = z.string().transform((given, context) => {
+  try {
+    return locationOf(given);
+  } catch {
+    context.addIssue(LOCATION_RULE);
+    return z.NEVER;
+  }
+});
+/** A repeated flag arrives as a list, and a variable as text. */
+const locations: Kind<string[]> = {
+  accepts: `a list, each item ${LOCATION_RULE}`,
+  schema: z.preprocess(
+    (value) => (typeof value === "string" ? value.split(",").flatMap((item) => item.trim() || []) : value),
+    z.array(location),
+  ),
+};
+
 function setting<Value>(flag: string, about: string, kind: Kind<Value>, fallback: NoInfer<Value>): Setting<Value> {
   return { flag, about, ...kind, fallback };
 }
@@ -51,6 +70,10 @@ export const SETTINGS = {
   prefix: setting("--prefix <name>", "start of every Redis key, to keep queues apart", { accepts: "1 to 64 letters, digits or . _ - :", schema: z.string().regex(/^[\w.:-]{1,64}$/) }, "slackq"),
   redisTimeoutSeconds: setting("--redis-timeout-seconds <s>", "how long Redis may stay silent before it counts as down", amount(1, 600), 5),
   allowEviction: setting("--allow-eviction", "use a Redis that may evict keys, and so lose work", toggle, false),
+
+  storage: optional("--storage <location>", "shared folder or s3://bucket/prefix that holds batches in place of Redis", { accepts: LOCATION_RULE, schema: location }),
+  allowLocation: setting("--allow-location <location>", "further place that batches may use; repeat it, or use commas in the variable", locations, []),
+  storageTimeoutSeconds: setting("--storage-timeout-seconds <s>", "how long S3 may stay silent before it counts as down", amount(0.1, 600), 20),
 
   outageSeconds: setting("--outage-seconds <s>", "how long a submission under way waits for Redis to come back", amount(0, DAY), 60),
   maxBacklogMb: setting("--max-backlog-mb <mb>", "waiting input above which producers pause", amount(0.001, 1e9), 1024),
@@ -81,7 +104,8 @@ export const SETTINGS = {
 export type SettingName = keyof typeof SETTINGS;
 export type Settings = { [Name in SettingName]: (typeof SETTINGS)[Name]["fallback"] };
 
-export const REDIS_SETTINGS = ["redisUrl", "redisCa", "prefix", "redisTimeoutSeconds"] as const;
+export const STORAGE_SETTINGS = ["storage", "allowLocation", "storageTimeoutSeconds"] as const;
+export const REDIS_SETTINGS = ["redisUrl", "redisCa", "prefix", "redisTimeoutSeconds", ...STORAGE_SETTINGS] as const;
 export const PRODUCER_SETTINGS = ["outageSeconds", "maxBacklogMb", "retentionSeconds", "abandonSeconds"] as const;
 export const POOL_SETTINGS = ["threads", "timeLimitSeconds", "solverMemoryMb"] as const;
 export const WORKER_SETTINGS = [...POOL_SETTINGS, "lockSeconds", "maxDeliveries", "shutdownSeconds"] as const;

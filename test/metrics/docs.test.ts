@@ -21,7 +21,7 @@ const operations = readText("docs/operations.md");
 test("the table of settings is that of settings.ts", () => {
   const rows = (Object.keys(SETTINGS) as SettingName[]).map((name) => {
     const { fallback = "none", about } = SETTINGS[name];
-    return [flagOf(name), variableOf(name), name === "threads" ? "every core" : String(fallback), about];
+    return [flagOf(name), variableOf(name), name === "threads" ? "every core" : String(fallback) || "none", about];
   });
   expect(rowsOf(operations, "--")).toEqual(rows);
 });

@@ -1,6 +1,6 @@
 import { randomUUID } from "node:crypto";
 import { Command } from "commander";
-import { POOL_SETTINGS, type Settings } from "../../shared/settings.js";
+import { POOL_SETTINGS, type Settings, STORAGE_SETTINGS } from "../../shared/settings.js";
 import { scopeWithin, settlesWithin, unlessAborted } from "../../shared/waiting.js";
 import { type Input, type InputOptions, inputOf, withInput } from "../options/input.js";
 import { catchInterrupts } from "../interrupt.js";
@@ -71,5 +71,5 @@ export function runCommand(): Command {
     .description("the whole queue in one go: a private Redis and worker, submit, wait, print, clean up")
     .addHelpText("after", ABOUT_REDIS);
   const settings = [...POOL_SETTINGS, "redisServer", "redisUrl", "redisCa", "allowEviction", "maxBacklogMb"] as const;
-  return withSettings(withResultOutput(withInput(command)), settings).action(run);
+  return withSettings(withResultOutput(withInput(command)), [...settings, ...STORAGE_SETTINGS]).action(run);
 }

@@ -12,7 +12,8 @@ import {
 function optionFor(name: SettingName): Option {
   const { flag, about, fallback }: Setting<unknown> = SETTINGS[name];
   const shownDefault = typeof fallback === "string" || typeof fallback === "number" ? `default ${fallback}; ` : "";
-  return new Option(flag, `${about} (${shownDefault}${variableOf(name)})`).helpGroup("Settings:");
+  const option = new Option(flag, `${about} (${shownDefault}${variableOf(name)})`).helpGroup("Settings:");
+  return Array.isArray(fallback) ? option.argParser((item, earlier?: string[]) => [...(earlier ?? []), item]) : option;
 }
 
 export function withSettings(command: Command, names: readonly SettingName[]): Command {
