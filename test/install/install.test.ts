@@ -61,13 +61,17 @@ async function expectUsable(specifier: string) {
 }
 
 test(
-  "npm start sets a fresh clone up; the package that it then packs works elsewhere",
+  "npm start sets a fresh clone up; it can then be linked, and its package works elsewhere",
   { timeout: INSTALL_MS },
   async () => {
     const clone = await freshClone();
     const table = await run(clone, "npm", "start");
     expect(table).toMatch(/example-1-exact .* 555\.968/);
     expect(table).toMatch(/example-1-published .* 1290\.739 +2500\.83/);
+
+    const prefix = useFolder();
+    await run(clone, "env", `npm_config_prefix=${prefix}`, "npm", "link");
+    expect(await run(clone, join(prefix, "bin/slackq"), "solve", "examples", "--format", "table")).toContain("555.968");
 
     await run(clone, "npm", "pack", "--ignore-scripts");
     await expectUsable(
