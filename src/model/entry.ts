@@ -5,6 +5,8 @@ import type { ResultError, Varied } from "./result.js";
 export interface Overrides {
   method?: Method;
   clock?: Clock;
+  interleave?: boolean;
+  effort?: number;
 }
 
 /**

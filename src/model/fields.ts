@@ -5,7 +5,9 @@ export interface Rule {
   expected: string;
   /** Set for a field that holds one of some words; any other holds a number. */
   words?: readonly string[];
-  accepts(value: number | string): boolean;
+  /** Set for a field that holds true or false, which `flagOf` reads from its words. */
+  isFlag?: boolean;
+  accepts(value: number | string | boolean): boolean;
   optional?: boolean;
 }
 
@@ -17,6 +19,23 @@ function wordRule(words: readonly string[]): Rule {
   return { expected: words.join(" or "), words, accepts: (value) => words.includes(value as string), optional: true };
 }
 
+const FLAG_WORDS = new Map([
+  ...["true", "yes", "1"].map((word) => [word, true] as const),
+  ...["false", "no", "0"].map((word) => [word, false] as const),
+]);
+
+export function flagOf(text: string): boolean | undefined {
+  return FLAG_WORDS.get(text.trim().toLowerCase());
+}
+
+const FLAG: Rule = {
+  expected: "true or false",
+  words: [...FLAG_WORDS.keys()],
+  isFlag: true,
+  accepts: (value) => typeof value === "boolean",
+  optional: true,
+};
+
 export const POSITIVE = numberRule("a number above 0", (value) => value > 0);
 const NOT_NEGATIVE = numberRule("a number of 0 or more", (value) => value >= 0);
 
@@ -27,6 +46,8 @@ export const INSTANCE_SCALARS: ReadonlyMap<string, Rule> = new Map([
   ["method", wordRule(METHODS)],
   ["clock", wordRule(CLOCKS)],
   ["minLastShare", { ...numberRule("a number between 0 and 1", (value) => value > 0 && value < 1), optional: true }],
+  ["interleave", FLAG],
+  ["effort", { ...POSITIVE, optional: true }],
 ]);
 
 export const AGENT_SCALARS: ReadonlyMap<string, Rule> = new Map([

@@ -1,7 +1,7 @@
 import { z } from "zod";
-import { CLOCKS, METHODS } from "./choices.js";
+import { type AgentName, type Clock, CLOCKS, type Method, METHODS } from "./choices.js";
 import { type Fault, factorsFault, isMatrix, metaFault, namesFault, workloadFault } from "./instance-faults.js";
-import { MAX_LIST_JOBS, MAX_MATRIX_JOBS, MAX_META_BYTES } from "./limits.js";
+import { MAX_INTERLEAVED_JOBS, MAX_LIST_JOBS, MAX_MATRIX_JOBS, MAX_META_BYTES } from "./limits.js";
 
 function report(payload: z.core.ParsePayload, fault: Fault | undefined): void {
   if (!fault) return;
@@ -87,6 +87,11 @@ export const instanceSchema = z
         .lt(1, SHARE)
         .optional()
         .describe("The least share of its budget that an agent's last job gets, for the exact method"),
+      interleave: z
+        .boolean("must be true or false")
+        .optional()
+        .describe("Search all schedules, not only those that run each agent as one block"),
+      effort: positive.optional().describe("How much of that search may be done, in counted steps; 1 unless given"),
       agents: agentsSchema,
     },
     "must be an object with kappa, deteriorationRate, bound and agents",
@@ -96,7 +101,30 @@ export const instanceSchema = z
       const message = 'must be "agent" for the published method; the exact method takes either clock';
       report(payload, { path: ["clock"], message });
     }
+    if (payload.value.interleave === true && payload.issues.length === 0)
+      report(payload, interleavingFault(payload.value));
   });
+
+function interleavingFault(instance: {
+  method?: Method;
+  clock?: Clock;
+  agents: Record<AgentName, Agent>;
+}): Fault | undefined {
+  if (instance.method === "published") {
+    return {
+      path: ["interleave"],
+      message: "goes only with the exact method: the published one runs each agent as one block",
+    };
+  }
+  if (instance.clock !== "machine") return undefined;
+  for (const name of ["A", "B"] as const) {
+    const jobs = instance.agents[name].workload.length;
+    if (jobs <= MAX_INTERLEAVED_JOBS) continue;
+    const message = `has ${jobs} jobs, but the limit with interleave is ${MAX_INTERLEAVED_JOBS}`;
+    return { path: ["agents", name, "workload"], message, code: "limit_exceeded" };
+  }
+  return undefined;
+}
 
 export type Instance = z.infer<typeof instanceSchema>;
 export type Agent = z.infer<typeof agentSchema>;

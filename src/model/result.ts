@@ -43,7 +43,7 @@ const identity = {
   id: z.union([z.string(), z.number()]).optional(),
   meta: z.unknown().optional(),
   varied: z
-    .record(z.string(), z.union([z.string(), z.number()]))
+    .record(z.string(), z.union([z.string(), z.number(), z.boolean()]))
     .optional()
     .describe("The values that --vary gave this instance, by field"),
 };
@@ -58,10 +58,13 @@ const solvedSchema = z.object({
   ...identity,
   status: z.literal("solved"),
   ...analysis,
-  order: z.enum(ORDERS),
+  order: z.enum(ORDERS).describe("The agent whose last job comes first, then the other"),
   cost: z.number().describe("A's cost"),
   makespan: z.number(),
   optimality: z.enum(OPTIMALITIES),
+  pattern: z.string().optional().describe("With interleave: whose job runs at each place, such as ABABBA"),
+  lowerBound: z.number().optional().describe("With interleave: no schedule costs A less"),
+  blocksCost: z.number().optional().describe("With interleave: A's cost without it"),
   agents: z.object({ A: agentScheduleSchema, B: agentScheduleSchema }),
 });
 

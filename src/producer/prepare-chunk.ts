@@ -31,6 +31,10 @@ export async function digestOf(entries: Entry[]): Promise<string> {
     overrides?.method,
     overrides?.clock,
     varied,
+    // Only where they are set, so that a batch stored before they existed keeps its digests.
+    ...(overrides?.interleave === undefined && overrides?.effort === undefined
+      ? []
+      : [overrides.interleave, overrides.effort]),
   ]);
   hash.update(JSON.stringify(shapes));
   for (const { text } of entries) {

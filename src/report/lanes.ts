@@ -1,5 +1,6 @@
 import type { AgentName } from "../model/choices.js";
 import type { ScheduledJob, SolvedResult } from "../model/result.js";
+import { runningOrder as placedJobs } from "../model/running-order.js";
 import { extentOf, type Scale, scaleOver } from "./scale.js";
 
 export interface RunningJob extends ScheduledJob {
@@ -26,12 +27,15 @@ export interface Lane extends JobRange {
   share: Span;
 }
 
-export function runningOrder({ order, agents }: SolvedResult): RunningJob[] {
-  return (order.split("") as AgentName[]).flatMap((agent) => {
-    const { jobs } = agents[agent];
-    const used = jobs.reduce((sum, { resource }) => sum + resource, 0);
-    return jobs.map((job) => ({ ...job, agent, share: used > 0 ? 100 * (job.resource / used) : 0 }));
-  });
+export function runningOrder(result: SolvedResult): RunningJob[] {
+  const usedBy = (agent: AgentName): number =>
+    result.agents[agent].jobs.reduce((sum, { resource }) => sum + resource, 0);
+  const used = { A: usedBy("A"), B: usedBy("B") };
+  return Array.from(placedJobs(result), ({ agent, job }) => ({
+    ...job,
+    agent,
+    share: used[agent] > 0 ? 100 * (job.resource / used[agent]) : 0,
+  }));
 }
 
 export function lanesOf(jobs: RunningJob[], range: JobRange, jobsPerLane: number): Lane[] {

@@ -1,3 +1,4 @@
+import { formatPattern, gapOf, savingOf } from "../formats/write/interleaving.js";
 import { remarkOf } from "../formats/write/wording.js";
 import type { Result } from "../model/result.js";
 
@@ -11,6 +12,11 @@ export interface Row extends Pick<Result, "index" | "id" | "varied" | "status"> 
   makespan?: number;
   minBound?: number;
   remark?: string;
+  pattern?: string;
+  lowerBound?: number;
+  /** In per cent. */
+  gap?: number;
+  saving?: number;
 }
 
 export function rowOf(result: Result): Row {
@@ -26,6 +32,10 @@ export function rowOf(result: Result): Row {
     row.cost = result.cost;
     row.costB = result.agents.B.cost;
     row.makespan = result.makespan;
+    row.pattern = result.pattern && formatPattern(result.pattern);
+    row.lowerBound = result.lowerBound;
+    row.gap = gapOf(result);
+    row.saving = savingOf(result);
   }
   return row;
 }

@@ -38,10 +38,16 @@ export function query<Shape extends z.ZodRawShape>(shape: Shape): z.ZodObject<Sh
 
 export const batchParams = z.object({ id: batchIdSchema });
 
+const EFFORT_RULE = "must be a number above 0";
+
 export const submissionFields = {
   priority: queryNumber(prioritySchema).optional().describe("From 1, which runs first, to 1000. Default 100"),
   method: z.enum(METHODS).optional().describe("Replaces every instance's method"),
   clock: z.enum(CLOCKS).optional().describe("Replaces every instance's clock"),
+  interleave: z.stringbool("must be true or false").optional().describe("Replaces every instance's interleave"),
+  effort: queryNumber(z.number(EFFORT_RULE).positive(EFFORT_RULE))
+    .optional()
+    .describe("Replaces every instance's effort"),
 };
 
 export function content(description: string, byType: Record<string, z.ZodType>): object {

@@ -7,6 +7,7 @@ import { adjustEntries, parseVariations } from "../../formats/read/vary.js";
 import { CLOCKS, METHODS } from "../../model/choices.js";
 import type { EntryStream, Overrides } from "../../model/entry.js";
 import { tell } from "../terminal/tell.js";
+import { positiveNumber } from "./values.js";
 
 export interface InputOptions extends Overrides {
   vary?: string[];
@@ -37,6 +38,9 @@ export function withInput(command: Command): Command {
     )
     .addOption(new Option("--method <method>", "replace every instance's method").choices(METHODS))
     .addOption(new Option("--clock <clock>", "replace every instance's clock").choices(CLOCKS))
+    .option("--interleave", "search all schedules, not only those that run each agent as one block")
+    .option("--no-interleave", "keep to blocks, whatever the instances say")
+    .option("--effort <n>", "how much of that search may be done, as a multiple of the default", positiveNumber)
     .addOption(
       varyOption(
         "solve once for each value, as in bound=500,1000 or agents.A.budget=80,100; repeat for every combination",
@@ -51,7 +55,8 @@ async function sizeOf(file: string): Promise<number> {
 }
 
 /** Checks the files and flags; reading starts when the entries are first asked for. */
-export async function inputOf(paths: string[], { method, clock, vary = [], encoding }: InputOptions): Promise<Input> {
+export async function inputOf(paths: string[], options: InputOptions): Promise<Input> {
+  const { method, clock, interleave, effort, vary = [], encoding } = options;
   const variations = parseVariations(vary);
   const files = await resolveInputs(paths);
   const totalBytes = (await Promise.all(files.map(sizeOf))).reduce((sum, size) => sum + size, 0);
@@ -74,7 +79,7 @@ export async function inputOf(paths: string[], { method, clock, vary = [], encod
     files,
     reading,
     notices,
-    entries: adjustEntries(read(), { method, clock }, variations),
+    entries: adjustEntries(read(), { method, clock, interleave, effort }, variations),
     varied: variations.map(({ path }) => path),
     estimateTotal: () => Math.round(combinations * instancesRead * (ended ? 1 : totalBytes / bytesRead)) || undefined,
   };

@@ -8,6 +8,12 @@ export function asNumber(text: string): number {
   return value;
 }
 
+export function positiveNumber(text: string): number {
+  const value = asNumber(text);
+  if (value > 0 && value < Infinity) return value;
+  throw new InvalidArgumentError("It must be a number above 0.");
+}
+
 export const wholeNumber =
   (least: number, most: number) =>
   (text: string): number => {

@@ -88,8 +88,8 @@ export function identityColumns<Row extends { index?: number; id?: string | numb
     { title: "id", value: (row) => row.id?.toString(), text: true, elastic: true, optional: true },
     ...varied.map((path) => ({
       title: printable(path.replace(/^agents\./, "")),
-      value: (row: Row) => (row.varied?.[path] as string | number | undefined)?.toString(),
-      text: path === "method" || path === "clock",
+      value: (row: Row) => (row.varied?.[path] as string | number | boolean | undefined)?.toString(),
+      text: ["method", "clock", "interleave"].includes(path),
     })),
   ];
 }

@@ -1,7 +1,8 @@
+import { formatPattern, gapOf, savingOf } from "../../formats/write/interleaving.js";
 import { asPublished, formatThreshold, remarkOf } from "../../formats/write/wording.js";
 import type { Result, SolvedResult } from "../../model/result.js";
 import { Grid, type GridColumn, identityColumns } from "./grid.js";
-import { renderSchedule } from "./schedule.js";
+import { INTERLEAVING_HINT, renderSchedule } from "./schedule.js";
 import { DEFAULT_COLUMNS, wrap } from "./text.js";
 
 export interface TableOptions {
@@ -18,9 +19,13 @@ export async function* renderTable(results: AsyncIterable<Result[]>, options: Ta
   if (options.jobs) return yield* renderSchedules(results, columns);
   const grid = new Grid(summaryColumns(options.varied), columns);
   let started = false;
+  let hasBlocks = false;
+  let hasPatterns = false;
   const render = (rows: Result[]): string => {
     const header = grid.fit(rows);
     const lines = rows.map((result) => {
+      hasBlocks ||= result.status === "solved" && result.optimality === "blocks";
+      hasPatterns ||= "pattern" in result;
       const remark = remarkOf(result);
       return grid.line(result) + (remark === undefined ? "" : wrap(remark, 4, columns));
     });
@@ -40,6 +45,7 @@ export async function* renderTable(results: AsyncIterable<Result[]>, options: Ta
     throw error;
   }
   if (waiting.length > 0) yield* renderSchedule(waiting[0], columns);
+  if (hasBlocks && !hasPatterns) yield `\n${wrap(INTERLEAVING_HINT, 0, columns)}`;
 }
 
 async function* renderSchedules(results: AsyncIterable<Result[]>, columns: number): AsyncIterable<string> {
@@ -70,12 +76,23 @@ function summaryColumns(varied: string[]): GridColumn<Result>[] {
     { title: "order", value: ifSolved((result) => result.order), text: true },
     { title: "cost A", value: ifSolved((result) => result.cost) },
     { title: "published", value: ifSolved((result) => asPublished(result.agents.A.publishedCost)), optional: true },
+    { title: "lower bound", value: ifSolved((result) => result.lowerBound), optional: true, spare: 0.5 },
+    { title: "gap %", value: ifSolved(gapOf), optional: true },
+    { title: "saving %", value: ifSolved(savingOf), optional: true },
     { title: "cost B", value: ifSolved((result) => result.agents.B.cost), spare: 2 },
     { title: "makespan", value: ifSolved((result) => result.makespan), spare: 3 },
     {
       title: "min bound",
       value: (result) => ("minBound" in result ? formatThreshold(result.minBound) : undefined),
       spare: 4,
+    },
+    {
+      title: "pattern",
+      value: ifSolved(({ pattern }) => pattern && formatPattern(pattern)),
+      text: true,
+      elastic: true,
+      optional: true,
+      spare: 0.7,
     },
   ];
   return [...identityColumns<Result>(varied), ...columns.filter(({ title }) => !varied.includes(title))];

@@ -1,6 +1,8 @@
+import { formatPattern, gapOf, savingOf } from "../../formats/write/interleaving.js";
 import { asPublished, formatNumber, formatThreshold, nameOf, remarkOf } from "../../formats/write/wording.js";
 import type { AgentName } from "../../model/choices.js";
 import type { Result, ScheduledJob, SolvedResult } from "../../model/result.js";
+import { runningOrder } from "../../model/running-order.js";
 import { Grid, type GridColumn } from "./grid.js";
 import { wrap } from "./text.js";
 
@@ -8,7 +10,10 @@ const OPTIMALITY = {
   global: "optimal",
   blocks: "optimal among schedules that run each agent as one block",
   none: "as the paper's algorithm finds it, which need not be optimal",
+  bounded: "the best that the search found",
 };
+
+export const INTERLEAVING_HINT = "On the machine clock, interleaving the agents may cost less: try --interleave.";
 
 interface JobRow extends ScheduledJob {
   agent: AgentName;
@@ -39,8 +44,7 @@ export function* renderSchedule(result: Result, columns: number): Generator<stri
   yield `${totalsOf(result)
     .map((line) => wrap(line, 2, columns))
     .join("")}\n`;
-  const agents = result.order.split("") as AgentName[];
-  const rows = agents.flatMap((agent) => result.agents[agent].jobs.map((job) => ({ agent, ...job })));
+  const rows = Array.from(runningOrder(result), ({ agent, job }) => ({ agent, ...job }));
   const grid = new Grid(JOB_COLUMNS, columns);
   yield grid.fit(rows);
   for (let from = 0; from < rows.length; from += SLICE_JOBS) {
@@ -61,6 +65,19 @@ function totalsOf(result: SolvedResult): string[] {
   return [
     `${agent("A")}: ${OPTIMALITY[result.optimality]}.`,
     `${agent("B")}. The least feasible bound is ${formatThreshold(result.minBound)}.`,
-    `${result.order[0]} runs first, and the last job ends at ${formatNumber(result.makespan)}.`,
+    `${(result.pattern ?? result.order)[0]} runs first, and the last job ends at ${formatNumber(result.makespan)}.`,
+    ...interleavingOf(result),
+  ];
+}
+
+function interleavingOf(result: SolvedResult): string[] {
+  const { pattern, lowerBound = 0, blocksCost = 0, cost, optimality } = result;
+  if (pattern === undefined) return optimality === "blocks" ? [INTERLEAVING_HINT] : [];
+  const saving = `saves ${savingOf(result)}% on the best blocks, which cost ${formatNumber(blocksCost)}`;
+  const gap =
+    optimality === "global" ? "" : `, which is ${gapOf(result)}% below this one. More --effort may close the gap`;
+  return [
+    `The pattern is ${formatPattern(pattern)}. Interleaving ${cost < blocksCost ? saving : "found no saving"}.`,
+    `No schedule costs A less than ${formatNumber(lowerBound)}${gap}.`,
   ];
 }

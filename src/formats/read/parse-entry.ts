@@ -27,6 +27,8 @@ export function parseEntry(entry: Entry): ParsedEntry {
   tidyInstance(instance);
   if (entry.overrides?.method) instance.method = entry.overrides.method;
   if (entry.overrides?.clock) instance.clock = entry.overrides.clock;
+  if (entry.overrides?.interleave !== undefined) instance.interleave = entry.overrides.interleave;
+  if (entry.overrides?.effort !== undefined) instance.effort = entry.overrides.effort;
   if (entry.varied) for (const path in entry.varied) setField(instance, path, entry.varied[path]);
   return { instance };
 }

@@ -3,11 +3,19 @@ import type { Entry, EntryStream, Overrides } from "../../model/entry.js";
 import { SlackqError } from "../../model/errors.js";
 import type { Varied } from "../../model/result.js";
 import { takingTurns } from "./bytes.js";
-import { AGENT_NAMES, AGENT_SCALARS, INSTANCE_SCALARS, plainNumber, quoted, type Rule } from "../../model/fields.js";
+import {
+  AGENT_NAMES,
+  AGENT_SCALARS,
+  flagOf,
+  INSTANCE_SCALARS,
+  plainNumber,
+  quoted,
+  type Rule,
+} from "../../model/fields.js";
 
 export interface Variation {
   path: string;
-  values: (string | number)[];
+  values: Varied[string][];
 }
 
 /** The fields that `--vary` can set, by path. */
@@ -32,10 +40,10 @@ export function parseVariations(specs: string[]): Variation[] {
     const path = spec.slice(0, equals).trim();
     const rule = VARIABLE_FIELDS.get(path) ?? refuse(unknownField(path));
     if (variations.some((other) => other.path === path)) refuse(`${path} is varied twice. List all its values at once`);
-    const values = new Set<string | number>();
+    const values = new Set<Varied[string]>();
     for (const part of spec.slice(equals + 1).split(",")) {
       const text = part.trim();
-      const value = rule.words ? text.toLowerCase() : (plainNumber(text) ?? text);
+      const value = (rule.isFlag ? flagOf(text) : rule.words ? text.toLowerCase() : plainNumber(text)) ?? text;
       if (!rule.words && /^0\d/.test(text)) {
         refuse(`${text} starts with a zero. Commas separate the values, so write 1000 for 1,000 and 0.05 for 0,05`);
       }

@@ -1,4 +1,4 @@
-export type Value = string | number | undefined;
+export type Value = string | number | boolean | undefined;
 
 /**
  * Where a spreadsheet may see a formula begin: at the start, and after anything that it might split at. Excel under

@@ -20,14 +20,16 @@ export function resultColumns<Item extends Row>(
   varied: string[],
   openerOf: (row: Item) => (() => void) | undefined,
 ): Column<Item>[] {
-  const variedIn = (row: Row, path: string): string | number | undefined =>
-    row.varied && Object.hasOwn(row.varied, path) ? row.varied[path] : undefined;
+  const variedIn = (row: Row, path: string): string | number | undefined => {
+    const value = row.varied && Object.hasOwn(row.varied, path) ? row.varied[path] : undefined;
+    return typeof value === "boolean" ? String(value) : value;
+  };
   const settings = (["method", "clock"] as const).filter((field) => !varied.includes(field));
   return [
     exactColumn("#", ({ index }) => index),
     exactColumn("Id", ({ id }) => id, "text"),
     ...varied.map((path) => {
-      const kind = path === "method" || path === "clock" ? "text" : undefined;
+      const kind = ["method", "clock", "interleave"].includes(path) ? "text" : undefined;
       return exactColumn<Item>(path, (row) => variedIn(row, path), kind);
     }),
     {
@@ -44,6 +46,10 @@ export function resultColumns<Item extends Row>(
     },
     { title: "Order", value: ({ order }) => order, kind: "text" },
     { title: "Cost A", value: ({ cost }) => cost },
+    { title: "Lower bound", value: ({ lowerBound }) => lowerBound, optional: true },
+    { title: "Gap %", value: ({ gap }) => gap, optional: true },
+    { title: "Saving %", value: ({ saving }) => saving, optional: true },
+    { title: "Pattern", value: ({ pattern }) => pattern, kind: "text", optional: true },
     { title: "Cost B", value: ({ costB }) => costB },
     { title: "Makespan", value: ({ makespan }) => makespan },
     {

@@ -1,3 +1,4 @@
+import { formatPattern, gapOf, savingOf } from "../../formats/write/interleaving.js";
 import { asPublished, counted, formatCount, formatThreshold, nameOf, printable } from "../../formats/write/wording.js";
 import type { SolvedResult } from "../../model/result.js";
 import { type Lane, lanesOf, readsBetterOnLogScale, type RunningJob, runningOrder } from "../lanes.js";
@@ -12,7 +13,10 @@ const MOST_LANES = 250;
 
 const CLAIMS = {
   global: "Optimal, given the least share of resource that each agent's last job must get.",
-  blocks: "Optimal among schedules that run each agent as one block.",
+  blocks:
+    "Optimal among schedules that run each agent as one block. Interleaving the agents may cost less: solve again with interleave.",
+  bounded:
+    "The best that the search found. No schedule costs less than the lower bound, and more effort may close the gap.",
   none: "As the paper's algorithm finds it, which need not be optimal. The bound applies to B's published cost.",
 };
 
@@ -30,7 +34,11 @@ const JOB_COLUMNS: Column<RunningJob & { place: number }>[] = [
   { title: "Late by", value: ({ tardiness }) => tardiness },
 ];
 
-function summaryOf({ agents: { A, B }, ...result }: SolvedResult): HTMLElement {
+const percent = (value: number | undefined): string | undefined => (value === undefined ? undefined : `${value}%`);
+
+function summaryOf(result: SolvedResult): HTMLElement {
+  const { A, B } = result.agents;
+  const order = result.order === "AB" ? "A, then B" : "B, then A";
   return element(
     "section",
     { class: "card", "aria-label": "Figures" },
@@ -39,12 +47,17 @@ function summaryOf({ agents: { A, B }, ...result }: SolvedResult): HTMLElement {
       ["Cost B", B.cost],
       ["Published cost A", asPublished(A.publishedCost)],
       ["Published cost B", asPublished(B.publishedCost)],
-      ["Order", result.order === "AB" ? "A, then B" : "B, then A"],
+      ["Lower bound", result.lowerBound],
+      ["Gap", percent(gapOf(result))],
+      ["Cost A with blocks", result.blocksCost],
+      ["Saving", percent(savingOf(result))],
+      [result.pattern ? "Last jobs" : "Order", order],
       ["Makespan", result.makespan],
       ["Slack A", A.slack],
       ["Slack B", B.slack],
       ["Least feasible bound", formatThreshold(result.minBound)],
     ]),
+    result.pattern !== undefined && hint(`Pattern: ${formatPattern(result.pattern)}.`),
     hint(`${CLAIMS[result.optimality]} Method: ${result.method}. Clock: ${result.clock}.`),
   );
 }

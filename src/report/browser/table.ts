@@ -8,6 +8,8 @@ export interface Column<Item> {
   cell?(item: Item): Node | string | undefined;
   /** A number unless given. Prose takes the room of the empty cells before it. */
   kind?: "text" | "prose";
+  /** Left out until a row has a value for it. */
+  optional?: boolean;
 }
 
 const PAGE_ROWS = 25;
@@ -33,6 +35,9 @@ export class Table<Item> {
   readonly #columns: Column<Item>[];
   readonly #heads: HTMLElement[];
   readonly #body = element("tbody");
+  readonly #headRow = element("tr");
+  #shown: Column<Item>[] = [];
+  #items: Item[] = [];
 
   constructor(label: string, columns: Column<Item>[], sortBy?: (column: Column<Item>) => void) {
     this.#columns = columns;
@@ -40,22 +45,38 @@ export class Table<Item> {
       const title = sortBy ? button(column.title, () => sortBy(column)) : column.title;
       return element("th", { scope: "col", class: column.kind ?? "number" }, title);
     });
-    const head = element("thead", {}, element("tr", {}, ...this.#heads));
+    const head = element("thead", {}, this.#headRow);
+    this.#showColumns((column) => !column.optional);
     this.element = element("div", { class: "scroller" }, element("table", { "aria-label": label }, head, this.#body));
   }
 
   show(items: Item[]): void {
     this.#body.replaceChildren();
+    this.#items = [];
     for (const item of items) this.add(item);
   }
 
   add(item: Item): void {
-    this.#body.append(element("tr", {}, ...cellsOf(this.#columns, item)));
+    const isNeeded = (column: Column<Item>): boolean =>
+      this.#shown.includes(column) || column.value(item) !== undefined;
+    if (this.#columns.filter(isNeeded).length > this.#shown.length) this.#showColumns(isNeeded);
+    this.#items.push(item);
+    this.#body.append(this.#rowOf(item));
   }
 
   markSorted(column: Column<Item>, descending: boolean): void {
     for (const head of this.#heads) head.removeAttribute("aria-sort");
     this.#heads[this.#columns.indexOf(column)].setAttribute("aria-sort", descending ? "descending" : "ascending");
+  }
+
+  #rowOf(item: Item): HTMLElement {
+    return element("tr", {}, ...cellsOf(this.#shown, item));
+  }
+
+  #showColumns(isShown: (column: Column<Item>) => boolean): void {
+    this.#shown = this.#columns.filter(isShown);
+    this.#headRow.replaceChildren(...this.#heads.filter((_, at) => this.#shown.includes(this.#columns[at])));
+    this.#body.replaceChildren(...this.#items.map((item) => this.#rowOf(item)));
   }
 }
 

@@ -93,9 +93,13 @@ export function uploadRoutes(app: App, { producer, clientTimeoutMs, draining, up
   }
 
   app.post("/v1/batches", { schema: submitSchema }, async (request, reply) => {
-    const { id, priority, method, clock, vary = [] } = request.query;
+    const { id, priority, method, clock, interleave, effort, vary = [] } = request.query;
     const variations = parseVariations([vary].flat());
-    const entries = adjustEntries(entriesOfBody(request.raw, clientTimeoutMs), { method, clock }, variations);
+    const entries = adjustEntries(
+      entriesOfBody(request.raw, clientTimeoutMs),
+      { method, clock, interleave, effort },
+      variations,
+    );
     const status = await upload(request, reply, entries, { id, priority, varied: variations.map(({ path }) => path) });
     return reply
       .code(202)
@@ -104,8 +108,12 @@ export function uploadRoutes(app: App, { producer, clientTimeoutMs, draining, up
   });
 
   app.post("/v1/solve", { schema: solveSchema }, async (request, reply) => {
-    const { priority, method, clock, wait } = request.query;
-    const entries = adjustEntries(onlyEntry(entriesOfBody(request.raw, clientTimeoutMs)), { method, clock }, []);
+    const { priority, method, clock, interleave, effort, wait } = request.query;
+    const entries = adjustEntries(
+      onlyEntry(entriesOfBody(request.raw, clientTimeoutMs)),
+      { method, clock, interleave, effort },
+      [],
+    );
     const { id } = await upload(request, reply, entries, { priority });
     const scope = requestScope(reply, draining);
     const message = `No result within ${wait} s. The instance stays queued: fetch /v1/batches/${id}/results later.`;

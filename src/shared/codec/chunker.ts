@@ -1,11 +1,14 @@
 import type { Entry, EntryStream } from "../../model/entry.js";
 import { settlesWithin, unlessAborted } from "../waiting.js";
+import { searchMs } from "./work.js";
 
 // Up to the size at which an instance is a chunk alone, solving time grows about in step with the text, so bytes are
 // the estimate of work. A full chunk takes some tens of milliseconds: long beside the millisecond that queueing it
 // costs, and short enough that a new batch soon gets its turn.
 const CHUNK_BYTES = 512 * 1024;
 const CHUNK_INSTANCES = 500;
+/** An interleaved search takes far longer than its text suggests, so it counts as further bytes: 50 ms fill a chunk. */
+const BYTES_PER_SEARCH_MS = CHUNK_BYTES / 50;
 
 /** How long a chunk that is not full waits for more, so that a trickle of input still gets results. */
 const LINGER_MS = 100;
@@ -17,6 +20,8 @@ export class Chunker {
   readonly #source: AsyncIterator<Entry[]>;
   readonly #signal: AbortSignal | undefined;
   #held: Entry[] = [];
+  /** The work of each held entry, in bytes. */
+  #sizes: number[] = [];
   #heldBytes = 0;
   #reading: Promise<void> | undefined;
   #ended = false;
@@ -37,8 +42,8 @@ export class Chunker {
     }
     let count = 0;
     let bytes = 0;
-    for (const { text } of this.#held) {
-      bytes += text.length;
+    for (const size of this.#sizes) {
+      bytes += size;
       if (count === CHUNK_INSTANCES || (count > 0 && bytes > CHUNK_BYTES)) break;
       count++;
     }
@@ -52,12 +57,14 @@ export class Chunker {
   }
 
   drop(count: number): void {
-    for (const { text } of this.#held.splice(0, count)) this.#heldBytes -= text.length;
+    this.#held.splice(0, count);
+    for (const size of this.#sizes.splice(0, count)) this.#heldBytes -= size;
   }
 
   /** Lets the source free what it holds. Not awaited, because a source that is waiting for input would not answer. */
   close(): void {
     this.#held = [];
+    this.#sizes = [];
     if (!this.#ended) this.#source.return?.().catch(() => {});
   }
 
@@ -73,8 +80,10 @@ export class Chunker {
         if (next.done) this.#ended = true;
         else {
           for (const entry of next.value) {
+            const size = entry.text.length + Math.round(BYTES_PER_SEARCH_MS * searchMs(entry));
             this.#held.push(entry);
-            this.#heldBytes += entry.text.length;
+            this.#sizes.push(size);
+            this.#heldBytes += size;
           }
         }
       },

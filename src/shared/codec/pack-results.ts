@@ -7,10 +7,15 @@
 //           number (4), resource, processing time, and tardiness or negated earliness (8 each)
 //
 // The other times are sums of these, which the solver forms in the same way, so they come back bit for bit.
+//
+// A result of an interleaved instance has its pattern and further figures among its texts. Only a block that holds one
+// has version 2, so that a reader of version 1 can still read the results of every batch that it could submit.
 import { GrowingBytes } from "../../formats/write/growing-bytes.js";
 import { CLOCKS, METHODS, OPTIMALITIES, ORDERS, STATUSES } from "../../model/choices.js";
-import { FORMAT_VERSION } from "./format-version.js";
-import type { AgentSchedule, Result, ResultError } from "../../model/result.js";
+import type { AgentSchedule, Result, ResultError, SolvedResult } from "../../model/result.js";
+
+const PLAIN_VERSION = 1;
+const INTERLEAVED_VERSION = 2;
 
 export const PACKED_JOB_BYTES = 28;
 /** The most that a record takes besides its jobs and texts. */
@@ -19,6 +24,7 @@ export const PACKED_RECORD_BYTES = 102;
 export interface PackedTexts extends Pick<Result, "id" | "meta" | "varied"> {
   message?: string;
   error?: ResultError;
+  interleaving?: Pick<SolvedResult, "pattern" | "lowerBound" | "blocksCost">;
   /** In sequence. */
   namesA?: (string | undefined)[];
   namesB?: (string | undefined)[];
@@ -32,6 +38,8 @@ function textsOf(result: Result): string {
   if (result.status === "solved") {
     texts.namesA = namesOf(result.agents.A);
     texts.namesB = namesOf(result.agents.B);
+    const { pattern, lowerBound, blocksCost } = result;
+    if (pattern !== undefined) texts.interleaving = { pattern, lowerBound, blocksCost };
   } else if (result.status === "infeasible") texts.message = result.message;
   else if (result.status !== "cancelled") texts.error = result.error;
   return JSON.stringify(texts);
@@ -41,7 +49,7 @@ function textsOf(result: Result): string {
 export class ResultPacker extends GrowingBytes {
   constructor() {
     super(4096);
-    this.bytes[this.at++] = FORMAT_VERSION;
+    this.bytes[this.at++] = PLAIN_VERSION;
   }
 
   add(result: Result): void {
@@ -61,6 +69,7 @@ export class ResultPacker extends GrowingBytes {
     this.#real(result.minBound);
     if (result.status !== "solved") return;
 
+    if (result.pattern !== undefined) this.bytes[0] = INTERLEAVED_VERSION;
     this.#real(result.cost);
     this.#real(result.makespan);
     this.#agent(result.agents.A);
@@ -104,5 +113,6 @@ export function packResults(results: Iterable<Result>): Uint8Array {
 }
 
 export function joinBlocks(blocks: Uint8Array[]): Uint8Array {
-  return Buffer.concat([Uint8Array.of(FORMAT_VERSION), ...blocks.map((block) => block.subarray(1))]);
+  const version = blocks.reduce((newest, block) => Math.max(newest, block[0]), PLAIN_VERSION);
+  return Buffer.concat([Uint8Array.of(version), ...blocks.map((block) => block.subarray(1))]);
 }

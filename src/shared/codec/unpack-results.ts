@@ -1,8 +1,9 @@
 // Reads the layout that pack-results.ts describes.
 import { CLOCKS, METHODS, OPTIMALITIES, ORDERS, STATUSES } from "../../model/choices.js";
+import { runningOrder } from "../../model/running-order.js";
 import { requireKnownFormat } from "./format-version.js";
 import type { PackedTexts } from "./pack-results.js";
-import type { AgentSchedule, Result, ScheduledJob } from "../../model/result.js";
+import type { AgentSchedule, Result, ScheduledJob, SolvedResult } from "../../model/result.js";
 
 /** Consecutive results of a batch, still packed. */
 export interface ResultBlock {
@@ -69,6 +70,15 @@ function readAgent(reader: BlockReader, published: boolean, names: PackedTexts["
   return published ? { cost, publishedCost, slack, jobs } : { cost, slack, jobs };
 }
 
+/** Each agent's jobs were read as if they ran back to back. */
+function interleaveTimes(result: SolvedResult): void {
+  let time = 0;
+  for (const { job } of runningOrder(result)) {
+    job.start = time;
+    job.completion = time += job.processingTime;
+  }
+}
+
 /** Fields are set in the order of the result's schema, so that its JSON is the same text as `solve`'s. */
 function readResult(reader: BlockReader, index: number): Result {
   const status = STATUSES[reader.byte()];
@@ -92,8 +102,10 @@ function readResult(reader: BlockReader, index: number): Result {
     result.cost = reader.real();
     result.makespan = reader.real();
     result.optimality = OPTIMALITIES[choices >> 3];
+    if (texts.interleaving) Object.assign(result, texts.interleaving);
     const published = method === "published";
     result.agents = { A: readAgent(reader, published, texts.namesA), B: readAgent(reader, published, texts.namesB) };
+    if (texts.interleaving) interleaveTimes(result as SolvedResult);
   }
   return result as Result;
 }

@@ -1,4 +1,6 @@
-import { MAX_LIST_JOBS } from "../../model/limits.js";
+import { searchLimitMs } from "../../model/effort.js";
+import type { Entry } from "../../model/entry.js";
+import { MAX_INTERLEAVED_JOBS, MAX_LIST_JOBS } from "../../model/limits.js";
 
 const [OPEN, CLOSE, COMMA] = Buffer.from("[],");
 
@@ -20,4 +22,49 @@ export function estimateJobs(text: Buffer): number {
     else if (byte === CLOSE && depth > 0) depth--;
   }
   return Math.min(items, 2 * MAX_LIST_JOBS);
+}
+
+const INTERLEAVE = Buffer.from("interleave");
+
+/** What follows a key, in any spelling that the readers accept. */
+const settingOf = (key: string, value: string): RegExp =>
+  new RegExp(String.raw`${key}["']?\s*:\s*["']?\s*${value}`, "i");
+const IS_INTERLEAVED = settingOf("interleave", "(true|yes|1)");
+const IS_MACHINE_CLOCK = settingOf("clock", "machine");
+const EFFORT = settingOf("effort", String.raw`([\d.e+-]+)`);
+
+/** Even a tiny search is worth spreading: a thread's first ones run before the code is optimised. */
+const LEAST_SEARCH_MS = 5;
+/** A search that ends in a proof takes about this, times the cube of both agents' jobs: 3 s at 100 + 100. */
+const MS_PER_CUBED_JOB = 4e-4;
+
+/** The likely time of an entry's interleaved search, from its text and without parsing it. 0 if it has none. */
+export function searchMs({ text, error, overrides, varied }: Entry): number {
+  const interleave = varied?.interleave ?? overrides?.interleave;
+  if (interleave === false || error || text.length > SCAN_BYTES) return 0;
+  if (interleave === undefined && !text.includes(INTERLEAVE)) return 0;
+  const json = text.toString("latin1");
+  const clock = varied?.clock ?? overrides?.clock ?? (IS_MACHINE_CLOCK.test(json) ? "machine" : "agent");
+  if (clock !== "machine" || !(interleave ?? IS_INTERLEAVED.test(json))) return 0;
+  const [one, other] = json.matchAll(/workload["']?\s*:\s*\[/g);
+  if (!other) return 0;
+  const counts = [one, other].map(({ index, 0: key }) => itemsFrom(text, index + key.length));
+  if (Math.max(...counts) > MAX_INTERLEAVED_JOBS) return 0;
+  return timeOf(counts[0] + counts[1], varied?.effort ?? overrides?.effort ?? EFFORT.exec(json)?.[1]);
+}
+
+function timeOf(jobs: number, given: unknown): number {
+  const effort = Number(given) > 0 ? Number(given) : 1;
+  return LEAST_SEARCH_MS + Math.min(MS_PER_CUBED_JOB * jobs ** 3, searchLimitMs(jobs, effort));
+}
+
+/** How many items the array has that opens just before `start`. */
+function itemsFrom(text: Buffer, start: number): number {
+  let items = 1;
+  for (let at = start, depth = 1; depth > 0 && at < text.length; at++) {
+    if (text[at] === COMMA) items += depth === 1 ? 1 : 0;
+    else if (text[at] === OPEN) depth++;
+    else if (text[at] === CLOSE) depth--;
+  }
+  return items;
 }

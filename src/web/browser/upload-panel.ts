@@ -1,6 +1,6 @@
 import type { BatchStatus } from "../../model/batch.js";
 import { upload } from "./api.js";
-import { button, card, element, hint, setText, toolbar } from "../../report/browser/dom.js";
+import { button, card, checkbox, element, hint, setText, toolbar } from "../../report/browser/dom.js";
 
 export interface UploadListener {
   onStart(): void;
@@ -18,6 +18,7 @@ export class UploadPanel {
   readonly #progress = element("progress", { "aria-label": "Upload" });
   readonly #sending: HTMLElement;
   #upload: AbortController | undefined;
+  #interleave = false;
 
   constructor(example: string, listener: UploadListener) {
     this.#listener = listener;
@@ -36,7 +37,11 @@ export class UploadPanel {
     const loadExample = button("Load the paper's examples", () => void this.#send(new File([example], "paper.jsonl")));
     const choices = toolbar(this.#choose, loadExample, "or drop a file here", this.#input);
     const formats = hint("Instances as JSON, JSON Lines, CSV, TSV or xlsx, gzipped or not. ", this.#status);
-    this.element = card("Solve a batch", element("div", { class: "drop" }, choices, formats, this.#sending));
+    const interleave = checkbox("Interleave the agents, which may cost less on the machine clock", false, (checked) => {
+      this.#interleave = checked;
+    });
+    const drop = element("div", { class: "drop" }, choices, toolbar(interleave), formats, this.#sending);
+    this.element = card("Solve a batch", drop);
     this.#takeDrops();
     // A batch outlives a reload, but an upload does not.
     addEventListener("beforeunload", (event) => {
@@ -78,7 +83,10 @@ export class UploadPanel {
     this.#sending.hidden = false;
     setText(this.#status, `Sending ${file.name}…`);
     try {
-      this.#listener.onBatch(await upload(file, signal, (share) => (this.#progress.value = share)), file.name);
+      this.#listener.onBatch(
+        await upload(file, this.#interleave, signal, (share) => (this.#progress.value = share)),
+        file.name,
+      );
     } catch (error) {
       if (!signal.aborted) this.#listener.onProblem(error);
     } finally {

@@ -1,4 +1,4 @@
-import { AGENT_NAMES, AGENT_SCALARS, INSTANCE_SCALARS, isRecord, plainNumber } from "../../../model/fields.js";
+import { AGENT_NAMES, AGENT_SCALARS, flagOf, INSTANCE_SCALARS, isRecord, plainNumber } from "../../../model/fields.js";
 
 const INSTANCE_FIELDS = [...INSTANCE_SCALARS];
 const AGENT_FIELDS = [...AGENT_SCALARS.keys()];
@@ -12,6 +12,7 @@ export function tidyInstance(instance: Record<string, unknown>): void {
   for (const [field, rule] of INSTANCE_FIELDS) {
     const value = instance[field];
     if (rule.optional && (value === null || value === "")) delete instance[field];
+    else if (rule.isFlag && typeof value === "string") instance[field] = flagOf(value) ?? value;
     else if (typeof value === "string") instance[field] = rule.words ? asWord(value, rule.words) : asNumber(value);
   }
   const { agents } = instance;

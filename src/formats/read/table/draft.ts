@@ -1,7 +1,7 @@
 import type { AgentName } from "../../../model/choices.js";
 import { MAX_LIST_JOBS, MAX_MATRIX_JOBS } from "../../../model/limits.js";
 import type { ResultError } from "../../../model/result.js";
-import { AGENT_SCALARS, INSTANCE_SCALARS, POSITIVE, type Rule } from "../../../model/fields.js";
+import { AGENT_SCALARS, flagOf, INSTANCE_SCALARS, POSITIVE, type Rule } from "../../../model/fields.js";
 import { type Cell, describeCell, isSpreadsheetError, textOf } from "./cell.js";
 import { type Header, placeOf } from "./header.js";
 import type { Notation, Reading } from "./notation.js";
@@ -37,7 +37,7 @@ export interface DraftAgent {
   spelt: { agent: number; instance: number };
 }
 
-const META: Rule = { expected: "JSON or text", words: [], accepts: (value) => !isSpreadsheetError(value) };
+const META: Rule = { expected: "JSON or text", words: [], accepts: (value) => !isSpreadsheetError(String(value)) };
 const INSTANCE_COLUMNS = new Map([...INSTANCE_SCALARS, ["meta", META]]);
 
 /** The rows of one instance, checked cell by cell. Numbers with two readings wait for the rest of the file. */
@@ -133,6 +133,8 @@ export class Draft {
   private check(cells: Cell[], row: number, column: number, rule: Rule, field: string, path: () => string): Reading {
     const cell = cells[column] ?? "";
     let value: Reading | undefined;
+    const flag = rule.isFlag ? flagOf(textOf(cell)) : undefined;
+    if (flag !== undefined) return String(flag);
     if (rule.words) value = rule === META ? textOf(cell) : textOf(cell).toLowerCase();
     else if (!(cell instanceof Date)) value = typeof cell === "number" ? cell : this.notation.read(cell);
     // Both readings of 1.234 are on the same side of 0 and of 1, which is all that the rules ask.

@@ -72,7 +72,7 @@ export class Finisher {
     const members: string[] = [];
     for (const [field, rule] of rules) {
       const value = this.single(scalars, field, prefix + field, rule.words !== undefined);
-      if (value !== undefined) members.push(`"${field}":${JSON.stringify(value)}`);
+      if (value !== undefined) members.push(`"${field}":${rule.isFlag ? value : JSON.stringify(value)}`);
       else if (!rule.optional) {
         const cause = this.draft.header.columns.has(field)
           ? `${field} is empty in every row of this ${prefix === "" ? "instance" : "agent"}. Fill it in once`

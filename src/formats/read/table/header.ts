@@ -93,10 +93,13 @@ export function readHeader(cells: Cell[], row: number, file: string | undefined,
     if (keys.includes(alias) && !columns.has(field)) columns.set(field, keys.indexOf(alias));
   }
   const used = new Set(columns.values());
+  // Beside no column for interleaving, "effort" is more likely a user's own figure for each job than our setting.
+  const fields = columns.has("interleave") ? FIELDS : FIELDS.filter((field) => field !== "effort");
   for (const [column, key] of keys.entries()) {
-    const meant = used.has(column) ? undefined : FIELDS.find((field) => !columns.has(field) && resembles(key, field));
+    const meant = used.has(column) ? undefined : fields.find((field) => !columns.has(field) && resembles(key, field));
     if (meant) refuse(`column ${columnLetters(column)} is called ${quoted(titles[column])}. Did you mean "${meant}"?`);
   }
+  if (!columns.has("interleave")) columns.delete("effort");
 
   const count = [...columns.keys()].filter((field) => /^w\d/.test(field)).length;
   const positions = Array.from(
