@@ -50,6 +50,11 @@ export class Guard {
     throw this.#refusal(location, named ? "leads through a link to a place that is not allowed" : "is not allowed");
   }
 
+  /** For removals: an allowed location itself may hold much that is not slackq's. */
+  refuseRoot(location: string): void {
+    if (this.#roots.includes(locationOf(location))) throw this.#refusal(location, "may not be removed as a whole");
+  }
+
   #refusal(location: string, fault: string): SlackqError {
     const storage = this.home === undefined ? "no --storage" : `--storage ${this.home}`;
     const further = this.#further.map((root) => `--allow-location ${root}`).join(", ") || "no --allow-location";

@@ -1,9 +1,11 @@
 import { SlackqError } from "../../model/errors.js";
-import type { Settings } from "../settings.js";
+import { SETTINGS, type Settings } from "../settings.js";
 import type { Backend, Child, ReadOptions, Staged, StoredFile, Upload } from "./backend.js";
 import { FolderBackend } from "./folder.js";
 import { Guard } from "./guard.js";
 import { isS3 } from "./location.js";
+import type { S3Backend } from "./s3.js";
+import { explainS3Error } from "./s3-errors.js";
 
 export type { Child, ReadOptions, Staged, StoredFile, Upload };
 
@@ -19,10 +21,13 @@ export class Storage {
   readonly home: string | undefined;
   readonly #guard: Guard;
   readonly #folders: FolderBackend;
+  readonly #timeoutSeconds: number;
+  #s3: Promise<S3Backend> | undefined;
 
   constructor(settings: StorageSettings) {
     this.#guard = new Guard(settings.storage, settings.allowLocation);
     this.#folders = new FolderBackend(this.#guard);
+    this.#timeoutSeconds = settings.storageTimeoutSeconds ?? SETTINGS.storageTimeoutSeconds.fallback;
     this.home = this.#guard.home;
   }
 
@@ -59,7 +64,7 @@ export class Storage {
     return this.#call(location, async (backend) => guarded(await backend.stage(location), backend, location));
   }
 
-  /** Replaces the file in one step. False if the staging was discarded meanwhile. */
+  /** Replaces the file in one step. False if the staging is gone: discarded, or published by an earlier try. */
   publish(staged: Staged): Promise<boolean> {
     return this.#call(staged.location, (backend) => backend.publish(staged));
   }
@@ -74,17 +79,27 @@ export class Storage {
   }
 
   /** For slackq's own objects, unfinished ones included. Links are removed, not followed. */
-  removeFolder(location: string): Promise<void> {
+  async removeFolder(location: string): Promise<void> {
+    this.#guard.refuseRoot(location);
     return this.#call(location, (backend) => backend.removeFolder(location));
   }
 
-  close(): void {}
+  /** Ends the requests to S3 that are under way, with `client_closed`. */
+  close(): void {
+    void this.#s3?.then((s3) => s3.close()).catch(() => {});
+    this.#s3 = undefined;
+  }
 
   async #backendOf(location: string): Promise<Backend> {
     // The folders ask the guard themselves, as they need the path that it resolves.
     if (!isS3(location)) return this.#folders;
     await this.check(location);
-    throw new SlackqError("usage", `${location}: S3 is not supported`);
+    // Loaded only now: the SDK costs every process and thread that has it time and memory.
+    this.#s3 ??= import("./s3.js").then(({ S3Backend }) => S3Backend.open(this.#timeoutSeconds));
+    return this.#s3.catch((error: unknown) => {
+      this.#s3 = undefined;
+      throw explainS3Error(error, location, this.#timeoutSeconds);
+    });
   }
 
   async #call<T>(location: string, work: (backend: Backend) => Promise<T>): Promise<T> {
