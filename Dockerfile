@@ -20,6 +20,8 @@ COPY --from=build /app/dist dist
 COPY package.json LICENSE ./
 COPY examples examples
 RUN ln -s /app/dist/cli/main.js /usr/local/bin/slackq
+# A new volume takes its owner from the folder that it is mounted on.
+RUN install -d -o 1000 -g 1000 /storage
 # The image's `node` user, by number so that Kubernetes can tell that it is not root. It cannot write to /app.
 USER 1000:1000
 ENTRYPOINT ["slackq"]

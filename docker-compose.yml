@@ -10,6 +10,8 @@ x-slackq: &slackq
   security_opt: ["no-new-privileges:true"]
   # SLACKQ_SHUTDOWN_SECONDS, up to 3 s to hand work back, and a margin.
   stop_grace_period: 30s
+  volumes:
+    - storage:/storage
   depends_on:
     redis:
       condition: service_healthy
@@ -19,6 +21,7 @@ x-slackq: &slackq
 
 x-slackq-environment: &slackq-environment
   REDIS_URL: redis://:${REDIS_PASSWORD:?Set REDIS_PASSWORD in .env}@redis:6379
+  SLACKQ_STORAGE: /storage
   SLACKQ_SHUTDOWN_SECONDS: "20"
   SLACKQ_RETENTION_SECONDS: ${SLACKQ_RETENTION_SECONDS:-}
   SLACKQ_LOG_LEVEL: ${SLACKQ_LOG_LEVEL:-}
@@ -143,5 +146,6 @@ services:
 
 volumes:
   redis:
+  storage:
   prometheus:
   grafana:

@@ -53,6 +53,14 @@ test("slackq's services set real settings, and have time to shut down", () => {
   }
 });
 
+test("the API and the workers share a storage volume that the image's user owns", () => {
+  const [, user, group] = /^USER (\d+):(\d+)$/m.exec(readText("Dockerfile"))!;
+  for (const { environment, volumes } of [api, worker]) {
+    expect(volumes).toEqual([`storage:${environment.SLACKQ_STORAGE}:rw`]);
+    expect(readText("Dockerfile")).toContain(`RUN install -d -o ${user} -g ${group} ${environment.SLACKQ_STORAGE}\n`);
+  }
+});
+
 test("Prometheus looks for the API and the workers where they listen", () => {
   const [apiJob, workerJob] = readYaml("deploy/prometheus/prometheus.yml").scrape_configs;
   const { host, port } = resolveSettings({}, api.environment);

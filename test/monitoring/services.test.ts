@@ -34,10 +34,12 @@ test("the services take a batch, keep it through a crash of Redis, report their 
   const { redis, api, worker } = await composeServices();
   const [redisPort, apiPort, metricsPort] = await Promise.all([freePort(), freePort(), freePort()]);
   const PATH = await useRedisPath(redisPort);
+  const storage = useFolder();
   const envOf = ({ environment }: Service) => ({
     ...environment,
     PATH,
     REDIS_URL: environment.REDIS_URL?.replace(/@redis:6379$/, `@127.0.0.1:${redisPort}`),
+    SLACKQ_STORAGE: environment.SLACKQ_STORAGE && storage,
     SLACKQ_HOST: "127.0.0.1",
     SLACKQ_PORT: `${apiPort}`,
     SLACKQ_METRICS_HOST: "127.0.0.1",

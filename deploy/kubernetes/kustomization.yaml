@@ -1,0 +1,14 @@
+# A base to build an overlay on: docs/operations.md#kubernetes. Redis, storage and Prometheus are yours to provide.
+apiVersion: kustomize.config.k8s.io/v1beta1
+kind: Kustomization
+
+resources:
+  - api.yaml
+  - worker.yaml
+  - scaler.yaml
+
+# Generated, so that a changed setting restarts the pods.
+configMapGenerator:
+  - name: slackq
+    literals:
+      - SLACKQ_SHUTDOWN_SECONDS=20

@@ -1,0 +1,132 @@
+import { readdirSync } from "node:fs";
+import { ScaledObject } from "@kubernetes-models/keda/keda.sh/v1alpha1/ScaledObject";
+import { Deployment } from "kubernetes-models/apps/v1/Deployment";
+import { Service } from "kubernetes-models/v1/Service";
+import { expect, test } from "vitest";
+import { parseAllDocuments } from "yaml";
+import { freePort } from "../../src/shared/redis/private-server.js";
+import { resolveSettings, type SettingName, SETTINGS, variableOf } from "../../src/shared/settings.js";
+import { readText, readYaml, scrape } from "../metrics/support.js";
+import { eventually, start, useFolder, useRedis } from "../support/fixtures.js";
+import { instances, jsonLines } from "../support/instances.js";
+
+const BASE = "deploy/kubernetes";
+const kustomization = readYaml(`${BASE}/kustomization.yaml`);
+const resources = (kustomization.resources as string[]).flatMap((file) =>
+  parseAllDocuments(readText(`${BASE}/${file}`)).map((document) => document.toJS()),
+);
+const [api, service, worker, scaler] = resources;
+const containerOf = (deployment: any) => deployment.spec.template.spec.containers[0];
+
+function environmentOf(deployment: any): Record<string, string> {
+  return Object.fromEntries([
+    ...kustomization.configMapGenerator[0].literals.map((literal: string) => literal.split("=")),
+    ...containerOf(deployment).env.map(({ name, value }: any) => [name, value]),
+  ]);
+}
+
+/**
+ * Throws if the resource breaks its schema, and gives the fields that the schema does not know. The validators let those
+ * pass, but they look at every field that they do know: so an unknown one is one that was never looked at.
+ */
+function unknownFields(resource: any): string[] {
+  const unread = new Set<string>();
+  function watched(value: unknown, path: string): unknown {
+    if (typeof value !== "object" || value === null) return value;
+    if (Array.isArray(value)) return value.map((item, index) => watched(item, `${path}[${index}]`));
+    const fields = Object.entries(value).map(([key, field]) => {
+      unread.add(`${path}.${key}`);
+      return [key, watched(field, `${path}.${key}`)];
+    });
+    return new Proxy(Object.fromEntries(fields), {
+      get: (target, key) => (unread.delete(`${path}.${String(key)}`), target[key]),
+    });
+  }
+  const model = { Deployment, Service, ScaledObject }[resource.kind as "Service"];
+  model.prototype.validate.call(watched(resource, ""));
+  // The schema of a custom resource leaves its metadata to the API server.
+  return [...unread].filter((path) => path !== ".metadata.name");
+}
+
+test("the kustomization names every manifest", () => {
+  expect(kustomization).toEqual({
+    apiVersion: "kustomize.config.k8s.io/v1beta1",
+    kind: "Kustomization",
+    resources: expect.any(Array),
+    configMapGenerator: [{ name: "slackq", literals: expect.any(Array) }],
+  });
+  expect(new Set([...kustomization.resources, "kustomization.yaml"])).toEqual(new Set(readdirSync(BASE)));
+});
+
+test.for(resources)("$kind $metadata.name keeps to its schema", (resource) => {
+  expect(unknownFields(resource)).toEqual([]);
+});
+
+test("a misspelt field and a wrong type are both caught", () => {
+  const altered = (resource: unknown, from: string, to: string) =>
+    unknownFields(JSON.parse(JSON.stringify(resource).replace(from, to)));
+  expect(altered(worker, "periodSeconds", "periodSecs")).toEqual([
+    ".spec.template.spec.containers[0].startupProbe.periodSecs",
+  ]);
+  expect(altered(service, "targetPort", "target")).toEqual([".spec.ports[0].target"]);
+  expect(altered(scaler, "maxReplicaCount", "maxReplicas")).toEqual([".spec.maxReplicas"]);
+  expect(() => altered(api, '"replicas":2', '"replicas":"2"')).toThrow("/spec/replicas");
+});
+
+test.for([api, worker])("$metadata.name sets real settings, is probed where it listens, and can shut down", (each) => {
+  const { template, selector } = each.spec;
+  const { ports, lifecycle, startupProbe, livenessProbe, readinessProbe, envFrom } = containerOf(each);
+  const environment = environmentOf(each);
+  const settings = resolveSettings({}, environment);
+  const variables = (Object.keys(SETTINGS) as SettingName[]).map(variableOf);
+  expect(variables).toEqual(expect.arrayContaining(Object.keys(environment)));
+  expect(envFrom).toContainEqual({ configMapRef: { name: "slackq" } });
+  expect(template.metadata.labels).toEqual(selector.matchLabels);
+
+  const [host, port] = each === api ? [settings.host, settings.port] : [settings.metricsHost, settings.metricsPort];
+  const scraped = Number(template.metadata.annotations["prometheus.io/port"]);
+  expect([host, ports[0].containerPort, scraped]).toEqual(["0.0.0.0", port, port]);
+  // Only readiness may depend on Redis: a restart would not mend it.
+  expect([startupProbe, livenessProbe, readinessProbe].map(({ httpGet }) => httpGet)).toEqual(
+    ["/healthz", "/healthz", "/readyz"].map((path) => ({ path, port: ports[0].name })),
+  );
+  const pauseSeconds = Number(lifecycle?.preStop.exec.command[1] ?? 0);
+  expect(template.spec.terminationGracePeriodSeconds).toBeGreaterThan(pauseSeconds + settings.shutdownSeconds + 3);
+});
+
+test("the Service finds the API, and the scaler and the limits fit the workers", () => {
+  expect(service.spec).toMatchObject({
+    selector: api.spec.template.metadata.labels,
+    ports: [{ targetPort: containerOf(api).ports[0].name }],
+  });
+  const { threads, solverMemoryMb } = resolveSettings({}, environmentOf(worker));
+  const { requests, limits } = containerOf(worker).resources;
+  expect([scaler.spec.scaleTargetRef.name, worker.spec.replicas]).toEqual([worker.metadata.name, undefined]);
+  expect([Number(requests.cpu), Number(scaler.spec.triggers[0].metadata.threshold)]).toEqual([threads, 60 * threads]);
+  expect(Number(/^(\d+)Gi$/.exec(limits.memory)![1]) * 1024).toBeGreaterThan(threads * solverMemoryMb);
+});
+
+test("as plain processes, the containers pass their probes, and the scaler's metric follows the backlog", async () => {
+  const [redis, storage] = [await useRedis(), useFolder()];
+  async function run(deployment: any) {
+    const { args, livenessProbe, readinessProbe } = containerOf(deployment);
+    const port = `${await freePort()}`;
+    const secrets = { REDIS_URL: redis.url, SLACKQ_API_KEY: "key", SLACKQ_STORAGE: storage };
+    const address = { SLACKQ_HOST: "127.0.0.1", SLACKQ_METRICS_HOST: "127.0.0.1" };
+    start(args, { ...environmentOf(deployment), ...secrets, ...address, SLACKQ_PORT: port, SLACKQ_METRICS_PORT: port });
+    const url = `http://127.0.0.1:${port}`;
+    for (const { httpGet } of [livenessProbe, readinessProbe]) {
+      await eventually(async () => (await fetch(url + httpGet.path)).status).toBe(200);
+    }
+    return { url };
+  }
+  const server = await run(api);
+  const [, metric] = /^max\((\w+)\)$/.exec(scaler.spec.triggers[0].metadata.query)!;
+  const backlog = async () => (await scrape(server))[metric];
+  const headers = { authorization: "Bearer key", "content-type": "application/x-ndjson" };
+  const answer = await fetch(`${server.url}/v1/batches`, { method: "POST", headers, body: jsonLines(instances(20)) });
+  expect(answer.status).toBe(202);
+  await eventually(backlog).toBeGreaterThan(0);
+  await run(worker);
+  await eventually(backlog).toBe(0);
+});
