@@ -1,6 +1,7 @@
 import { type Command, Option } from "commander";
-import { type Layout, renderHeader } from "../formats/write/render.js";
+import { isPlainText, type Layout, renderHeader } from "../formats/write/render.js";
 import { renderTable } from "./terminal/result-table.js";
+import { encodeAsTable } from "../pool/encode-results.js";
 import { mapInOrder } from "../pool/in-order.js";
 import { renderBlock, type Rendered, type RenderTask } from "../pool/render-block.js";
 import { type Counts, noCounts, sumCounts } from "../model/batch.js";
@@ -30,7 +31,7 @@ export interface Printing {
 
 export function withResultOutput(command: Command): Command {
   return withOutput(command)
-    .option("--jobs", "a row for each job, in a table or CSV")
+    .option("--jobs", "a row for each job, in a table, CSV, xlsx or Parquet")
     .addOption(
       new Option("--summary", "in JSON Lines, each agent's sequence in place of its jobs' details").conflicts("jobs"),
     );
@@ -64,7 +65,7 @@ function asTable(blocks: AsyncIterable<ResultBlock>, printing: Printing, counts:
   return renderTable(inGroups(blocks, counts, output.columns !== undefined), { jobs, varied, columns: output.columns });
 }
 
-async function* asData(
+async function* asText(
   blocks: AsyncIterable<ResultBlock>,
   layout: Layout,
   { renderer }: Printing,
@@ -83,21 +84,46 @@ async function* asData(
   yield header;
 }
 
+async function* counted(blocks: AsyncIterable<ResultBlock>, counts: Counts): AsyncIterable<Iterable<Result>> {
+  function* resultsOf(block: ResultBlock): Iterable<Result> {
+    for (const result of unpackResults(block)) {
+      counts[result.status]++;
+      yield result;
+    }
+  }
+  for await (const block of blocks) yield resultsOf(block);
+}
+
+async function* asReport(groups: AsyncIterable<Iterable<Result>>): AsyncIterable<string> {
+  const { reportOfResults } = await import("../report/batch-report.js");
+  const { reportHtml } = await import("../report/document.js");
+  const report = await reportOfResults(groups);
+  yield reportHtml(report);
+  for (const omission of report.omissions) tell(omission);
+}
+
+function piecesOf(
+  blocks: AsyncIterable<ResultBlock>,
+  printing: Printing,
+  counts: Counts,
+): AsyncIterable<string | Uint8Array> {
+  const { output, varied } = printing;
+  if (output.format === "table") return asTable(blocks, printing, counts);
+  if (output.format === "html") return asReport(counted(blocks, counts));
+  const layout = output.layout(varied);
+  return isPlainText(layout)
+    ? asText(blocks, layout, printing, counts)
+    : encodeAsTable(counted(blocks, counts), layout, tell);
+}
+
 /** The one way that results reach a user, whether solved here or by workers. Sets the exit status by what it printed. */
 export async function printResults(blocks: AsyncIterable<ResultBlock>, printing: Printing): Promise<Counts> {
-  const { output, varied } = printing;
-  const { format } = output;
   const counts = noCounts();
   const startedAt = performance.now();
-  const pieces =
-    format === "table" ? asTable(blocks, printing, counts) : asData(blocks, output.layout(varied), printing, counts);
   await withProgress(
     "Solving",
     () => ({ done: sumCounts(counts), ...printing.position() }),
-    async () => {
-      for await (const piece of pieces) await output.write(piece);
-      await output.end();
-    },
+    () => printing.output.writeAll(piecesOf(blocks, printing, counts)),
   );
   const troubled = counts.invalid + counts.failed + counts.cancelled > 0;
   if (troubled) process.exitCode = 1;

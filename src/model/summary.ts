@@ -1,4 +1,5 @@
 import type { AgentName } from "./choices.js";
+import { isRecord } from "./fields.js";
 import type { AgentSchedule, Result, SolvedResult } from "./result.js";
 
 /** `sequence` holds the jobs' numbers in running order. */
@@ -14,4 +15,15 @@ function summarize({ jobs, ...totals }: AgentSchedule): AgentSummary {
 export function summaryOf(result: Result): ResultSummary {
   if (result.status !== "solved") return result;
   return { ...result, agents: { A: summarize(result.agents.A), B: summarize(result.agents.B) } };
+}
+
+/** Whether the result shows its jobs, which is to say that it is solved and no summary. */
+export function hasJobs(result: Result | ResultSummary): result is SolvedResult {
+  return result.status === "solved" && "jobs" in result.agents.A;
+}
+
+/** Whether a value that has not been checked yet is meant as the summary of a schedule. */
+export function isSummary(value: unknown): boolean {
+  const agent = isRecord(value) && isRecord(value.agents) && value.agents.A;
+  return isRecord(agent) && agent.jobs === undefined && agent.sequence !== undefined;
 }

@@ -1,9 +1,11 @@
+import { z } from "zod";
 import { unreadable } from "../formats/read/bytes.js";
 import type { ReadResult } from "../formats/read/results.js";
 import { counted, describeError, nameOf } from "../formats/write/wording.js";
 import { type Result, resultSchema, type SolvedResult } from "../model/result.js";
+import { hasJobs, isSummary, type ResultSummary } from "../model/summary.js";
 import type { BatchReport } from "./data.js";
-import { type Limits, Selection } from "./selection.js";
+import { DEFAULT_LIMITS, type Limits, Selection } from "./selection.js";
 import { spreadOf } from "./spread.js";
 
 export interface ReportOptions extends Limits {
@@ -15,6 +17,15 @@ export interface ReportOptions extends Limits {
 }
 
 const MOST_CAUSES = 100;
+
+const [solvedSchema] = resultSchema.options;
+const agentSummarySchema = solvedSchema.shape.agents.shape.A.omit({ jobs: true }).extend({
+  sequence: z.array(z.int()),
+});
+const summarySchema = solvedSchema.extend({
+  cost: z.number().nonnegative(),
+  agents: z.object({ A: agentSummarySchema, B: agentSummarySchema }),
+});
 
 /** The schema lets any number pass, but no chart could place a negative time. */
 function impossibleIn({ cost, agents }: SolvedResult): string | undefined {
@@ -38,25 +49,59 @@ function mistakeIn(value: unknown): string | undefined {
 }
 
 /** The result, or why there is none. */
-function resultOf(read: ReadResult): Result | string {
+function resultOf(read: ReadResult): Result | ResultSummary | string {
   if ("error" in read) return describeError({ ...read.error, file: undefined });
   const place = read.line === undefined ? "a value" : `line ${read.line}`;
   const mistake = mistakeIn(read.value);
   if (mistake) return `${place} is ${mistake}`;
-  const { data, error } = resultSchema.safeParse(read.value);
+  const { data, error } = (isSummary(read.value) ? summarySchema : resultSchema).safeParse(read.value);
   if (error) {
     const [{ path, message }] = error.issues;
     return `${place} is not a result (${[path.join("."), message].filter(Boolean).join(": ")})`;
   }
-  const fault = data.status === "solved" && impossibleIn(data);
+  const fault = hasJobs(data) && impossibleIn(data);
   return fault ? `${place} is not a result (${fault})` : data;
 }
 
-/** Reads the results once. Beyond what the report holds, it keeps one number for each solved result. */
+/** Beyond what the report holds, it keeps one number for each solved result. */
+class Gathering {
+  readonly #selection: Selection;
+  readonly #costs: number[] = [];
+
+  constructor(limits: Limits) {
+    this.#selection = new Selection(limits);
+  }
+
+  add(result: Result | ResultSummary): void {
+    this.#selection.add(result);
+    if (result.status === "solved") this.#costs.push(result.cost);
+  }
+
+  finish(title: string, faults: BatchReport["unreadable"] = { count: 0, causes: [] }): BatchReport {
+    const { rows, omissions } = this.#selection.finish();
+    return {
+      kind: "batch",
+      title: rows.length === 1 ? nameOf(rows[0]) : title,
+      counts: this.#selection.counts,
+      spread: this.#costs.length > 0 ? spreadOf(this.#costs) : undefined,
+      rows,
+      omissions,
+      unreadable: faults,
+    };
+  }
+}
+
+/** The report of results as they come from the solver. */
+export async function reportOfResults(groups: AsyncIterable<Iterable<Result>>): Promise<BatchReport> {
+  const gathering = new Gathering(DEFAULT_LIMITS);
+  for await (const results of groups) for (const result of results) gathering.add(result);
+  return gathering.finish("Results");
+}
+
+/** The report of a file, which is read once. */
 export async function batchReportOf(input: AsyncIterable<ReadResult>, options: ReportOptions): Promise<BatchReport> {
   const { file, index, title } = options;
-  const selection = new Selection(options);
-  const costs: number[] = [];
+  const gathering = new Gathering(options);
   const faults: BatchReport["unreadable"] = { count: 0, causes: [] };
   let results = 0;
   for await (const read of input) {
@@ -68,20 +113,10 @@ export async function batchReportOf(input: AsyncIterable<ReadResult>, options: R
       continue;
     }
     results++;
-    if (index !== undefined && result.index !== index) continue;
-    selection.add(result);
-    if (result.status === "solved") costs.push(result.cost);
+    if (index === undefined || result.index === index) gathering.add(result);
   }
   if (results === 0) throw unreadable(file, ["it holds no results", ...faults.causes.slice(0, 1)].join(": "));
-  const { rows, omissions } = selection.finish();
-  if (rows.length === 0) throw unreadable(file, `of its ${counted(results, "result")}, none has the index ${index}`);
-  return {
-    kind: "batch",
-    title: rows.length === 1 ? nameOf(rows[0]) : title,
-    counts: selection.counts,
-    spread: costs.length > 0 ? spreadOf(costs) : undefined,
-    rows,
-    omissions,
-    unreadable: faults,
-  };
+  const report = gathering.finish(title, faults);
+  if (report.rows.length > 0) return report;
+  throw unreadable(file, `of its ${counted(results, "result")}, none has the index ${index}`);
 }

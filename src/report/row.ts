@@ -1,6 +1,7 @@
 import { formatPattern, gapOf, savingOf } from "../formats/write/interleaving.js";
 import { remarkOf } from "../formats/write/wording.js";
 import type { Result } from "../model/result.js";
+import type { ResultSummary } from "../model/summary.js";
 
 /** A result without its jobs: one line of a table. */
 export interface Row extends Pick<Result, "index" | "id" | "varied" | "status"> {
@@ -19,7 +20,7 @@ export interface Row extends Pick<Result, "index" | "id" | "varied" | "status"> 
   saving?: number;
 }
 
-export function rowOf(result: Result): Row {
+export function rowOf(result: Result | ResultSummary): Row {
   const { index, id, varied, status } = result;
   const row: Row = { index, id, varied, status, remark: remarkOf(result) };
   if ("method" in result) {

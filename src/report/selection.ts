@@ -3,6 +3,7 @@ import { counted, formatCount } from "../formats/write/wording.js";
 import { noCounts } from "../model/batch.js";
 import { STATUSES } from "../model/choices.js";
 import type { Result, SolvedResult } from "../model/result.js";
+import { hasJobs, type ResultSummary, type SolvedSummary } from "../model/summary.js";
 import { jobCountOf, type ReportRow } from "./data.js";
 import { type Row, rowOf } from "./row.js";
 
@@ -13,6 +14,8 @@ export interface Limits {
   chartJobs: number;
 }
 
+export const DEFAULT_LIMITS: Limits = { rows: 5000, chartJobs: 40_000 };
+
 const EXTREME_ROWS = 100;
 
 interface Kept {
@@ -21,6 +24,11 @@ interface Kept {
   row: Row;
   jobs: number;
   schedule?: SolvedResult;
+}
+
+function keep(place: number, result: Result | ResultSummary): Kept {
+  const schedule = hasJobs(result) ? result : undefined;
+  return { place, row: rowOf(result), jobs: schedule ? jobCountOf(schedule) : 0, schedule };
 }
 
 /** The solved results at one end of the cost range, the most extreme first, and the earlier first on a tie. */
@@ -34,11 +42,11 @@ class Extremes {
     this.#chartJobs = chartJobs;
   }
 
-  offer(place: number, result: SolvedResult): void {
+  offer(place: number, result: SolvedResult | SolvedSummary): void {
     const beats = ({ row }: Kept): boolean => this.#sign * result.cost > this.#sign * row.cost!;
     if (this.kept.length === EXTREME_ROWS && !beats(this.kept[EXTREME_ROWS - 1])) return;
     const rank = this.kept.findIndex(beats);
-    const entry = { place, row: rowOf(result), jobs: jobCountOf(result), schedule: result };
+    const entry = keep(place, result);
     this.kept.splice(rank < 0 ? this.kept.length : rank, 0, entry);
     this.kept.splice(EXTREME_ROWS);
     // The most extreme keeps its schedule whatever its size, so a report of one instance always has its charts.
@@ -58,6 +66,7 @@ export class Selection {
   readonly #dearest: Extremes;
   #places = 0;
   #jobs = 0;
+  #summaries = 0;
 
   constructor(limits: Limits) {
     this.#limits = limits;
@@ -65,15 +74,16 @@ export class Selection {
     this.#dearest = new Extremes(1, limits.chartJobs / 4);
   }
 
-  add(result: Result): void {
+  add(result: Result | ResultSummary): void {
     const place = this.#places++;
-    const solved = result.status === "solved" ? result : undefined;
     if (++this.counts[result.status] <= this.#limits.rows) {
-      const jobs = jobCountOf(result);
-      const fits = (this.#jobs += jobs) <= this.#limits.chartJobs;
-      this.#first.push({ place, row: rowOf(result), jobs, schedule: fits ? solved : undefined });
+      const entry = keep(place, result);
+      if ((this.#jobs += entry.jobs) > this.#limits.chartJobs) entry.schedule = undefined;
+      this.#first.push(entry);
     }
-    if (solved) for (const extremes of [this.#cheapest, this.#dearest]) extremes.offer(place, solved);
+    if (result.status !== "solved") return;
+    if (!hasJobs(result)) this.#summaries++;
+    for (const extremes of [this.#cheapest, this.#dearest]) extremes.offer(place, result);
   }
 
   finish(): { rows: ReportRow[]; omissions: string[] } {
@@ -99,7 +109,10 @@ export class Selection {
       const all = counted(this.counts[status], `${status} result`);
       return [`The table leaves out ${formatCount(missing)} of ${all}. It holds ${held}.`];
     });
-    if (withCharts(kept) === this.counts.solved) return omissions;
+    if (this.#summaries > 0) {
+      omissions.push(`There are no charts for ${counted(this.#summaries, "result")} written with --summary.`);
+    }
+    if (withCharts(kept) === this.counts.solved - this.#summaries) return omissions;
     const [early, cheap, dear] = [this.#first, this.#cheapest.kept, this.#dearest.kept].map(withCharts);
     const start = early > 0 ? `the first ${formatCount(early)}, ` : "";
     return [

@@ -12,12 +12,12 @@ interface Streaming {
 }
 
 /**
- * Sends text as fast as the client takes it. A failure before the first piece throws, and so becomes a problem
+ * Sends a body as fast as the client takes it. A failure before the first piece throws, and so becomes a problem
  * document. A later one cuts the connection, since a body that ended properly would pass for the whole.
  */
 export async function streamResponse(
   reply: FastifyReply,
-  pieces: AsyncGenerator<string, void> | Generator<string, void>,
+  pieces: AsyncGenerator<string | Uint8Array, void> | Generator<string, void>,
   streaming: Streaming,
 ): Promise<void> {
   const { raw, request } = reply;

@@ -1,7 +1,8 @@
 import { basename } from "node:path";
 import { Command } from "commander";
-import { frontierCsv, type FrontierResult } from "../../formats/write/frontier.js";
+import { frontierFields, type FrontierResult, frontierRows } from "../../formats/write/frontier.js";
 import { SlackqError } from "../../model/errors.js";
+import { formatNamedBy } from "../options/format.js";
 import { type InputOptions, inputOf, withInput } from "../options/input.js";
 import { Output, type OutputOptions, withOutput } from "../options/output.js";
 import { asNumber } from "../options/values.js";
@@ -29,8 +30,9 @@ async function writeFrontiers(
 ): Promise<void> {
   const { files, entries, varied } = await inputOf(paths, options);
   if (varied.includes("bound")) throw new SlackqError("usage", "A frontier covers every bound, so bound cannot vary");
-  const draws = /\.html?$/i.test(options.output ?? "");
-  if (draws && options.format) throw new SlackqError("usage", "An .html file gets a drawing, so leave out --format");
+  if (formatNamedBy(options.output) === "html" && (options.format ?? "html") !== "html") {
+    throw new SlackqError("usage", "An .html file gets a drawing, so leave out --format");
+  }
   const output = await Output.of(options, files);
   const { frontierOfEntry } = await import("../../pool/frontier-entry.js");
 
@@ -45,7 +47,12 @@ async function writeFrontiers(
     }
   }
 
-  if (draws) {
+  const { format } = output;
+  if (format === "csv" || format === "parquet" || format === "xlsx") {
+    const fields = frontierFields(varied);
+    return output.writeTable(fields, frontierRows(curves(), fields), format);
+  }
+  if (format === "html") {
     const { frontierReportOf } = await import("../../report/frontier-report.js");
     const { reportHtml } = await import("../../report/document.js");
     const named = paths.length === 1 && paths[0] !== "-";
@@ -55,10 +62,9 @@ async function writeFrontiers(
   } else {
     const render = {
       jsonl: (curve: FrontierResult) => `${JSON.stringify(curve)}\n`,
-      csv: (curve: FrontierResult) => frontierCsv(curve, varied),
       table: (curve: FrontierResult) =>
         (curve.index > 0 ? "\n" : "") + frontierTable(curve, output.columns || DEFAULT_COLUMNS),
-    }[output.format];
+    }[format];
     for await (const curve of curves()) await output.write(render(curve));
   }
   await output.end();

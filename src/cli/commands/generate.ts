@@ -1,5 +1,6 @@
 import { Command, Option } from "commander";
 import { FAMILIES, type GenerateOptions, generateInstances } from "../../solver/generate.js";
+import { requireName } from "../options/format.js";
 import { Output } from "../options/output.js";
 import { asNumber } from "../options/values.js";
 
@@ -16,7 +17,8 @@ export function generateCommand(): Command {
     .addHelpText("after", "\nExample:\n  slackq generate --count 100000 --jobs 10 | slackq submit -")
     .action(async (options: GenerateOptions & { output?: string }) => {
       const instances = generateInstances(options);
-      const output = await Output.of({ output: options.output });
+      requireName(options.output, "jsonl");
+      const output = await Output.of({ output: options.output, format: "jsonl" });
       let text = "";
       for (const instance of instances) {
         text += `${JSON.stringify(instance)}\n`;

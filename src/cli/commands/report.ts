@@ -2,8 +2,9 @@ import { basename } from "node:path";
 import { Command } from "commander";
 import { labelOf, openInput, resolveInputs } from "../../formats/read/inputs.js";
 import { counted } from "../../formats/write/wording.js";
-import type { Limits } from "../../report/selection.js";
+import { DEFAULT_LIMITS, type Limits } from "../../report/selection.js";
 import { SlackqError } from "../../model/errors.js";
+import { requireName } from "../options/format.js";
 import { Output } from "../options/output.js";
 import { wholeNumber } from "../options/values.js";
 import { tell } from "../terminal/tell.js";
@@ -27,8 +28,13 @@ export function reportCommand(): Command {
     .argument("<results>", "JSON Lines or JSON, gzipped or not; - for standard input")
     .requiredOption("-o, --output <file>", "the HTML file to write; - for standard output")
     .option("--index <n>", "report only the result with this index", wholeNumber(0, Infinity))
-    .option("--rows <n>", "table rows to keep of each status", wholeNumber(1, 100_000), 5000)
-    .option("--chart-jobs <n>", "keep charts of the first results, up to this many jobs", wholeNumber(0, 1e6), 40_000)
+    .option("--rows <n>", "table rows to keep of each status", wholeNumber(1, 100_000), DEFAULT_LIMITS.rows)
+    .option(
+      "--chart-jobs <n>",
+      "keep charts of the first results, up to this many jobs",
+      wholeNumber(0, 1e6),
+      DEFAULT_LIMITS.chartJobs,
+    )
     .addHelpText("after", EXAMPLES)
     .action(writeReport);
 }
@@ -36,7 +42,8 @@ export function reportCommand(): Command {
 async function writeReport(path: string, options: Options): Promise<void> {
   const [file] = await resolveInputs([path]);
   if (file !== path) throw new SlackqError("usage", `The results must be one file, but ${path} is a folder`);
-  const output = await Output.of(options, [file]);
+  requireName(options.output, "html");
+  const output = await Output.of({ output: options.output, format: "html" }, [file]);
   const { readResults } = await import("../../formats/read/results.js");
   const { batchReportOf } = await import("../../report/batch-report.js");
   const { reportHtml } = await import("../../report/document.js");

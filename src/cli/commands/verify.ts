@@ -2,13 +2,11 @@ import { Command, Option } from "commander";
 import { labelOf, openInput, resolveInputs } from "../../formats/read/inputs.js";
 import { readInputs } from "../../formats/read/entries.js";
 import { parseVariations } from "../../formats/read/vary.js";
-import type { Verdict } from "../../formats/write/verdicts.js";
 import { CLOCKS, METHODS } from "../../model/choices.js";
 import { SlackqError } from "../../model/errors.js";
 import { type InputOptions, varyOption } from "../options/input.js";
 import { Output, type OutputOptions, withOutput } from "../options/output.js";
 import { asNumber } from "../options/values.js";
-import { tell } from "../terminal/tell.js";
 
 interface Options extends InputOptions, OutputOptions {
   tolerance?: number;
@@ -20,8 +18,6 @@ A schedule needs only its order and, in sequence, each job's number and resource
 Examples:
   slackq solve plan.xlsx | slackq verify plan.xlsx -
   slackq verify plan.xlsx schedule.csv --tolerance 1e-4`;
-
-const GROUP_SIZE = 200;
 
 export function verifyCommand(): Command {
   const command = new Command("verify")
@@ -53,7 +49,7 @@ async function verifyFiles(instancesPath: string, resultsPath: string, options: 
   const output = await Output.of(options, [...instanceFiles, resultsFile]);
   const { readResults } = await import("../../formats/read/results.js");
   const { readScheduleCsv } = await import("../../formats/read/table/schedules.js");
-  const { verdictRenderer } = await import("../terminal/verdict-table.js");
+  const { printVerdicts } = await import("../print-verdicts.js");
   const { verifyAll } = await import("../../pool/verify/verify-all.js");
 
   const { method, clock, tolerance, encoding } = options;
@@ -62,19 +58,5 @@ async function verifyFiles(instancesPath: string, resultsPath: string, options: 
     readResults(openInput(resultsFile), labelOf(resultsFile), readScheduleCsv),
     { overrides: { method, clock }, variations, tolerance },
   );
-  const render = verdictRenderer(output.format, output.columns);
-  const group: Verdict[] = [];
-  let [valid, notValid] = [0, 0];
-  try {
-    for await (const verdict of verdicts) {
-      if (verdict.valid) valid++;
-      else notValid++;
-      if (group.push(verdict) === GROUP_SIZE) await output.write(render(group.splice(0)));
-    }
-  } finally {
-    if (group.length > 0) await output.write(render(group));
-  }
-  await output.end();
-  if (notValid > 0) process.exitCode = 1;
-  if (notValid > 0 || process.stderr.isTTY) tell(`${valid} valid, ${notValid} not valid`);
+  await printVerdicts(verdicts, output);
 }

@@ -1,17 +1,17 @@
 import { constants } from "node:fs";
 import { access, type FileHandle, open, stat } from "node:fs/promises";
-import { dirname, extname } from "node:path";
+import { dirname } from "node:path";
 import { type Command, Option } from "commander";
 import type { Layout } from "../../formats/write/render.js";
+import { type Column, encodeTable, type Rows, type TableFormat } from "../../formats/write/table/table.js";
 import { messageOf, SlackqError } from "../../model/errors.js";
-import { clearProgressLine } from "../terminal/tell.js";
-
-const FORMATS = ["table", "jsonl", "csv"] as const;
-export type OutputFormat = (typeof FORMATS)[number];
+import { clearProgressLine, tell } from "../terminal/tell.js";
+import { chooseFormat, FORMATS, isMisnamed, type OutputFormat } from "./format.js";
 
 export interface OutputOptions {
   output?: string;
   format?: OutputFormat;
+  locale?: string;
 }
 
 export interface ResultOptions extends OutputOptions {
@@ -20,19 +20,24 @@ export interface ResultOptions extends OutputOptions {
 }
 
 /** How the options ask for results to be written as data. `varied` are the paths of the fields that --vary sets. */
-export function layoutOf({ format = "jsonl", jobs = false, summary }: ResultOptions, varied: string[]): Layout {
-  if (format === "table") throw new SlackqError("usage", "A table is for a terminal: choose another --format");
-  return { format, jobs, varied, summary };
+export function layoutOf(options: ResultOptions, varied: string[]): Layout {
+  const { jobs = false, summary, locale } = options;
+  const format = chooseFormat(options, "jsonl");
+  if (format === "table" || format === "html") {
+    throw new SlackqError("usage", `--format ${format} is for people to read. Choose jsonl, csv, parquet or xlsx`);
+  }
+  return { format, jobs, varied, summary, locale };
 }
 
 /** The reader has seen enough, as `head` does. That ends the command quietly. */
 export class OutputClosed extends Error {}
 
 export function withOutput(command: Command): Command {
-  const about = "default: table on a terminal, csv for a .csv file, otherwise jsonl";
+  const about = "default: what the file's name says, table on a terminal, otherwise jsonl";
   return command
     .option("-o, --output <file>", "write to this file and not to standard output")
-    .addOption(new Option("--format <format>", about).choices(FORMATS));
+    .addOption(new Option("--format <format>", about).choices(FORMATS))
+    .option("--locale <language>", "CSV that a spreadsheet set to this language opens right, such as de or en");
 }
 
 /** Standard output or a file. A file is opened at the first write, so a command that fails early leaves it as it was. */
@@ -45,22 +50,40 @@ export class Output {
   #file: FileHandle | undefined;
 
   private constructor(path: string | undefined, options: ResultOptions) {
-    const { format } = (this.#options = options);
     const isTerminal = path === undefined && process.stdout.isTTY;
     this.#path = path;
     this.columns = isTerminal ? process.stdout.columns : undefined;
-    this.format = format ?? (isTerminal ? "table" : extname(path ?? "").toLowerCase() === ".csv" ? "csv" : "jsonl");
+    this.#options = options;
+    this.format = chooseFormat(options, isTerminal ? "table" : "jsonl");
+    if (isTerminal && (this.format === "parquet" || this.format === "xlsx")) {
+      throw new SlackqError("usage", `A terminal cannot show ${this.format}. Add -o FILE.${this.format}`);
+    }
   }
 
   /** Fails now, before any work, if the file cannot be written or is one of the `inputs`. */
   static async of(options: ResultOptions, inputs: string[] = []): Promise<Output> {
     const path = options.output === "-" ? undefined : options.output;
     if (path !== undefined) await checkWritable(path, inputs);
-    return new Output(path, options);
+    const output = new Output(path, options);
+    if (path !== undefined && isMisnamed(path, output.format)) {
+      tell(`${path} gets the format ${output.format}, though its name says otherwise.`);
+    }
+    return output;
   }
 
   layout(varied: string[]): Layout {
     return layoutOf({ ...this.#options, format: this.format }, varied);
+  }
+
+  /** Writes a table in a format that has rows and columns, and ends the output. */
+  async writeTable(columns: Column[], rows: Rows, format: TableFormat["format"]): Promise<void> {
+    await this.writeAll(encodeTable(columns, rows, { format, locale: this.#options.locale, onNotice: tell }));
+  }
+
+  /** Ends the output too. */
+  async writeAll(pieces: AsyncIterable<string | Uint8Array>): Promise<void> {
+    for await (const piece of pieces) await this.write(piece);
+    await this.end();
   }
 
   /** Resolves when the data has been taken, which is what holds a fast producer back. */

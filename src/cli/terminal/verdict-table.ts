@@ -1,21 +1,11 @@
-import { type Verdict, verdictCsv } from "../../formats/write/verdicts.js";
+import type { Verdict } from "../../formats/write/verdicts.js";
 import { Grid, type GridColumn, identityColumns } from "./grid.js";
-import { DEFAULT_COLUMNS, wrap } from "./text.js";
+import { wrap } from "./text.js";
 
 const SHOWN_VIOLATIONS = 10;
 
-/** Returns a function that renders each group of verdicts. The first group decides which varied fields are columns. */
-export function verdictRenderer(format: "table" | "jsonl" | "csv", columns?: number): (verdicts: Verdict[]) => string {
-  if (format === "jsonl") return (verdicts) => verdicts.map((verdict) => `${JSON.stringify(verdict)}\n`).join("");
-  let render: ((verdicts: Verdict[]) => string) | undefined;
-  return (verdicts) => {
-    const varied = Object.keys(verdicts.find((verdict) => verdict.varied)?.varied ?? {});
-    render ??= format === "csv" ? verdictCsv(varied) : asTable(varied, columns || DEFAULT_COLUMNS);
-    return render(verdicts);
-  };
-}
-
-function asTable(varied: string[], columns: number): (verdicts: Verdict[]) => string {
+/** Returns a function that renders each group of verdicts. */
+export function verdictTable(varied: string[], columns: number): (verdicts: Verdict[]) => string {
   const [place, ...identity] = identityColumns<Verdict>(varied);
   const figures: GridColumn<Verdict>[] = [
     { title: "verdict", value: ({ valid }) => (valid ? "valid" : "NOT VALID"), text: true },

@@ -1,21 +1,40 @@
 import type { Varied } from "../../model/result.js";
 import type { Frontier, FrontierPoint } from "../../solver/frontier.js";
-import { csvRow } from "./csv-cell.js";
+import { type Field, field, valuesOf, variedFields } from "./columns.js";
+import type { Value } from "./csv-cell.js";
 import { describeError } from "./wording.js";
 
 export type FrontierResult = { index: number; varied?: Varied } & Frontier;
 
-/** One instance's curve. The first of a batch brings the header. */
-export function frontierCsv(result: FrontierResult, allVaried: string[]): string {
-  const varied = allVaried.filter((path) => path !== "method" && path !== "clock");
-  const titles = ["status", "method", "clock", "bound", "cost", "costB", "order", "switch", "errorCode", "message"];
-  const header = result.index === 0 ? csvRow(["index", "id", ...varied, ...titles]) : "";
-  const start = [result.index, result.id, ...varied.map((path) => result.varied?.[path]), result.status];
-  if (result.status === "invalid") {
-    const { error, varied: { method, clock } = {} } = result;
-    return header + csvRow([...start, method, clock, "", "", "", "", "", error.code, describeError(error)]);
+/** A curve at one of its points. An invalid instance has one row, without a point. */
+type Row = FrontierResult & { point?: FrontierPoint };
+
+export function frontierFields(varied: string[]): Field<Row>[] {
+  const setting = (name: "method" | "clock"): Field<Row> =>
+    field(name, "text", (row) => (row.status === "invalid" ? row.varied?.[name] : row[name]));
+  return [
+    field("index", "integer", ({ index }) => index),
+    field("id", "text", ({ id }) => id),
+    ...variedFields(varied.filter((path) => path !== "method" && path !== "clock")),
+    field("status", "text", ({ status }) => status),
+    setting("method"),
+    setting("clock"),
+    field("bound", "number", ({ point }) => point?.bound),
+    field("cost", "number", ({ point }) => point?.cost),
+    field("costB", "number", ({ point }) => point?.costB),
+    field("order", "text", ({ point }) => point?.order),
+    field("switch", "boolean", ({ point }) => point && point.switch === true),
+    field("errorCode", "text", (row) => (row.status === "invalid" ? row.error.code : undefined)),
+    field("message", "text", (row) => (row.status === "invalid" ? describeError(row.error) : undefined)),
+  ];
+}
+
+export async function* frontierRows(
+  curves: AsyncIterable<FrontierResult>,
+  fields: Field<Row>[],
+): AsyncIterable<Value[][]> {
+  for await (const curve of curves) {
+    const points = curve.status === "invalid" ? [undefined] : curve.points;
+    yield points.map((point) => valuesOf(fields, { ...curve, point }));
   }
-  const row = ({ bound, cost, costB, order, switch: switches }: FrontierPoint): string =>
-    csvRow([...start, result.method, result.clock, bound, cost, costB, order, String(switches === true), "", ""]);
-  return header + result.points.map(row).join("");
 }

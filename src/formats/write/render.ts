@@ -4,13 +4,20 @@ import { csvHeader, csvPieces } from "./csv.js";
 
 /** How results are written. It is plain data, which is sent to threads and stored with a batch. */
 export interface Layout {
-  format: "jsonl" | "csv" | "parquet";
+  format: "jsonl" | "csv" | "parquet" | "xlsx";
   /** In a table: a row for each job, not for each instance. */
   jobs: boolean;
   /** In a table: the paths of the varied fields, each a column. */
   varied: string[];
   /** In JSON Lines: each agent's `sequence` in place of its `jobs`. */
   summary?: boolean;
+  /** In CSV: the language tag of the spreadsheet that is to open it. */
+  locale?: string;
+}
+
+/** Whether each result's text stands by itself, so that this file renders it. Otherwise `encodeTable` does. */
+export function isPlainText({ format, locale }: Layout): boolean {
+  return format === "jsonl" || (format === "csv" && locale === undefined);
 }
 
 const SLICE_JOBS = 1000;

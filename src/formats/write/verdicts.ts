@@ -1,6 +1,6 @@
 import type { Varied } from "../../model/result.js";
 import type { Verification, Violation } from "../../solver/verify/verify.js";
-import { csvRow } from "./csv-cell.js";
+import { type Field, field, variedFields } from "./columns.js";
 
 export interface Verdict extends Omit<Verification, "violations"> {
   /** The instance's place in its input, from 0. */
@@ -13,19 +13,16 @@ export interface Verdict extends Omit<Verification, "violations"> {
 
 const FIGURES = ["cost", "costB", "makespan", "optimum", "gap"] as const;
 
-export function verdictCsv(varied: string[]): (verdicts: Verdict[]) => string {
-  const header = [csvRow(["instance", "id", ...varied, "line", "valid", ...FIGURES, "codes", "violations", "notes"])];
-  const row = (verdict: Verdict): string =>
-    csvRow([
-      verdict.instance,
-      verdict.id,
-      ...varied.map((path) => verdict.varied?.[path]),
-      verdict.line,
-      String(verdict.valid),
-      ...FIGURES.map((figure) => verdict[figure]),
-      [...new Set(verdict.violations.map(({ code }) => code))].join(" "),
-      verdict.violations.map(({ message }) => message).join(" | "),
-      verdict.notes.join(" "),
-    ]);
-  return (verdicts) => [...header.splice(0), ...verdicts.map(row)].join("");
+export function verdictFields(varied: string[]): Field<Verdict>[] {
+  return [
+    field("instance", "integer", ({ instance }) => instance),
+    field("id", "text", ({ id }) => id),
+    ...variedFields(varied),
+    field("line", "integer", ({ line }) => line),
+    field("valid", "boolean", ({ valid }) => valid),
+    ...FIGURES.map((figure) => field<Verdict>(figure, "number", (verdict) => verdict[figure])),
+    field("codes", "text", ({ violations }) => [...new Set(violations.map(({ code }) => code))].join(" ")),
+    field("violations", "text", ({ violations }) => violations.map(({ message }) => message).join(" | ")),
+    field("notes", "text", ({ notes }) => notes.join(" ")),
+  ];
 }

@@ -1,5 +1,6 @@
 // How figures and results are put to people, in the terminal, in reports and on the page alike.
 import type { Result, ResultError } from "../../model/result.js";
+import type { ResultSummary } from "../../model/summary.js";
 
 /** Three decimals where that makes six or seven digits, as in 555.968 and 1290.739. At most 11 characters. */
 export function formatNumber(value: number): string {
@@ -43,7 +44,7 @@ export function asPublished(cost: number | undefined): number | undefined {
 }
 
 /** Why a result has no schedule. */
-export function remarkOf(result: Result): string | undefined {
+export function remarkOf(result: Result | ResultSummary): string | undefined {
   return "error" in result ? describeError(result.error) : "message" in result ? result.message : undefined;
 }
 

@@ -63,7 +63,8 @@ function omissionsNotice(omissions: string[]): Child {
 
 export async function batchView({ counts, spread, rows, omissions, unreadable }: BatchReport): Promise<Child[]> {
   const total = STATUSES.reduce((sum, status) => sum + counts[status], 0);
-  if (total === 1) {
+  const isSummary = counts.solved === 1 && rows[0].packed === undefined;
+  if (total === 1 && !isSummary) {
     const [{ packed, status, remark }] = rows;
     const view = packed ? scheduleView(await unpack(packed)) : card(`No schedule: ${status}`, element("p", {}, remark));
     return [unreadableNotice(unreadable), view];

@@ -1,7 +1,10 @@
 import { z } from "zod";
-import { type Layout, renderHeader, renderPieces } from "../../formats/write/render.js";
+import { isPlainText, type Layout, renderHeader, renderPieces } from "../../formats/write/render.js";
+import { dialectOf } from "../../formats/write/table/locale.js";
 import { type BatchStatus, hasEnded } from "../../model/batch.js";
-import { resultSchema } from "../../model/result.js";
+import { SlackqError } from "../../model/errors.js";
+import { type Result, resultSchema } from "../../model/result.js";
+import { encodeAsTable } from "../../pool/encode-results.js";
 import { type ResultBlock, unpackResults } from "../../shared/codec/unpack-results.js";
 import { pause } from "../../shared/waiting.js";
 import { batchStatus } from "../../producer/batches.js";
@@ -17,7 +20,13 @@ const EVENT_INTERVAL_MS = 100;
 /** Proxies drop a connection that stays silent for long. */
 const KEEP_ALIVE_MS = 10_000;
 
-const MEDIA_TYPES = { jsonl: "application/x-ndjson", csv: "text/csv; charset=utf-8" };
+const MEDIA_TYPES = {
+  jsonl: "application/x-ndjson",
+  csv: "text/csv; charset=utf-8",
+  parquet: "application/vnd.apache.parquet",
+  xlsx: "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+};
+const binary = z.string().meta({ format: "binary" });
 
 const resultsSchema = {
   summary: "Download results, in input order",
@@ -28,12 +37,19 @@ const resultsSchema = {
   querystring: query({
     offset: queryNumber(wholeFrom(0)).default(0),
     limit: queryNumber(wholeFrom(0)).optional(),
-    format: z.enum(["jsonl", "csv"]).default("jsonl"),
-    jobs: queryFlag.describe("CSV: a row for each job"),
+    format: z.enum(["jsonl", "csv", "parquet", "xlsx"]).default("jsonl"),
+    jobs: queryFlag.describe("CSV, Parquet and xlsx: a row for each job"),
+    summary: queryFlag.describe("JSON Lines: each agent's `sequence` in place of its `jobs`"),
+    locale: z.string().optional().describe("CSV for a spreadsheet set to this language, such as `de` or `en`"),
     follow: queryFlag.describe("Wait for the results to come"),
   }),
   response: {
-    200: content("One result a line", { "application/x-ndjson": resultSchema, "text/csv": z.string() }),
+    200: content("One result a line", {
+      "application/x-ndjson": resultSchema,
+      "text/csv": z.string(),
+      [MEDIA_TYPES.parquet]: binary,
+      [MEDIA_TYPES.xlsx]: binary,
+    }),
     ...problems,
   },
 };
@@ -48,28 +64,52 @@ const eventsSchema = {
   response: { 200: content("The events", { "text/event-stream": z.string() }), ...problems },
 };
 
-/** The text of the results from index `offset` up to, and not including, `end`. */
-async function* renderRange(
+/** The results from index `offset` up to, and not including, `end`, a block at a time. */
+async function* inRange(
   blocks: AsyncIterable<ResultBlock>,
-  layout: Layout,
   offset: number,
   end: number,
-): AsyncGenerator<string, void> {
-  yield renderHeader(layout);
-  if (offset >= end) return;
-  for await (const block of blocks) {
-    let text = "";
+): AsyncIterable<Iterable<Result>> {
+  let ended = offset >= end;
+  function* resultsOf(block: ResultBlock): Iterable<Result> {
     for (const result of unpackResults(block)) {
       if (result.index < offset) continue;
+      yield result;
+      if ((ended = result.index + 1 === end)) return;
+    }
+  }
+  if (ended) return;
+  for await (const block of blocks) {
+    yield resultsOf(block);
+    if (ended) return;
+  }
+}
+
+async function* bodyOf(
+  groups: AsyncIterable<Iterable<Result>>,
+  layout: Layout,
+): AsyncGenerator<string | Uint8Array, void> {
+  // Even if it is empty, this sends the headers, for which a client that follows should not have to wait.
+  yield isPlainText(layout) ? renderHeader(layout) : "";
+  if (!isPlainText(layout)) return yield* encodeAsTable(groups, layout);
+  for await (const results of groups) {
+    let text = "";
+    for (const result of results) {
       for (const piece of renderPieces(result, layout)) {
         if ((text += piece).length < PIECE_CHARACTERS) continue;
         yield text;
         text = "";
       }
-      if (result.index + 1 === end) return yield text;
     }
     yield text;
   }
+}
+
+function checkLayout({ format, jobs, summary, locale }: Omit<Layout, "varied">): void {
+  if (jobs && summary) throw new SlackqError("usage", "A summary leaves out the jobs, so ask for jobs or summary");
+  if (locale === undefined) return;
+  if (format !== "csv") throw new SlackqError("usage", "A locale is for CSV, so add format=csv");
+  dialectOf(locale);
 }
 
 async function* asEvents(statuses: AsyncIterable<BatchStatus>, signal: AbortSignal): AsyncGenerator<string, void> {
@@ -95,18 +135,19 @@ export function resultRoutes(app: App, { producer, clientTimeoutMs, draining }: 
 
   app.get("/v1/batches/:id/results", { schema: resultsSchema }, async (request, reply) => {
     const { id } = request.params;
-    const { offset, limit = Infinity, format, jobs, follow } = request.query;
+    const { offset, limit = Infinity, follow, ...asked } = request.query;
+    checkLayout(asked);
     const status = await batchStatus(producer, id);
     const { state, total, varied = [] } = status;
     const { signal } = follow ? requestScope(reply, draining) : requestScope(reply);
     // The headers promise an ended batch's every result, so if it is retried meanwhile, the download waits for them.
     const blocks = followBlocks(producer, id, { offset, follow: follow || hasEnded(status), signal, patienceMs });
     const headers = {
-      "content-type": MEDIA_TYPES[format],
+      "content-type": MEDIA_TYPES[asked.format],
       "slackq-state": state,
       "slackq-total": total,
     };
-    const pieces = renderRange(blocks, { format, jobs, varied }, offset, offset + limit);
+    const pieces = bodyOf(inRange(blocks, offset, offset + limit), { ...asked, varied });
     await streamResponse(reply, pieces, { headers, signal, clientTimeoutMs });
   });
 
