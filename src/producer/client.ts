@@ -27,7 +27,7 @@ export interface ConnectOptions {
   storage?: string;
   /** Further folders and S3 prefixes that batches may read from and write to. */
   allowLocation?: string[];
-  /** How long S3 may stay silent before it counts as down. Default 20. */
+  /** How long S3 may stay silent at each of three tries of a request. Default 20. */
   storageTimeoutSeconds?: number;
   /** How long a submission under way waits for Redis to come back. Default 60. */
   outageSeconds?: number;

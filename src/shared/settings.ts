@@ -73,7 +73,7 @@ export const SETTINGS = {
 
   storage: optional("--storage <location>", "shared folder or s3://bucket/prefix that holds batches in place of Redis", { accepts: LOCATION_RULE, schema: location }),
   allowLocation: setting("--allow-location <location>", "further place that batches may use; repeat it, or use commas in the variable", locations, []),
-  storageTimeoutSeconds: setting("--storage-timeout-seconds <s>", "how long S3 may stay silent before it counts as down", amount(0.1, 600), 20),
+  storageTimeoutSeconds: setting("--storage-timeout-seconds <s>", "how long S3 may stay silent at each of three tries of a request", amount(0.1, 600), 20),
 
   outageSeconds: setting("--outage-seconds <s>", "how long a submission under way waits for Redis to come back", amount(0, DAY), 60),
   maxBacklogMb: setting("--max-backlog-mb <mb>", "waiting input above which producers pause", amount(0.001, 1e9), 1024),

@@ -2,7 +2,9 @@ import { execFileSync } from "node:child_process";
 import * as fs from "node:fs";
 import { readdir } from "node:fs/promises";
 import { relative, resolve } from "node:path";
+import { Command } from "commander";
 import { describe, expect, onTestFinished, test } from "vitest";
+import { settingsOf, withSettings } from "../../src/cli/options/settings.js";
 import { resolveSettings } from "../../src/shared/settings.js";
 import { childOf, isWithin, locationOf } from "../../src/shared/storage/location.js";
 import { useFolder } from "../support/fixtures.js";
@@ -59,10 +61,12 @@ describe("locations", () => {
     expect([isWithin("/data", "/"), isWithin("s3://bucket", "/")]).toEqual([true, false]);
   });
 
-  test("the variable holds a list, and a flag's value is one location", () => {
+  test("the variable holds a list, and the flag may be repeated", () => {
     const environment = { SLACKQ_ALLOW_LOCATION: "/in/, s3://bucket/out," };
     expect(resolveSettings({}, environment).allowLocation).toEqual(["/in", "s3://bucket/out"]);
-    expect(resolveSettings({ allowLocation: ["/a,b"] }, environment).allowLocation).toEqual(["/a,b"]);
+    const command = withSettings(new Command(), ["allowLocation"]);
+    command.parse(["--allow-location", "/a,b", "--allow-location", "/c"], { from: "user" });
+    expect(settingsOf(command).allowLocation).toEqual(["/a,b", "/c"]);
   });
 });
 
