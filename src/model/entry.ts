@@ -21,6 +21,8 @@ export interface Entry {
   line?: number;
   /** Set if the reader already knows that the instance is invalid. */
   error?: ResultError;
+  /** Beside `error`: all the faults, if the reader found several. */
+  errors?: ResultError[];
   overrides?: Overrides;
   /** Values to put into the instance, by the field's path. They come back in the result. */
   varied?: Varied;

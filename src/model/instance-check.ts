@@ -1,17 +1,20 @@
 import { distance } from "fastest-levenshtein";
 import type { z } from "zod";
 import { messageOf } from "./errors.js";
-import { describeValue, type Fault, metaFault, shorten } from "./instance-faults.js";
+import { type Faults, withFaults } from "./faults.js";
+import { AGENT_NAMES, isRecord } from "./fields.js";
+import { clockFault, describeValue, type Fault, lengthFaults, metaFault, shorten } from "./instance-faults.js";
 import { agentSchema, agentsSchema, idSchema, type Instance, instanceSchema } from "./instance.js";
+import { MAX_FAULTS } from "./limits.js";
 import type { Result, ResultError } from "./result.js";
 
-export type Checked = { instance: Instance; error?: undefined } | { instance?: undefined; error: ResultError };
+export type Checked = { instance: Instance; error?: undefined } | ({ instance?: undefined } & Faults);
 
-/** The instance, or the first thing that is wrong with it. Never throws. */
+/** The instance, or what is wrong with it. Never throws. */
 export function checkInstance(input: unknown): Checked {
   try {
     const parsed = instanceSchema.safeParse(input);
-    return parsed.success ? { instance: parsed.data } : { error: explain(parsed.error.issues, input) };
+    return parsed.success ? { instance: parsed.data } : withFaults(explainAll(parsed.error.issues, input));
   } catch (cause) {
     // A getter or a proxy can throw while it is read.
     return { error: { code: "invalid_instance", message: `the instance could not be read: ${messageOf(cause)}` } };
@@ -43,15 +46,39 @@ export function valueAt(input: unknown, path: readonly PropertyKey[]): unknown {
   return path.reduce((value, key) => (value as Record<PropertyKey, unknown> | undefined)?.[key], input);
 }
 
-function explain(issues: z.core.$ZodIssue[], input: unknown): ResultError {
-  // A misspelt field is also a missing one, and the misspelling is what to mend.
-  const issue = issues.find(({ code }) => code === "unrecognized_keys") ?? issues[0];
-  if (issue.code === "unrecognized_keys") return unknownField(issue.path, issue.keys[0]);
+/** Unknown fields come first. A misspelt or misplaced field is also a missing one, which goes without saying. */
+function explainAll(issues: z.core.$ZodIssue[], input: unknown): ResultError[] {
+  const unknown = issues
+    .flatMap((issue) =>
+      issue.code === "unrecognized_keys" ? issue.keys.slice(0, MAX_FAULTS).map((key) => ({ issue, key })) : [],
+    )
+    .map(({ issue, key }) => unknownField(issue.path, key));
+  const isMeant = ({ path }: z.core.$ZodIssue): boolean =>
+    unknown.some(({ meant }) => meant !== undefined && meant === path.at(-1)) && valueAt(input, path) === undefined;
+  const others = issues.filter((issue) => issue.code !== "unrecognized_keys" && !isMeant(issue));
+  const errors = [...unknown.map(({ error }) => error), ...others.map((issue) => explain(issue, input))];
+  const further = faultsBetweenFields(input).map(errorOf);
+  return [...errors, ...further.filter(({ path }) => errors.every((error) => error.path !== path))];
+}
+
+/** The schema compares fields only once each of them is sound. */
+function faultsBetweenFields(input: unknown): Fault[] {
+  if (!isRecord(input)) return [];
+  const ofAgents = AGENT_NAMES.flatMap((name) => {
+    const agent = valueAt(input, ["agents", name]);
+    const faults = isRecord(agent) ? lengthFaults(agent) : [];
+    return faults.map((fault) => ({ ...fault, path: ["agents", name, ...fault.path] }));
+  });
+  return ofAgents.concat(clockFault(input) ?? []);
+}
+
+function errorOf({ code, message, path }: Omit<Fault, "path"> & { path: PropertyKey[] }): ResultError {
+  return { code: code ?? "invalid_instance", message: `${formatPath(path)} ${message}`, path: formatPath(path) };
+}
+
+function explain(issue: z.core.$ZodIssue, input: unknown): ResultError {
+  if (issue.code === "custom") return errorOf({ ...issue, code: (issue.params as Pick<Fault, "code">).code });
   const path = formatPath(issue.path);
-  if (issue.code === "custom") {
-    const code = (issue.params as Pick<Fault, "code">).code ?? "invalid_instance";
-    return { code, message: `${path} ${issue.message}`, path };
-  }
   const message = `${path || "an instance"} ${issue.message}, but is ${describeValue(valueAt(input, issue.path))}`;
   return path ? { code: "invalid_instance", message, path } : { code: "invalid_instance", message };
 }
@@ -60,7 +87,7 @@ function explain(issues: z.core.$ZodIssue[], input: unknown): ResultError {
 const FIELDS = [instanceSchema, agentsSchema, agentSchema].map((schema) => Object.keys(schema.shape));
 const HOMES = ["at the top of the instance", "inside agents", "inside agents.A and agents.B"];
 
-function unknownField(parent: PropertyKey[], key: string): ResultError {
+function unknownField(parent: PropertyKey[], key: string): { error: ResultError; meant?: string } {
   const path = formatPath([...parent, key]);
   const known = FIELDS[parent.length];
   const home = FIELDS.findIndex((fields) => fields.includes(key));
@@ -68,7 +95,8 @@ function unknownField(parent: PropertyKey[], key: string): ResultError {
   let advice = `the fields here are ${known.join(", ")}`;
   if (home >= 0) advice = `it belongs ${HOMES[home]}`;
   else if (nearest) advice = `did you mean "${nearest}"?`;
-  return { code: "unknown_field", message: `${path} is not a known field; ${advice}`, path };
+  const error: ResultError = { code: "unknown_field", message: `${path} is not a known field; ${advice}`, path };
+  return { error, meant: home >= 0 ? key : nearest };
 }
 
 /** The closest name, if it is close enough to be what was meant. */

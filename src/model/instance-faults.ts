@@ -1,4 +1,4 @@
-import { MAX_LIST_JOBS, MAX_MATRIX_JOBS, MAX_META_BYTES } from "./limits.js";
+import { MAX_FAULTS, MAX_LIST_JOBS, MAX_MATRIX_JOBS, MAX_META_BYTES } from "./limits.js";
 
 /** What is wrong inside one field. The message continues a sentence that starts with the field's path. */
 export interface Fault {
@@ -34,10 +34,10 @@ function tooLong(length: number, limit: number, form: string): Fault {
   return { path: [], code: "limit_exceeded", message: `has ${length} jobs, but the limit is ${limit} ${form}` };
 }
 
-function firstUnusable(values: unknown[]): number {
+function firstUnusable(values: unknown[], from: number): number {
   // Read once: as a module's variable it would be fetched again for each of millions of cells.
   const least = +MIN_NORMAL;
-  for (let at = 0, { length } = values; at < length; at++) {
+  for (let at = from, { length } = values; at < length; at++) {
     const value = values[at];
     if (!(typeof value === "number" && value >= least && value < Infinity)) return at;
   }
@@ -51,25 +51,33 @@ function numberFault(path: Fault["path"], value: unknown): Fault {
   return mismatch(path, "a number greater than 0", value);
 }
 
-function listFault(values: unknown[]): Fault | undefined {
-  if (values.length > MAX_LIST_JOBS) return tooLong(values.length, MAX_LIST_JOBS, "as a list");
-  const at = firstUnusable(values);
-  return at < 0 ? undefined : numberFault([at], values[at]);
+/** Adds a fault for each unusable number, after `path`, while there is room. */
+function addNumberFaults(faults: Fault[], values: unknown[], ...path: number[]): Fault[] {
+  for (let at = firstUnusable(values, 0); at >= 0 && faults.length < MAX_FAULTS; at = firstUnusable(values, at + 1)) {
+    faults.push(numberFault([...path, at], values[at]));
+  }
+  return faults;
 }
 
-function matrixFault(rows: unknown[]): Fault | undefined {
+function listFaults(values: unknown[]): Fault[] {
+  if (values.length > MAX_LIST_JOBS) return [tooLong(values.length, MAX_LIST_JOBS, "as a list")];
+  return addNumberFaults([], values);
+}
+
+function matrixFaults(rows: unknown[]): Fault[] {
   const jobs = rows.length;
-  if (jobs > MAX_MATRIX_JOBS) return tooLong(jobs, MAX_MATRIX_JOBS, `as a matrix, or ${MAX_LIST_JOBS} as a list`);
-  for (let job = 0; job < jobs; job++) {
+  if (jobs > MAX_MATRIX_JOBS) return [tooLong(jobs, MAX_MATRIX_JOBS, `as a matrix, or ${MAX_LIST_JOBS} as a list`)];
+  const faults: Fault[] = [];
+  for (let job = 0; job < jobs && faults.length < MAX_FAULTS; job++) {
     const row = rows[job];
-    if (!Array.isArray(row)) return mismatch([job], "an array with one number per position, like the first row", row);
-    if (row.length !== jobs) {
-      return { path: [job], message: `must have as many numbers as there are jobs, ${jobs}, but has ${row.length}` };
-    }
-    const at = firstUnusable(row);
-    if (at >= 0) return numberFault([job, at], row[at]);
+    if (!Array.isArray(row)) {
+      faults.push(mismatch([job], "an array with one number per position, like the first row", row));
+    } else if (row.length !== jobs) {
+      const message = `must have as many numbers as there are jobs, ${jobs}, but has ${row.length}`;
+      faults.push({ path: [job], message });
+    } else if (firstUnusable(row, 0) >= 0) addNumberFaults(faults, row, job);
   }
-  return undefined;
+  return faults;
 }
 
 /**
@@ -80,22 +88,48 @@ export function isMatrix(workload: unknown[]): workload is number[][] {
   return Array.isArray(Reflect.get(workload, 0));
 }
 
-export function workloadFault(value: unknown): Fault | undefined {
+export function workloadFaults(value: unknown): Fault[] {
   if (!Array.isArray(value) || value.length === 0) {
-    return mismatch([], "a square matrix (row = job, column = position) or an array of one number per job", value);
+    return [mismatch([], "a square matrix (row = job, column = position) or an array of one number per job", value)];
   }
-  return isMatrix(value) ? matrixFault(value) : listFault(value);
+  return isMatrix(value) ? matrixFaults(value) : listFaults(value);
 }
 
-export function factorsFault(value: unknown): Fault | undefined {
-  return Array.isArray(value) ? listFault(value) : mismatch([], "an array of one number per position", value);
+export function factorsFaults(value: unknown): Fault[] {
+  return Array.isArray(value) ? listFaults(value) : [mismatch([], "an array of one number per position", value)];
 }
 
-export function namesFault(value: unknown): Fault | undefined {
-  if (!Array.isArray(value)) return mismatch([], "an array of one string per job", value);
-  if (value.length > MAX_LIST_JOBS) return tooLong(value.length, MAX_LIST_JOBS, "as a list");
-  const at = value.findIndex((name) => typeof name !== "string");
-  return at < 0 ? undefined : mismatch([at], "a string", value[at]);
+export function namesFaults(value: unknown): Fault[] {
+  if (!Array.isArray(value)) return [mismatch([], "an array of one string per job", value)];
+  if (value.length > MAX_LIST_JOBS) return [tooLong(value.length, MAX_LIST_JOBS, "as a list")];
+  const faults: Fault[] = [];
+  for (let job = 0; job < value.length && faults.length < MAX_FAULTS; job++) {
+    if (typeof value[job] !== "string") faults.push(mismatch([job], "a string", value[job]));
+  }
+  return faults;
+}
+
+/** Where an agent's lists disagree with its workload. The agent may have other faults besides. */
+export function lengthFaults(agent: Record<string, unknown>): Fault[] {
+  const { workload } = agent;
+  const faults: Fault[] = [];
+  if (!Array.isArray(workload) || workload.length === 0) return faults;
+  if (agent.positionFactors && isMatrix(workload)) {
+    const message = "goes only with one workload per job: a matrix already has a column for each position";
+    faults.push({ path: ["positionFactors"], message });
+  }
+  for (const field of faults.length > 0 ? ["jobNames"] : ["positionFactors", "jobNames"]) {
+    const values = agent[field];
+    if (!Array.isArray(values) || values.length === workload.length) continue;
+    const message = `must have as many entries as there are jobs, ${workload.length}, but has ${values.length}`;
+    faults.push({ path: [field], message });
+  }
+  return faults;
+}
+
+export function clockFault({ method, clock }: Record<string, unknown>): Fault | undefined {
+  if (method !== "published" || clock !== "machine") return undefined;
+  return { path: ["clock"], message: 'must be "agent" for the published method; the exact method takes either clock' };
 }
 
 function metaLimit(message: string): Fault {

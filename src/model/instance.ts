@@ -1,16 +1,27 @@
 import { z } from "zod";
 import { type AgentName, type Clock, CLOCKS, type Method, METHODS } from "./choices.js";
-import { type Fault, factorsFault, isMatrix, metaFault, namesFault, workloadFault } from "./instance-faults.js";
+import {
+  clockFault,
+  type Fault,
+  factorsFaults,
+  lengthFaults,
+  metaFault,
+  namesFaults,
+  workloadFaults,
+} from "./instance-faults.js";
 import { MAX_INTERLEAVED_JOBS, MAX_LIST_JOBS, MAX_MATRIX_JOBS, MAX_META_BYTES } from "./limits.js";
 
-function report(payload: z.core.ParsePayload, fault: Fault | undefined): void {
-  if (!fault) return;
-  const { message, path, code } = fault;
-  payload.issues.push({ code: "custom", message, path, params: { code }, input: payload.value });
+type Found = Fault[] | Fault | undefined;
+
+function report(payload: z.core.ParsePayload, found: Found): void {
+  if (!found) return;
+  for (const { message, path, code } of Array.isArray(found) ? found : [found]) {
+    payload.issues.push({ code: "custom", message, path, params: { code }, input: payload.value });
+  }
 }
 
 /** A field that one plain loop checks, because a zod call for each of 4,000,000 cells would cost more than solving. */
-function bulk<T>(findFault: (value: unknown) => Fault | undefined, jsonSchema: z.GlobalMeta): z.ZodType<T, T> {
+function bulk<T>(findFault: (value: unknown) => Found, jsonSchema: z.GlobalMeta): z.ZodType<T, T> {
   return z
     .unknown()
     .check((payload) => report(payload, findFault(payload.value)))
@@ -34,15 +45,15 @@ export const agentSchema = z
       earlinessCost: notNegative.describe("Per unit of time that a job is early"),
       tardinessCost: positive.describe("Per unit of time that a job is late"),
       slackCost: notNegative.describe("Per unit of the agent's slack"),
-      workload: bulk<number[] | number[][]>(workloadFault, {
+      workload: bulk<number[] | number[][]>(workloadFaults, {
         description: "A square matrix (row = job, column = position), or one number per job",
         anyOf: [arrayOf(positives(MAX_MATRIX_JOBS), MAX_MATRIX_JOBS), positives(MAX_LIST_JOBS)],
       }),
-      positionFactors: bulk<number[]>(factorsFault, {
+      positionFactors: bulk<number[]>(factorsFaults, {
         description: "With one workload per job: what each position multiplies it by",
         ...positives(MAX_LIST_JOBS),
       }).optional(),
-      jobNames: bulk<string[]>(namesFault, {
+      jobNames: bulk<string[]>(namesFaults, {
         description: "One name per job, returned unchanged",
         ...arrayOf({ type: "string" }, MAX_LIST_JOBS),
       }).optional(),
@@ -50,20 +61,8 @@ export const agentSchema = z
     "must be an object with budget, earlinessCost, tardinessCost, slackCost and workload",
   )
   .check((payload) => {
-    const { workload, positionFactors, jobNames } = payload.value;
-    if (payload.issues.length > 0) return;
-    if (positionFactors && isMatrix(workload)) {
-      const message = "goes only with one workload per job: a matrix already has a column for each position";
-      report(payload, { path: ["positionFactors"], message });
-    }
-    report(payload, lengthFault("positionFactors", positionFactors, workload.length));
-    report(payload, lengthFault("jobNames", jobNames, workload.length));
+    if (payload.issues.length === 0) report(payload, lengthFaults(payload.value));
   });
-
-function lengthFault(field: string, values: unknown[] | undefined, jobs: number): Fault | undefined {
-  if (!values || values.length === jobs) return undefined;
-  return { path: [field], message: `must have as many entries as there are jobs, ${jobs}, but has ${values.length}` };
-}
 
 export const agentsSchema = z.strictObject({ A: agentSchema, B: agentSchema }, "must be an object with A and B");
 
@@ -97,10 +96,7 @@ export const instanceSchema = z
     "must be an object with kappa, deteriorationRate, bound and agents",
   )
   .check((payload) => {
-    if (payload.value.method === "published" && payload.value.clock === "machine") {
-      const message = 'must be "agent" for the published method; the exact method takes either clock';
-      report(payload, { path: ["clock"], message });
-    }
+    report(payload, clockFault(payload.value));
     if (payload.value.interleave === true && payload.issues.length === 0)
       report(payload, interleavingFault(payload.value));
   });

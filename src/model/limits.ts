@@ -6,3 +6,5 @@ export const MAX_INTERLEAVED_JOBS = 250;
 export const MAX_INSTANCE_BYTES = 256 * 1024 * 1024;
 /** Of `meta` as JSON. */
 export const MAX_META_BYTES = 4 * 1024;
+/** How many faults of one instance are named. */
+export const MAX_FAULTS = 50;

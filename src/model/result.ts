@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { CLOCKS, METHODS, OPTIMALITIES, ORDERS } from "./choices.js";
+import { MAX_FAULTS } from "./limits.js";
 
 const resultErrorSchema = z.object({
   code: z.enum([
@@ -78,7 +79,15 @@ const infeasibleSchema = z.object({
 export const resultSchema = z.discriminatedUnion("status", [
   solvedSchema,
   infeasibleSchema,
-  z.object({ ...identity, status: z.literal("invalid"), error: resultErrorSchema }),
+  z.object({
+    ...identity,
+    status: z.literal("invalid"),
+    error: resultErrorSchema,
+    errors: z
+      .array(resultErrorSchema)
+      .optional()
+      .describe(`If there are several faults: the first ${MAX_FAULTS}, starting with error`),
+  }),
   z.object({ ...identity, status: z.literal("failed"), error: resultErrorSchema }),
   z.object({ ...identity, status: z.literal("cancelled") }),
 ]);

@@ -2,7 +2,7 @@ import type { FrontierResult } from "../formats/write/frontier.js";
 import type { Entry } from "../model/entry.js";
 import type { Instance } from "../model/instance.js";
 import { type Frontier, frontier, type FrontierOptions } from "../solver/frontier.js";
-import { locate, parseEntry } from "../formats/read/parse-entry.js";
+import { locateAll, parseEntry } from "../formats/read/parse-entry.js";
 import { withVaried } from "../formats/read/vary.js";
 
 /** From text to curve, as `solveEntry` goes from text to result. The instance need not have a bound. */
@@ -10,8 +10,8 @@ export function frontierOfEntry(entry: Entry, index: number, options: FrontierOp
   const parsed = parseEntry(withVaried(entry, { ...entry.varied, bound: 0 }));
   const { id, meta, ...curve }: Frontier =
     "error" in parsed
-      ? { id: parsed.id, meta: parsed.meta, status: "invalid", error: parsed.error }
+      ? { id: parsed.id, meta: parsed.meta, status: "invalid", error: parsed.error, errors: parsed.errors }
       : frontier(parsed.instance as Instance, options);
-  if (curve.status === "invalid") curve.error = locate(curve.error, entry);
+  if (curve.status === "invalid") Object.assign(curve, locateAll(curve, entry));
   return { index, id, meta, varied: entry.varied, ...curve };
 }

@@ -1,18 +1,19 @@
 import { tooLarge } from "../formats/read/json/collector.js";
 import type { Entry } from "../model/entry.js";
 import { messageOf, SlackqError } from "../model/errors.js";
+import { faultsOf, withFaults } from "../model/faults.js";
 import { checkInstance, usableIdentity } from "../model/instance-check.js";
 import { MAX_INSTANCE_BYTES } from "../model/limits.js";
 import type { ResultError } from "../model/result.js";
 
 /** Checked here as `solve` checks it, since JSON would hide faults: it turns NaN into null, which reads as "not given". */
 function entryOf(instance: unknown): Entry {
-  const invalid = (error: ResultError): Entry => ({
+  const invalid = (...faults: ResultError[]): Entry => ({
     text: Buffer.from(JSON.stringify(usableIdentity(instance))),
-    error,
+    ...withFaults(faults),
   });
-  const { error } = checkInstance(instance);
-  if (error) return invalid(error);
+  const checked = checkInstance(instance);
+  if (checked.error) return invalid(...faultsOf(checked));
   try {
     const text = Buffer.from(JSON.stringify(instance));
     return text.length <= MAX_INSTANCE_BYTES ? { text } : invalid(tooLarge(MAX_INSTANCE_BYTES));

@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { CLOCKS, METHODS, ORDERS } from "../model/choices.js";
 import { SlackqError } from "../model/errors.js";
+import { faultsOf, withFaults } from "../model/faults.js";
 import { checkInstance, usableIdentity } from "../model/instance-check.js";
 import { idSchema, type Instance } from "../model/instance.js";
 import { resultSchema } from "../model/result.js";
@@ -33,7 +34,7 @@ const curveSchema = z.object({
 
 export const frontierSchema = z.discriminatedUnion("status", [
   curveSchema,
-  z.object({ ...identity, status: z.literal("invalid"), error: resultSchema.options[2].shape.error }),
+  z.object({ ...identity, ...resultSchema.options[2].pick({ status: true, error: true, errors: true }).shape }),
 ]);
 
 export type Frontier = z.infer<typeof frontierSchema>;
@@ -59,7 +60,7 @@ export function frontier(instance: Instance, options?: FrontierOptions): Frontie
   }
   const known = usableIdentity(instance);
   const checked = checkInstance(instance);
-  if (checked.error) return { ...known, status: "invalid", error: checked.error };
+  if (checked.error) return { ...known, status: "invalid", ...withFaults(faultsOf(checked)) };
   try {
     return { ...known, ...curveOf(checked.instance, count) };
   } catch (cause) {

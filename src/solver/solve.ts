@@ -1,6 +1,7 @@
+import type { Faults } from "../model/faults.js";
 import { checkInstance, usableIdentity } from "../model/instance-check.js";
 import type { Instance } from "../model/instance.js";
-import type { InfeasibleResult, Result, ResultError, SolvedResult } from "../model/result.js";
+import type { InfeasibleResult, Result, SolvedResult } from "../model/result.js";
 import { ExactPlanner } from "./blocks/exact.js";
 import { bestPlan, type Planner } from "./blocks/plan.js";
 import { PublishedPlanner } from "./blocks/published.js";
@@ -17,12 +18,13 @@ export function solve(instance: Instance): Result {
 
 /** As `solve`, for unchecked input at a place in a batch. */
 export function solveAt(input: unknown, index: number): Result {
-  const { instance, error } = checkInstance(input);
-  if (error) return invalid(input, index, error);
+  const checked = checkInstance(input);
+  if (checked.error) return invalid(input, index, checked);
+  const { instance } = checked;
   try {
     return resultOf(instance, plannerFor(instance), index);
   } catch (cause) {
-    if (cause instanceof OutOfRange) return invalid(input, index, cause.detail);
+    if (cause instanceof OutOfRange) return invalid(input, index, { error: cause.detail });
     throw cause;
   }
 }
@@ -31,8 +33,8 @@ export function plannerFor(instance: Instance): Planner {
   return instance.method === "published" ? new PublishedPlanner(instance) : new ExactPlanner(instance);
 }
 
-function invalid(input: unknown, index: number, error: ResultError): Result {
-  return { index, ...usableIdentity(input), status: "invalid", error };
+function invalid(input: unknown, index: number, faults: Faults): Result {
+  return { index, ...usableIdentity(input), status: "invalid", ...faults };
 }
 
 function resultOf(instance: Instance, planner: Planner, index: number): Result {

@@ -131,10 +131,11 @@ describe("a broken instance spares its neighbours", () => {
   });
 
   test("the error names the line, the column and the cause, and keeps the id", async () => {
-    const [, result] = await resultsOf(`${a}\n${pretty[3].replace('"bound": 2000', '"bound": NaN')}`, {
+    const [, result] = await resultsOf(`${a}\n${pretty[3].replace('"bound": 2000', '"bound": none')}`, {
       file: "p.json",
     });
-    const message = "Not valid JSON at line 6, column 12: NaN is not a finite number";
+    const message =
+      'Not valid JSON at line 6, column 12: "none" is not a JSON value. Names and texts need double quotes';
     expect(result).toEqual({
       index: 1,
       id: "d",

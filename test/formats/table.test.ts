@@ -161,7 +161,7 @@ describe("a table that cannot be read throws", () => {
 
 describe("a table longer than the window", () => {
   const ids = Array.from({ length: 2000 }, (_, i) => `i${i}`);
-  const read = (...rows: string[]) => flat(readCsv(inSlices(inReads(table(...rows))), undefined, 1000));
+  const read = (...rows: string[]) => flat(readCsv(inSlices(inReads(table(...rows))), {}, 1000));
 
   test("comes out whole and in order", async () => {
     const entries = await read(...ids.flatMap(rowsOf));

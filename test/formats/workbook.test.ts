@@ -2,7 +2,7 @@ import { gzipSync } from "node:zlib";
 import { strFromU8, strToU8, unzipSync, zipSync } from "fflate";
 import { expect, test } from "vitest";
 import writeXlsxFile, { type SheetData } from "write-excel-file/node";
-import { workbookEntries } from "../../src/formats/read/workbook/sheets.js";
+import { workbookEntries } from "../../src/formats/read/workbook/tables.js";
 import { entriesOf, errorOf, example, flat, instancesOf, resultsOf } from "./helpers.js";
 
 const csv = example("shifts.csv").toString();
@@ -81,11 +81,11 @@ test("a number that became a date is refused", async () => {
 
 test("no changed byte is misread", async () => {
   const stored = Buffer.from(zipSync(unzipSync(plain), { level: 0 }));
-  const expected = await flat(workbookEntries(stored, undefined));
+  const expected = await flat(workbookEntries(stored, {}));
   const accepted: unknown[] = [];
   for (let at = 0; at < stored.length; at += 7) {
     const changed = Buffer.from(stored).fill(stored[at] ^ 1, at, at + 1);
-    const outcome = await flat(workbookEntries(changed, undefined)).catch((error: { code: string }) => error.code);
+    const outcome = await flat(workbookEntries(changed, {})).catch((error: { code: string }) => error.code);
     if (outcome !== "unreadable_input") accepted.push(outcome);
   }
   expect(accepted).toEqual(accepted.map(() => expected));
@@ -99,9 +99,11 @@ test("files that are no workbook, or only part of one", async () => {
 });
 
 test("a small file that would unpack to a great size is refused", async () => {
-  const corner = '<row r="1048576"><c r="XFD1048576"><v>1</v></c></row></sheetData>';
-  const sparse = edited(plain, "xl/worksheets/sheet1.xml", "</sheetData>", corner);
-  await expect(entriesOf(sparse)).rejects.toMatchObject({ code: "too_large" });
+  for (const address of ["ZZZZZZ99", "A99999999"]) {
+    const far = `<row><c r="${address}"><v>1</v></c></row></sheetData>`;
+    const sparse = edited(plain, "xl/worksheets/sheet1.xml", "</sheetData>", far);
+    await expect(entriesOf(sparse)).rejects.toMatchObject({ code: "too_large" });
+  }
 
   const declaring = (size: number): Buffer => {
     const zip = Buffer.from(plain);

@@ -147,7 +147,7 @@ it.each([
 it("returns id and meta wherever they are usable", () => {
   const meta = { at: nested(63), none: null };
   expect(solveAt(withTop({ id: 7, meta, kappa: -1 }), 3)).toMatchObject({ index: 3, id: 7, meta, status: "invalid" });
-  expect(Object.keys(solveAt(withTop({ id: {}, meta: circular }), 0))).toEqual(["index", "status", "error"]);
+  expect(Object.keys(solveAt(withTop({ id: {}, meta: circular }), 0))).toEqual(["index", "status", "error", "errors"]);
   for (const instance of [example(1, { id: -0, meta: null }), example(1, { id: "", meta: "x".repeat(4094) })]) {
     expect(solved(instance)).toMatchObject({ id: instance.id === "" ? "" : 0, meta: instance.meta });
     expectSound(instance, solve(instance));

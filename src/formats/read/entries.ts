@@ -1,16 +1,17 @@
-import type { EntryStream } from "../../model/entry.js";
+import type { Entry, EntryStream } from "../../model/entry.js";
 import { MAX_INSTANCE_BYTES } from "../../model/limits.js";
 import { unpacked } from "./bytes.js";
 import { formatOfName, type InputFormat, isWorkbook, sniffText } from "./detect.js";
 import { asUtf8 } from "./encoding.js";
 import { labelOf, openInput } from "./inputs.js";
 import { splitJson } from "./json/split.js";
+import type { TableSource } from "./table/assemble.js";
 
 /** What a user says about how to read their files. It is plain JSON, so it can be stored with a batch. */
 export interface ReadingOptions {
   /** The encoding of text that has no byte-order mark. */
   charset?: string;
-  /** For a field, the title of the table's column that holds it. */
+  /** For a field, the title of the table's column that holds it. With "", no column does. */
   columns?: Record<string, string>;
 }
 
@@ -25,23 +26,44 @@ export interface Source extends ReadingOptions {
 
 /** Reads instances in any format. A bad instance is an entry; input that may be incomplete throws. */
 export async function* readEntries(source: AsyncIterable<Uint8Array>, options: Source = {}): EntryStream {
-  const { file, format = formatOfName(file), charset } = options;
+  const { file, format = formatOfName(file), charset, columns, onNotice } = options;
+  const table = { file, columns, onNotice };
   const bytes = await unpacked(source, file);
   try {
     if (await isWorkbook(bytes, file)) {
       const { readWorkbook } = await import("./workbook/read-workbook.js");
-      return yield* readWorkbook(bytes, file);
+      return yield* readWorkbook(bytes, table);
     }
     const text = await asUtf8(bytes, charset, file);
     if ((await sniffText(text, format, file)) === "table") {
       const { readCsv } = await import("./table/read-csv.js");
-      yield* readCsv(text, file);
+      yield* readCsv(text, table);
     } else {
-      yield* splitJson(text, { file, lines: format === "jsonl", maxBytes: MAX_INSTANCE_BYTES });
+      yield* instancesOrRecords(
+        splitJson(text, { file, lines: format === "jsonl", maxBytes: MAX_INSTANCE_BYTES }),
+        table,
+      );
     }
   } finally {
     await bytes.close();
   }
+}
+
+/** Whether a file that starts with this JSON value may be a table, whose rows only make sense together. */
+export function mayBeRecord({ text }: Entry): boolean {
+  return !text.includes('"agents"');
+}
+
+async function* instancesOrRecords(values: EntryStream, table: TableSource): EntryStream {
+  const rest = values[Symbol.asyncIterator]();
+  const first = await rest.next();
+  if (first.done) return;
+  if (mayBeRecord(first.value[0])) {
+    const { readRecords } = await import("./table/read-records.js");
+    return yield* readRecords(first.value, rest, table);
+  }
+  yield first.value;
+  yield* values;
 }
 
 export interface InputsOptions extends Omit<Source, "file"> {

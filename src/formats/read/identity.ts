@@ -3,7 +3,7 @@ import { MAX_META_BYTES } from "../../model/limits.js";
 import type { Result } from "../../model/result.js";
 import { decodeText } from "./encoding.js";
 import { keysOf } from "./json/keys.js";
-import { asStrictJson, keepingDigits } from "./json/relaxed.js";
+import { asPlainJson } from "./json/relaxed.js";
 import { isSpace, LF, OPEN_BRACE, OPEN_BRACKET, Scanner } from "./json/scanner.js";
 
 export type Identity = Pick<Result, "id" | "meta" | "varied">;
@@ -21,6 +21,8 @@ export function identityOf(entry: Entry): Identity {
     else if (key.name === "meta") meta = valueAt(entry.text, key.valueStart, MAX_META_BYTES);
     if (id !== undefined && meta !== undefined) break;
   }
+  // R writes each single value as an array of one.
+  if (Array.isArray(id) && id.length === 1) [id] = id as unknown[];
   const identity: Identity = {};
   if (typeof id === "string" || typeof id === "number") identity.id = id;
   if (meta !== undefined) identity.meta = meta;
@@ -37,7 +39,7 @@ function valueAt(text: Buffer, from: number, maxJsonBytes: number): unknown {
     ? decodeText(bytes.subarray(0, closingOf(bytes)))
     : decodeText(Buffer.from(SCALAR.exec(bytes.toString("latin1"))?.[0] ?? "", "latin1"));
   try {
-    const value: unknown = JSON.parse(keepingDigits(asStrictJson(source ?? "")));
+    const value: unknown = JSON.parse(asPlainJson(source ?? ""));
     return Buffer.byteLength(JSON.stringify(value)) <= maxJsonBytes ? value : undefined;
   } catch {
     return undefined;

@@ -1,4 +1,5 @@
 import type { Entry } from "../../model/entry.js";
+import { type Faults, faultsOf, withFaults } from "../../model/faults.js";
 import type { ResultError } from "../../model/result.js";
 import { AGENT_NAMES, isRecord, quoted } from "../../model/fields.js";
 import { type Identity, identityOf } from "./identity.js";
@@ -6,11 +7,11 @@ import { keysOf } from "./json/keys.js";
 import { parseJson } from "./json/parse.js";
 import { tidyInstance } from "./json/tidy.js";
 
-export type ParsedEntry = { instance: unknown } | ({ error: ResultError } & Identity);
+export type ParsedEntry = { instance: unknown } | (Faults & Identity);
 
 /** The instance that an entry stands for, with its overrides and varied values, not yet validated. */
 export function parseEntry(entry: Entry): ParsedEntry {
-  if (entry.error) return refuse(entry, entry.error);
+  if (entry.error) return refuse(entry, entry.error, ...laterFaults(entry));
   const parsed = parseJson(entry);
   if ("error" in parsed) return refuse(entry, parsed.error);
   const instance = parsed.value;
@@ -39,8 +40,17 @@ export function locate(error: ResultError, entry: Entry): ResultError {
   return { ...cause, ...(file === undefined ? {} : { file }), ...(line === undefined ? {} : { line }) };
 }
 
-function refuse(entry: Entry, error: ResultError): ParsedEntry {
-  return { ...identityOf(entry), error: locate(error, entry) };
+export function locateAll(faults: Faults, entry: Entry): Faults {
+  return withFaults(faultsOf(faults).map((error) => locate(error, entry)));
+}
+
+function refuse(entry: Entry, ...faults: ResultError[]): ParsedEntry {
+  return { ...identityOf(entry), ...locateAll(withFaults(faults), entry) };
+}
+
+/** A table's reader does not know which of the values that it misses will be varied. */
+function laterFaults({ errors = [], varied = {} }: Entry): ResultError[] {
+  return errors.slice(1).filter(({ path }) => path === undefined || !Object.hasOwn(varied, path));
 }
 
 /** A missing parent is left for validation to name. Only own fields are followed, as `verify` takes paths from files. */
@@ -84,7 +94,7 @@ function findRepeatedKey(entry: Entry): ResultError | undefined {
 }
 
 function mayHaveLostDigits(value: unknown, depth = 0): boolean {
-  if (typeof value === "number") return Math.abs(value) > Number.MAX_SAFE_INTEGER;
+  if (typeof value === "number") return !(Math.abs(value) <= Number.MAX_SAFE_INTEGER);
   if (typeof value !== "object" || value === null) return false;
   return depth > 32 || Object.values(value).some((inner) => mayHaveLostDigits(inner, depth + 1));
 }

@@ -27,9 +27,9 @@ export function encodeChunkPieces(entries: Entry[]): [head: Buffer, texts: Buffe
   entries.forEach((entry, offset) => {
     index.lengths.push(entry.text.length);
     index.lines.push(entry.line ?? 0);
-    const { file, error, overrides, varied } = entry;
+    const { file, error, errors, overrides, varied } = entry;
     if (offset > 0 && sameFields(entry, entries[offset - 1])) index.runs[index.runs.length - 1][0]++;
-    else index.runs.push([1, { file, error, overrides, varied }]);
+    else index.runs.push([1, { file, error, errors, overrides, varied }]);
   });
   const json = JSON.stringify(index);
   const head = Buffer.allocUnsafe(PREAMBLE_BYTES + Buffer.byteLength(json));
@@ -48,10 +48,10 @@ export function decodeChunk(bytes: Uint8Array): Entry[] {
   let at = PREAMBLE_BYTES + chunk.readUInt32LE(1);
   const { lengths, lines, runs } = JSON.parse(chunk.toString("utf8", PREAMBLE_BYTES, at)) as ChunkIndex;
   const entries: Entry[] = [];
-  for (const [count, { file, error, overrides, varied }] of runs) {
+  for (const [count, { file, error, errors, overrides, varied }] of runs) {
     for (let left = count; left > 0; left--) {
       const text = chunk.subarray(at, (at += lengths[entries.length]));
-      entries.push({ text, file, line: lines[entries.length] || undefined, error, overrides, varied });
+      entries.push({ text, file, line: lines[entries.length] || undefined, error, errors, overrides, varied });
     }
   }
   if (at !== chunk.length) throw new Error(`A stored chunk has ${chunk.length} bytes where its index counts ${at}`);

@@ -24,6 +24,7 @@ export const PACKED_RECORD_BYTES = 102;
 export interface PackedTexts extends Pick<Result, "id" | "meta" | "varied"> {
   message?: string;
   error?: ResultError;
+  errors?: ResultError[];
   interleaving?: Pick<SolvedResult, "pattern" | "lowerBound" | "blocksCost">;
   /** In sequence. */
   namesA?: (string | undefined)[];
@@ -42,6 +43,7 @@ function textsOf(result: Result): string {
     if (pattern !== undefined) texts.interleaving = { pattern, lowerBound, blocksCost };
   } else if (result.status === "infeasible") texts.message = result.message;
   else if (result.status !== "cancelled") texts.error = result.error;
+  if (result.status === "invalid") texts.errors = result.errors;
   return JSON.stringify(texts);
 }
 

@@ -89,6 +89,7 @@ function readResult(reader: BlockReader, index: number): Result {
   if (texts.varied !== undefined) result.varied = texts.varied;
   result.status = status;
   if (texts.error !== undefined) result.error = texts.error;
+  if (texts.errors !== undefined) result.errors = texts.errors;
   if (status !== "solved" && status !== "infeasible") return result as Result;
 
   const choices = reader.byte();

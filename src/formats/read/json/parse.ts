@@ -3,7 +3,7 @@ import type { Entry } from "../../../model/entry.js";
 import type { ResultError } from "../../../model/result.js";
 import { decodeText, UNKNOWN_ENCODING } from "../encoding.js";
 import { quoted } from "../../../model/fields.js";
-import { asStrictJson } from "./relaxed.js";
+import { asStrictJson, withoutNonFinite } from "./relaxed.js";
 
 type Jsonc = typeof import("jsonc-parser");
 
@@ -32,11 +32,20 @@ export function parseJson(entry: Entry): { value: unknown; json: string } | { er
     let strict = json;
     try {
       strict = asStrictJson(json);
-      return { value: JSON.parse(strict), json };
+      return { value: parseWithNonFinite(strict), json };
     } catch {
       return { error: syntaxError(strict, entry.line) };
     }
   }
+}
+
+/** JSON has no way to write NaN, so a text that nobody else writes stands for it until it is parsed. */
+function parseWithNonFinite(json: string): unknown {
+  if (!/inf|nan/i.test(json)) return JSON.parse(json);
+  const mark = "\0NaN\0";
+  const finite = withoutNonFinite(json, (sign) => `${sign}1e999`, JSON.stringify(mark));
+  if (!finite.includes(JSON.stringify(mark))) return JSON.parse(finite);
+  return JSON.parse(finite, (_, value: unknown) => (value === mark ? NaN : value));
 }
 
 function syntaxError(json: string, firstLine: number | undefined): ResultError {
@@ -44,16 +53,19 @@ function syntaxError(json: string, firstLine: number | undefined): ResultError {
   const jsonc = createRequire(import.meta.url)("jsonc-parser") as Jsonc;
   let error: ResultError = { code: "syntax_error", message: "Not valid JSON" };
   try {
-    jsonc.visit(json, {
-      onError(code, offset, length, lineOffset, columnOffset) {
-        const line = (firstLine ?? 1) + lineOffset;
-        const found = json.slice(offset, offset + length);
-        const cause = describe(jsonc.printParseErrorCode(code), found);
-        const message = `Not valid JSON at line ${line}, column ${columnOffset + 1}: ${cause}`;
-        error = { code: "syntax_error", message, ...(firstLine === undefined ? {} : { line }) };
-        throw new Error(message);
+    jsonc.visit(
+      withoutNonFinite(json, (_, word) => "0".padEnd(word.length), "0  "),
+      {
+        onError(code, offset, length, lineOffset, columnOffset) {
+          const line = (firstLine ?? 1) + lineOffset;
+          const found = json.slice(offset, offset + length);
+          const cause = describe(jsonc.printParseErrorCode(code), found);
+          const message = `Not valid JSON at line ${line}, column ${columnOffset + 1}: ${cause}`;
+          error = { code: "syntax_error", message, ...(firstLine === undefined ? {} : { line }) };
+          throw new Error(message);
+        },
       },
-    });
+    );
   } catch {
     // Throwing is the only way to stop the visit at its first error.
   }
@@ -64,6 +76,6 @@ function describe(code: string, found: string): string {
   const cause = CAUSES[code];
   if (found === "") return `it ends where ${cause ?? "more is expected"}. Is it cut short?`;
   if (cause !== undefined) return `${cause}, at ${quoted(found)}`;
-  if (/^(-|NaN|Infinity)$/i.test(found)) return `${found === "-" ? "this" : found} is not a finite number`;
+  if (found === "-") return "a number is incomplete";
   return `${quoted(found)} is not a JSON value. Names and texts need double quotes`;
 }

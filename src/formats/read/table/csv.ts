@@ -1,105 +1,79 @@
 import { isUtf8 } from "node:buffer";
-import { CsvError, type Options, Parser } from "csv-parse";
-import { parse } from "csv-parse/sync";
-import { type Bytes, inSlices, Peekable, unreadable } from "../bytes.js";
+import { type Bytes, Peekable, unreadable } from "../bytes.js";
 import { SNIFF_BYTES } from "../detect.js";
 import { decodeText, UNKNOWN_ENCODING } from "../encoding.js";
 import { CR, LF } from "../json/scanner.js";
-import { countFields, HEADER_ROWS } from "./header.js";
+import type { RowMarks } from "./cell.js";
+import { MAX_ROW_BYTES, RowSplitter } from "./csv-rows.js";
+import { countFields, HEADER_ROWS } from "./titles.js";
 
-export interface CsvRow {
+export interface CsvRow extends Pick<RowMarks, "damage" | "quoted"> {
   cells: string[];
   /** As a spreadsheet numbers it, from 1. */
   row: number;
-  damage?: { column: number; cause: string };
 }
 
 export interface Csv {
   delimiter: string;
   /** The first rows, in which to look for a header. */
   firstRows: string[][];
-  /** Reads from this one of the first rows to the end. */
-  rowsFrom(index: number): AsyncIterable<CsvRow[]>;
+  /** Reads from this one of the first rows to the end. With `rowNames`, it gains an empty title for them. */
+  rowsFrom(index: number, rowNames?: boolean): AsyncIterable<CsvRow[]>;
 }
 
-const DELIMITERS = [",", ";", "\t", "|"];
-/** A row of 2,000 workloads takes about 50 kB. */
-const MAX_ROW_BYTES = 4 * 1024 * 1024;
-/** csv-parse spends 25 µs on a row shorter than the header, so even a slice of empty lines ends within 0.1 s. */
-const SLICE_BYTES = 4 * 1024;
-
-function optionsFor(delimiter: string): Options {
-  return {
-    delimiter,
-    record_delimiter: ["\r\n", "\n", "\r"],
-    relax_column_count: true,
-    relax_quotes: true,
-    trim: true,
-    max_record_size: MAX_ROW_BYTES,
-  };
-}
+/** Each with what must occur for it to be tried. R's write.table puts spaces between titles in quotes. */
+const DELIMITERS = [
+  [",", ""],
+  [";", ";"],
+  ["\t", "\t"],
+  ["|", "|"],
+  [" ", '" "'],
+];
 
 /** Takes the delimiter under which one of the first rows names the most fields, as `count` counts them. */
-export async function openCsv(source: Bytes, file: string | undefined, count = countFields): Promise<Csv> {
+export async function openCsv(
+  source: Bytes,
+  file: string | undefined,
+  count: (cells: string[]) => number = countFields,
+): Promise<Csv> {
   const bytes = new Peekable(decodedLines(source, file));
-  const head = await bytes.peek(SNIFF_BYTES);
-  const trials = DELIMITERS.filter((delimiter, i) => i === 0 || head.includes(delimiter)).map((delimiter) => {
+  const head = (await bytes.peek(SNIFF_BYTES)).toString();
+  const trials = DELIMITERS.filter(([, sign]) => head.includes(sign)).map(([delimiter]) => {
     const firstRows: string[][] = [];
-    const starts = [0];
-    const on_record = (cells: string[], context: { bytes: number }): null => {
-      firstRows.push(cells.map((cell) => cell.trim()));
-      starts.push(context.bytes);
-      return null;
-    };
-    try {
-      parse(head, { ...optionsFor(delimiter), to: HEADER_ROWS, on_record });
-    } catch {
-      // The head may end inside quotes. The rows before that are enough.
-    }
-    return { delimiter, firstRows, starts, fields: Math.max(0, ...firstRows.map(count)) };
+    new RowSplitter(delimiter, (cells) => firstRows.length < HEADER_ROWS && firstRows.push(cells)).push(head);
+    return { delimiter, firstRows, fields: Math.max(0, ...firstRows.map((cells) => count(cells))) };
   });
-  const { delimiter, firstRows, starts } = trials.reduce((best, trial) => (trial.fields > best.fields ? trial : best));
-  const rowsFrom = (index: number): AsyncIterable<CsvRow[]> => {
-    bytes.skip(starts[index]);
-    return readRows(bytes, delimiter, index, file);
-  };
-  return { delimiter, firstRows, rowsFrom };
+  const { delimiter, firstRows } = trials.reduce((best, trial) => (trial.fields > best.fields ? trial : best));
+  return { delimiter, firstRows, rowsFrom: (index, rowNames) => readRows(bytes, delimiter, index, rowNames, file) };
 }
 
-async function* readRows(bytes: Bytes, delimiter: string, skipped: number, file?: string): AsyncIterable<CsvRow[]> {
-  const parser = new Parser(optionsFor(delimiter));
+async function* readRows(
+  bytes: Bytes,
+  delimiter: string,
+  skipped: number,
+  rowNames: boolean | undefined,
+  file: string | undefined,
+): AsyncIterable<CsvRow[]> {
   let rows: CsvRow[] = [];
-  let row = skipped;
+  let row = 0;
   let width = 0;
   let titled = 0;
-  parser.on("data", (record: string[]) => {
-    const cells = record.map((cell) => cell.trim());
-    row++;
-    if (width === 0) titled = cells.length;
+  const splitter = new RowSplitter(delimiter, (cells, quoted) => {
+    if (++row <= skipped) return;
+    if (row === skipped + 1) titled = rowNames ? cells.unshift("") : cells.length;
     // Some exports end each row but the header with a delimiter.
     if (row <= skipped + 2) width = Math.max(width, cells.length);
-    rows.push({ cells, row, damage: damageOf(cells, delimiter, titled, width) });
+    const mayBeDamaged = quoted !== undefined || cells.length > titled;
+    rows.push({ cells, row, quoted, damage: mayBeDamaged ? damageOf(cells, delimiter, titled, width) : undefined });
   });
-  const ended = new Promise<unknown>((resolve) => parser.on("end", resolve).on("error", resolve));
-  try {
-    for await (const chunk of inSlices(bytes, SLICE_BYTES)) {
-      if (await new Promise((resolve) => parser.write(chunk, resolve))) break;
-      yield rows;
-      rows = [];
-    }
-    if (!parser.errored) parser.end();
-    const error = await ended;
-    if (error instanceof CsvError) throw unreadable(file, `row ${skipped + parser.info.records + 1} ${explain(error)}`);
-    if (error) throw error;
+  for await (const lines of bytes) {
+    splitter.push(lines.toString());
+    if (splitter.fault) break;
     yield rows;
-  } finally {
-    parser.destroy();
+    rows = [];
   }
-}
-
-function explain(error: CsvError): string {
-  const unclosed = error.code === "CSV_QUOTE_NOT_CLOSED" || error.code === "CSV_MAX_RECORD_SIZE";
-  return unclosed ? "opens a quote that is never closed" : "has a quote in the middle of a quoted cell. Double it";
+  splitter.end();
+  if (splitter.fault) throw unreadable(file, `row ${row + 1} ${splitter.fault}`);
 }
 
 function damageOf(cells: string[], delimiter: string, titled: number, width: number): CsvRow["damage"] {

@@ -1,124 +1,139 @@
-import { distance } from "fastest-levenshtein";
+import { AGENT_SCALARS, INSTANCE_SCALARS, quoted, type Rule } from "../../../model/fields.js";
 import { unreadable } from "../bytes.js";
-import { AGENT_SCALARS, INSTANCE_SCALARS, quoted } from "../../../model/fields.js";
-import { type Cell, columnLetters, textOf } from "./cell.js";
+import { type Cell, columnLetters, isSpreadsheetError, textOf } from "./cell.js";
+import { columnFlag, FIELDS, fieldsOf, keyOf, type NamedColumns, resembles } from "./titles.js";
 
-/** How far down a header is looked for. */
-export const HEADER_ROWS = 100;
+/** A value that an instance or an agent has once. */
+export interface Setting {
+  field: string;
+  rule: Rule;
+  /** -1 if the table lacks it. */
+  column: number;
+  ofAgent: boolean;
+}
 
-export interface Header {
+export interface TableOptions {
+  file?: string;
+  columns?: NamedColumns;
+  /** The rows are JSON records, which have fields where a sheet has columns. */
+  isRecords?: boolean;
+}
+
+export interface Header extends TableOptions {
   sheet?: string;
   titles: string[];
-  /** Each known field's column, from 0. */
-  columns: Map<string, number>;
+  /** Each field's column, from 0, or -1. */
+  at: Record<"instance" | "agent" | "job" | "workload" | "positionFactor" | "position", number>;
   /** The columns w1, w2, … in the order of their positions. */
   positions: number[];
+  /** Those that the table has, or needs. */
+  settings: Setting[];
+  /** The user's own columns. `position` is among them, since only a long table has a use for it. */
+  own: number[];
 }
 
-const TABLE_FIELDS = ["instance", "agent", "job", "workload", "positionFactor", "meta"];
-const FIELDS = [...TABLE_FIELDS, ...INSTANCE_SCALARS.keys(), ...AGENT_SCALARS.keys()];
+export const META: Rule = {
+  expected: "JSON or text",
+  words: [],
+  accepts: (value) => !isSpreadsheetError(String(value)),
+  optional: true,
+};
+const SETTINGS = [["meta", META] as const, ...INSTANCE_SCALARS, ...AGENT_SCALARS];
 
 /** The instance format's own names for these columns, and what people call them. They yield to the proper title. */
-const ALIASES = new Map([
-  ["instanceid", "instance"],
-  ["instancename", "instance"],
-  ["id", "instance"],
-  ["jobname", "job"],
-  ["jobnames", "job"],
-  ["jobid", "job"],
-  ["name", "job"],
-  ["positionfactors", "positionFactor"],
-]);
+const ALIASES: [field: string, key: RegExp][] = [
+  ...["instanceid", "instancename", "id", "instances"].map((key) => alias("instance", key)),
+  ...["jobname", "jobnames", "jobid", "name", "jobs"].map((key) => alias("job", key)),
+  alias("positionFactor", "positionfactors"),
+  alias("positionFactor", "pos(ition(al|s)?)?(fa[ck]tor|multiplier|weight|coeff?(icient)?)s?"),
+  alias("positionFactor", "factors?(of|per|by|for)pos(ition)?"),
+  alias("position", "pos(ition)?"),
+];
 
-/** "Slack cost (€)" and "slack_cost" are both "slackcost". */
-function keyOf(cell: Cell): string {
-  const withoutUnit = textOf(cell).replace(/[([](?!\d+[)\]])[^()[\]]*[)\]]$/, "");
-  return withoutUnit
-    .normalize("NFKC")
-    .toLowerCase()
-    .replace(/[^\p{L}\d]/gu, "");
+function alias(field: string, key: string): [string, RegExp] {
+  return [field, new RegExp(`^${key}$`)];
 }
 
-function fieldOf(key: string): string | undefined {
-  const position = /^(?:w|workload)(\d{1,6})$/.exec(key)?.[1];
-  return position === undefined ? FIELDS.find((field) => field.toLowerCase() === key) : `w${Number(position)}`;
-}
+/** No common word is a slip away from these titles, and the instance would be another without them. */
+const UNMISTAKABLE = ["instance", "positionFactor", "minLastShare"];
 
-function fieldsOf(cells: Cell[]): (string | undefined)[] {
-  return cells.map((cell) => (typeof cell === "string" && cell.length < 200 ? fieldOf(keyOf(cell)) : undefined));
-}
-
-export function isHeader(cells: Cell[]): boolean {
-  const fields = fieldsOf(cells);
-  return fields.includes("agent") && (fields.includes("workload") || fields.includes("w1"));
-}
-
-/** How many different fields a row names. */
-export function countFields(cells: Cell[]): number {
-  return new Set(fieldsOf(cells).filter(Boolean)).size;
-}
-
-/** Says what the row that looks most like a header lacks. */
-export function explainNoHeader(rows: Cell[][]): string {
-  const counts = rows.map(countFields);
-  const best = counts.indexOf(Math.max(...counts));
-  if (!(counts[best] >= 2)) {
-    return (
-      `it is neither JSON nor a table with a header in its first ${HEADER_ROWS} rows. ` +
-      'A table needs the columns "agent" and either "workload" or "w1", "w2", …'
-    );
-  }
-  const lacking = fieldsOf(rows[best]).includes("agent") ? '"workload", nor "w1", "w2", …' : '"agent"';
-  return `the header in row ${best + 1} has no column ${lacking}`;
-}
-
-/** Other columns are the user's own and are ignored, unless one looks like a misspelling of a field that is absent. */
-export function readHeader(cells: Cell[], row: number, file: string | undefined, sheet: string | undefined): Header {
+export function readHeader(cells: Cell[], row: number, sheet: string | undefined, options: TableOptions): Header {
+  const { file, columns: named = {}, isRecords } = options;
   const refuse = (cause: string): never => {
-    throw unreadable(
-      file,
-      `in the header (${sheet === undefined ? "" : `sheet ${quoted(sheet)}, `}row ${row}), ${cause}`,
-    );
+    const place = `${sheet === undefined ? "" : `sheet ${quoted(sheet)}, `}row ${row}`;
+    throw unreadable(file, `${isRecords ? "taking the records as a table" : `in the header (${place})`}, ${cause}`);
   };
   const titles = cells.map(textOf);
   const keys = cells.map(keyOf);
+  const fields = fieldsOf(cells, named);
   const columns = new Map<string, number>();
-  for (const [column, field] of fieldsOf(cells).entries()) {
+  for (const [column, field] of fields.entries()) {
     if (field === undefined) continue;
     const other = columns.get(field);
     if (other !== undefined) refuse(`columns ${columnLetters(other)} and ${columnLetters(column)} are both "${field}"`);
     columns.set(field, column);
   }
-  for (const [alias, field] of ALIASES) {
-    if (keys.includes(alias) && !columns.has(field)) columns.set(field, keys.indexOf(alias));
+  for (const [field, title] of Object.entries(named)) {
+    if (title !== "" && !columns.has(field))
+      refuse(`no column is called ${quoted(title)}, which is to hold "${field}"`);
   }
-  const used = new Set(columns.values());
+  const isOpen = (field: string): boolean => !columns.has(field) && !(field in named);
+  for (const [field, pattern] of ALIASES) {
+    const column = keys.findIndex((key, at) => fields[at] === undefined && pattern.test(key));
+    const hasUse = columns.has("workload") || !field.startsWith("position");
+    if (column >= 0 && isOpen(field) && hasUse) columns.set((fields[column] = field), column);
+  }
   // Beside no column for interleaving, "effort" is more likely a user's own figure for each job than our setting.
-  const fields = columns.has("interleave") ? FIELDS : FIELDS.filter((field) => field !== "effort");
-  for (const [column, key] of keys.entries()) {
-    const meant = used.has(column) ? undefined : fields.find((field) => !columns.has(field) && resembles(key, field));
-    if (meant) refuse(`column ${columnLetters(column)} is called ${quoted(titles[column])}. Did you mean "${meant}"?`);
-  }
-  if (!columns.has("interleave")) columns.delete("effort");
+  if (!columns.has("interleave") && !named.effort) columns.delete("effort");
 
-  const count = [...columns.keys()].filter((field) => /^w\d/.test(field)).length;
+  const settings = SETTINGS.map(([field, rule]) => ({
+    field,
+    rule,
+    column: columns.get(field) ?? -1,
+    ofAgent: AGENT_SCALARS.has(field),
+  })).filter(({ rule, column }) => column >= 0 || !rule.optional);
+  const missed = [...UNMISTAKABLE, ...settings.map(({ field }) => field)].filter(isOpen);
+  for (const [column, key] of keys.entries()) {
+    const meant = fields[column] === undefined && missed.find((field) => resembles(key, field));
+    if (meant) refuse(`column ${columnLetters(column)} ${misspelt(titles[column], meant)}`);
+  }
+
+  const first = columns.has("w0") ? 0 : 1;
   const positions = Array.from(
-    { length: count },
-    (_, i) => columns.get(`w${i + 1}`) ?? refuse(`"w${i + 1}" is missing. Positions count from w1, without gaps`),
+    { length: [...columns.keys()].filter((field) => !FIELDS.includes(field) && field !== "position").length },
+    (_, i) =>
+      columns.get(`w${first + i}`) ??
+      refuse(`"w${first + i}" is missing. Positions count from w${first}, without gaps`),
   );
-  return { sheet, titles, columns, positions };
+  const [instance, agent, job, workload, positionFactor, position] = (
+    ["instance", "agent", "job", "workload", "positionFactor", "position"] as const
+  ).map((field) => columns.get(field) ?? -1);
+  const used = new Set(columns.values());
+  const own = [...titles.keys()].filter((column) => !used.has(column) || column === position);
+  const at = { instance, agent, job, workload, positionFactor, position };
+  return { file, columns: named, isRecords, sheet, titles, at, positions, settings, own };
 }
 
-function resembles(key: string, field: string): boolean {
-  const known = field.toLowerCase();
-  const swapped = key.length === known.length && key.split("").sort().join() === known.split("").sort().join();
-  return key[0] === known[0] && distance(key, known) <= (known.length > 6 || swapped ? 2 : 1);
+/** Continues "column M …". */
+export function misspelt(title: string, field: string): string {
+  const wayOut = `Rename it, or if it is a column of your own, use ${columnFlag(field, "")}`;
+  return `is called ${quoted(title)}. Did you mean "${field}"? ${wayOut}`;
+}
+
+/** Such as `column E (w2)`. */
+export function columnOf(header: Header, column: number): string {
+  const title = header.titles[column]?.replace(/\s+/g, " ").slice(0, 40);
+  return header.isRecords ? `field ${quoted(title)}` : `column ${columnLetters(column)}${title ? ` (${title})` : ""}`;
+}
+
+/** Such as `row 4`. */
+export function rowOf(header: Header, row: number): string {
+  return `${header.isRecords ? "record" : "row"} ${row}`;
 }
 
 /** Such as `Row 4, column E (w2)`. */
-export function placeOf(header: Header, row: number, column?: number): string {
-  const start = header.sheet === undefined ? `Row ${row}` : `Sheet ${quoted(header.sheet)}, row ${row}`;
-  if (column === undefined) return start;
-  const title = header.titles[column]?.replace(/\s+/g, " ").slice(0, 40);
-  return `${start}, column ${columnLetters(column)}${title ? ` (${title})` : ""}`;
+export function placeOf(header: Header, row: number, column = -1): string {
+  const { sheet, isRecords } = header;
+  const start = sheet === undefined ? `${isRecords ? "Record" : "Row"} ${row}` : `Sheet ${quoted(sheet)}, row ${row}`;
+  return column < 0 ? start : `${start}, ${columnOf(header, column)}`;
 }

@@ -3,6 +3,7 @@ import { plainNumber, quoted } from "../../../model/fields.js";
 /** A thousand and something, or a little over one: 1.234 and 1,234 are both, depending on who wrote them. */
 const TWO_READINGS = /^[+-]?[1-9]\d{0,2}[.,]\d{3}$/;
 const WHOLE = /^\d+$/;
+const DECIMAL = /^\d+\.(\d{1,2}|\d{4,})$/;
 const GROUPED = /^([+-]?[1-9]\d{0,2}([.,' ])\d{3}(?:\2\d{3})*)(?:(?!\2)([.,])(\d+))?$/;
 
 /** A number, or text with two readings that waits for the file's evidence. */
@@ -20,6 +21,7 @@ export class Notation {
   /** Undefined if the text is no number. */
   read(text: string): Reading | undefined {
     if (WHOLE.test(text)) return Number(text);
+    if (this.marks.has(".") && DECIMAL.test(text)) return Number(text);
     const plain = this.readDigits(text);
     if (plain !== undefined) return plain;
     const digits = text

@@ -4,6 +4,7 @@ import { SlackqError } from "../../../model/errors.js";
 export const MAX_WORKBOOK_BYTES = 128 * 2 ** 20;
 export const MAX_WORKBOOK_UNPACKED_BYTES = 400 * 2 ** 20;
 export const MAX_WORKBOOK_CELLS = 30_000_000;
+export const MAX_WORKBOOK_ROWS = 10_000_000;
 export const MAX_WORKBOOK_HEAP_MB = 2048;
 
 export function workbookTooLarge(file: string | undefined, limit: string): SlackqError {

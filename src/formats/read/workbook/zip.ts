@@ -1,4 +1,5 @@
 import { crc32, inflateRawSync } from "node:zlib";
+import { Damage } from "./xml.js";
 
 export interface ZipMember {
   name: string;
@@ -13,12 +14,25 @@ const DIRECTORY_ENTRY = 0x02014b50;
 const SEE_ZIP64 = 0xffffffff;
 
 /**
- * Lists a zip file's members, and throws if it is damaged. fflate and read-excel-file ignore checksums, so one
+ * Lists a zip file's members, and throws a Damage if it is damaged. Libraries such as fflate ignore checksums, so one
  * flipped bit could change a workload unseen.
  */
 export function listZip(zip: Buffer): ZipMember[] {
+  return orDamage("its directory cannot be read", () => membersOf(zip));
+}
+
+/** A wrong offset or a broken stream shows as an error of Node's, whose words would tell a user nothing. */
+function orDamage<T>(cause: string, read: () => T): T {
+  try {
+    return read();
+  } catch (error) {
+    throw error instanceof Damage ? error : new Damage(cause);
+  }
+}
+
+function membersOf(zip: Buffer): ZipMember[] {
   const end = zip.lastIndexOf(END_RECORD);
-  if (end < 0) throw new Error("its end is missing");
+  if (end < 0) throw new Damage("its end is missing");
   const count = zip.readUInt16LE(end + 10);
   let at = zip.readUInt32LE(end + 16);
   if (at === SEE_ZIP64) at = Number(zip.readBigUInt64LE(zip.lastIndexOf(END_RECORD_64) + 48));
@@ -29,7 +43,7 @@ export function listZip(zip: Buffer): ZipMember[] {
     members.push(memberAt(zip, at, nameEnd, zip.subarray(nameEnd, extraEnd)));
     at = extraEnd + zip.readUInt16LE(at + 32);
   }
-  if (members.length !== count && count !== 0xffff) throw new Error("its directory is incomplete");
+  if (members.length !== count && count !== 0xffff) throw new Damage("its directory is incomplete");
   return members;
 }
 
@@ -47,13 +61,13 @@ function memberAt(zip: Buffer, at: number, nameEnd: number, extra: Buffer): ZipM
     const stored = zip.readUInt16LE(at + 10) === 0;
     const bytes = stored ? packed : inflateRawSync(packed, { maxOutputLength: size + 1 });
     if (bytes.length !== size || crc32(bytes) !== zip.readUInt32LE(at + 16)) {
-      throw new Error(`${name} fails its checksum`);
+      throw new Damage(`${name} fails its checksum`);
     }
     return bytes;
   };
   // No checksum covers the names, and a part under a damaged name would just be missed.
-  if (zip.toString("utf8", headerAt + 30, headerAt + nameEnd - at - 16) !== name) throw new Error("a name is damaged");
-  return { name, size, read };
+  if (zip.toString("utf8", headerAt + 30, headerAt + nameEnd - at - 16) !== name) throw new Damage("a name is damaged");
+  return { name, size, read: () => orDamage(`${name} cannot be unpacked`, read) };
 }
 
 function zip64Fields(extra: Buffer): Buffer {

@@ -1,0 +1,88 @@
+import { CR, LF, QUOTE } from "../json/scanner.js";
+
+/** A row of 2,000 workloads takes about 50 kB. */
+export const MAX_ROW_BYTES = 4 * 1024 * 1024;
+
+/** `quoted` marks the cells that stood in quotes, if any did. */
+export type OnRow = (cells: string[], quoted: boolean[] | undefined) => void;
+
+const UNCLOSED = "opens a quote that is never closed";
+const STRAY = "has a quote in the middle of a quoted cell. Double it";
+
+/**
+ * Cuts CSV into rows of trimmed cells. A quote counts only at the start of a cell, so 5" pipe is plain text. It is our
+ * own because R's NA differs from "NA" by the quotes alone, which parsers drop. The tests hold it against csv-parse.
+ */
+export class RowSplitter {
+  /** Continues "row 7 …". Once it is set, no more rows come. */
+  fault: string | undefined;
+  private readonly delimiter: number;
+  private readonly onRow: OnRow;
+  /** The start of a row whose quoted cell goes on in the next lines. */
+  private held = "";
+  private endedInReturn = false;
+
+  constructor(delimiter: string, onRow: OnRow) {
+    this.delimiter = delimiter.charCodeAt(0);
+    this.onRow = onRow;
+  }
+
+  /** Takes whole lines, or the last one. */
+  push(lines: string): void {
+    if (lines === "" || this.fault) return;
+    const text = this.held + lines;
+    let at = this.held === "" && this.endedInReturn && lines.charCodeAt(0) === LF ? 1 : 0;
+    this.endedInReturn = lines.endsWith("\r");
+    while (at < text.length && (this.held === "" || lines.includes('"'))) {
+      const next = this.readRow(text, at);
+      if (next < 0) break;
+      at = next;
+      this.held = "";
+    }
+    this.held = text.slice(at);
+    if (this.held.length > MAX_ROW_BYTES) this.end();
+  }
+
+  end(): void {
+    if (this.held !== "") this.fault ??= UNCLOSED;
+  }
+
+  /** Returns where the next row starts, or -1 if this one is incomplete or faulty. */
+  private readRow(text: string, from: number): number {
+    const cells: string[] = [];
+    let quoted: boolean[] | undefined;
+    for (let at = from; ;) {
+      let end = this.endOfCell(text, at);
+      let cell = end === at ? "" : text.slice(at, end).trim();
+      if (cell !== "" && cell.charCodeAt(0) === QUOTE) {
+        const open = text.indexOf('"', at);
+        let close = text.indexOf('"', open + 1);
+        while (close >= 0 && text[close + 1] === '"') close = text.indexOf('"', close + 2);
+        if (close < 0) return -1;
+        end = this.endOfCell(text, close + 1);
+        if (end > close + 1 && text.slice(close + 1, end).trim() !== "") {
+          this.fault = STRAY;
+          return -1;
+        }
+        cell = text.slice(open + 1, close).trim();
+        if (cell.includes('"')) cell = cell.replaceAll('""', '"');
+        (quoted ??= [])[cells.length] = true;
+      }
+      cells.push(cell);
+      at = end + 1;
+      if (end < text.length && text.charCodeAt(end) === this.delimiter) continue;
+      this.onRow(cells, quoted);
+      return text.startsWith("\r\n", end) ? at + 1 : at;
+    }
+  }
+
+  private endOfCell(text: string, from: number): number {
+    const { delimiter } = this;
+    let at = from;
+    for (; at < text.length; at++) {
+      const code = text.charCodeAt(at);
+      if (code === delimiter || code === LF || code === CR) break;
+    }
+    return at;
+  }
+}

@@ -1,0 +1,66 @@
+import { MAX_FAULTS, MAX_INSTANCE_BYTES, MAX_LIST_JOBS, MAX_MATRIX_JOBS } from "../../../../model/limits.js";
+import type { ResultError } from "../../../../model/result.js";
+import { tooLarge } from "../../json/collector.js";
+import { type Header, placeOf } from "../header.js";
+import type { Row } from "../row.js";
+
+/** Room for the most jobs that an instance can have, and for its settings and sums. It bounds a draft's memory. */
+const MAX_ROWS = 3 * MAX_LIST_JOBS;
+const MAX_WORKLOADS = 3 * MAX_MATRIX_JOBS ** 2;
+/** A long table of 700 + 700 jobs. Each row takes some 250 bytes until the instance is whole. */
+const MAX_LONG_ROWS = 1_000_000;
+
+/** The rows of one instance, gathered until no more can come. */
+export class Draft {
+  readonly id: string | undefined;
+  readonly first: Row;
+  readonly rows: Row[] = [];
+  readonly faults: ResultError[] = [];
+  readonly header: Header;
+  /** Rows of other instances lie between its own. */
+  scattered = false;
+  /** The rows that come right after a repeated header. */
+  afterHeaders: Row[] | undefined;
+  /** For an instance with a name such as NA: the one whose rows its first row follows. */
+  follows: Draft | undefined;
+  cells = 0;
+  /** The limit that it passed. Its further rows were not kept. */
+  cutOff: ResultError | undefined;
+  private textLength = 0;
+  private workloads = 0;
+
+  constructor(id: string | undefined, header: Header, first: Row) {
+    this.id = id;
+    this.header = header;
+    this.first = first;
+  }
+
+  add(row: Row): void {
+    this.rows.push(row);
+    this.textLength += row.name.length;
+    for (const cell of row.own) if (typeof cell === "string") this.textLength += cell.length;
+    if (Array.isArray(row.workload)) this.workloads += row.workload.length;
+    const most = this.header.at.position < 0 ? MAX_ROWS : MAX_LONG_ROWS;
+    if (this.rows.length > most) {
+      const cause = `this instance has more than ${most} rows. For a large matrix, use the columns w1, w2, …`;
+      this.cutOff = this.errorAt(row, -1, cause, { code: "limit_exceeded" });
+    } else if (this.textLength > MAX_INSTANCE_BYTES || this.workloads > MAX_WORKLOADS) {
+      this.cutOff = tooLarge(MAX_INSTANCE_BYTES);
+    }
+  }
+
+  errorAt({ row, line }: Row, column: number, cause: string, extra?: Partial<ResultError>): ResultError {
+    return { code: "invalid_instance", message: `${placeOf(this.header, row, column)}: ${cause}`, ...extra, line };
+  }
+
+  /** `column` is -1 for the whole row. */
+  fault(row: Row, column: number, cause: string, extra?: Partial<ResultError>): void {
+    if (this.faults.length < MAX_FAULTS) this.faults.push(this.errorAt(row, column, cause, extra));
+  }
+
+  /** Where a row has its workload, or its first. */
+  workloadColumn(row: Row): number {
+    const { at, positions } = this.header;
+    return Array.isArray(row.workload) || at.workload < 0 ? positions[0] : at.workload;
+  }
+}

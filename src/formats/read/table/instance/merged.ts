@@ -1,0 +1,99 @@
+// Finds rows that are read as one instance but can be several, and the reverse.
+import { AGENT_NAMES, quoted } from "../../../../model/fields.js";
+import { textOf } from "../cell.js";
+import type { OwnColumn } from "./doubts.js";
+import type { Draft } from "./draft.js";
+import { columnOf } from "../header.js";
+import type { Row } from "../row.js";
+import type { Skipped } from "../skipped.js";
+import { columnFlag } from "../titles.js";
+
+const INSTANCE_TITLE =
+  /^(s[cz][eé]nario|escenario|(test)?case|problem|run|experiment|trial|rep(licate|lication)?|dataset|variante?|inst(an[cz]\p{L}*)?|seed|simulation)s?(id|name|no|nr|number)?$/u;
+
+const hasBothAgents = (rows: Row[]): boolean => AGENT_NAMES.every((name) => rows.some(({ agent }) => agent === name));
+
+/** The rows by their key, if at least two of the parts could be instances. An empty key means "as above". */
+function partsOf(rows: Row[], keyOfRow: (row: Row) => string): Row[][] | undefined {
+  const parts = new Map<string, Row[]>();
+  let key = "";
+  for (const row of rows) {
+    key = keyOfRow(row) || key;
+    if (!parts.get(key)?.push(row)) parts.set(key, [row]);
+  }
+  return parts.size > 1 && [...parts.values()].filter(hasBothAgents).length > 1 ? [...parts.values()] : undefined;
+}
+
+/** Whether both agents have jobs that come again in another part, and never within one. */
+function repeatsJobs(draft: Draft, parts: Row[][]): boolean {
+  const place = draft.header.own.indexOf(draft.header.at.position);
+  return AGENT_NAMES.every((agent) => {
+    const jobs = parts.map((part) =>
+      part
+        .filter((row) => row.agent === agent && row.name !== "")
+        .map((row) => `${textOf(row.own[place] ?? "")} ${row.name}`),
+    );
+    const isDistinct = (keys: string[]): boolean => new Set(keys).size === keys.length;
+    return jobs.every(isDistinct) && !isDistinct(jobs.flat());
+  });
+}
+
+/** The rows that fill in a setting of the whole instance. */
+function rowsWithSettings({ header }: Draft, rows: Row[]): Row[] {
+  const kappa = header.settings.findIndex(({ field }) => field === "kappa");
+  return rows.filter(({ settings }) => settings?.[kappa] !== undefined);
+}
+
+export function checkInstanceColumn(draft: Draft, jobs: Row[], own: OwnColumn, skipped: Skipped): void {
+  const { header } = draft;
+  if (header.columns?.instance !== undefined || own.column === header.at.position) return;
+  const keyOfRow = (row: Row): string => textOf(row.own[own.place]);
+  const parts = keyOfRow(jobs[0]) === "" ? undefined : partsOf(jobs, keyOfRow);
+  if (!parts) return;
+  const hasNoColumn = header.at.instance < 0;
+  const isWhole = parts.every(hasBothAgents);
+  const isInBlocks = isWhole && parts.flat().every((row, i) => row === jobs[i]);
+  const isAlike = parts.every((part) => part.length === parts[0].length && part.every((row) => row.name === ""));
+  const restates = parts.every((part) => rowsWithSettings(draft, part).length === 1);
+  if (INSTANCE_TITLE.test(own.key) || repeatsJobs(draft, parts) || restates || (hasNoColumn && isInBlocks && isAlike)) {
+    const [first, second] = parts.map(([row]) => quoted(keyOfRow(row)));
+    const several = hasNoColumn
+      ? `rename this column to "instance", or use ${columnFlag("instance", own.title)}`
+      : `give each its own name in ${columnOf(header, header.at.instance)}`;
+    const one = columnFlag("instance", hasNoColumn ? "" : header.titles[header.at.instance]);
+    const cause = `${first} and ${second} can be different instances. If so, ${several}. If they are one, use ${one}`;
+    draft.fault(parts[1][0], own.column, cause);
+  } else if (hasNoColumn && isWhole) {
+    skipped.remark(header, columnOf(header, own.column), (list) => {
+      return `read all rows as one instance. If ${list} tells instances apart, use --column instance=TITLE`;
+    });
+  }
+}
+
+/** Tables that were pasted one under another begin again with their header or their settings, and repeat their jobs. */
+export function checkRestart(draft: Draft, jobs: Row[]): void {
+  if (draft.header.columns?.instance !== undefined || draft.scattered) return;
+  const restated = rowsWithSettings(draft, jobs);
+  const starts = draft.afterHeaders ?? (restated.length > 1 && restated.length < jobs.length ? restated : undefined);
+  if (!starts) return;
+  const isStart = new Set(starts);
+  const parts = partsOf(jobs, (row) => (isStart.has(row) ? String(row.row) : ""));
+  if (!parts || !repeatsJobs(draft, parts)) return;
+  const { at, titles } = draft.header;
+  const cause =
+    'the jobs begin again here, so this can be another instance. If so, give each its own name in a column "instance". ' +
+    `If they are one, use ${columnFlag("instance", titles[at.instance] ?? "")}`;
+  draft.fault(parts[1][0], at.job, cause);
+}
+
+/** An instance called NA is doubtful if the one above it has just the rows in which "as above" would name it. */
+export function checkMissingName(draft: Draft): void {
+  const { follows, header, first } = draft;
+  if (!follows || header.columns?.instance !== undefined) return;
+  const isBare = follows.rows.length === new Set(follows.rows.map(({ agent }) => agent)).size;
+  if (!isBare || (hasBothAgents(follows.rows) && !draft.scattered)) return;
+  const cause =
+    `${quoted(first.instance)} can be an instance's name, or a missing value that means "as above". ` +
+    `Empty these cells for the second, or use ${columnFlag("instance", header.titles[header.at.instance])} for the first`;
+  draft.fault(first, header.at.instance, cause);
+}

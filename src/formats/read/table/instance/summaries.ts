@@ -1,0 +1,147 @@
+import type { AgentName } from "../../../../model/choices.js";
+import { quoted } from "../../../../model/fields.js";
+import { textOf } from "../cell.js";
+import type { Draft } from "./draft.js";
+import { isFirm, type Label, labelOf } from "../labels.js";
+import type { Notation } from "../notation.js";
+import { isBad, type Row } from "../row.js";
+import type { Skipped } from "../skipped.js";
+
+/** The figures of some jobs' workloads. */
+export class Figures {
+  sum = 0;
+  count = 0;
+  min = Infinity;
+  max = 0;
+
+  get mean(): number {
+    return this.sum / this.count;
+  }
+
+  add(workload: number): void {
+    this.sum += workload;
+    this.count++;
+    this.min = Math.min(this.min, workload);
+    this.max = Math.max(this.max, workload);
+  }
+}
+
+/** What the instances of one file share while they are finished. */
+export interface Context {
+  notation: Notation;
+  skipped: Skipped;
+  /** Of the jobs in the instances before, for a grand total. */
+  earlier: Figures;
+}
+
+/** A row's workload, or its first. NaN if it has none that is clear. */
+export function workloadOf({ workload }: Row, notation: Notation): number {
+  const value = Array.isArray(workload) ? workload[0] : workload;
+  return value === undefined || isBad(value) ? NaN : (notation.settle(value) ?? NaN);
+}
+
+export function isClose(workload: number, figure: number): boolean {
+  return Math.abs(workload - figure) <= 1e-9 * figure;
+}
+
+/** A summary may be shown with fewer digits than it has. */
+function roundsTo(figure: number, shown: number): boolean {
+  const decimals = String(shown).split(".")[1]?.length ?? 0;
+  return isClose(shown, figure) || Math.abs(shown - figure) <= Math.min(0.5 * 10 ** -decimals, 0.02 * figure);
+}
+
+export function refuseSummary(draft: Draft, row: Row): void {
+  const subject = row.name === "" ? "this row" : quoted(row.name);
+  const mending = row.namesAgent ? `give it ${row.name === "" ? "a" : "another"} name` : "fill in its agent";
+  const cause = `${subject} can be a job, or a summary of other rows. Delete the row if it is a summary, or ${mending} if it is a job`;
+  draft.fault(row, row.name === "" ? draft.workloadColumn(row) : draft.header.at.job, cause);
+}
+
+/** A note beside a job that has a name says nothing about the row. */
+function labelOfRow(row: Row, id: string | undefined): Label | undefined {
+  if (row.name !== "") return labelOf(row.name, id);
+  for (const cell of row.own) {
+    const label = labelOf(textOf(cell), id);
+    if (isFirm(label)) return label;
+  }
+  return undefined;
+}
+
+interface AgentRows extends Figures {
+  /** Whether the rows are as many as the first has positions, so that all of them are needed as jobs. */
+  isSquare: boolean;
+  hasNames: boolean;
+  total: number;
+}
+
+/** The rows less those that sum up others. A row that can as well be a job is a fault of the draft. */
+export function withoutSummaries(draft: Draft, { notation, skipped, earlier }: Context): Row[] {
+  const { rows, id } = draft;
+  const isSuspect = (row: Row, i: number): boolean =>
+    row.sumsUp ||
+    (row.name === "") !== (rows[i > 0 ? i - 1 : 0].name === "") ||
+    (row.name === "" && !row.namesAgent) ||
+    labelOfRow(row, id) !== undefined;
+  if (!rows.some(isSuspect)) return rows;
+
+  const survey = (name: AgentName): AgentRows => {
+    const own = rows.filter((row) => row.agent === name && row.workload !== undefined);
+    return Object.assign(new Figures(), {
+      isSquare: Array.isArray(own[0]?.workload) && own[0].workload.length === own.length,
+      hasNames: own.some((row) => row.name !== "" && !isFirm(labelOf(row.name, id))),
+      total: own.reduce((sum, row) => sum + workloadOf(row, notation), 0),
+    });
+  };
+  const agents = { A: survey("A"), B: survey("B") };
+  const spelt = rows.filter((row) => row.namesAgent && row.workload !== undefined);
+  // Where each job names its agent, an empty cell does not mean "as above".
+  const allNameAgent = spelt.length > new Set(spelt.map((row) => row.agent)).size;
+  const [instance, table] = [new Figures(), Object.assign(new Figures(), earlier)];
+  let sinceSummary = new Figures();
+
+  function judge(row: Row, agent: AgentRows, workload: number): "job" | "summary" | "either" {
+    const label = labelOfRow(row, id);
+    if (row.workload === undefined) return isFirm(label) && !row.namesAgent ? "summary" : "job";
+    if (agent.isSquare) return "job";
+    const spans = [agents.A, agents.B, instance, table, sinceSummary];
+    const sumsMany = spans.some(({ sum, count }) => count > 1 && isClose(workload, sum));
+    const headsRest = agent.count === 0 && isClose(workload, agent.total - workload);
+    if (!label) {
+      if (row.name !== "") return row.sumsUp && !row.namesAgent ? "either" : "job";
+      if (row.sumsUp) return row.namesAgent ? "either" : "summary";
+      if (sumsMany && !row.namesAgent && (agent.hasNames || allNameAgent)) return "summary";
+      const averages = spans.some(({ mean, count }) => count > 1 && isClose(workload, mean));
+      const isOnlySum = agent.count === 1 && isClose(workload, agent.sum);
+      return agent.hasNames && (sumsMany || headsRest || averages || isOnlySum) ? "either" : "job";
+    }
+    const fits = (least: number): boolean =>
+      row.sumsUp || spans.some((span) => span.count >= least && roundsTo(span[label.figure], workload));
+    if (row.namesAgent) {
+      if (label.kind === "qualified" && fits(1)) return "summary";
+      if (label.kind === "loose") return label.figure === "sum" && sumsMany ? "either" : "job";
+      return fits(1) || headsRest ? "either" : "job";
+    }
+    if (label.kind === "loose") {
+      if (label.figure === "sum" ? !sumsMany && !row.sumsUp : !fits(2)) return "job";
+      return label.figure === "sum" || row.sumsUp || allNameAgent || sinceSummary.count === 0 ? "summary" : "either";
+    }
+    if (fits(1) || allNameAgent || Array.isArray(row.workload) || Number.isNaN(workload)) return "summary";
+    // However stale a sum is, it is not below one of its terms.
+    const isTooSmall = label.figure === "sum" && workload < agent.max;
+    return !isTooSmall || spans.some(({ count }) => count === workload) ? "either" : "job";
+  }
+
+  return rows.filter((row) => {
+    if (row.agent === undefined || row.flaw) return true;
+    const workload = workloadOf(row, notation);
+    const verdict = judge(row, agents[row.agent], workload);
+    if (verdict === "job") {
+      if (workload > 0) for (const span of [agents[row.agent], instance, table, sinceSummary]) span.add(workload);
+      return true;
+    }
+    if (verdict === "either") refuseSummary(draft, row);
+    else skipped.row(draft.header, row.row, "summary");
+    sinceSummary = new Figures();
+    return false;
+  });
+}

@@ -1,0 +1,104 @@
+import type { Entry, EntryStream } from "../../../model/entry.js";
+import { quoted } from "../../../model/fields.js";
+import { takingTurns, unreadable } from "../bytes.js";
+import { keysOf } from "../json/keys.js";
+import { parseJson } from "../json/parse.js";
+import { asPlainJson } from "../json/relaxed.js";
+import type { TableSource } from "./assemble.js";
+import type { Cell, RowMarks } from "./cell.js";
+import { cellsOf, type JsonRecord, recordsOf } from "./frames.js";
+import { readRows } from "./read-rows.js";
+import { countFields, isHeader } from "./titles.js";
+
+/** How far the records are searched for their fields, since R leaves out those that are missing. */
+const SURVEYED_RECORDS = 20_000;
+/** A value is parsed where the file is read, which for a server holds up other requests: about 0.3 s for this much. */
+const MAX_VALUE_BYTES = 16 * 2 ** 20;
+
+/** Reads JSON values as the rows of a table if that is what they are, and passes them on as instances otherwise. */
+export async function* readRecords(first: Entry[], rest: AsyncIterator<Entry[]>, source: TableSource): EntryStream {
+  const seen = [first];
+  const titles = new Set<string>();
+  const endTurn = takingTurns();
+  let count = 0;
+  let mayBeTable = true;
+  while (mayBeTable && count < SURVEYED_RECORDS) {
+    for (const entry of seen.at(-1)!) {
+      const records = parseRecords(entry, source);
+      for (const record of typeof records === "string" ? [] : records) {
+        for (const [title] of cellsOf(record)) titles.add(title);
+      }
+      count += typeof records === "string" ? 1 : records.length;
+      // One instance among them shows that the others are broken instances.
+      if (typeof records === "string") mayBeTable = !entry.text.includes('"agents"') && titles.size > 0;
+      else if (entry === first[0]) mayBeTable = countFields([...titles], source.columns) > 0;
+      if (!mayBeTable) break;
+    }
+    const next = mayBeTable ? await rest.next() : undefined;
+    if (!next || next.done) break;
+    seen.push(next.value);
+    await endTurn();
+  }
+  async function* all(): EntryStream {
+    while (seen.length > 0) yield seen.shift()!;
+    for (let next = await rest.next(); !next.done; next = await rest.next()) yield next.value;
+  }
+  if (!mayBeTable || !isHeader([...titles], source.columns)) return yield* all();
+  yield* readRows([...titles], rowsOf(all(), [...titles], source), { ...source, isRecords: true });
+}
+
+/** The records in a value, or else why it has none. */
+function parseRecords(entry: Entry, { columns }: TableSource): JsonRecord[] | string {
+  if (entry.error) return entry.error.message;
+  if (entry.text.length > MAX_VALUE_BYTES) return `a table in one JSON value may have ${MAX_VALUE_BYTES / 2 ** 20} MB`;
+  const parsed = parseJson(entry);
+  if ("error" in parsed) return parsed.error.message;
+  const isPlain = !/\d{16}|inf|nan/i.test(parsed.json);
+  const value: unknown = isPlain ? parsed.value : JSON.parse(asPlainJson(parsed.json));
+  const records = recordsOf(value, columns);
+  if (!records) return "this is not a record like the others";
+  const repeated = parsed.json.split(":").length > Object.keys(records[0] ?? {}).length + 1 && repeatedKey(entry);
+  return repeated ? `the field ${quoted(repeated)} is given twice. Keep one` : records;
+}
+
+function repeatedKey({ text }: Entry): string | undefined {
+  const seen = new Set<string>();
+  for (const { name, objectStart } of keysOf(text)) {
+    if (seen.size === seen.add(`${objectStart} ${name}`).size) return name;
+  }
+  return undefined;
+}
+
+async function* rowsOf(
+  groups: EntryStream,
+  titles: string[],
+  source: TableSource,
+): AsyncIterable<(Cell[] & RowMarks)[]> {
+  const { file, columns, onNotice } = source;
+  const places = new Map(titles.map((title, place) => [title, place]));
+  const place = (title: string, { line }: Entry): number => {
+    if (places.has(title)) return places.get(title)!;
+    if (countFields([title], columns) > 0) {
+      throw unreadable(
+        file,
+        `the field ${quoted(title)} first comes in line ${line}. Give it to the first record too, as null`,
+      );
+    }
+    onNotice?.(`${file === undefined ? "Ignored" : `${file}: ignored`} field ${quoted(title)}`);
+    places.set(title, -1);
+    return -1;
+  };
+  for await (const entries of groups) {
+    yield entries.flatMap((entry) => {
+      const records = parseRecords(entry, source);
+      // Nothing tells which instance has lost this row.
+      if (typeof records === "string")
+        throw unreadable(file, `its table has a broken record in line ${entry.line}: ${records}`);
+      return records.map((record) => {
+        const cells = Array<Cell>(titles.length).fill("");
+        for (const [title, cell] of cellsOf(record)) if (place(title, entry) >= 0) cells[place(title, entry)] = cell;
+        return Object.assign(cells, { line: entry.line });
+      });
+    });
+  }
+}

@@ -1,0 +1,117 @@
+import { closest, distance } from "fastest-levenshtein";
+import { SlackqError } from "../../../model/errors.js";
+import { AGENT_SCALARS, INSTANCE_SCALARS, quoted } from "../../../model/fields.js";
+import { type Cell, textOf } from "./cell.js";
+
+/** How far down a header is looked for. */
+export const HEADER_ROWS = 100;
+
+/** For a field, the title of the column that the user says holds it. With "", no column does. */
+export type NamedColumns = Record<string, string>;
+
+const TABLE_FIELDS = ["instance", "agent", "job", "workload", "positionFactor", "meta"];
+export const FIELDS = [...TABLE_FIELDS, ...INSTANCE_SCALARS.keys(), ...AGENT_SCALARS.keys()];
+const FIELD_BY_KEY = new Map(FIELDS.map((field) => [field.toLowerCase(), field]));
+
+/** "Slack cost (€)" and "slack_cost" are both "slackcost". */
+export function keyOf(cell: Cell): string {
+  const text = textOf(cell);
+  if (text.length >= 200) return "";
+  return text
+    .replace(/[([](?!\d+[)\]])[^()[\]]*[)\]]$/, "")
+    .normalize("NFKC")
+    .toLowerCase()
+    .replace(/[^\p{L}\d]/gu, "");
+}
+
+function fieldOf(key: string): string | undefined {
+  const position = /^(?:w|workload)(\d{1,6})$/.exec(key)?.[1];
+  return position === undefined ? FIELD_BY_KEY.get(key) : `w${Number(position)}`;
+}
+
+/** The column with this very title, or else with one that differs only as in "Slack cost". -1 if there is none. */
+export function columnTitled(cells: Cell[], title: string): number {
+  if (title === "") return -1;
+  const exact = cells.findIndex((cell) => textOf(cell) === title);
+  const key = keyOf(title);
+  return exact >= 0 || key === "" ? exact : cells.findIndex((cell) => keyOf(cell) === key);
+}
+
+/** Each column's field, by its proper title or because the user says so. */
+export function fieldsOf(cells: Cell[], named: NamedColumns = {}): (string | undefined)[] {
+  let fields = cells.map((cell) => (typeof cell === "string" ? fieldOf(keyOf(cell)) : undefined));
+  for (const [field, title] of Object.entries(named)) {
+    const column = columnTitled(cells, title);
+    if (column < 0 && title !== "") continue;
+    fields = fields.map((other, at) => (at === column ? field : other === field ? undefined : other));
+  }
+  return fields;
+}
+
+export function isHeader(cells: Cell[], named?: NamedColumns): boolean {
+  const fields = fieldsOf(cells, named);
+  return fields.includes("agent") && ["workload", "w1", "w0"].some((field) => fields.includes(field));
+}
+
+/** How many different fields a row names. */
+export function countFields(cells: Cell[], named?: NamedColumns): number {
+  return new Set(fieldsOf(cells, named).filter(Boolean)).size;
+}
+
+/** Says what the row that looks most like a header lacks. */
+export function explainNoHeader(rows: Cell[][], named?: NamedColumns): string {
+  const counts = rows.map((cells) => countFields(cells, named));
+  const best = counts.indexOf(Math.max(...counts));
+  if (!(counts[best] >= 2)) {
+    return (
+      `it is neither JSON nor a table with a header in its first ${HEADER_ROWS} rows. ` +
+      'A table needs the columns "agent" and either "workload" or "w1", "w2", …'
+    );
+  }
+  const field = fieldsOf(rows[best], named).includes("agent") ? "workload" : "agent";
+  const start = `the header in row ${best + 1} has no column`;
+  if (named?.[field]) return `${start} ${quoted(named[field])}, which is to hold "${field}"`;
+  const lacking = field === "workload" ? '"workload", nor "w1", "w2", …' : '"agent".';
+  return `${start} ${lacking} If it has another title, use --column ${field}=TITLE`;
+}
+
+/** Whether a title's key is a slip of the pen away from a field. */
+export function resembles(key: string, field: string): boolean {
+  const known = field.toLowerCase();
+  const swapped = key.length === known.length && key.split("").sort().join() === known.split("").sort().join();
+  return key[0] === known[0] && distance(key, known) <= (known.length > 8 || swapped ? 2 : 1);
+}
+
+/** The flag that makes a column hold a field, as a shell takes it. */
+export function columnFlag(field: string, title: string): string {
+  const word = /^[\p{L}\d_.-]*$/u.test(title) ? title : `'${title.replaceAll("'", `'\\''`)}'`;
+  return `--column ${field}=${word}`;
+}
+
+/** Reads specifications such as `instance=scenario`. */
+export function parseColumns(specs: string[]): NamedColumns | undefined {
+  const named: NamedColumns = {};
+  for (const spec of specs) {
+    const refuse = (cause: string): never => {
+      throw new SlackqError("usage", `Cannot use the column ${quoted(spec)}: ${cause}`);
+    };
+    const equals = spec.indexOf("=");
+    if (equals < 0) refuse("give a field and its column's title, such as instance=scenario");
+    const [name, title] = [spec.slice(0, equals).trim(), spec.slice(equals + 1).trim()];
+    const field = (keyOf(name) === "position" ? "position" : fieldOf(keyOf(name))) ?? refuse(unknownField(name));
+    if (field in named) refuse(`${field} is given a column twice`);
+    if (title !== "" && Object.values(named).includes(title)) refuse(`${quoted(title)} is given to two fields`);
+    named[field] = title;
+  }
+  return specs.length > 0 ? named : undefined;
+}
+
+function unknownField(name: string): string {
+  const fields = [...FIELDS, "position"];
+  const nearest = closest(name, fields);
+  const help =
+    distance(name, nearest) <= 2
+      ? `Did you mean ${nearest}?`
+      : `Before the = comes one of: ${fields.join(", ")}, w1, …`;
+  return `${quoted(name)} is not a field of a table. ${help}`;
+}
