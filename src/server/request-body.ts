@@ -20,6 +20,8 @@ const MEDIA_TYPES = new Map<string, InputFormat | undefined>([
   ["application/csv", "csv"],
   ["text/tab-separated-values", "tsv"],
   [XLSX_TYPE, "xlsx"],
+  ["application/vnd.apache.parquet", "parquet"],
+  ["application/x-parquet", "parquet"],
   ["application/vnd.ms-excel", undefined],
   ["application/gzip", undefined],
   ["application/x-gzip", undefined],
@@ -72,7 +74,7 @@ function sourceOf(request: IncomingMessage): Source {
   throw new HttpError(
     "unsupported_media_type",
     `The Content-Type ${essence} is not accepted. Send the file itself as the body, as application/json, ` +
-      `application/x-ndjson, text/csv, text/tab-separated-values or ${XLSX_TYPE}.`,
+      `application/x-ndjson, text/csv, text/tab-separated-values, application/vnd.apache.parquet or ${XLSX_TYPE}.`,
   );
 }
 

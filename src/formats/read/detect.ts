@@ -1,6 +1,6 @@
 import { type Peekable, startsWith, unreadable } from "./bytes.js";
 
-export type InputFormat = "json" | "jsonl" | "csv" | "tsv" | "xlsx";
+export type InputFormat = "json" | "jsonl" | "csv" | "tsv" | "xlsx" | "parquet";
 
 const EXTENSIONS = new Map<string, InputFormat>([
   ["json", "json"],
@@ -11,11 +11,12 @@ const EXTENSIONS = new Map<string, InputFormat>([
   ["tsv", "tsv"],
   ["xlsx", "xlsx"],
   ["xlsm", "xlsx"],
+  ["parquet", "parquet"],
 ]);
 
 const FOREIGN_FILES = [
   ["d0cf11e0", "it is an old .xls workbook, or one with a password. Save it as .xlsx without one, or as CSV"],
-  ["25504446", "it is a PDF. Instances come as JSON, JSON Lines, CSV, TSV or xlsx"],
+  ["25504446", "it is a PDF. Instances come as JSON, JSON Lines, CSV, TSV, xlsx or Parquet"],
   ["28b52ffd", "it is packed with zstd. Unpack it, or use gzip"],
   ["fd377a58", "it is packed with xz. Unpack it, or use gzip"],
   ["425a6839", "it is packed with bzip2. Unpack it, or use gzip"],
@@ -31,6 +32,13 @@ export async function isWorkbook(bytes: Peekable, file: string | undefined): Pro
   const head = await bytes.peek(4);
   for (const [hex, cause] of FOREIGN_FILES) if (startsWith(head, hex)) throw unreadable(file, cause);
   return startsWith(head, "504b0304") || startsWith(head, "504b0506");
+}
+
+export const PARQUET_MARK_BYTES = 5;
+
+/** "PAR1", and then what opens any of its headers, which no text would have. */
+export function isParquet(head: Buffer): boolean {
+  return startsWith(head, "5041523115");
 }
 
 const OPENS_AS_JSON = /^\s*(\[\s*)?\{\s*"/;

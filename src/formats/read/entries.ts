@@ -1,7 +1,7 @@
 import type { Entry, EntryStream } from "../../model/entry.js";
 import { MAX_INSTANCE_BYTES } from "../../model/limits.js";
 import { unpacked } from "./bytes.js";
-import { formatOfName, type InputFormat, isWorkbook, sniffText } from "./detect.js";
+import { formatOfName, type InputFormat, isParquet, isWorkbook, PARQUET_MARK_BYTES, sniffText } from "./detect.js";
 import { asUtf8 } from "./encoding.js";
 import { labelOf, openInput } from "./inputs.js";
 import { splitJson } from "./json/split.js";
@@ -24,8 +24,13 @@ export interface Source extends ReadingOptions {
   onNotice?: (message: string) => void;
 }
 
+/** Where the bytes come from, for a format that is not read from front to back. */
+interface Origin extends Pick<InputsOptions, "onBytes"> {
+  path?: string;
+}
+
 /** Reads instances in any format. A bad instance is an entry; input that may be incomplete throws. */
-export async function* readEntries(source: AsyncIterable<Uint8Array>, options: Source = {}): EntryStream {
+export async function* readEntries(source: AsyncIterable<Uint8Array>, options: Source & Origin = {}): EntryStream {
   const { file, format = formatOfName(file), charset, columns, onNotice } = options;
   const table = { file, columns, onNotice };
   const bytes = await unpacked(source, file);
@@ -33,6 +38,11 @@ export async function* readEntries(source: AsyncIterable<Uint8Array>, options: S
     if (await isWorkbook(bytes, file)) {
       const { readWorkbook } = await import("./workbook/read-workbook.js");
       return yield* readWorkbook(bytes, table);
+    }
+    if (isParquet(await bytes.peek(PARQUET_MARK_BYTES))) {
+      const { withRandomAccess } = await import("./parquet/random-access.js");
+      const { readParquet } = await import("./parquet/read-parquet.js");
+      return yield* withRandomAccess(bytes, options, (access) => readParquet(access, options));
     }
     const text = await asUtf8(bytes, charset, file);
     if ((await sniffText(text, format, file)) === "table") {
@@ -79,5 +89,8 @@ export async function* readInputs(files: string[], { onBytes, ...source }: Input
       yield bytes;
     }
   }
-  for (const file of files) yield* readEntries(counted(file), { ...source, file: labelOf(file) });
+  for (const file of files) {
+    const origin = file === "-" ? {} : { path: file, onBytes };
+    yield* readEntries(counted(file), { ...source, ...origin, file: labelOf(file) });
+  }
 }

@@ -92,13 +92,16 @@ const REMARKS: Field<Result>[] = [
   ),
 ];
 
-const BOUNDS = [
+const LATEST = [
   solved("lowerBound", "number", (result) => result.lowerBound),
   solved("blocksCost", "number", (result) => result.blocksCost),
+  field<Result>("errors", "text", (result) =>
+    "errors" in result ? result.errors?.map(({ message }) => message).join(" | ") : undefined,
+  ),
 ];
-const AFTER_INSTANCE = [...REMARKS, solved("pattern", "text", (result) => result.pattern), ...BOUNDS];
+const AFTER_INSTANCE = [...REMARKS, solved("pattern", "text", (result) => result.pattern), ...LATEST];
 /** The rows' own order shows the pattern. */
-const AFTER_JOB = [...REMARKS, ...BOUNDS];
+const AFTER_JOB = [...REMARKS, ...LATEST];
 
 /** New columns go last, since programs may count on the places of the others. */
 export const trailingFields = (jobs: boolean): Field<Result>[] => (jobs ? AFTER_JOB : AFTER_INSTANCE);

@@ -1,0 +1,110 @@
+import { type FileMetaData, parquetMetadataAsync, parquetSchema, type RowGroup, type SchemaTree } from "hyparquet";
+import { messageOf, SlackqError } from "../../../model/errors.js";
+import { quoted } from "../../../model/fields.js";
+import { unreadable } from "../bytes.js";
+import { Leaf, type LeafType } from "./leaf.js";
+import type { RandomAccess } from "./random-access.js";
+
+/** A field of the schema. */
+export interface Node extends LeafType {
+  children: Node[];
+  /** The columns below it are those from `from` up to, and not including, `to`. */
+  from: number;
+  to: number;
+}
+
+const FOOTER_GUESS_BYTES = 64 * 1024;
+/** pandas stores a frame's row labels under such a name. */
+const ROW_LABELS = /^__index_level_\d+__$/;
+
+/** A Parquet file whose footer has been read. A failure to get its bytes passes as it is. */
+export class ParquetFile {
+  /** The top level of the schema. */
+  readonly fields: Node[];
+  readonly groups: RowGroup[];
+  readonly #columns: Node[] = [];
+  readonly #file: RandomAccess;
+  readonly #label: string | undefined;
+
+  private constructor(file: RandomAccess, label: string | undefined, metadata: FileMetaData) {
+    [this.#file, this.#label, this.groups] = [file, label, metadata.row_groups];
+    const fields = parquetSchema(metadata).children.map((child) => this.#nodeOf(child, 0, 0));
+    this.fields = fields.filter(({ element }) => !ROW_LABELS.test(element.name));
+  }
+
+  static async open(file: RandomAccess, label: string | undefined): Promise<ParquetFile> {
+    let failure: { error: unknown } | undefined;
+    const slice = async (start: number, end = file.size): Promise<ArrayBuffer> => {
+      const bytes = await file.read(start, end).catch((error: unknown) => {
+        failure = { error };
+        throw error;
+      });
+      return new Uint8Array(bytes).buffer;
+    };
+    try {
+      const options = { initialFetchSize: FOOTER_GUESS_BYTES, geoparquet: false };
+      return new ParquetFile(file, label, await parquetMetadataAsync({ byteLength: file.size, slice }, options));
+    } catch (error) {
+      if (failure) throw failure.error;
+      throw error instanceof SlackqError ? error : damaged(label, error);
+    }
+  }
+
+  /** The columns of a row group, at their first row. Only this group's bytes are read, and they stay packed. */
+  async leavesOf({ columns }: RowGroup): Promise<Leaf[]> {
+    if (columns.length !== this.#columns.length) throw damaged(this.#label, "a row group lacks a column");
+    const chunks = columns.map(({ meta_data: chunk, file_path: elsewhere }) => {
+      if (!chunk || elsewhere)
+        throw unreadable(this.#label, "its Parquet columns are encrypted, or lie in other files");
+      const offsets = [chunk.dictionary_page_offset, chunk.data_page_offset].map(Number);
+      const start = Math.min(...offsets.filter((offset) => offset > 0));
+      return { codec: chunk.codec, start, end: start + Number(chunk.total_compressed_size) };
+    });
+    if (!chunks.every(({ start, end }) => start < end && end <= this.#file.size)) {
+      throw damaged(this.#label, "a column lies outside the file");
+    }
+    // They are neighbours, and one request to S3 is cheaper than twenty.
+    const first = chunks.reduce((least, { start }) => Math.min(least, start), Infinity);
+    const bytes = await this.#file.read(
+      first,
+      chunks.reduce((most, { end }) => Math.max(most, end), 0),
+    );
+    return this.decoding(() =>
+      chunks.map(
+        ({ codec, start, end }, at) => new Leaf(this.#columns[at], codec, bytes.subarray(start - first, end - first)),
+      ),
+    );
+  }
+
+  /** Whatever goes wrong in `work` is the file's fault. */
+  decoding<Value>(work: () => Value): Value {
+    try {
+      return work();
+    } catch (error) {
+      throw damaged(this.#label, error);
+    }
+  }
+
+  #nodeOf({ element, children }: SchemaTree, definition: number, repetition: number): Node {
+    if (element.logical_type?.type === "VARIANT" || element.converted_type === "INTERVAL") {
+      const type = element.logical_type?.type === "VARIANT" ? "VARIANT" : "INTERVAL";
+      throw unreadable(this.#label, `its column ${quoted(element.name)} has the type ${type}. Cast it to JSON or text`);
+    }
+    const node: Node = {
+      element,
+      definition: definition + Number(element.repetition_type !== "REQUIRED"),
+      repetition: repetition + Number(element.repetition_type === "REPEATED"),
+      children: [],
+      from: this.#columns.length,
+      to: 0,
+    };
+    if (children.length === 0) this.#columns.push(node);
+    node.children = children.map((child) => this.#nodeOf(child, node.definition, node.repetition));
+    node.to = this.#columns.length;
+    return node;
+  }
+}
+
+function damaged(label: string | undefined, cause: unknown): SlackqError {
+  return unreadable(label, `its Parquet data is cut short or damaged (${messageOf(cause)})`);
+}

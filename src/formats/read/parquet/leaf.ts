@@ -1,0 +1,146 @@
+import { crc32 } from "node:zlib";
+import type { CompressionCodec, Encoding, SchemaElement } from "hyparquet";
+import { parquetHeader } from "hyparquet/src/column.js";
+import { decompressPage, readDataPage } from "hyparquet/src/datapage.js";
+import type { ColumnDecoder, DataPageHeader, PageHeader } from "hyparquet/src/types.js";
+import { compressors, decompressZstd } from "hyparquet-compressors";
+import { Runs } from "./runs.js";
+import { type Scalar, scalarsOf } from "./scalars.js";
+
+/** DuckDB ends a page at 100 MB, or with the row that passes that. */
+const MAX_PAGE_BYTES = 512 * 2 ** 20;
+
+const DECOMPRESSORS = {
+  ...compressors,
+  // The plain one, since WebAssembly would keep the memory of the largest page for good.
+  SNAPPY: undefined,
+  ZSTD: (bytes: Uint8Array, length: number): Uint8Array => decompressZstd(bytes, new Uint8Array(length)),
+};
+
+/** A column of the schema that holds values. Its levels count the optional and repeated fields on its path. */
+export interface LeafType {
+  element: SchemaElement;
+  definition: number;
+  repetition: number;
+}
+
+const widthOf = (level: number): number => 32 - Math.clz32(level);
+
+/** Walks through one column of a row group, with one page unpacked at a time. */
+export class Leaf {
+  /** Of the entry at hand: how much of its path is present, and -1 past the end. */
+  definition = -1;
+  /** Of the entry at hand: the depth of the list that it continues, and 0 if it begins a row. */
+  repetition = 0;
+  readonly #type: LeafType;
+  readonly #codec: CompressionCodec;
+  #rest: Buffer;
+  #entriesLeft = 0;
+  #definitions!: Runs;
+  #repetitions!: Runs;
+  #dictionary: ArrayLike<Scalar> = [];
+  #values: ArrayLike<Scalar> = [];
+  /** Places in `#values`, if they are the dictionary's. */
+  #places: Runs | undefined;
+  #taken = 0;
+
+  constructor(type: LeafType, codec: CompressionCodec, chunk: Buffer) {
+    [this.#type, this.#codec, this.#rest] = [type, codec, chunk];
+    this.#advance();
+  }
+
+  /** The value of the entry at hand, which must have one. */
+  take(): Scalar {
+    const value = this.#values[this.#places ? this.#places.next() : this.#taken++];
+    if (value === undefined || this.definition !== this.#type.definition) throw this.#misfit();
+    this.#advance();
+    return value;
+  }
+
+  /** Passes an entry that stands for a null or an empty list. */
+  skip(): void {
+    if (this.definition < 0 || this.definition >= this.#type.definition) throw this.#misfit();
+    this.#advance();
+  }
+
+  #misfit(): Error {
+    return new Error(`the column ${this.#type.element.name} does not fit its rows`);
+  }
+
+  #advance(): void {
+    while (this.#entriesLeft === 0 && this.#rest.length > 0) this.#readPage();
+    if (this.#entriesLeft === 0) {
+      this.definition = -1;
+      this.repetition = 0;
+      return;
+    }
+    this.#entriesLeft--;
+    this.definition = this.#definitions.next();
+    this.repetition = this.#repetitions.next();
+  }
+
+  #readPage(): void {
+    const rest = this.#rest;
+    const reader = { view: new DataView(rest.buffer, rest.byteOffset, rest.length), offset: 0 };
+    const header = parquetHeader(reader);
+    const stored = rest.subarray(reader.offset, reader.offset + header.compressed_page_size);
+    if (stored.length !== header.compressed_page_size) throw new Error("a page passes the end of its column");
+    if (header.crc !== undefined && crc32(stored) !== header.crc >>> 0) throw new Error("a page fails its checksum");
+    this.#rest = rest.subarray(reader.offset + stored.length);
+    const { dictionary_page_header: dictionary, data_page_header: first, data_page_header_v2: second } = header;
+    if (dictionary) this.#dictionary = this.#decode(this.#unpack(stored, header), "PLAIN", dictionary.num_values);
+    else if (first) {
+      let page = this.#unpack(stored, header);
+      const [repetitions, definitions] = [this.#type.repetition, this.#type.definition].map((level) => {
+        const end = level === 0 ? 0 : 4 + page.readUInt32LE(0);
+        const levels = page.subarray(4, end);
+        page = page.subarray(end);
+        return levels;
+      });
+      this.#beginPage(first, repetitions, definitions, page);
+    } else if (second) {
+      const middle = second.repetition_levels_byte_length;
+      const end = middle + second.definition_levels_byte_length;
+      const isPacked = second.is_compressed !== false && header.uncompressed_page_size > end;
+      const values = isPacked ? this.#unpack(stored, header, end) : stored.subarray(end);
+      this.#beginPage(second, stored.subarray(0, middle), stored.subarray(middle, end), values);
+    }
+  }
+
+  #unpack(stored: Buffer, { uncompressed_page_size: size }: PageHeader, from = 0): Buffer {
+    if (size > MAX_PAGE_BYTES) throw new Error(`a page has more than ${MAX_PAGE_BYTES / 2 ** 20} MB`);
+    const page = decompressPage(stored.subarray(from), size - from, this.#codec, DECOMPRESSORS);
+    return Buffer.from(page.buffer, page.byteOffset, page.length);
+  }
+
+  #beginPage(
+    { encoding, num_values: entries }: Pick<DataPageHeader, "encoding" | "num_values">,
+    repetitions: Buffer,
+    definitions: Buffer,
+    values: Buffer,
+  ): void {
+    const { definition, repetition } = this.#type;
+    if (!(entries >= 0 && entries <= MAX_PAGE_BYTES / 8)) throw new Error(`a page claims ${entries} values`);
+    this.#entriesLeft = entries;
+    this.#repetitions = new Runs(repetitions, widthOf(repetition));
+    this.#definitions = new Runs(definitions, widthOf(definition));
+    this.#places = encoding.endsWith("DICTIONARY") ? new Runs(values.subarray(1), values[0]) : undefined;
+    this.#values = this.#dictionary;
+    if (this.#places) return;
+    const levels = new Runs(definitions, widthOf(definition));
+    let present = 0;
+    for (let entry = 0; entry < entries; entry++) if (levels.next() === definition) present++;
+    this.#values = this.#decode(values, encoding, present);
+    this.#taken = 0;
+  }
+
+  /** With no path, the library expects no levels before the values. */
+  #decode(bytes: Buffer, encoding: Encoding, count: number): ArrayLike<Scalar> {
+    if (count === 0) return [];
+    const { element } = this.#type;
+    const decoder = { type: element.type, element, schemaPath: [] } as unknown as ColumnDecoder;
+    // The library would read on past the end of a part of a buffer.
+    const own = bytes.length === bytes.buffer.byteLength - bytes.byteOffset ? bytes : new Uint8Array(bytes);
+    return scalarsOf(readDataPage(own, { encoding, num_values: count } as DataPageHeader, decoder).dataPage, element);
+  }
+}

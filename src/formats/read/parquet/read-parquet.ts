@@ -1,0 +1,136 @@
+import type { RowGroup } from "hyparquet";
+import type { Entry, EntryStream } from "../../../model/entry.js";
+import { MAX_INSTANCE_BYTES } from "../../../model/limits.js";
+import { takingTurns } from "../bytes.js";
+import type { InputsOptions, Source } from "../entries.js";
+import { tooLarge } from "../json/collector.js";
+import type { Cell } from "../table/cell.js";
+import { readRows } from "../table/read-rows.js";
+import { ParquetFile } from "./file.js";
+import type { Leaf } from "./leaf.js";
+import type { RandomAccess } from "./random-access.js";
+import { RowJson } from "./row-json.js";
+import type { Scalar } from "./scalars.js";
+
+export type { RandomAccess };
+
+/** Rows are handed on when they hold about this much. */
+const BATCH_BYTES = 256 * 1024;
+const CELL_BYTES = 16;
+
+const holdsInstances = ({ fields }: ParquetFile): boolean =>
+  fields.some(
+    ({ element, children }) => element.name === "agents" && (children.length > 0 || element.converted_type === "JSON"),
+  );
+
+const rowsIn = (groups: RowGroup[]): number => groups.reduce((sum, group) => sum + Number(group.num_rows), 0);
+
+/** `readerOf` makes a function that reads a row group's next row. */
+async function* batchesOf<Row>(
+  file: ParquetFile,
+  groups: RowGroup[],
+  readerOf: (leaves: Leaf[]) => () => Row,
+  bytesOf: (row: Row) => number,
+): AsyncIterable<Row[]> {
+  const endTurn = takingTurns();
+  for (const group of groups) {
+    let left = Number(group.num_rows);
+    if (left === 0) continue;
+    const leaves = await file.leavesOf(group);
+    const read = readerOf(leaves);
+    const readBatch = (): Row[] => {
+      const rows: Row[] = [];
+      for (let bytes = 0; left > 0 && bytes < BATCH_BYTES; left--) bytes += bytesOf(rows[rows.push(read()) - 1]);
+      if (
+        !(left > 0) &&
+        file.fields.some(({ from, to }) => leaves.slice(from, to).some((leaf) => leaf.definition >= 0))
+      ) {
+        throw new Error("a column has more rows than its row group");
+      }
+      return rows;
+    };
+    do {
+      yield file.decoding(readBatch);
+      await endTurn();
+    } while (left > 0);
+  }
+}
+
+function cellOf(value: Scalar): Cell {
+  if (typeof value === "number") return Number.isFinite(value) ? value : Number.isNaN(value) ? "" : String(value);
+  if (typeof value !== "object") return String(value).trim();
+  return value.json.startsWith('"')
+    ? cellOf(JSON.parse(value.json) as string)
+    : value.json === "null"
+      ? ""
+      : value.json;
+}
+
+/** A cell that is a list or a struct holds its JSON. */
+function tableOf(file: ParquetFile): { titles: string[]; rows: AsyncIterable<Cell[][]> } {
+  const readerOf = (leaves: Leaf[]): (() => Cell[]) => {
+    const json = new RowJson(leaves);
+    const cells = file.fields.map((field): (() => Cell) => {
+      if (field.children.length > 0 || field.repetition > 0) {
+        const read = json.fieldReader(field);
+        return () => cellOf({ json: read()?.toString() ?? "#VALUE!" });
+      }
+      const leaf = leaves[field.from];
+      return () => (leaf.definition < field.definition ? (leaf.skip(), "") : cellOf(leaf.take()));
+    });
+    return () => cells.map((read) => read());
+  };
+  const titles = file.fields.map(({ element }) => element.name);
+  return { titles, rows: batchesOf(file, file.groups, readerOf, (row) => CELL_BYTES * row.length) };
+}
+
+/** Any file as a table, such as one of results. */
+export async function parquetTable(file: RandomAccess, label: string | undefined): Promise<ReturnType<typeof tableOf>> {
+  return tableOf(await ParquetFile.open(file, label));
+}
+
+/** The unpacked bytes of each row group, if they can be read apart: a table with a row per job gives nothing. */
+export async function separableRowGroups(file: RandomAccess, label: string): Promise<number[] | undefined> {
+  const parquet = await ParquetFile.open(file, label);
+  if (!holdsInstances(parquet)) return undefined;
+  return parquet.groups.map(({ columns }) =>
+    columns.reduce((sum, { meta_data: chunk }) => sum + Number(chunk?.total_uncompressed_size ?? 0), 0),
+  );
+}
+
+/**
+ * Reads a row per instance, or a table with a row per job. Only of the first can some row `groups` be read alone.
+ * An entry's `line` is its row in the whole file, from 1.
+ */
+export async function* readParquet(
+  file: RandomAccess,
+  source: Source & Pick<InputsOptions, "onBytes">,
+  groups?: [from: number, to: number],
+): EntryStream {
+  const { file: label, columns, onNotice, onBytes } = source;
+  const parquet = await ParquetFile.open(file, label);
+  const bytesPerRow = file.size / rowsIn(parquet.groups);
+  async function* counted<Row>(batches: AsyncIterable<Row[]>): AsyncIterable<Row[]> {
+    for await (const rows of batches) {
+      onBytes?.(rows.length * bytesPerRow);
+      yield rows;
+    }
+  }
+  if (!holdsInstances(parquet)) {
+    const { titles, rows } = tableOf(parquet);
+    return yield* readRows(titles, counted(rows), { file: label, columns, onNotice, isRecords: true });
+  }
+  const [from, to] = groups ?? [0, Infinity];
+  let line = rowsIn(parquet.groups.slice(0, from));
+  const readerOf = (leaves: Leaf[]): (() => Entry) => {
+    const read = new RowJson(leaves).objectReader(parquet.fields);
+    return () => {
+      const text = read();
+      const entry = { text: text ?? Buffer.alloc(0), file: label, line: ++line };
+      return text ? entry : { ...entry, error: tooLarge(MAX_INSTANCE_BYTES) };
+    };
+  };
+  yield* counted(
+    batchesOf(parquet, parquet.groups.slice(from, to), readerOf, ({ text }) => text.length || BATCH_BYTES),
+  );
+}

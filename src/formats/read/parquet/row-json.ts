@@ -1,0 +1,139 @@
+// Puts rows together again as JSON, from their columns' repetition and definition levels (Melnik et al., "Dremel").
+// The library's own way builds a whole row group as objects: 2.9 GB and 24 s for 122,880 instances of 10 + 10 jobs.
+import { MAX_INSTANCE_BYTES } from "../../../model/limits.js";
+import { GrowingBytes } from "../../write/growing-bytes.js";
+import { DECIMAL_BYTES, writeDecimal } from "../../write/shortest-decimal.js";
+import type { Node } from "./file.js";
+import type { Leaf } from "./leaf.js";
+import type { Scalar } from "./scalars.js";
+
+const [COMMA, COLON, OPEN_BRACKET, CLOSE_BRACKET, OPEN_BRACE, CLOSE_BRACE] = Buffer.from(",:[]{}");
+
+/** Writes the value at which the columns stand, and moves them past it. */
+type Step = () => void;
+
+const isRepeated = ({ element }: Node): boolean => element.repetition_type === "REPEATED";
+
+function jsonOf(value: Scalar): string {
+  if (value === Infinity || value === -Infinity) return value > 0 ? "1e999" : "-1e999";
+  return typeof value === "object" ? value.json : JSON.stringify(value);
+}
+
+export class RowJson extends GrowingBytes {
+  readonly #leaves: Leaf[];
+  #overflowed = false;
+
+  constructor(leaves: Leaf[]) {
+    super(4096);
+    this.#leaves = leaves;
+  }
+
+  /** A function that gives the next row's fields as an object, or nothing if that is too long for an instance. */
+  objectReader(fields: Node[]): () => Buffer | undefined {
+    return this.#reader(this.#object(fields));
+  }
+
+  /** The same for one field. */
+  fieldReader(field: Node): () => Buffer | undefined {
+    return this.#reader(this.#field(field));
+  }
+
+  #reader(write: Step): () => Buffer | undefined {
+    return () => {
+      this.at = 0;
+      this.#overflowed = false;
+      write();
+      return this.#overflowed ? undefined : Buffer.from(this.bytes.subarray(0, this.at));
+    };
+  }
+
+  /** If the field is null or an empty list, passes it. */
+  #passesAbsent({ from, to, definition }: Node): boolean {
+    if (this.#leaves[from].definition >= definition) return false;
+    for (let column = from; column < to; column++) this.#leaves[column].skip();
+    return true;
+  }
+
+  #field(node: Node): Step {
+    const value = this.#value(node);
+    if (isRepeated(node)) return this.#repeat(node, value, OPEN_BRACKET, CLOSE_BRACKET);
+    return () => (this.#passesAbsent(node) ? this.#text("null") : value());
+  }
+
+  /** Of a field that is present. */
+  #value(node: Node): Step {
+    const { element, children } = node;
+    if (children.length === 0) {
+      const leaf = this.#leaves[node.from];
+      return () => this.#scalar(leaf.take());
+    }
+    const [item] = children;
+    const kind = children.length === 1 && isRepeated(item) && (element.logical_type?.type ?? element.converted_type);
+    if (kind === "LIST") {
+      // Older writers repeat the element itself, with no group around it.
+      const isWrapped = item.children.length === 1 && !/^array$|_tuple$/.test(item.element.name);
+      return isWrapped
+        ? this.#repeat(item, this.#field(item.children[0]), OPEN_BRACKET, CLOSE_BRACKET)
+        : this.#field(item);
+    }
+    if (kind !== "MAP" || item.children.length !== 2 || item.children[0].children.length > 0)
+      return this.#object(children);
+    const [keys, value] = [this.#leaves[item.from], this.#field(item.children[1])];
+    const pair = (): void => {
+      const key = keys.take();
+      this.#scalar(typeof key === "string" ? key : jsonOf(key));
+      this.#byte(COLON);
+      value();
+    };
+    return this.#repeat(item, pair, OPEN_BRACE, CLOSE_BRACE);
+  }
+
+  #repeat(node: Node, item: Step, opening: number, closing: number): Step {
+    const leaf = this.#leaves[node.from];
+    return () => {
+      this.#byte(opening);
+      if (!this.#passesAbsent(node)) {
+        for (item(); leaf.repetition >= node.repetition; item()) this.#byte(COMMA);
+      }
+      this.#byte(closing);
+    };
+  }
+
+  /** A null is left out: all rows share one schema, so that is how a row goes without a field that another has. */
+  #object(fields: Node[]): Step {
+    const members = fields.map((node) => ({
+      node,
+      key: `${JSON.stringify(node.element.name)}:`,
+      value: isRepeated(node) ? this.#field(node) : this.#value(node),
+    }));
+    return () => {
+      this.#byte(OPEN_BRACE);
+      let written = 0;
+      for (const { node, key, value } of members) {
+        if (!isRepeated(node) && this.#passesAbsent(node)) continue;
+        if (written++ > 0) this.#byte(COMMA);
+        this.#text(key);
+        value();
+      }
+      this.#byte(CLOSE_BRACE);
+    };
+  }
+
+  #scalar(value: Scalar): void {
+    if (typeof value !== "number" || !Number.isFinite(value)) return this.#text(jsonOf(value));
+    this.reserve(DECIMAL_BYTES);
+    this.at = writeDecimal(this.view, this.at, value);
+  }
+
+  #text(text: string): void {
+    this.reserve(3 * text.length);
+    this.at += this.bytes.write(text, this.at);
+  }
+
+  /** One follows every value, so this is where a row that is too long lets go of its text. */
+  #byte(byte: number): void {
+    if (this.at >= MAX_INSTANCE_BYTES) [this.at, this.#overflowed] = [0, true];
+    this.reserve(1);
+    this.bytes[this.at++] = byte;
+  }
+}
