@@ -70,3 +70,13 @@ export async function instancesOf(input: string | Uint8Array, source?: Source): 
 export function errorOf(result: Result): ResultError | undefined {
   return "error" in result ? result.error : undefined;
 }
+
+/** A file's instances, each as its value or its faults' messages, and what its reader had to say. */
+export async function readingOf(input: string | Uint8Array, source?: Source) {
+  const notices: string[] = [];
+  const entries = await entriesOf(input, { ...source, onNotice: (notice) => notices.push(notice) });
+  const instances = entries.map(({ text, error, errors }) =>
+    error ? (errors ?? [error]).map(({ message }) => message).join("\n") : JSON.parse(text.toString()),
+  );
+  return { instances, notices };
+}

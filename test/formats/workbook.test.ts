@@ -3,7 +3,8 @@ import { strFromU8, strToU8, unzipSync, zipSync } from "fflate";
 import { expect, test } from "vitest";
 import writeXlsxFile, { type SheetData } from "write-excel-file/node";
 import { workbookEntries } from "../../src/formats/read/workbook/tables.js";
-import { entriesOf, errorOf, example, flat, instancesOf, resultsOf } from "./helpers.js";
+import { entriesOf, errorOf, example, flat, instancesOf, readingOf, resultsOf } from "./helpers.js";
+import { sparseRows, table, withoutNames } from "./plans.js";
 
 const csv = example("shifts.csv").toString();
 const rows = csv
@@ -77,6 +78,121 @@ test("a number that became a date is refused", async () => {
   const date = { value: new Date("2026-05-01"), format: "dd.mm.yyyy" };
   const zip = await workbook({ Jobs: [rows[0], [...rows[1].slice(0, -1), date], ...rows.slice(2)] });
   expect(await firstError(zip)).toContain("but is the date 2026-05-01");
+});
+
+const SHEET = "xl/worksheets/sheet1.xml";
+const RELATIONSHIPS = "xl/_rels/workbook.xml.rels";
+
+function repacked(change: (name: string, xml: string) => [string, string | Uint8Array] | undefined): Buffer {
+  const parts = Object.entries(unzipSync(plain)).map(([name, bytes]) => change(name, strFromU8(bytes)));
+  const kept = parts.filter((part) => part !== undefined);
+  return Buffer.from(zipSync(Object.fromEntries(kept.map(([name, xml]) => [name, Buffer.from(xml)]))));
+}
+
+const inProcess = async (zip: Buffer) =>
+  (await flat(workbookEntries(zip, {}))).map(({ text, error }) => error?.message ?? JSON.parse(text.toString()));
+
+test.each(
+  Object.entries({
+    "no addresses for rows": edited(plain, SHEET, /<row r="\d+"/g, "<row"),
+    "no address for the first cells": edited(plain, SHEET, /<c r="[ABC]\d+"/g, "<c"),
+    "no styles": repacked((name, xml) => (name === "xl/styles.xml" ? undefined : [name, xml])),
+    "a style that is not there": edited(plain, SHEET, /<c r="M2"/, '<c s="99" r="M2"'),
+    "a wrong dimension": edited(plain, SHEET, "<sheetData>", '<dimension ref="A1"/><sheetData>'),
+    "absolute targets": edited(plain, RELATIONSHIPS, /Target="/g, 'Target="/xl/'),
+    "targets that go up": edited(plain, RELATIONSHIPS, /Target="/g, 'Target="../xl/./'),
+    "parts under other names": repacked((name, xml) => {
+      const moved = (text: string, space: string) =>
+        text
+          .replaceAll("xl/", "book/")
+          .replace("workbook.xml", "main.part")
+          .replace("sheet1.xml", `Blätter${space}1.xml`);
+      return [moved(name, " "), name.endsWith(".rels") ? moved(xml, "%20").replace("ä", "%C3%A4") : xml];
+    }),
+    "names in capitals, with backslashes": repacked((name, xml) => [name.toUpperCase().replaceAll("/", "\\"), xml]),
+    "the strict format": repacked((name, xml) => [
+      name,
+      xml.replaceAll("schemas.openxmlformats.org/officeDocument/2006", "purl.oclc.org/ooxml/officeDocument"),
+    ]),
+    "prefixes and line breaks": repacked((name, xml) => [
+      name,
+      name.endsWith(".rels")
+        ? xml
+        : xml
+            .replace(/<(\/?)(?=\w)/g, "<$1x:")
+            .replaceAll("><", ">\n  <")
+            .replace("xmlns=", "xmlns:x="),
+    ]),
+    "UTF-16": repacked((name, xml) => [name, Buffer.from(`\ufeff${xml}`, "utf16le")]),
+    "inline text in runs, with a phonetic guide": edited(
+      plain,
+      SHEET,
+      /<c r="A1".*?<\/c>/,
+      '<c r="A1" t="inlineStr"><is><r><t>in&#115;t</t></r><r><t><![CDATA[an]]>_x0063_e</t></r><rPh><t>x</t></rPh></is></c>',
+    ),
+    "an empty text, and a number as a formula's text": edited(
+      plain,
+      SHEET,
+      "</row></sheetData>",
+      '<c t="s"/><c t="inlineStr"/><c t="str"><f>""</f></c></row></sheetData>',
+    ),
+    "a stray value in the far corner": edited(
+      plain,
+      SHEET,
+      "</sheetData>",
+      '<row><c r="XFD9999"><v>1</v></c></row></sheetData>',
+    ),
+  }),
+)("a valid workbook is read with %s", async (_, zip) => {
+  expect(zip).not.toEqual(Buffer.from(zipSync(unzipSync(plain))));
+  expect(await inProcess(zip)).toEqual(await instancesOf(csv));
+});
+
+test.each([
+  [repacked((name, xml) => (name === SHEET ? undefined : [name, xml])), 'the sheet "Jobs" is missing'],
+  [
+    repacked((name, xml) => (/sharedStrings/.test(name) ? undefined : [name, xml])),
+    "A1 refers to a text that is missing",
+  ],
+  [edited(plain, SHEET, "</sheetData>", ""), `${SHEET} is not XML`],
+  [edited(plain, SHEET, '<c r="M2"', '<c r="L2"'), "the cell L2 has two values"],
+])("a damaged workbook is refused with its cause, case %#", async (zip, cause) => {
+  await expect(inProcess(zip)).rejects.toThrow(cause);
+});
+
+test.each([
+  ["0.00", false],
+  ['0.0 "days"', false],
+  ["#,##0\\ [$€-407];[Red]-0", false],
+  ["0.00E+00", false],
+  ["[$-409]d-mmm;@", true],
+  ["yyyymmdd", true],
+  ["[h]:mm:ss.0", true],
+])("the format %s makes a date: %s", async (format, isDate) => {
+  const zip = await workbook({ Jobs: rows.with(1, [...rows[1].slice(0, -1), { value: 150, format }]) });
+  expect((await inProcess(zip))[0]).toEqual(
+    isDate ? expect.stringContaining("the date 1900-05-29") : expect.objectContaining({ bound: 150 }),
+  );
+});
+
+test("a formula that sums up its column marks a summary, whatever it saved", async () => {
+  const list = table(withoutNames(sparseRows)).trim().split("\n");
+  const zip = await workbook({ Jobs: list.map((line) => line.split(",")) });
+  const sum = '<row><c r="D7"><f>SUBTOTAL(109,$D$2:$D$6)</f><v>7</v></c></row></sheetData>';
+  expect(await inProcess(edited(zip, SHEET, "</sheetData>", sum))).toEqual(await inProcess(zip));
+});
+
+test("what is skipped is said from the thread, and a user's columns reach it", async () => {
+  const renamed = [["Week 14"], rows[0].with(0, "shift").concat("note"), ...rows.slice(1)];
+  const zip = await workbook({ Notes: [["by", "planning"]], Empty: [], Jobs: renamed });
+  expect(await readingOf(zip, { file: "plan.xlsx", columns: { instance: "shift" } })).toEqual({
+    instances: await instancesOf(csv),
+    notices: [
+      'plan.xlsx: skipped sheet "Notes", with no header of a table of instances',
+      'plan.xlsx: on sheet "Jobs", skipped row 1, above the header',
+      'plan.xlsx: on sheet "Jobs", ignored column N (note)',
+    ],
+  });
 });
 
 test("no changed byte is misread", async () => {

@@ -41,7 +41,7 @@ export function decorationOf(row: Row, cells: Cell[], header: Header, around: Su
   if (!isData && isHeader(cells, header.columns)) return "header";
   if (isSummary(row, textOf(cellAt(cells, header.at.agent)), isData, around)) return "summary";
   const start = textOf(cells.find((cell) => cell !== "") ?? "");
-  if (isData) return row.flaw && start.startsWith("#") && start !== row.instance ? "note" : undefined;
+  if (isData) return row.flaw && /^#+\s/.test(start) ? "note" : undefined;
   if (cells.every((cell) => RULER.test(textOf(cell)))) return "blank";
 
   const hasOnlyNames = row.workload === undefined && row.positionFactor === undefined && row.settings === undefined;
@@ -59,9 +59,10 @@ export function decorationOf(row: Row, cells: Cell[], header: Header, around: Su
 }
 
 function isSummary(row: Row, agentText: string, isData: boolean, { continues }: Surroundings): boolean {
-  if (labelOf(agentText) || isFirm(labelOf(row.name, row.instance))) return true;
+  if (isFirm(labelOf(agentText)) || isFirm(labelOf(row.name, row.instance))) return true;
   const instanceLabel = continues ? undefined : labelOf(row.instance);
-  if (instanceLabel && (row.workload !== undefined || instanceLabel.kind === "bare")) return true;
+  if (instanceLabel?.kind === "bare") return true;
+  if (row.name === "" && (labelOf(agentText) || (instanceLabel && row.workload !== undefined))) return true;
   return (
     row.name === "" && (row.workload !== undefined || !isData) && row.own.some((cell) => isFirm(labelOf(textOf(cell))))
   );

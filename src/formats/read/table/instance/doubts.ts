@@ -8,6 +8,8 @@ import { jobNamesOf, listRowsOf, positionOf } from "./long.js";
 import type { Row } from "../row.js";
 import { columnFlag, keyOf, resembles } from "../titles.js";
 
+const INSTANCE_TITLE =
+  /^(s[cz][eé]nario|escenario|(test)?case|problem|run|experiment|trial|rep(licate|lication)?|dataset|variante?|inst(an[cz]\p{L}*)?|seed|simulation)s?(id|name|no|nr|number)?$/u;
 const FACTOR_TITLE = /^(learning|ag(e)?ing|workload)?(fa[ck]tor(s|en)?|multipliers?|facteur)$|^(lernfaktor|pf)$/;
 
 /** An own column, with what its title alone suggests. */
@@ -16,7 +18,7 @@ export interface OwnColumn {
   /** Its place in each row's own cells. */
   place: number;
   title: string;
-  key: string;
+  suggests: "instance" | "positionFactor" | undefined;
   /** The absent optional fields whose names it resembles or holds. */
   alike: string[];
 }
@@ -30,7 +32,8 @@ export function ownColumnsOf(header: Header): OwnColumn[] {
     const alike = absent.filter(
       (field) => !(field in (header.columns ?? {})) && (resembles(key, field) || key.includes(field)),
     );
-    return { column, place, title: header.titles[column], key, alike };
+    const suggests = INSTANCE_TITLE.test(key) ? "instance" : FACTOR_TITLE.test(key) ? "positionFactor" : undefined;
+    return { column, place, title: header.titles[column], suggests, alike };
   });
 }
 
@@ -56,8 +59,8 @@ function isGrid(rows: Row[], place: number): boolean {
   return new Set(pairs).size === rows.length && (names[0] ? new Set(names).size : Math.max(...counts)) === size;
 }
 
-export function checkPositions(draft: Draft, rows: Row[], { column, place, title }: OwnColumn): void {
-  if (draft.header.columns?.position === "" || Number.isNaN(positionOf(rows[0].own[place]))) return;
+export function checkPositions(draft: Draft, rows: Row[], { column, place, title, suggests }: OwnColumn): void {
+  if (suggests || draft.header.columns?.position === "" || Number.isNaN(positionOf(rows[0].own[place]))) return;
   const lists = AGENT_NAMES.map((agent) => listRowsOf(rows, agent));
   const longest = lists[0].length >= lists[1].length ? lists[0] : lists[1];
   if (longest.length < 4 || !lists.every((list) => isGrid(list, place))) return;
@@ -67,6 +70,9 @@ export function checkPositions(draft: Draft, rows: Row[], { column, place, title
       : `rename this column to "position", or use ${columnFlag("position", title)}`;
   const cause =
     `the table can have a row for each job and position. If so, ${wayOut}. ` +
+    (lists[0].length === lists[1].length
+      ? `If the column tells instances apart, use ${columnFlag("instance", title)}. `
+      : "") +
     `If each row is a job of its own, use ${columnFlag("position", "")}`;
   draft.fault(longest[1], column, cause);
 }
@@ -89,7 +95,7 @@ export function checkFactors(draft: Draft, rows: Row[], own: OwnColumn): void {
   if (at.positionFactor >= 0 || columns?.positionFactor === "") return;
   // Read apart from the notation, since a column that may be the user's own is no evidence on the file's numbers.
   const numberOf = (row: Row): number => Number(textOf(row.own[own.place]).replace(",", ".") || NaN);
-  const isTitled = FACTOR_TITLE.test(own.key);
+  const isTitled = own.suggests === "positionFactor";
   if (!isTitled && numberOf(rows[0]) !== 1) return;
   const lists = AGENT_NAMES.map((agent) => listRowsOf(rows, agent));
   const row = lists.flat().find((job) => numberOf(job) > 0 && numberOf(job) !== 1);

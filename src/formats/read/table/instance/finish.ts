@@ -9,7 +9,7 @@ import { checkFactorOrder, checkFactors, checkPositions, checkSettings, type Own
 import type { Draft } from "./draft.js";
 import { Jobs } from "./jobs.js";
 import { checkLastRows } from "./last-rows.js";
-import { isLong, LongTable } from "./long.js";
+import { isLong, LongTable, withoutLabelled } from "./long.js";
 import { checkInstanceColumn, checkMissingName, checkRestart } from "./merged.js";
 import { isBad, type Row } from "../row.js";
 import { Settings, type Settle } from "./settings.js";
@@ -36,7 +36,8 @@ export class Finisher {
   /** It pauses after each 64 kB, so that the caller can let other work run. */
   *toEntry(ownColumns: OwnColumn[]): Generator<void, Entry> {
     const { draft } = this;
-    const rows = withoutSummaries(draft, this.context);
+    this.isLong = isLong(draft);
+    const rows = this.isLong ? withoutLabelled(draft, this.context.skipped) : withoutSummaries(draft, this.context);
     if (this.hasOtherReading(rows, ownColumns)) {
       this.settings.add(rows.find((row) => row.settings) ?? draft.first);
       return this.refusal();
@@ -85,12 +86,11 @@ export class Finisher {
     const holds = (): boolean => draft.faults.length === before;
     checkMissingName(draft);
     if (jobs.length === 0) return !holds();
+    for (const own of ownColumns) if (holds() && !this.isLong) checkPositions(draft, jobs, own);
     for (const own of ownColumns) if (holds()) checkInstanceColumn(draft, jobs, own, this.context.skipped);
     if (holds()) checkRestart(draft, jobs);
-    this.isLong = isLong(draft, jobs);
     for (const own of ownColumns) {
       if (holds()) checkSettings(draft, rows, own);
-      if (holds() && !this.isLong) checkPositions(draft, jobs, own);
       if (holds() && !this.isLong) checkFactors(draft, jobs, own);
     }
     if (holds() && !this.isLong) checkFactorOrder(draft, jobs);

@@ -3,7 +3,9 @@ import { AGENT_NAMES, quoted } from "../../../../model/fields.js";
 import { type Cell, describeCell, textOf } from "../cell.js";
 import type { Draft } from "./draft.js";
 import { rowOf } from "../header.js";
+import { labelOf } from "../labels.js";
 import type { Row, Value } from "../row.js";
+import type { Skipped } from "../skipped.js";
 import { columnFlag } from "../titles.js";
 
 /** A melted table has the wide one's titles for its positions, such as w2. NaN if the cell is none. */
@@ -22,12 +24,12 @@ export function listRowsOf(rows: Row[], agent: AgentName): Row[] {
 }
 
 /** Whether jobs come again with other positions. Where each row has a number of its own, it numbers a list. */
-export function isLong(draft: Draft, rows: Row[]): boolean {
-  const { at, own, columns } = draft.header;
+export function isLong({ header, rows }: Draft): boolean {
+  const { at, own, columns } = header;
   if (at.position < 0 || at.job < 0) return false;
   const place = own.indexOf(at.position);
   return AGENT_NAMES.some((agent) => {
-    const jobs = listRowsOf(rows, agent);
+    const jobs = listRowsOf(rows, agent).filter((row) => !Number.isNaN(positionOf(row.own[place])));
     const names = jobNamesOf(jobs);
     const count = new Set(names).size;
     if (names[0] === "" || jobs.length < Math.max(2, 1.5 * count)) return false;
@@ -35,6 +37,18 @@ export function isLong(draft: Draft, rows: Row[]): boolean {
     const positions = jobs.map((row) => positionOf(row.own[place]));
     const pairs = new Set(names.map((name, i) => `${positions[i]} ${name}`));
     return count > 1 && pairs.size > count && new Set(positions).size < jobs.length;
+  });
+}
+
+/** In a long table, a summary has a label and no position. */
+export function withoutLabelled(draft: Draft, skipped: Skipped): Row[] {
+  const { header, rows } = draft;
+  const place = header.own.indexOf(header.at.position);
+  return rows.filter((row) => {
+    const position = row.own[place];
+    const isSummary = Number.isNaN(positionOf(position)) && (labelOf(row.name) ?? labelOf(textOf(position)));
+    if (isSummary) skipped.row(header, row.row, "summary");
+    return !isSummary;
   });
 }
 

@@ -4,12 +4,10 @@ import { textOf } from "../cell.js";
 import type { OwnColumn } from "./doubts.js";
 import type { Draft } from "./draft.js";
 import { columnOf } from "../header.js";
+import { positionOf } from "./long.js";
 import type { Row } from "../row.js";
 import type { Skipped } from "../skipped.js";
 import { columnFlag } from "../titles.js";
-
-const INSTANCE_TITLE =
-  /^(s[cz][eé]nario|escenario|(test)?case|problem|run|experiment|trial|rep(licate|lication)?|dataset|variante?|inst(an[cz]\p{L}*)?|seed|simulation)s?(id|name|no|nr|number)?$/u;
 
 const hasBothAgents = (rows: Row[]): boolean => AGENT_NAMES.every((name) => rows.some(({ agent }) => agent === name));
 
@@ -48,6 +46,8 @@ export function checkInstanceColumn(draft: Draft, jobs: Row[], own: OwnColumn, s
   const { header } = draft;
   if (header.columns?.instance !== undefined || own.column === header.at.position) return;
   const keyOfRow = (row: Row): string => textOf(row.own[own.place]);
+  // The user has just said that these numbers are their own.
+  if (header.columns?.position === "" && !own.suggests && positionOf(keyOfRow(jobs[0])) <= 1) return;
   const parts = keyOfRow(jobs[0]) === "" ? undefined : partsOf(jobs, keyOfRow);
   if (!parts) return;
   const hasNoColumn = header.at.instance < 0;
@@ -55,7 +55,7 @@ export function checkInstanceColumn(draft: Draft, jobs: Row[], own: OwnColumn, s
   const isInBlocks = isWhole && parts.flat().every((row, i) => row === jobs[i]);
   const isAlike = parts.every((part) => part.length === parts[0].length && part.every((row) => row.name === ""));
   const restates = parts.every((part) => rowsWithSettings(draft, part).length === 1);
-  if (INSTANCE_TITLE.test(own.key) || repeatsJobs(draft, parts) || restates || (hasNoColumn && isInBlocks && isAlike)) {
+  if (own.suggests === "instance" || repeatsJobs(draft, parts) || restates || (hasNoColumn && isInBlocks && isAlike)) {
     const [first, second] = parts.map(([row]) => quoted(keyOfRow(row)));
     const several = hasNoColumn
       ? `rename this column to "instance", or use ${columnFlag("instance", own.title)}`

@@ -127,8 +127,8 @@ export function withoutSummaries(draft: Draft, { notation, skipped, earlier }: C
     }
     if (fits(1) || allNameAgent || Array.isArray(row.workload) || Number.isNaN(workload)) return "summary";
     // However stale a sum is, it is not below one of its terms.
-    const isTooSmall = label.figure === "sum" && workload < agent.max;
-    return !isTooSmall || spans.some(({ count }) => count === workload) ? "either" : "job";
+    if (label.figure !== "sum" || workload >= agent.max) return "either";
+    return spans.some(({ count }) => count > 1 && count === workload) ? "summary" : "job";
   }
 
   return rows.filter((row) => {

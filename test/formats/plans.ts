@@ -1,0 +1,61 @@
+// One instance as a table, in the layouts that the tests of misreading start from.
+
+export const SETTINGS = "budget,earlinessCost,tardinessCost,slackCost,kappa,deteriorationRate,bound";
+export const HEADER = `instance,agent,job,workload,${SETTINGS}`;
+export const OF_A = "120,15,10,6,2,0.05,200";
+export const OF_B = "80,7,8,8,2,0.05,200";
+
+export const plan = {
+  id: "wk1",
+  kappa: 2,
+  deteriorationRate: 0.05,
+  bound: 200,
+  agents: {
+    A: {
+      budget: 120,
+      earlinessCost: 15,
+      tardinessCost: 10,
+      slackCost: 6,
+      jobNames: ["frame", "lid", "hinge"],
+      workload: [82, 55, 23.5],
+    },
+    B: {
+      budget: 80,
+      earlinessCost: 7,
+      tardinessCost: 8,
+      slackCost: 8,
+      jobNames: ["axle", "wheel"],
+      workload: [64, 40],
+    },
+  },
+};
+
+/** The plan with other fields for its agents. Undefined removes one. */
+export const planWith = (A: object, B: object = {}, top: object = {}) => ({
+  ...plan,
+  ...top,
+  agents: { A: { ...plan.agents.A, ...A }, B: { ...plan.agents.B, ...B } },
+});
+
+/** Each row fills every cell. */
+export const flatRows = [
+  `wk1,A,frame,82,${OF_A}`,
+  `wk1,A,lid,55,${OF_A}`,
+  `wk1,A,hinge,23.5,${OF_A}`,
+  `wk1,B,axle,64,${OF_B}`,
+  `wk1,B,wheel,40,${OF_B}`,
+];
+
+/** Each row fills only what differs from the one above. */
+export const sparseRows = [`wk1,A,frame,82,${OF_A}`, ",,lid,55", ",,hinge,23.5", ",B,axle,64,80,7,8,8", ",,wheel,40"];
+
+export const table = (rows: string[], header = HEADER): string => `${[header, ...rows].join("\n")}\n`;
+
+/** Adds a first column. */
+export const withColumn = (title: string, cells: (string | number)[], rows = flatRows, header = HEADER): string =>
+  table(
+    rows.map((row, i) => `${cells[i] ?? ""},${row}`),
+    `${title},${header}`,
+  );
+
+export const withoutNames = (rows: string[]): string[] => rows.map((row) => row.replace(/^(.*?,.*?,)[^,]*/, "$1"));
