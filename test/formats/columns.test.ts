@@ -110,6 +110,7 @@ describe("rows that can be several instances", () => {
     ["scenario", [...bare, ...renamed]],
     ["Run no.", [...bare, ...renamed]],
     ["Woche", [...bare, ...bare]],
+    ["Woche", [...bare, ...renamed]],
     ["Woche", [...unnamed, ...unnamed]],
     ["Woche", [...bare, ...bare.map((row) => row.replace(/200$/, "300"))]],
   ])("under %s are refused until the user says which they are, case %#", async (title, rows) => {
@@ -130,6 +131,16 @@ describe("rows that can be several instances", () => {
   test("beside a column of instances, and under merged cells", async () => {
     const text = withColumn("scenario", ["low", "", "", "", "", "high"], [...flatRows, ...flatRows]);
     expect(await read(text)).toEqual([expect.stringContaining("give each its own name in column B (instance)")]);
+  });
+
+  test("with their rows mixed", async () => {
+    const text = withColumn(
+      "Woche",
+      bare.flatMap(() => ["x", "y"]),
+      bare.flatMap((row) => [row, row]),
+      header,
+    );
+    expect(await read(text)).toEqual([expect.stringContaining("--column instance=Woche")]);
   });
 
   test("as tables pasted one under another", async () => {

@@ -2,12 +2,21 @@ import { plainNumber, quoted } from "../../../model/fields.js";
 
 /** A thousand and something, or a little over one: 1.234 and 1,234 are both, depending on who wrote them. */
 const TWO_READINGS = /^[+-]?[1-9]\d{0,2}[.,]\d{3}$/;
-const WHOLE = /^\d+$/;
 const DECIMAL = /^\d+\.(\d{1,2}|\d{4,})$/;
 const GROUPED = /^([+-]?[1-9]\d{0,2}([.,' ])\d{3}(?:\2\d{3})*)(?:(?!\2)([.,])(\d+))?$/;
 
 /** A number, or text with two readings that waits for the file's evidence. */
 export type Reading = number | string;
+
+/** The commonest kind of cell, read without a pattern. Up to 15 digits are exact. -1 for any other text. */
+function shortWholeOf(text: string): number {
+  let value = text.length > 0 && text.length <= 15 ? 0 : -1;
+  for (let at = 0; at < text.length && value >= 0; at++) {
+    const digit = text.charCodeAt(at) - 48;
+    value = digit >= 0 && digit <= 9 ? 10 * value + digit : -1;
+  }
+  return value;
+}
 
 /** Reads numbers as people write them, and learns from the clear ones which decimal mark a file uses. */
 export class Notation {
@@ -20,7 +29,8 @@ export class Notation {
 
   /** Undefined if the text is no number. */
   read(text: string): Reading | undefined {
-    if (WHOLE.test(text)) return Number(text);
+    const whole = shortWholeOf(text);
+    if (whole >= 0) return whole;
     if (this.marks.has(".") && DECIMAL.test(text)) return Number(text);
     const plain = this.readDigits(text);
     if (plain !== undefined) return plain;

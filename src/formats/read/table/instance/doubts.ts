@@ -46,7 +46,7 @@ export function checkSettings(draft: Draft, rows: Row[], { column, place, title,
   }
 }
 
-/** Whether each of n jobs has a row for each of n positions, or, without names, whether each position has n rows. */
+/** Whether each of n jobs has a row for each of n positions, or, without names, whether the positions run as if so. */
 function isGrid(rows: Row[], place: number): boolean {
   const size = Math.sqrt(rows.length);
   if (!Number.isInteger(size)) return false;
@@ -54,9 +54,12 @@ function isGrid(rows: Row[], place: number): boolean {
   const first = positions.includes(0) ? 0 : 1;
   if (!positions.every((position) => position < first + size)) return false;
   const names = jobNamesOf(rows);
-  const counts = Array<number>(size).fill(0);
-  const pairs = positions.map((position, i) => `${position} ${names[i] || counts[position - first]++}`);
-  return new Set(pairs).size === rows.length && (names[0] ? new Set(names).size : Math.max(...counts)) === size;
+  if (names[0] === "") {
+    const byJob = positions.every((position, i) => position === first + (i % size));
+    return byJob || positions.every((position, i) => position === first + Math.floor(i / size));
+  }
+  const pairs = new Set(positions.map((position, i) => `${position} ${names[i]}`));
+  return pairs.size === rows.length && new Set(names).size === size;
 }
 
 export function checkPositions(draft: Draft, rows: Row[], { column, place, title, suggests }: OwnColumn): void {

@@ -12,7 +12,7 @@ import { checkLastRows } from "./last-rows.js";
 import { isLong, LongTable, withoutLabelled } from "./long.js";
 import { checkInstanceColumn, checkMissingName, checkRestart } from "./merged.js";
 import { isBad, type Row } from "../row.js";
-import { Settings, type Settle } from "./settings.js";
+import { identityAsJson, Settings, type Settle } from "./settings.js";
 import { type Context, withoutSummaries } from "./summaries.js";
 
 /** Turns the rows of an instance into JSON text, once they and the evidence on numbers are all in. */
@@ -38,19 +38,17 @@ export class Finisher {
     const { draft } = this;
     this.isLong = isLong(draft);
     const rows = this.isLong ? withoutLabelled(draft, this.context.skipped) : withoutSummaries(draft, this.context);
-    if (this.hasOtherReading(rows, ownColumns)) {
-      this.settings.add(rows.find((row) => row.settings) ?? draft.first);
-      return this.refusal();
-    }
+    const identity = identityAsJson(draft, rows);
+    if (this.hasOtherReading(rows, ownColumns)) return this.refusal(identity);
     const [A, B] = AGENT_NAMES.map((name) => ({
       settings: new Settings(draft, name),
       jobs: new Jobs(draft, name, this.isLong ? new LongTable(draft, name, rows) : undefined),
     }));
-    if (!this.sort(rows, { A, B }) || draft.cutOff) return this.refusal();
+    if (!this.sort(rows, { A, B }) || draft.cutOff) return this.refusal(identity);
     if (!this.isLong && this.isCounted) checkLastRows(draft, A.jobs.rows, B.jobs.rows, this.context);
 
     const parts: Buffer[] = [];
-    let text = `{${this.identity()}${this.settings.asJson(draft.first, this.settle, this.gaps)}"agents":{`;
+    let text = `{${identity}${this.settings.asJson(draft.first, this.settle, this.gaps)}"agents":{`;
     for (const name of AGENT_NAMES) {
       const { settings, jobs } = name === "A" ? A : B;
       if (jobs.rows.length === 0) {
@@ -73,7 +71,7 @@ export class Finisher {
     if (parts.reduce((sum, part) => sum + part.length, 0) > MAX_INSTANCE_BYTES) {
       draft.faults.push(tooLarge(MAX_INSTANCE_BYTES));
     }
-    if (draft.faults.length > 0) return this.refusal();
+    if (draft.faults.length > 0) return this.refusal(identity);
     const entry = entryAt(parts.length === 1 ? parts[0] : Buffer.concat(parts), draft.header.file, draft.first.line);
     return this.gaps.length > 0 ? { ...entry, ...withFaults(this.gaps) } : entry;
   }
@@ -141,14 +139,9 @@ export class Finisher {
     return number ?? NaN;
   };
 
-  private identity(): string {
-    const { id } = this.draft;
-    return (id === undefined ? "" : `"id":${JSON.stringify(id)},`) + this.settings.metaAsJson();
-  }
-
-  private refusal(): Entry {
+  private refusal(identity: string): Entry {
     const { header, first, faults, cutOff } = this.draft;
-    const entry = entryAt(Buffer.from(`{${this.identity().slice(0, -1)}}`), header.file, first.line);
+    const entry = entryAt(Buffer.from(`{${identity.slice(0, -1)}}`), header.file, first.line);
     // A row that could not be placed may hold the values that seem to be lacking.
     const all = [...faults, ...(this.isCounted ? this.gaps : [])];
     if (cutOff && all.at(-1)?.code !== "limit_exceeded") all.push(cutOff);

@@ -22,18 +22,33 @@ function partsOf(rows: Row[], keyOfRow: (row: Row) => string): Row[][] | undefin
   return parts.size > 1 && [...parts.values()].filter(hasBothAgents).length > 1 ? [...parts.values()] : undefined;
 }
 
-/** Whether both agents have jobs that come again in another part, and never within one. */
-function repeatsJobs(draft: Draft, parts: Row[][]): boolean {
-  const place = draft.header.own.indexOf(draft.header.at.position);
-  return AGENT_NAMES.every((agent) => {
-    const jobs = parts.map((part) =>
-      part
-        .filter((row) => row.agent === agent && row.name !== "")
-        .map((row) => `${textOf(row.own[place] ?? "")} ${row.name}`),
-    );
-    const isDistinct = (keys: string[]): boolean => new Set(keys).size === keys.length;
-    return jobs.every(isDistinct) && !isDistinct(jobs.flat());
+/** The share of the further parts' jobs that came in another part too: the lesser agent's, and 0 if a part repeats one. */
+function repeatedShare({ header }: Draft, parts: Row[][]): number {
+  const place = header.own.indexOf(header.at.position);
+  const jobOf = (row: Row): string => `${textOf(row.own[place] ?? "")} ${row.name}`;
+  const shares = AGENT_NAMES.map((agent) => {
+    const lists = parts.map((part) => part.filter((row) => row.agent === agent && row.name !== "").map(jobOf));
+    if (lists.some((jobs) => new Set(jobs).size < jobs.length)) return 0;
+    const all = lists.flat();
+    const largest = lists.reduce((most, jobs) => Math.max(most, jobs.length), 0);
+    return (all.length - new Set(all).size) / (all.length - largest) || 0;
   });
+  return Math.min(...shares);
+}
+
+/** Whether the parts look like instances, whatever their column's title. */
+function areInstances(draft: Draft, jobs: Row[], parts: Row[][]): boolean {
+  const share = repeatedShare(draft, parts);
+  const isAlike = parts.every(
+    (part) => part.length === parts[0].length && part.every((row, i) => row.agent === parts[0][i].agent),
+  );
+  if (!parts.flat().every((row, i) => row === jobs[i])) return share === 1 && isAlike;
+  const startsAnew = (part: Row[]): boolean =>
+    rowsWithSettings(draft, part)
+      .map(({ row }) => row)
+      .join() === String(part[0].row);
+  if (share >= 0.5 || parts.every((part) => hasBothAgents(part) && startsAnew(part))) return true;
+  return draft.header.at.instance < 0 && isAlike && (parts[0].length > 2 || jobs[0].name === "");
 }
 
 /** The rows that fill in a setting of the whole instance. */
@@ -51,11 +66,7 @@ export function checkInstanceColumn(draft: Draft, jobs: Row[], own: OwnColumn, s
   const parts = keyOfRow(jobs[0]) === "" ? undefined : partsOf(jobs, keyOfRow);
   if (!parts) return;
   const hasNoColumn = header.at.instance < 0;
-  const isWhole = parts.every(hasBothAgents);
-  const isInBlocks = isWhole && parts.flat().every((row, i) => row === jobs[i]);
-  const isAlike = parts.every((part) => part.length === parts[0].length && part.every((row) => row.name === ""));
-  const restates = parts.every((part) => rowsWithSettings(draft, part).length === 1);
-  if (own.suggests === "instance" || repeatsJobs(draft, parts) || restates || (hasNoColumn && isInBlocks && isAlike)) {
+  if (own.suggests === "instance" || areInstances(draft, jobs, parts)) {
     const [first, second] = parts.map(([row]) => quoted(keyOfRow(row)));
     const several = hasNoColumn
       ? `rename this column to "instance", or use ${columnFlag("instance", own.title)}`
@@ -63,7 +74,7 @@ export function checkInstanceColumn(draft: Draft, jobs: Row[], own: OwnColumn, s
     const one = columnFlag("instance", hasNoColumn ? "" : header.titles[header.at.instance]);
     const cause = `${first} and ${second} can be different instances. If so, ${several}. If they are one, use ${one}`;
     draft.fault(parts[1][0], own.column, cause);
-  } else if (hasNoColumn && isWhole) {
+  } else if (hasNoColumn && parts.every(hasBothAgents)) {
     skipped.remark(header, columnOf(header, own.column), (list) => {
       return `read all rows as one instance. If ${list} tells instances apart, use --column instance=TITLE`;
     });
@@ -78,7 +89,7 @@ export function checkRestart(draft: Draft, jobs: Row[]): void {
   if (!starts) return;
   const isStart = new Set(starts);
   const parts = partsOf(jobs, (row) => (isStart.has(row) ? String(row.row) : ""));
-  if (!parts || !repeatsJobs(draft, parts)) return;
+  if (!parts || repeatedShare(draft, parts) < 0.5) return;
   const { at, titles } = draft.header;
   const cause =
     'the jobs begin again here, so this can be another instance. If so, give each its own name in a column "instance". ' +

@@ -52,12 +52,6 @@ export class Settings {
     }
   }
 
-  /** The JSON member for `meta` and a comma, or "". */
-  metaAsJson(): string {
-    const meta = this.draft.header.settings[0].rule === META ? this.filled[0]?.[0].value : undefined;
-    return typeof meta === "string" ? `"meta":${asJsonOrText(meta)},` : "";
-  }
-
   /** JSON members, each followed by a comma. A value that was never filled in goes to `gaps`, with the place of `row`. */
   asJson(row: Row, settle: Settle, gaps: ResultError[]): string {
     let json = "";
@@ -102,6 +96,16 @@ export class Settings {
 
 function isSame(one: Value, other: Value): boolean {
   return one === other || (isBad(one) && isBad(other) && one.cell === other.cell);
+}
+
+/** The JSON members for `id` and `meta`, each followed by a comma. They are given even if the instance is refused. */
+export function identityAsJson({ id, header }: Draft, rows: Row[]): string {
+  const hasMeta = (row: Row): boolean => typeof row.settings?.[0] === "string";
+  const meta = header.settings[0].rule === META ? (rows.find(hasMeta)?.settings?.[0] as string | undefined) : undefined;
+  return (
+    (id === undefined ? "" : `"id":${JSON.stringify(id)},`) +
+    (meta === undefined ? "" : `"meta":${asJsonOrText(meta)},`)
+  );
 }
 
 /** A cell that holds a JSON object or array is that value. Any other is text. */
