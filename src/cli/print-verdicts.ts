@@ -10,6 +10,9 @@ const GROUP_SIZE = 200;
 interface Tally {
   valid: number;
   notValid: number;
+  /** Those of them that a wider tolerance would pass, and the widest that they need. */
+  nearlyValid: number;
+  tolerance: number;
 }
 
 /** The verdicts that were reached before a failure are given too. */
@@ -18,6 +21,8 @@ async function* inGroups(verdicts: AsyncIterable<Verdict>, tally: Tally): AsyncG
   try {
     for await (const verdict of verdicts) {
       tally[verdict.valid ? "valid" : "notValid"]++;
+      if (verdict.passingTolerance) tally.nearlyValid++;
+      tally.tolerance = Math.max(tally.tolerance, verdict.passingTolerance ?? 0);
       if (group.push(verdict) === GROUP_SIZE) yield group.splice(0);
     }
   } finally {
@@ -45,9 +50,12 @@ async function write(groups: AsyncGenerator<Verdict[], void>, output: Output): P
 
 /** Sets the exit status by what it printed. */
 export async function printVerdicts(verdicts: AsyncIterable<Verdict>, output: Output): Promise<void> {
-  const tally: Tally = { valid: 0, notValid: 0 };
+  const tally: Tally = { valid: 0, notValid: 0, nearlyValid: 0, tolerance: 0 };
   await write(inGroups(verdicts, tally), output);
-  const { valid, notValid } = tally;
+  const { valid, notValid, nearlyValid, tolerance } = tally;
   if (notValid > 0) process.exitCode = 1;
   if (notValid > 0 || process.stderr.isTTY) tell(`${valid} valid, ${notValid} not valid`);
+  if (nearlyValid === 0) return;
+  const share = nearlyValid === notValid ? "all" : `${nearlyValid} more`;
+  tell(`If the figures were rounded: ${share} would pass with --tolerance ${tolerance.toExponential()}`);
 }

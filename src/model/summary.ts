@@ -23,7 +23,7 @@ export function hasJobs(result: Result | ResultSummary): result is SolvedResult 
 }
 
 /** Whether a value that has not been checked yet is meant as the summary of a schedule. */
-export function isSummary(value: unknown): boolean {
+export function isSummary(value: unknown): value is Record<string, unknown> {
   const agent = isRecord(value) && isRecord(value.agents) && value.agents.A;
   return isRecord(agent) && agent.jobs === undefined && agent.sequence !== undefined;
 }

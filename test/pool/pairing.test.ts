@@ -4,7 +4,6 @@ import { readResults } from "../../src/formats/read/results.js";
 import { type Layout, renderHeader, renderResult } from "../../src/formats/write/render.js";
 import { solveEntry } from "../../src/pool/solve-entry.js";
 import { adjustEntries, parseVariations } from "../../src/formats/read/vary.js";
-import { readScheduleCsv } from "../../src/formats/read/table/schedules.js";
 import { verifyAll, type VerifyAllOptions } from "../../src/pool/verify/verify-all.js";
 import type { SolvedResult } from "../../src/model/result.js";
 import { solveAt } from "../../src/solver/solve.js";
@@ -21,7 +20,7 @@ const without = (values: object[], ...fields: string[]): object[] =>
 async function outcome(given: unknown[], claims: unknown[], options?: Partial<VerifyAllOptions>): Promise<string[]> {
   const verdicts = verifyAll(
     readEntries(inReads(asLines(given), [200])),
-    readResults(inReads(asLines(claims)), undefined, readScheduleCsv),
+    readResults(inReads(asLines(claims)), undefined, { tables: true }),
     { overrides: {}, variations: [], ...options },
   );
   return (await all(verdicts)).map(({ instance, violations }) => `${instance ?? "-"} ${violations[0]?.code ?? "ok"}`);

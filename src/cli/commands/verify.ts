@@ -23,7 +23,7 @@ export function verifyCommand(): Command {
   const command = new Command("verify")
     .description("replay anyone's schedules, and report violations and the gap to the optimum")
     .argument("<instances>", "a file or folder, as for solve; - for standard input")
-    .argument("<results>", "JSON Lines, JSON, or CSV with a row for each job; - for standard input")
+    .argument("<results>", "JSON Lines, JSON, CSV, xlsx or Parquet; - for standard input")
     .option(
       "--tolerance <relative>",
       "for budgets, bound and figures; raise it for rounded ones (default 1e-9)",
@@ -48,14 +48,16 @@ async function verifyFiles(instancesPath: string, resultsPath: string, options: 
     throw new SlackqError("usage", `The results must be one file, but ${resultsPath} is a folder`);
   const output = await Output.of(options, [...instanceFiles, resultsFile]);
   const { readResults } = await import("../../formats/read/results.js");
-  const { readScheduleCsv } = await import("../../formats/read/table/schedules.js");
   const { printVerdicts } = await import("../print-verdicts.js");
   const { verifyAll } = await import("../../pool/verify/verify-all.js");
 
   const { method, clock, tolerance, encoding } = options;
   const verdicts = verifyAll(
     readInputs(instanceFiles, { charset: encoding }),
-    readResults(openInput(resultsFile), labelOf(resultsFile), readScheduleCsv),
+    readResults(openInput(resultsFile), labelOf(resultsFile), {
+      tables: true,
+      path: resultsFile === "-" ? undefined : resultsFile,
+    }),
     { overrides: { method, clock }, variations, tolerance },
   );
   await printVerdicts(verdicts, output);

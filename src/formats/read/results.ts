@@ -1,7 +1,7 @@
 import { constants } from "node:buffer";
 import type { ResultError } from "../../model/result.js";
-import { type Bytes, unpacked, unreadable } from "./bytes.js";
-import { formatOfName, isWorkbook, sniffText } from "./detect.js";
+import { unpacked, unreadable } from "./bytes.js";
+import { formatOfName, isParquet, isWorkbook, PARQUET_MARK_BYTES, sniffText } from "./detect.js";
 import { asUtf8 } from "./encoding.js";
 import { parseJson } from "./json/parse.js";
 import { splitJson } from "./json/split.js";
@@ -9,21 +9,33 @@ import { locate } from "./parse-entry.js";
 
 export type ReadResult = { value: unknown; line?: number } | { error: ResultError };
 
-/** Reads a file of results, ours or another tool's. The values are not validated. A table needs `readTable`. */
+export interface ResultSource {
+  /** Whether CSV, xlsx and Parquet are read too. They give only what `verify` needs of a result. */
+  tables?: boolean;
+  /** Where the bytes come from, if that is a file. */
+  path?: string;
+}
+
+/** Reads a file of results, ours or another tool's. The values are not validated. */
 export async function* readResults(
   source: AsyncIterable<Uint8Array>,
   file?: string,
-  readTable?: (bytes: Bytes, file: string | undefined) => AsyncIterable<ReadResult>,
+  { tables, path }: ResultSource = {},
 ): AsyncIterable<ReadResult> {
+  const tableReaders = async (): Promise<typeof import("./result-table/formats.js")> => {
+    if (tables) return import("./result-table/formats.js");
+    throw unreadable(file, "it is not JSON. Write the results with --format jsonl");
+  };
   const bytes = await unpacked(source, file);
   try {
-    if (await isWorkbook(bytes, file)) throw unreadable(file, "it is a workbook. Results are read from JSON Lines");
+    if (await isWorkbook(bytes, file)) return yield* (await tableReaders()).resultsInWorkbook(bytes, file);
+    if (isParquet(await bytes.peek(PARQUET_MARK_BYTES))) {
+      return yield* (await tableReaders()).resultsInParquet(bytes, file, path);
+    }
     const format = formatOfName(file);
     const text = await asUtf8(bytes, undefined, file);
-    if ((await sniffText(text, format, file)) === "table") {
-      if (readTable) return yield* readTable(text, file);
-      throw unreadable(file, "it is not JSON. Write the results with --format jsonl");
-    }
+    if ((await sniffText(text, format, file)) === "table")
+      return yield* (await tableReaders()).resultsInCsv(text, file);
     const maxBytes = constants.MAX_STRING_LENGTH;
     for await (const entries of splitJson(text, { file, lines: format === "jsonl", maxBytes })) {
       for (const entry of entries) {

@@ -8,6 +8,8 @@ export interface Verdict extends Omit<Verification, "violations"> {
   /** Where the result starts in its file. */
   line?: number;
   varied?: Varied;
+  /** Of a result that is not valid: the least power of ten that, as the tolerance, would make it so. */
+  passingTolerance?: number;
   violations: (Omit<Violation, "code"> & { code: Violation["code"] | "missing_result" | "surplus_result" })[];
 }
 
@@ -24,5 +26,6 @@ export function verdictFields(varied: string[]): Field<Verdict>[] {
     field("codes", "text", ({ violations }) => [...new Set(violations.map(({ code }) => code))].join(" ")),
     field("violations", "text", ({ violations }) => violations.map(({ message }) => message).join(" | ")),
     field("notes", "text", ({ notes }) => notes.join(" ")),
+    field("passingTolerance", "number", ({ passingTolerance }) => passingTolerance),
   ];
 }

@@ -1,4 +1,5 @@
 import type { Entry, EntryStream } from "../../model/entry.js";
+import { plainNumber } from "../../model/fields.js";
 import type { Varied } from "../../model/result.js";
 import { identityOf } from "../../formats/read/identity.js";
 
@@ -23,6 +24,15 @@ function keyOf(id: unknown): string | undefined {
   return typeof id === "string" || typeof id === "number" ? String(id).trim() || undefined : undefined;
 }
 
+/** What a spreadsheet leaves of an id that it takes for a value: 007 is 7, 1.50 is 1,5, and true is TRUE. */
+function looseKeyOf(id: unknown): string | undefined {
+  // An apostrophe may be the one that keeps a text from being a formula.
+  const key = keyOf(id)?.replaceAll("'", "");
+  if (key === undefined || /^(true|false)$/i.test(key)) return key?.toLowerCase();
+  const number = plainNumber(key.replace(",", "."));
+  return number !== undefined && Number.isFinite(number) ? number.toPrecision(15) : key;
+}
+
 function combinationOf(varied: Varied | undefined): string {
   return varied
     ? JSON.stringify(
@@ -40,10 +50,12 @@ function combinationOf(varied: Varied | undefined): string {
 export class Pairing {
   private readonly source: AsyncIterator<Entry[]>;
   private readonly byPlace = new Map<number, Slot>();
+  /** By the loose key. */
   private readonly byId = new Map<string, Set<Slot>>();
   /** For each combination, its values and how many results have had it. */
   private readonly combinations = new Map<string, { varied: Varied | undefined; results: number }>();
   private instances = 0;
+  private results = 0;
   private unreadable = 0;
 
   /** `expected` are combinations that every instance must have, besides those that the results show. */
@@ -57,21 +69,22 @@ export class Pairing {
     const combination = combinationOf(varied);
     const seen = this.combinations.get(combination) ?? { varied, results: 0 };
     this.combinations.set(combination, seen);
-    const key = keyOf(id);
+    const key = looseKeyOf(id);
     // The index of a varied result counts combinations too, so it does not name an instance.
     const indexed = index !== undefined && varied === undefined;
     const place = indexed ? index : seen.results + (varied ? 0 : this.unreadable);
     seen.results++;
+    const isInTurn = index === this.results++;
 
     const atPlace = async (): Promise<Slot | undefined> => {
       while (this.instances <= place && (await this.readMore()));
       const slot = this.byPlace.get(place);
-      const own = keyOf(slot?.id);
+      const own = looseKeyOf(slot?.id);
       const agrees = key === undefined || own === undefined || own === key;
       return agrees && !slot?.taken.has(combination) ? slot : undefined;
     };
-    let slot = indexed ? await atPlace() : undefined;
-    if (!slot && key !== undefined) slot = await this.withId(key, combination);
+    let slot = indexed || isInTurn ? await atPlace() : undefined;
+    if (!slot && key !== undefined) slot = await this.withId(keyOf(id), key, combination);
     slot ??= await atPlace();
     slot?.taken.add(combination);
     if (slot && varied === undefined) this.forget(slot);
@@ -96,16 +109,22 @@ export class Pairing {
     } while (await this.readMore());
   }
 
-  private async withId(key: string, combination: string): Promise<Slot | undefined> {
+  /** An id that is the very same comes before one that a spreadsheet may have changed. */
+  private async withId(key: string | undefined, looseKey: string, combination: string): Promise<Slot | undefined> {
+    let alike: Slot | undefined;
     do {
-      for (const slot of this.byId.get(key) ?? []) if (!slot.taken.has(combination)) return slot;
+      for (const slot of this.byId.get(looseKey) ?? []) {
+        if (slot.taken.has(combination)) continue;
+        if (keyOf(slot.id) === key) return slot;
+        alike ??= slot;
+      }
     } while (await this.readMore());
-    return undefined;
+    return alike;
   }
 
   private forget(slot: Slot): void {
     this.byPlace.delete(slot.place);
-    const key = keyOf(slot.id) ?? "";
+    const key = looseKeyOf(slot.id) ?? "";
     const namesakes = this.byId.get(key);
     if (namesakes?.delete(slot) && namesakes.size === 0) this.byId.delete(key);
   }
@@ -116,7 +135,7 @@ export class Pairing {
     for (const entry of next.value) {
       const slot: Slot = { place: this.instances++, entry, id: identityOf(entry).id, taken: new Set() };
       this.byPlace.set(slot.place, slot);
-      const key = keyOf(slot.id);
+      const key = looseKeyOf(slot.id);
       if (key !== undefined) this.byId.set(key, (this.byId.get(key) ?? new Set<Slot>()).add(slot));
     }
     return true;

@@ -3,12 +3,13 @@ import { describeError } from "../../formats/write/wording.js";
 import type { EntryStream, Overrides } from "../../model/entry.js";
 import type { Instance } from "../../model/instance.js";
 import type { Varied } from "../../model/result.js";
-import { verify, type VerifyOptions } from "../../solver/verify/verify.js";
+import { type Verification, verify, type VerifyOptions } from "../../solver/verify/verify.js";
 import { isRecord, quoted } from "../../model/fields.js";
 import { parseEntry } from "../../formats/read/parse-entry.js";
 import type { ReadResult } from "../../formats/read/results.js";
 import { combinations, VARIABLE_FIELDS, type Variation, withVaried } from "../../formats/read/vary.js";
 import { Pairing, type Slot } from "./pairing.js";
+import { passingTolerance } from "./rounding.js";
 
 export interface VerifyAllOptions extends VerifyOptions {
   /** What every result must have used. Without them, a result's own method and clock apply. */
@@ -96,6 +97,12 @@ function judge(
     instance[field] = used;
   }
   // The pairing has compared the ids already, and more leniently.
-  const verification = verify(instance as Instance, { ...claim, id: undefined }, { tolerance });
-  return { ...verification, notes: [...notes, ...verification.notes] };
+  const verifyAt = (at: number | undefined): Verification =>
+    verify(instance as Instance, { ...claim, id: undefined }, { tolerance: at });
+  const verification = verifyAt(tolerance);
+  notes.push(...verification.notes);
+  const passing = passingTolerance(verification, verifyAt, tolerance);
+  if (passing === undefined) return { ...verification, notes };
+  notes.push(`If the figures were rounded: they pass with --tolerance ${passing.toExponential()}.`);
+  return { ...verification, notes, passingTolerance: passing };
 }

@@ -2,9 +2,11 @@ import type { AgentName } from "../../model/choices.js";
 import { SlackqError } from "../../model/errors.js";
 import { checkInstance, usableIdentity } from "../../model/instance-check.js";
 import type { Instance } from "../../model/instance.js";
+import { isSummary } from "../../model/summary.js";
 import { type Claim, type ClaimedSchedule, readClaim, readSchedule } from "./claim.js";
 import { checkSequence, type Replay, replayAgent } from "./replay.js";
 import { solve } from "../solve.js";
+import { withResources } from "./summary.js";
 import { Findings, type Verification } from "./verification.js";
 
 export type { Verification, Violation } from "./verification.js";
@@ -46,7 +48,9 @@ function examine(input: Instance, schedule: unknown, findings: Findings): Figure
   }
   const instance = withSettings(given, claim, findings);
   if ((claim.status ?? "solved") !== "solved") return checkRefusal(instance, claim, findings);
-  const read = readSchedule(schedule);
+  const whole = isSummary(schedule) ? withResources(instance, schedule, findings) : schedule;
+  if (whole === undefined) return undefined;
+  const read = readSchedule(whole);
   if (read.value) return checkSchedule(instance, claim, read.value, findings);
   findings.addAll(read.violations);
   return undefined;

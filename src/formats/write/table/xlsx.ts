@@ -16,10 +16,12 @@ const PIECE_CHARACTERS = 256 * 1024;
 /** What stands in the place of a text that is too long for one cell. */
 export const MOVED_TEXT = /^Too long for one cell: see ([A-Z]+)\d+:([A-Z]+)\d+$/;
 
-/** Never between the halves of a surrogate pair. */
+/** No piece ends within a surrogate pair nor, if that can be helped, beside a space, which readers trim. */
 function* piecesOf(text: string, length: number): Generator<string> {
   for (let from = 0, to; from < text.length; from = to) {
-    to = from + length - (text.codePointAt(from + length - 1)! > 0xffff ? 1 : 0);
+    to = from + length;
+    for (let tries = 0; tries < 20 && /\s/.test(text.slice(to - 1, to + 1)); tries++) to--;
+    if (text.codePointAt(to - 1)! > 0xffff) to--;
     yield text.slice(from, to);
   }
 }

@@ -1,0 +1,75 @@
+// Results in a table, with a row for each job or each instance: as we write them, or as a spreadsheet saved them again.
+import { quoted } from "../../../model/fields.js";
+import { type Bytes, unreadable } from "../bytes.js";
+import type { ReadResult } from "../results.js";
+import { type Cell, textOf } from "../table/cell.js";
+import { openCsv } from "../table/csv.js";
+import { Notation } from "../table/notation.js";
+import { HEADER_ROWS } from "../table/titles.js";
+import { MAX_WORKBOOK_BYTES, workbookTooLarge } from "../workbook/limits.js";
+import type { TableRow } from "./claimed.js";
+import { countNeeded, isResultHeader, NO_HEADER, ResultColumns } from "./columns.js";
+import { gatherResults } from "./gather.js";
+
+export async function* resultsInCsv(bytes: Bytes, file: string | undefined): AsyncIterable<ReadResult> {
+  const csv = await openCsv(bytes, file, countNeeded);
+  const header = csv.firstRows.findIndex(isResultHeader);
+  if (header < 0) throw unreadable(file, NO_HEADER);
+  async function* belowHeader(): AsyncIterable<TableRow[]> {
+    for await (const rows of csv.rowsFrom(header)) yield rows.filter(({ row }) => row > header + 1);
+  }
+  yield* gatherResults(belowHeader(), new ResultColumns(csv.firstRows[header], new Notation(csv.delimiter === ",")));
+}
+
+/** The first sheet with a header holds the results, and they go on in each further sheet that has the same titles. */
+export async function* resultsInWorkbook(bytes: Bytes, file: string | undefined): AsyncIterable<ReadResult> {
+  const { readSheets } = await import("../workbook/sheets.js");
+  const chunks: Buffer[] = [];
+  let size = 0;
+  for await (const chunk of bytes) {
+    if ((size += chunk.length) > MAX_WORKBOOK_BYTES) throw workbookTooLarge(file, `${MAX_WORKBOOK_BYTES / 2 ** 20} MB`);
+    chunks.push(chunk);
+  }
+  const tables = readSheets(Buffer.concat(chunks.splice(0)), file).flatMap(({ name, rows }) => {
+    const header = rows.slice(0, HEADER_ROWS).findIndex(isResultHeader);
+    return header < 0 ? [] : [{ name, titles: rows[header], rows: numbered(rows.slice(header + 1), header + 2) }];
+  });
+  if (tables.length === 0) throw unreadable(file, NO_HEADER);
+  const [first] = tables;
+  const other = tables.find(({ titles }) => titles.map(textOf).join() !== first.titles.map(textOf).join());
+  if (other) {
+    throw unreadable(
+      file,
+      `the sheets ${quoted(first.name)} and ${quoted(other.name)} hold results under different titles. Keep one`,
+    );
+  }
+  yield* gatherResults(
+    tables.map(({ rows }) => rows),
+    new ResultColumns(first.titles, new Notation(false)),
+  );
+}
+
+export async function* resultsInParquet(
+  bytes: Bytes,
+  file: string | undefined,
+  path?: string,
+): AsyncIterable<ReadResult> {
+  const { withRandomAccess } = await import("../parquet/random-access.js");
+  const { parquetTable } = await import("../parquet/read-parquet.js");
+  yield* withRandomAccess(bytes, { file, path }, async function* (access) {
+    const { titles, rows } = await parquetTable(access, file);
+    if (!isResultHeader(titles)) throw unreadable(file, NO_HEADER);
+    async function* fromOne(): AsyncIterable<TableRow[]> {
+      let first = 1;
+      for await (const group of rows) {
+        yield numbered(group, first);
+        first += group.length;
+      }
+    }
+    yield* gatherResults(fromOne(), new ResultColumns(titles, new Notation(false)));
+  });
+}
+
+function numbered(rows: Cell[][], first: number): TableRow[] {
+  return rows.map((cells, at) => ({ cells, row: first + at }));
+}

@@ -1,0 +1,32 @@
+import { AGENT_NAMES, isRecord } from "../../model/fields.js";
+import type { Instance } from "../../model/instance.js";
+import { solve } from "../solve.js";
+import type { Findings } from "./verification.js";
+
+/**
+ * A summary gives no resources, so it is no schedule yet. Where it runs the jobs as the solver does, it borrows the
+ * solver's resources, and the replay then checks its figures. Of any other summary nothing can be said.
+ */
+export function withResources(
+  instance: Instance,
+  summary: Record<string, unknown>,
+  findings: Findings,
+): object | undefined {
+  const own = solve(instance);
+  const [A, B] = AGENT_NAMES.map((name) => {
+    const agent = isRecord(summary.agents) && summary.agents[name];
+    if (own.status !== "solved" || !isRecord(agent)) return undefined;
+    if (own.order !== summary.order || own.pattern !== (summary.pattern ?? undefined)) return undefined;
+    const jobs = own.agents[name].jobs.map(({ job, resource }) => ({ job, resource }));
+    return JSON.stringify(agent.sequence) === JSON.stringify(jobs.map(({ job }) => job))
+      ? { ...agent, jobs }
+      : undefined;
+  });
+  if (A && B) {
+    findings.notes.push("A summary has no resources, so the solver's were replayed.");
+    return { ...summary, agents: { A, B } };
+  }
+  const cause = own.status === "solved" ? "the solver runs the jobs in another order" : "the solver finds no schedule";
+  findings.add("no_schedule", "agents", `a summary has no resources, and ${cause}. Give each job with its resource`);
+  return undefined;
+}
