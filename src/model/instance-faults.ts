@@ -82,10 +82,11 @@ function matrixFaults(rows: unknown[]): Fault[] {
 
 /**
  * No plain `workload[0]` may meet both forms. V8 would convert the lists to the matrices' kind of array, with every
- * number boxed, and then each row that passes through the same loops as those lists.
+ * number boxed, and then each row that passes through the same loops as those lists. The fast reader's rows are typed.
  */
 export function isMatrix(workload: unknown[]): workload is number[][] {
-  return Array.isArray(Reflect.get(workload, 0));
+  const first: unknown = Reflect.get(workload, 0);
+  return Array.isArray(first) || first instanceof Float64Array;
 }
 
 export function workloadFaults(value: unknown): Fault[] {

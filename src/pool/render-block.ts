@@ -1,3 +1,4 @@
+import { CsvBytes } from "../formats/write/csv-bytes.js";
 import type { Layout } from "../formats/write/render.js";
 import { ResultBytes } from "../formats/write/result-bytes.js";
 import { type Counts, noCounts } from "../model/batch.js";
@@ -13,13 +14,16 @@ export interface Rendered {
   counts: Counts;
 }
 
-/** JSON Lines take about seven times the bytes of the packed results. */
-const TEXT_PER_PACKED_BYTE = 8;
+/** With every job, text takes about seven times the bytes of the packed results. Without, it takes less than they do. */
+function writerFor({ format, jobs, summary, varied }: Layout, packedBytes: number): ResultBytes | CsvBytes {
+  if (format === "csv" && !jobs) return new CsvBytes(packedBytes >> 1, varied);
+  return new ResultBytes(summary ? packedBytes : 8 * packedBytes);
+}
 
 /** Writing a small instance's result costs about as much as solving it, so this is a task that a thread can take. */
 export function renderBlock({ block, layout }: RenderTask): Rendered {
   const counts = noCounts();
-  const text = new ResultBytes(block.packed.length * TEXT_PER_PACKED_BYTE);
+  const text = writerFor(layout, block.packed.length);
   for (const result of unpackResults(block)) {
     counts[result.status]++;
     text.add(result, layout);

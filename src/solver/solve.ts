@@ -2,6 +2,7 @@ import type { Faults } from "../model/faults.js";
 import { checkInstance, usableIdentity } from "../model/instance-check.js";
 import type { Instance } from "../model/instance.js";
 import type { InfeasibleResult, Result, SolvedResult } from "../model/result.js";
+import type { Assigner } from "./blocks/assigner.js";
 import { ExactPlanner } from "./blocks/exact.js";
 import { bestPlan, type Planner } from "./blocks/plan.js";
 import { PublishedPlanner } from "./blocks/published.js";
@@ -19,18 +20,20 @@ export function solve(instance: Instance): Result {
 /** As `solve`, for unchecked input at a place in a batch. */
 export function solveAt(input: unknown, index: number): Result {
   const checked = checkInstance(input);
-  if (checked.error) return invalid(input, index, checked);
-  const { instance } = checked;
+  return checked.error ? invalid(input, index, checked) : solveChecked(checked.instance, index);
+}
+
+export function solveChecked(instance: Instance, index: number, assign?: Assigner): Result {
   try {
-    return resultOf(instance, plannerFor(instance), index);
+    return resultOf(instance, plannerFor(instance, assign), index);
   } catch (cause) {
-    if (cause instanceof OutOfRange) return invalid(input, index, { error: cause.detail });
+    if (cause instanceof OutOfRange) return invalid(instance, index, { error: cause.detail });
     throw cause;
   }
 }
 
-export function plannerFor(instance: Instance): Planner {
-  return instance.method === "published" ? new PublishedPlanner(instance) : new ExactPlanner(instance);
+export function plannerFor(instance: Instance, assign?: Assigner): Planner {
+  return instance.method === "published" ? new PublishedPlanner(instance, assign) : new ExactPlanner(instance, assign);
 }
 
 function invalid(input: unknown, index: number, faults: Faults): Result {

@@ -1,5 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { renderResult } from "../../src/formats/write/render.js";
 import { renderBlock } from "../../src/pool/render-block.js";
 import { decodeChunk, encodeChunk } from "../../src/shared/codec/chunk.js";
 import { Chunker } from "../../src/shared/codec/chunker.js";
@@ -42,6 +43,10 @@ test("packed results come back, and are written, as the same JSON text", () => {
       expect(jsonLines([...unpackResults(block)])).toBe(jsonLines(results));
       const { text } = renderBlock({ block, layout: { format: "jsonl", jobs: false, varied: [] } });
       expect(Buffer.from(text).toString()).toBe(jsonLines(results));
+      const layout = { format: "csv" as const, jobs: false, varied: ["bound"] };
+      expect(Buffer.from(renderBlock({ block, layout }).text).toString()).toBe(
+        results.map((result) => renderResult(result, layout)).join(""),
+      );
     }),
     seeded,
   );

@@ -54,7 +54,7 @@ function laterFaults({ errors = [], varied = {} }: Entry): ResultError[] {
 }
 
 /** A missing parent is left for validation to name. Only own fields are followed, as `verify` takes paths from files. */
-function setField(instance: Record<string, unknown>, path: string, value: unknown): void {
+export function setField(instance: Record<string, unknown>, path: string, value: unknown): void {
   const names = path.split(".");
   const field = names.pop() ?? "";
   let parent: unknown = instance;
@@ -93,7 +93,7 @@ function findRepeatedKey(entry: Entry): ResultError | undefined {
   return undefined;
 }
 
-function mayHaveLostDigits(value: unknown, depth = 0): boolean {
+export function mayHaveLostDigits(value: unknown, depth = 0): boolean {
   if (typeof value === "number") return !(Math.abs(value) <= Number.MAX_SAFE_INTEGER);
   if (typeof value !== "object" || value === null) return false;
   return depth > 32 || Object.values(value).some((inner) => mayHaveLostDigits(inner, depth + 1));

@@ -1,5 +1,6 @@
 // The columns of results, in every format that is a table.
-import { INSTANCE_SCALARS } from "../../model/fields.js";
+import type { AgentName } from "../../model/choices.js";
+import { AGENT_NAMES, INSTANCE_SCALARS } from "../../model/fields.js";
 import type { AgentSchedule, Result, SolvedResult, Varied } from "../../model/result.js";
 import { type PlacedJob, runningOrder } from "../../model/running-order.js";
 import type { Value } from "./csv-cell.js";
@@ -8,6 +9,8 @@ import type { Column, ColumnType } from "./table/table.js";
 /** A column, and how to get its value from what a row stands for. */
 export interface Field<Source> extends Column {
   value: (source: Source) => Value;
+  /** Set where the value is this agent's sequence, which the fast writer spells out without making it a string. */
+  sequenceOf?: AgentName;
 }
 
 export function field<Source>(name: string, type: ColumnType, value: (source: Source) => Value): Field<Source> {
@@ -57,8 +60,10 @@ export const INSTANCE_FIELDS: Field<Result>[] = [
   solved("slackB", "number", (result) => result.agents.B.slack),
   solved("publishedCostA", "number", (result) => result.agents.A.publishedCost),
   solved("publishedCostB", "number", (result) => result.agents.B.publishedCost),
-  solved("sequenceA", "text", (result) => sequence(result.agents.A)),
-  solved("sequenceB", "text", (result) => sequence(result.agents.B)),
+  ...AGENT_NAMES.map((name) => ({
+    ...solved(`sequence${name}`, "text", (result) => sequence(result.agents[name])),
+    sequenceOf: name,
+  })),
 ];
 
 type JobRow = PlacedJob & { schedule: AgentSchedule };

@@ -9,6 +9,11 @@ export class GrowingBytes {
     this.view = new DataView(this.bytes.buffer);
   }
 
+  /** In memory of its own, which can be handed to another thread. */
+  finish(): Uint8Array<ArrayBuffer> {
+    return new Uint8Array(this.bytes.buffer, 0, this.at);
+  }
+
   /** Makes room for this many more. */
   protected reserve(count: number): void {
     if (this.at + count <= this.bytes.length) return;

@@ -49,8 +49,8 @@ function textsOf(result: Result): string {
 
 /** Packs results one at a time, so that each can be collected young. Their indices follow from their places. */
 export class ResultPacker extends GrowingBytes {
-  constructor() {
-    super(4096);
+  constructor(expectedBytes = 0) {
+    super(4096 + expectedBytes);
     this.bytes[this.at++] = PLAIN_VERSION;
   }
 
@@ -78,8 +78,8 @@ export class ResultPacker extends GrowingBytes {
     this.#agent(result.agents.B);
   }
 
-  /** A block in memory of its own, which can be handed to another thread. */
-  finish(): Uint8Array {
+  /** A copy, since sending a block to another thread would send the room after it too. */
+  override finish(): Uint8Array<ArrayBuffer> {
     return new Uint8Array(this.bytes.subarray(0, this.at));
   }
 

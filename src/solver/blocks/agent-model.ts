@@ -1,9 +1,7 @@
 import type { AgentName } from "../../model/choices.js";
-import { isMatrix } from "../../model/instance-faults.js";
 import type { Agent, Instance } from "../../model/instance.js";
-import { assignList } from "./assign-list.js";
-import { assignMatrix } from "./assign-matrix.js";
-import { type Assignment, type Ending, growthPerPosition, MAX_WEIGHT } from "./assignment.js";
+import { assignAgent, type Assigner } from "./assigner.js";
+import { type Assignment, type Ending, MAX_WEIGHT } from "./assignment.js";
 import { charge, costOutOfRange, isInRange, timesOutOfRange } from "./range.js";
 
 /** One way to run an agent's jobs back to back from time 0. */
@@ -41,20 +39,14 @@ export class AgentModel {
   /** How much the span grows per unit of time waited: 0 on the agent clock. */
   readonly stretch: number;
 
-  constructor(instance: Instance, name: AgentName) {
-    const { kappa, deteriorationRate } = instance;
+  constructor(instance: Instance, name: AgentName, assign: Assigner = assignAgent) {
+    const { deteriorationRate } = instance;
     const agent = instance.agents[name];
     const { workload, earlinessCost, tardinessCost, slackCost } = agent;
     this.instance = instance;
     this.name = name;
     this.agent = agent;
-
-    const power = kappa / (kappa + 1);
-    const growth = growthPerPosition(kappa, deteriorationRate);
-    if (Math.exp((workload.length - 2) * growth) === Infinity) throw timesOutOfRange(instance, name, Infinity);
-    this.assignment = isMatrix(workload)
-      ? assignMatrix(workload, power, growth)
-      : assignList(workload, agent.positionFactors, power, growth);
+    this.assignment = assign(instance, name);
 
     this.spanRate = slackCost > tardinessCost ? tardinessCost : (earlinessCost + slackCost) * slackFraction(agent) + 0;
     if (earlinessCost + slackCost > 0 && !isInRange(this.spanRate)) throw costOutOfRange(name, this.spanRate);

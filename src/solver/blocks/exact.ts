@@ -1,5 +1,6 @@
 import type { Instance } from "../../model/instance.js";
 import { AgentModel, type Block, type BlockRange } from "./agent-model.js";
+import type { Assigner } from "./assigner.js";
 import { makePlan, type Plan, type Planner } from "./plan.js";
 
 /** An agent's candidates, and the block that it takes when it goes second. */
@@ -25,10 +26,12 @@ export class ExactPlanner implements Planner {
   readonly modelB: AgentModel;
   readonly minBound: number;
   private readonly sideB: Side;
+  private readonly assign: Assigner | undefined;
   private knownSideA: Side | undefined;
 
-  constructor(instance: Instance) {
-    this.modelB = new AgentModel(instance, "B");
+  constructor(instance: Instance, assign?: Assigner) {
+    this.assign = assign;
+    this.modelB = new AgentModel(instance, "B", assign);
     this.sideB = sideOf(this.modelB);
     this.minBound = this.modelB.cost(0, this.sideB.cheapest.span);
     this.modelB.checkRange(this.sideB.cheapest, this.minBound);
@@ -36,7 +39,7 @@ export class ExactPlanner implements Planner {
 
   /** Left until it is needed, since B alone decides whether the instance is feasible. */
   private get sideA(): Side {
-    return (this.knownSideA ??= sideOf(new AgentModel(this.modelB.instance, "A")));
+    return (this.knownSideA ??= sideOf(new AgentModel(this.modelB.instance, "A", this.assign)));
   }
 
   get modelA(): AgentModel {

@@ -1,5 +1,6 @@
 import type { Instance } from "../../model/instance.js";
 import { AgentModel, type Block } from "./agent-model.js";
+import type { Assigner } from "./assigner.js";
 import { makePlan, type Plan, type Planner } from "./plan.js";
 import { timesOutOfRange } from "./range.js";
 
@@ -19,9 +20,9 @@ export class PublishedPlanner implements Planner {
   private readonly blockA: Block;
   private readonly blockB: Block;
 
-  constructor(instance: Instance) {
-    this.modelA = new AgentModel(instance, "A");
-    this.modelB = new AgentModel(instance, "B");
+  constructor(instance: Instance, assign?: Assigner) {
+    this.modelA = new AgentModel(instance, "A", assign);
+    this.modelB = new AgentModel(instance, "B", assign);
     this.blockA = blockOf(this.modelA);
     this.blockB = blockOf(this.modelB);
     this.minBound = this.modelB.cost(0, this.blockB.length);

@@ -44,7 +44,6 @@ function runBlock(model: AgentModel, block: Block, firstStart: number): Run {
   const isMachineClock = instance.clock === "machine";
 
   const jobs: ScheduledJob[] = [];
-  jobs.length = last + 1;
   let start = firstStart;
   // Summed on its own, because the difference of two late starts has lost its digits.
   let used = 0;
@@ -62,9 +61,11 @@ function runBlock(model: AgentModel, block: Block, firstStart: number): Run {
     const earliness = Math.max(0, slack - start);
     const tardiness = Math.max(0, start - slack);
     const job = row + 1;
-    jobs[position] = jobNames
-      ? { job, name: jobNames[row], resource, start, processingTime, completion, dueDate, earliness, tardiness }
-      : { job, resource, start, processingTime, completion, dueDate, earliness, tardiness };
+    jobs.push(
+      jobNames
+        ? { job, name: jobNames[row], resource, start, processingTime, completion, dueDate, earliness, tardiness }
+        : { job, resource, start, processingTime, completion, dueDate, earliness, tardiness },
+    );
     if (!(completion < Infinity && dueDate < Infinity)) throw timesOutOfRange(instance, model.name, Infinity);
     usedBeforeLast = used;
     used += processingTime;

@@ -17,8 +17,12 @@ export function isSpace(byte: number | undefined): boolean {
   return byte === SPACE || byte === LF || byte === CR || byte === TAB;
 }
 
+const MARKS = [LF, QUOTE, SLASH, OPEN_BRACKET, CLOSE_BRACKET, OPEN_BRACE, CLOSE_BRACE];
 const STRUCTURAL = new Uint8Array(256);
-for (const byte of [LF, QUOTE, SLASH, OPEN_BRACKET, CLOSE_BRACKET, OPEN_BRACE, CLOSE_BRACE]) STRUCTURAL[byte] = 1;
+for (const byte of MARKS) STRUCTURAL[byte] = 1;
+
+/** A search costs as much as stepping over this many bytes, and then passes a matrix's row thirty times as fast. */
+const STEPS_BEFORE_SEARCH = 48;
 
 type Within = "code" | "string" | "escape" | "slash" | "lineComment" | "blockComment" | "blockCommentStar";
 
@@ -32,6 +36,10 @@ export class Scanner {
   /** A bit for each open bracket, the innermost lowest: 1 for an array. */
   private arrays = 0;
   private within: Within = "code";
+  /** In the `searched` bytes: where each of the marks next stands, from `searchedFrom` on. */
+  private readonly nextMarks = MARKS.map(() => 0);
+  private searched: Buffer | undefined;
+  private searchedFrom = 0;
 
   reset(depth = 0): void {
     this.depth = depth;
@@ -73,7 +81,7 @@ export class Scanner {
         continue;
       }
       const runStart = at;
-      if (this.depth > 0) while (at < end && STRUCTURAL[bytes[at]] === 0) at++;
+      if (this.depth > 0) at = this.nextMark(bytes, at);
       else while (at < end && STRUCTURAL[bytes[at]] === 0 && bytes[at] !== COMMA) at++;
       const byte = at < end ? bytes[at] : LF;
       if (byte === LF || byte === SLASH) {
@@ -101,6 +109,26 @@ export class Scanner {
       at++;
     }
     return at;
+  }
+
+  private nextMark(bytes: Buffer, from: number): number {
+    let at = from;
+    for (const end = Math.min(bytes.length, from + STEPS_BEFORE_SEARCH); at < end; at++) {
+      if (STRUCTURAL[bytes[at]] === 1) return at;
+    }
+    const { nextMarks } = this;
+    if (bytes !== this.searched || at < this.searchedFrom) nextMarks.fill(-1);
+    this.searched = bytes;
+    this.searchedFrom = at;
+    let nearest = bytes.length;
+    for (let mark = 0; mark < MARKS.length; mark++) {
+      if (nextMarks[mark] < at) {
+        const found = bytes.indexOf(MARKS[mark], at);
+        nextMarks[mark] = found < 0 ? bytes.length : found;
+      }
+      nearest = Math.min(nearest, nextMarks[mark]);
+    }
+    return nearest;
   }
 
   /** Goes through a string or a comment, as far as its line and the bytes reach. */

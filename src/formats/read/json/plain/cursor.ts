@@ -1,0 +1,184 @@
+import { isUtf8 } from "node:buffer";
+import { MAX_LIST_JOBS, MAX_MATRIX_JOBS } from "../../../../model/limits.js";
+import {
+  BACKSLASH,
+  CLOSE_BRACE,
+  CLOSE_BRACKET,
+  COLON,
+  COMMA,
+  isSpace,
+  OPEN_BRACE,
+  OPEN_BRACKET,
+  QUOTE,
+  SPACE,
+} from "../scanner.js";
+import { NO_TEXT, type NumberReader } from "./numbers.js";
+
+/** JSON.parse cannot be stopped, and running out of memory in it ends the process, so it gets no more than this. */
+const MOST_VALUE_BYTES = 1024 * 1024;
+/** Sizes up to this keep their rows, because making them costs as much as a small solve. */
+const MAX_KEPT_JOBS = 128;
+const DELETE = 0x7f;
+
+/** The names that one kind of object may have. */
+export class Keys<Name extends string> {
+  /** By first byte. Each has its closing quote, and a bit of its own. */
+  readonly candidates: { name: Name; bytes: Buffer; bit: number }[][] = Array.from({ length: 256 }, () => []);
+
+  constructor(...names: Name[]) {
+    for (const [place, name] of names.entries()) {
+      this.candidates[name.charCodeAt(0)].push({ name, bytes: Buffer.from(`${name}"`), bit: 1 << place });
+    }
+  }
+}
+
+/** Steps through strict JSON. Whatever it does not expect ends the reading: from then on `failed` is set. */
+export class Cursor {
+  failed = false;
+  /** The bit of the key that was last read. */
+  bit = 0;
+  readonly #numbers: NumberReader;
+  readonly #keptRows: Float64Array[][][] = [[], []];
+  #text = NO_TEXT;
+  #at = 0;
+
+  constructor(numbers: NumberReader) {
+    this.#numbers = numbers;
+  }
+
+  open(text: Buffer): void {
+    this.#text = text;
+    this.#at = 0;
+    this.failed = false;
+    this.#numbers.open(text);
+  }
+
+  /** Whether all went well, and only space is left. It lets go of the text. */
+  close(): boolean {
+    const isWhole = this.#peek() < 0 && !this.failed;
+    this.#text = NO_TEXT;
+    this.#numbers.close();
+    return isWhole;
+  }
+
+  fail(): undefined {
+    this.failed = true;
+    return undefined;
+  }
+
+  /** Moves to an object's next value, and gives its key. `seen` holds the bits of the keys so far, 0 before the brace. */
+  key<Name extends string>(keys: Keys<Name>, seen: number): Name | undefined {
+    if (this.failed || (seen !== 0 && this.#take(CLOSE_BRACE))) return undefined;
+    if (!this.#take(seen === 0 ? OPEN_BRACE : COMMA) || !this.#take(QUOTE)) return this.fail();
+    const text = this.#text;
+    const at = this.#at;
+    if (at === text.length) return this.fail();
+    for (const { name, bytes, bit } of keys.candidates[text[at]]) {
+      let same = 1;
+      while (same < bytes.length && bytes[same] === text[at + same]) same++;
+      if (same < bytes.length) continue;
+      this.#at += same;
+      this.bit = bit;
+      return (seen & bit) === 0 && this.#take(COLON) ? name : this.fail();
+    }
+    return this.fail();
+  }
+
+  number(): number {
+    this.#peek();
+    const value = this.#numbers.number(this.#at);
+    if (Number.isNaN(value)) this.fail();
+    else this.#at = this.#numbers.end;
+    return value;
+  }
+
+  /** A list of workloads. It passes through the cells of an agent that has no matrix, or none yet. */
+  list(agent: number): number[] {
+    const first = (agent * this.#numbers.cells.length) >> 1;
+    const values: number[] = [];
+    const { cells } = this.#numbers;
+    for (let at = first, end = first + this.#row(first, MAX_LIST_JOBS); at < end; at++) values.push(cells[at]);
+    return values;
+  }
+
+  /** A list or a square matrix. A matrix's rows are valid until this agent's next workload is read. */
+  workload(agent: number): number[] | Float64Array[] | undefined {
+    const start = this.#at;
+    if (!this.#take(OPEN_BRACKET) || this.#peek() !== OPEN_BRACKET) {
+      this.#at = start;
+      return this.list(agent);
+    }
+    const first = (agent * this.#numbers.cells.length) >> 1;
+    const jobs = this.#row(first, MAX_MATRIX_JOBS);
+    for (let job = 1; job < jobs; job++) {
+      if (!this.#take(COMMA) || this.#row(first + job * jobs, jobs) !== jobs) return this.fail();
+    }
+    if (!this.#take(CLOSE_BRACKET)) return this.fail();
+    return jobs <= MAX_KEPT_JOBS ? (this.#keptRows[agent][jobs] ??= this.#rows(first, jobs)) : this.#rows(first, jobs);
+  }
+
+  /** Any value of moderate size. */
+  value(): unknown {
+    const text = this.#text;
+    const isText = this.#peek() === QUOTE;
+    const start = this.#at;
+    const limit = Math.min(text.length, start + MOST_VALUE_BYTES);
+    let at = start + 1;
+    while (isText && at < limit && isLiteral(text[at])) at++;
+    if (isText && text[at] === QUOTE) return text.toString("latin1", start + 1, (this.#at = at + 1) - 1);
+
+    const bytes = text.subarray(start, (this.#at = endOfValue(text, start, limit)));
+    try {
+      return this.#at < limit && isUtf8(bytes) ? JSON.parse(bytes.toString()) : this.fail();
+    } catch {
+      return this.fail();
+    }
+  }
+
+  #row(firstCell: number, most: number): number {
+    this.#peek();
+    const count = this.#numbers.list(this.#at, firstCell, most);
+    if (count === 0) this.fail();
+    else this.#at = this.#numbers.end;
+    return count;
+  }
+
+  #rows(first: number, jobs: number): Float64Array[] {
+    const { cells } = this.#numbers;
+    return Array.from({ length: jobs }, (_, job) => cells.subarray(first + job * jobs, first + (job + 1) * jobs));
+  }
+
+  /** The next byte that is no space, or -1 at the end. */
+  #peek(): number {
+    const text = this.#text;
+    for (let at = this.#at; at < text.length; this.#at = ++at)
+      if (text[at] > SPACE || !isSpace(text[at])) return text[at];
+    return -1;
+  }
+
+  #take(byte: number): boolean {
+    if (this.#peek() !== byte) return false;
+    this.#at++;
+    return true;
+  }
+}
+
+/** A byte that stands for itself in a string. */
+function isLiteral(byte: number): boolean {
+  return byte >= SPACE && byte < DELETE && byte !== QUOTE && byte !== BACKSLASH;
+}
+
+/** The comma or brace after a value. In broken JSON it is some place, and JSON.parse then refuses what precedes it. */
+function endOfValue(text: Buffer, start: number, limit: number): number {
+  let inString = false;
+  for (let at = start, depth = 0; at < limit; at++) {
+    const byte = text[at];
+    if (byte === BACKSLASH) at++;
+    else if (byte === QUOTE) inString = !inString;
+    else if (inString) continue;
+    else if (depth === 0 && (byte === COMMA || byte === CLOSE_BRACE)) return at;
+    else if (byte === OPEN_BRACE || byte === OPEN_BRACKET) depth++;
+    else if (byte === CLOSE_BRACE || byte === CLOSE_BRACKET) depth--;
+  }
+  return limit;
+}
