@@ -4,7 +4,14 @@ export { frontier } from "./solver/frontier.js";
 export { solve } from "./solver/solve.js";
 export { verify } from "./solver/verify/verify.js";
 
-export type { Client, ConnectOptions, ResultsOptions, SubmitOptions, WaitOptions } from "./producer/client.js";
+export type {
+  Client,
+  ConnectOptions,
+  InPlaceOptions,
+  ResultsOptions,
+  SubmitOptions,
+  WaitOptions,
+} from "./producer/client.js";
 export type { BatchStatus } from "./model/batch.js";
 export type { ErrorCode } from "./model/errors.js";
 export type { Agent, Instance } from "./model/instance.js";

@@ -1,14 +1,15 @@
 import { formatCount } from "../formats/write/wording.js";
-import { followBlocks } from "../producer/follow.js";
+import { followBlocks, followStatus, requireWhole } from "../producer/follow.js";
 import type { Producer } from "../producer/producer.js";
-import { type SubmissionOptions, submitEntries } from "../producer/submission.js";
+import type { SubmissionOptions } from "../producer/submission.js";
 import { type BatchStatus, sumCounts } from "../model/batch.js";
 import { hasCode } from "../model/errors.js";
 import { listWorkers } from "../shared/store/workers.js";
 import { scopeWithin } from "../shared/waiting.js";
-import type { Input } from "./options/input.js";
-import { type Output, OutputClosed } from "./options/output.js";
+import { type Output, OutputClosed, print } from "./options/output.js";
 import { printResults } from "./print-results.js";
+import { formatCounts, type Position, withProgress } from "./terminal/progress.js";
+import { describeBatch } from "./terminal/status.js";
 import { tell } from "./terminal/tell.js";
 
 /** How long a wait may be fruitless before we look whether anyone is working at all. */
@@ -20,7 +21,11 @@ export interface BatchPrinting {
   follow: boolean;
   signal?: AbortSignal;
   estimateTotal?: () => number | undefined;
+  onStatus?: (status: BatchStatus) => void;
 }
+
+/** Submits some input, whether streamed or in place. */
+export type Send = (options: SubmissionOptions) => Promise<BatchStatus>;
 
 function hintIfNoWorker({ link }: Producer): NodeJS.Timeout {
   const hint = async (): Promise<void> => {
@@ -36,7 +41,10 @@ export async function printBatch(producer: Producer, batch: BatchStatus, printin
     follow,
     signal,
     onNotice: tell,
-    onStatus: (now) => (status = now),
+    onStatus: (now) => {
+      status = now;
+      printing.onStatus?.(now);
+    },
   });
   const hint = batch.finishedAt || !follow ? undefined : hintIfNoWorker(producer);
   try {
@@ -46,6 +54,7 @@ export async function printBatch(producer: Producer, batch: BatchStatus, printin
       varied: batch.varied ?? [],
       position: () => ({ total: status.state === "receiving" ? estimateTotal?.() : status.total }),
     });
+    requireWhole(status);
     if (status.finishedAt) return;
     const share = `the first ${formatCount(sumCounts(printed))} of ${formatCount(status.total)} results`;
     tell(`The batch is still ${status.state}: these are ${share}. Add --follow to wait for the rest.`);
@@ -54,39 +63,56 @@ export async function printBatch(producer: Producer, batch: BatchStatus, printin
   }
 }
 
+/** For a batch whose workers write its results: waits for its end, and prints its status as `solve` would print results. */
+export async function printEnd(
+  producer: Producer,
+  batch: BatchStatus,
+  { signal, onStatus }: Pick<BatchPrinting, "signal" | "onStatus">,
+): Promise<void> {
+  let status = batch;
+  const hint = hintIfNoWorker(producer);
+  const position = (): Position => ({
+    done: sumCounts(status.counts),
+    total: status.state === "receiving" ? undefined : status.total,
+  });
+  await withProgress("Solving", position, async () => {
+    for await (status of followStatus(producer, batch.id, { signal, onNotice: tell })) onStatus?.(status);
+  }).finally(() => clearTimeout(hint));
+  await print(process.stdout.isTTY ? describeBatch(status) : `${JSON.stringify(status)}\n`);
+  requireWhole(status);
+  const { invalid, failed } = status.counts;
+  if (invalid + failed === 0 && status.state === "done") return;
+  process.exitCode = 1;
+  tell(formatCounts(status.counts));
+}
+
 /**
  * Prints results while the input is still being sent, unless the id was in use: the input must first prove the same.
  * A `lasting` batch is sent whole even if the output's reader leaves, since the command then exits 0.
  */
 export async function submitAndPrint(
   producer: Producer,
-  input: Input,
+  send: Send,
   submission: SubmissionOptions,
-  { output, jobs, lasting }: Pick<BatchPrinting, "output" | "jobs"> & { lasting: boolean },
+  { lasting, ...options }: Omit<BatchPrinting, "follow" | "signal"> & { lasting: boolean },
 ): Promise<void> {
   const reading = scopeWithin(submission.signal);
-  const print = (batch: BatchStatus): Promise<void> =>
-    printBatch(producer, batch, {
-      output,
-      jobs,
-      follow: true,
-      signal: reading.signal,
-      estimateTotal: () => input.estimateTotal(),
-    });
+  const follow = (batch: BatchStatus): Promise<void> =>
+    printBatch(producer, batch, { ...options, follow: true, signal: reading.signal });
   const sending = scopeWithin(submission.signal);
   let printing: Promise<void> | undefined;
   try {
-    const batch = await submitEntries(producer, input.entries, {
+    const batch = await send({
       ...submission,
       signal: sending.signal,
       onOpen: (status, created) => {
         submission.onOpen?.(status, created);
         if (!created) return;
-        printing = print(status);
+        printing = follow(status);
         printing.catch((error: unknown) => (lasting && error instanceof OutputClosed) || sending.abort(error));
       },
     });
-    await (printing ?? print(batch));
+    await (printing ?? follow(batch));
   } catch (error) {
     // A cancelled batch has ended, so its results can still be printed whole.
     if (!hasCode(error, "batch_cancelled")) reading.abort(error);

@@ -10,6 +10,8 @@ const countsSchema = z.object({
 
 const time = z.iso.datetime();
 
+const causeSchema = z.object({ code: z.string(), message: z.string() });
+
 export const batchStatusSchema = z.object({
   id: z.string(),
   state: z.enum(["receiving", "queued", "running", "done", "cancelled"]),
@@ -21,6 +23,11 @@ export const batchStatusSchema = z.object({
   startedAt: time.optional().describe("When a worker first took a part of it"),
   finishedAt: time.optional(),
   expiresAt: time.optional().describe("When it will be removed: set once it has ended, and while it is receiving"),
+  storage: z.string().optional().describe("Where its input and results are kept, if not in Redis"),
+  destination: z.string().optional().describe("Where workers write its parts and its manifest"),
+  notices: z.array(z.string()).optional().describe("What was ignored or skipped in its input"),
+  trouble: causeSchema.optional().describe("Why its work is waiting: a worker cannot reach its files"),
+  error: causeSchema.optional().describe("Why it stops before the end of its input. Once that is mended, retry it"),
 });
 
 export const workerStatusSchema = z.object({

@@ -1,3 +1,4 @@
+import type { Entry } from "../model/entry.js";
 import { solveEntry } from "./solve-entry.js";
 import { noCounts } from "../model/batch.js";
 import { decodeChunk } from "../shared/codec/chunk.js";
@@ -11,9 +12,12 @@ export interface SolveTask {
   progress?: Int32Array;
 }
 
-/** The one path from instances' text to their results, for `solve` and for workers. */
 export function solveChunk({ chunk, progress }: SolveTask): SolvedChunk {
-  const entries = decodeChunk(chunk);
+  return solveEntries(decodeChunk(chunk), progress);
+}
+
+/** The one path from instances' text to their results, for `solve` and for workers. `before` is added to `progress`. */
+export function solveEntries(entries: Entry[], progress?: Int32Array, before = 0): SolvedChunk {
   const packer = new ResultPacker();
   const counts = noCounts();
   const timings = new Float32Array(2 * entries.length);
@@ -22,7 +26,7 @@ export function solveChunk({ chunk, progress }: SolveTask): SolvedChunk {
   let instanceStart = chunkStart;
 
   entries.forEach((entry, offset) => {
-    if (progress) Atomics.store(progress, 0, offset + 1);
+    if (progress) Atomics.store(progress, 0, before + offset + 1);
     const result = solveEntry(entry, offset);
     packer.add(result);
     counts[result.status]++;

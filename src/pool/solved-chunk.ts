@@ -5,12 +5,15 @@ import { identityOf } from "../formats/read/identity.js";
 import { joinBlocks, packResults } from "../shared/codec/pack-results.js";
 import type { ResultError } from "../model/result.js";
 
-export interface SolvedChunk {
-  packed: Uint8Array;
+export interface Tally {
   counts: Counts;
   /** For each instance that was solved or found infeasible: both agents' jobs, then its milliseconds. */
   timings: Float32Array;
   solveMs: number;
+}
+
+export interface SolvedChunk extends Tally {
+  packed: Uint8Array;
 }
 
 export function failedChunk(entries: Entry[], error: ResultError): SolvedChunk {
@@ -24,13 +27,19 @@ export function failedChunk(entries: Entry[], error: ResultError): SolvedChunk {
   return { packed: packResults(results), counts, timings: new Float32Array(), solveMs: 0 };
 }
 
-export function joinSolved(parts: SolvedChunk[]): SolvedChunk {
+export function sumTallies(tallies: Tally[]): Tally {
   const counts = noCounts();
-  for (const part of parts) for (const status of STATUSES) counts[status] += part.counts[status];
-  return {
-    packed: joinBlocks(parts.map((part) => part.packed)),
-    counts,
-    timings: Float32Array.from(parts.flatMap((part) => [...part.timings])),
-    solveMs: parts.reduce((sum, part) => sum + part.solveMs, 0),
-  };
+  const timings = new Float32Array(tallies.reduce((sum, tally) => sum + tally.timings.length, 0));
+  let [at, solveMs] = [0, 0];
+  for (const tally of tallies) {
+    for (const status of STATUSES) counts[status] += tally.counts[status];
+    timings.set(tally.timings, at);
+    at += tally.timings.length;
+    solveMs += tally.solveMs;
+  }
+  return { counts, timings, solveMs };
+}
+
+export function joinSolved(parts: SolvedChunk[]): SolvedChunk {
+  return { ...sumTallies(parts), packed: joinBlocks(parts.map((part) => part.packed)) };
 }

@@ -1,5 +1,7 @@
 import { batchIdSchema, type BatchStatus } from "../model/batch.js";
-import { cancelBatch, deleteBatch, listBatches, readBatch, retryBatch } from "../shared/store/batches.js";
+import { messageOf } from "../model/errors.js";
+import { BatchFolder, placeOf, queueFolder } from "../shared/store/batch-folder.js";
+import { cancelBatch, deleteBatch, dropQueue, listBatches, readBatch, retryBatch } from "../shared/store/batches.js";
 import { requireSafeServer } from "../shared/store/inspect.js";
 import { statusOf } from "../shared/store/records.js";
 import { listOf } from "../shared/store/script.js";
@@ -41,7 +43,24 @@ export async function retry({ link, jobs, settings }: Producer, id: string): Pro
   return statusOf(id, value.record);
 }
 
-export async function remove({ link, jobs }: Producer, id: string): Promise<void> {
-  const { uid } = (await readBatch(link, named(id))).value;
-  await jobs.remove((await deleteBatch(link, { batchId: id, uid })).value);
+/** Resolves with why the batch's own files are left in storage, if they are. Workers then sweep them up. */
+export async function remove({ link, jobs, storage }: Producer, id: string): Promise<string | undefined> {
+  const { value: record } = await readBatch(link, named(id));
+  const { value: outside } = await deleteBatch(link, { batchId: id, uid: record.uid });
+  await jobs.remove(outside.jobIds);
+  const place = placeOf(record, record.uid);
+  if (!place) return undefined;
+  const outcomes = await Promise.allSettled([
+    // A frozen worker must find nothing to publish when it wakes.
+    outside.destination && storage.discardStaged(outside.destination),
+    new BatchFolder(storage, place).remove(),
+  ]);
+  const failure = outcomes.find((outcome) => outcome.status === "rejected");
+  return failure && messageOf(failure.reason);
+}
+
+/** Removes a throwaway queue, whose worker has stopped, from Redis and from storage. */
+export async function dropEverything({ link, storage }: Producer): Promise<void> {
+  const { value: queueId } = await dropQueue(link, {});
+  if (queueId && storage.home !== undefined) await storage.removeFolder(queueFolder(storage.home, queueId));
 }

@@ -2,12 +2,22 @@ import { randomBytes } from "node:crypto";
 import type { Entry } from "../model/entry.js";
 import { SlackqError } from "../model/errors.js";
 import { FULL_REMEDY } from "../shared/redis/explain.js";
-import { persist } from "../shared/redis/persist.js";
+import type { BatchFolder } from "../shared/store/batch-folder.js";
+import { inputField, inputKey } from "../shared/store/keys.js";
 import { MEMORY_SHARE } from "../shared/store/lua.js";
-import { abandonUpload, appendPart, checkRoom, type Offer, type Room } from "../shared/store/receiving.js";
+import {
+  abandonUpload,
+  appendPart,
+  appendStored,
+  checkRoom,
+  type Offer,
+  type Room,
+  touchBatch,
+} from "../shared/store/receiving.js";
 import type { BatchRef } from "../shared/store/records.js";
 import { pause, settlesWithin } from "../shared/waiting.js";
-import { prepareChunk } from "./prepare-chunk.js";
+import type { Opening } from "./opening.js";
+import { describeEntries, prepareChunk } from "./prepare-chunk.js";
 import type { Producer } from "./producer.js";
 
 const ROOM_POLL_MS = 50;
@@ -30,31 +40,81 @@ function noRoom(room: "wait" | "full"): SlackqError {
   );
 }
 
-/** Gets one submission's chunks into Redis, waiting for room and through outages. */
-export class ChunkSender {
+export interface ChunkSender {
+  /** How many times the usual size its chunks may grow to. */
+  readonly mostScale: number;
+  /** If the batch turns out to hold these places already, gives the number of instances that it has. */
+  send(batch: BatchRef, first: number, entries: Entry[]): Promise<number | undefined>;
+}
+
+const newWriter = (): string => randomBytes(6).toString("hex");
+
+/** Puts one submission's chunks into storage, and tells Redis of each. It never waits for room. */
+export class StorageSender implements ChunkSender {
+  readonly mostScale = 16;
   readonly #producer: Producer;
+  readonly #opening: Opening;
+  readonly #folder: BatchFolder;
+
+  constructor(producer: Producer, opening: Opening, folder: BatchFolder) {
+    this.#producer = producer;
+    this.#opening = opening;
+    this.#folder = folder;
+  }
+
+  async send(batch: BatchRef, first: number, entries: Entry[]): Promise<number | undefined> {
+    const { link, jobs } = this.#producer;
+    const object = `input-${first}-${newWriter()}`;
+    const [described] = await Promise.all([
+      describeEntries(entries, first),
+      this.#opening.persist(async () => {
+        await this.#folder.writeChunk(object, entries);
+        await this.#folder.requireMarker().catch(async (error: unknown) => {
+          // The marker also goes when the batch is deleted, which is the better thing to say.
+          await touchBatch(link, batch);
+          throw error;
+        });
+      }),
+    ]);
+    const bytes = entries.reduce((sum, { text }) => sum + text.length, 0);
+    const { value } = await this.#opening.persist(() =>
+      appendStored(link, { ...batch, chunk: { ...described, bytes, object } }),
+    );
+    if (value.outcome === "overtaken") return value.total;
+    await jobs.add(value.tickets);
+    return undefined;
+  }
+}
+
+/** Gets one submission's chunks into Redis, waiting for room. */
+export class RedisSender implements ChunkSender {
+  readonly mostScale = 2;
+  readonly #producer: Producer;
+  readonly #opening: Opening;
   readonly #options: SendingOptions;
   readonly #signal: AbortSignal;
-  readonly #writer = randomBytes(6).toString("hex");
+  readonly #writer = newWriter();
   #hasWaited = false;
 
-  constructor(producer: Producer, options: SendingOptions, signal: AbortSignal) {
+  constructor(producer: Producer, opening: Opening, options: SendingOptions, signal: AbortSignal) {
+    this.#opening = opening;
     this.#producer = producer;
     this.#options = options;
     this.#signal = signal;
   }
 
-  /** If the batch turns out to hold these places already, gives the number of instances that it has. */
   async send(batch: BatchRef, first: number, entries: Entry[]): Promise<number | undefined> {
     const { link, jobs, maxBacklogBytes } = this.#producer;
     const { descriptor: chunk, parts } = await prepareChunk(entries, first, this.#writer);
     const offer = { ...batch, chunk, maxBacklogBytes };
+    const key = inputKey(link.settings.prefix, batch.batchId);
     let waitingSince: number | undefined;
     let part = 0;
     try {
       while (part < parts.length) {
         const sentBytes = parts.slice(0, part + 1).reduce((sum, { length }) => sum + length, 0);
-        const { value } = await this.persist(() => appendPart(link, { ...offer, part, sentBytes }, parts[part]));
+        const write = { command: "hset", key, field: inputField(chunk, part), bytes: parts[part] } as const;
+        const { value } = await this.#opening.persist(() => appendPart(link, { ...offer, part, sentBytes }, write));
         if (value.outcome === "overtaken") return value.total;
         if (value.outcome === "start_over") part = 0;
         else if (value.outcome === "no_room")
@@ -71,14 +131,6 @@ export class ChunkSender {
     }
   }
 
-  persist<T>(operation: () => Promise<T>): Promise<T> {
-    return persist(operation, {
-      patienceMs: this.#producer.settings.outageSeconds * 1000,
-      signal: this.#signal,
-      onTrouble: (error) => this.#options.onNotice?.(`${error.message}. Waiting for it to come back.`),
-    });
-  }
-
   async #waitForRoom(offer: Offer, refusal: Room, waitingSince: number): Promise<void> {
     const { roomPatienceMs, onNotice } = this.#options;
     let patienceMs = roomPatienceMs ?? Infinity;
@@ -89,7 +141,7 @@ export class ChunkSender {
       if (!this.#hasWaited) onNotice?.("Waiting for workers to make room: the backlog is at its limit.");
       this.#hasWaited = true;
       await pause(ROOM_POLL_MS, this.#signal);
-      room = (await this.persist(() => checkRoom(this.#producer.link, offer))).value;
+      room = (await this.#opening.persist(() => checkRoom(this.#producer.link, offer))).value;
     }
   }
 }

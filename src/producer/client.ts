@@ -1,13 +1,18 @@
 import { z } from "zod";
+import { parseVariations } from "../formats/read/vary.js";
 import type { BatchStatus } from "../model/batch.js";
+import type { Overrides } from "../model/entry.js";
 import { SlackqError } from "../model/errors.js";
 import type { Instance } from "../model/instance.js";
 import type { Result } from "../model/result.js";
 import { PRODUCER_SETTINGS, REDIS_SETTINGS, resolveSettings } from "../shared/settings.js";
+import type { Adjustments, PART_FORMATS } from "../shared/store/plan.js";
 import { batchStatus, cancel, remove, retry } from "./batches.js";
 import { checked } from "./checked.js";
-import { followBlocks, followStatus, resultsOf } from "./follow.js";
+import { followBlocks, followStatus, requireWhole, resultsOf } from "./follow.js";
+import { submitInPlace } from "./in-place/submit-in-place.js";
 import { entriesOf } from "./instance-entries.js";
+import type { OpeningOptions } from "./opening.js";
 import { Producer } from "./producer.js";
 import { submitEntries } from "./submission.js";
 
@@ -49,6 +54,24 @@ export interface SubmitOptions {
   signal?: AbortSignal;
   /** Told the batch's status as soon as it exists, so that its results can be read while input is still sent. */
   onOpen?: (status: BatchStatus) => void;
+  /** A folder or `s3://bucket/prefix` into which workers write the results, in parts. It needs `storage`. */
+  to?: string;
+  /** With `to`: the format of the parts. Default `jsonl`. */
+  format?: (typeof PART_FORMATS)[number];
+  /** With `to`, in CSV and Parquet: a row for each job. */
+  jobs?: boolean;
+  /** With `to`: leave out the jobs' details. */
+  summary?: boolean;
+}
+
+/** `method`, `clock`, `interleave` and `effort` replace those of every instance. */
+export interface InPlaceOptions extends SubmitOptions, Overrides {
+  /** Solve each instance once for every combination of these values, as in `{ bound: [500, 1000] }`. */
+  vary?: Record<string, (number | string | boolean)[]>;
+  /** The encoding of text without a byte-order mark, if not UTF-8 or Windows-1252. */
+  encoding?: string;
+  /** For a field, the title of the tables' column that holds it. */
+  columns?: Record<string, string>;
 }
 
 export interface WaitOptions {
@@ -67,8 +90,10 @@ export interface ResultsOptions {
 
 /** Every method rejects with a `SlackqError`, whose `code` is stable. */
 export interface Client {
-  /** Resolves once Redis holds every instance. From then on each ends with exactly one result. */
+  /** Resolves once the batch holds every instance. From then on each ends with exactly one result. */
   submit(instances: Iterable<Instance> | AsyncIterable<Instance>, options?: SubmitOptions): Promise<BatchStatus>;
+  /** Has the workers read files, folders or `s3://` prefixes where they lie. It needs `storage`. */
+  submitInPlace(locations: string | string[], options?: InPlaceOptions): Promise<BatchStatus>;
   status(id: string): Promise<BatchStatus>;
   /** Resolves when the batch is done or cancelled. */
   wait(id: string, options?: WaitOptions): Promise<BatchStatus>;
@@ -87,6 +112,30 @@ const OPTION_NAMES: string[] = [...REDIS_SETTINGS, ...PRODUCER_SETTINGS, "allowE
 const OFFSET_RULE = "an offset is a whole number from 0";
 const offsetSchema = z.int(OFFSET_RULE).min(0, OFFSET_RULE);
 
+const locationsSchema = z.union([z.string(), z.array(z.string()).min(1)], "a location is text, or a list of texts");
+
+function openingOf({ id, priority, signal, onOpen, to, format, jobs, summary }: SubmitOptions): OpeningOptions {
+  if (to === undefined && (format ?? jobs ?? summary) !== undefined) {
+    throw new SlackqError("usage", "format, jobs and summary are for the parts at a destination, so they need `to`");
+  }
+  const destination =
+    to === undefined ? undefined : { location: checked(z.string("a location is text"), to), format, jobs, summary };
+  return { id, priority, signal, to: destination, onOpen: (status) => onOpen?.(status) };
+}
+
+function adjustmentsOf({
+  method,
+  clock,
+  interleave,
+  effort,
+  vary = {},
+  encoding,
+  columns,
+}: InPlaceOptions): Adjustments {
+  const variations = parseVariations(Object.entries(vary).map(([path, values]) => `${path}=${String(values)}`));
+  return { reading: { charset: encoding, columns }, overrides: { method, clock, interleave, effort }, variations };
+}
+
 /** Gives a client at once; it connects when it is first used. */
 export function connect(options: ConnectOptions = {}): Client {
   // A misspelt redisUrl would otherwise send the batch to the default Redis.
@@ -96,13 +145,12 @@ export function connect(options: ConnectOptions = {}): Client {
   const { onNotice } = options;
   const producer = new Producer(resolveSettings(options, process.env, OPTION_NAMES));
   return {
-    submit: (instances, { id, priority, signal, onOpen } = {}) =>
-      submitEntries(producer, entriesOf(instances), {
-        id,
-        priority,
-        signal,
+    submit: async (instances, options = {}) =>
+      submitEntries(producer, entriesOf(instances), { ...openingOf(options), onNotice }),
+    submitInPlace: async (locations, options = {}) =>
+      submitInPlace(producer, [checked(locationsSchema, locations)].flat(), adjustmentsOf(options), {
+        ...openingOf(options),
         onNotice,
-        onOpen: (status) => onOpen?.(status),
       }),
     status: (id) => batchStatus(producer, id),
     async wait(id, { signal, onProgress } = {}) {
@@ -112,11 +160,17 @@ export function connect(options: ConnectOptions = {}): Client {
     },
     async *results(id, { follow = true, offset = 0, signal } = {}) {
       checked(offsetSchema, offset);
-      yield* resultsOf(followBlocks(producer, id, { follow, offset, signal, onNotice }), offset);
+      let last!: BatchStatus;
+      const onStatus = (status: BatchStatus): void => void (last = status);
+      yield* resultsOf(followBlocks(producer, id, { follow, offset, signal, onNotice, onStatus }), offset);
+      requireWhole(last);
     },
     cancel: (id) => cancel(producer, id),
     retry: (id) => retry(producer, id),
-    delete: (id) => remove(producer, id),
+    async delete(id) {
+      const left = await remove(producer, id);
+      if (left) onNotice?.(`The batch's files in storage are left for the workers to sweep up. ${left}`);
+    },
     close: async () => producer.close(),
   };
 }

@@ -1,15 +1,20 @@
 import { batchIdSchema, type BatchStatus, hasEnded } from "../model/batch.js";
-import { persist } from "../shared/redis/persist.js";
+import { type ErrorCode, hasCode, SlackqError } from "../model/errors.js";
+import type { CountedBlock } from "../shared/codec/results-object.js";
+import { persist, waitingFor } from "../shared/redis/persist.js";
 import type { Result } from "../model/result.js";
-import { readBatch, readBlocks } from "../shared/store/batches.js";
-import { statusOf } from "../shared/store/records.js";
-import { listOf } from "../shared/store/script.js";
+import { BatchFolder, placeOf } from "../shared/store/batch-folder.js";
+import { readBatch } from "../shared/store/batches.js";
+import { type FinishedChunk, readFinished } from "../shared/store/chunk-bytes.js";
+import { type BatchRecord, statusOf } from "../shared/store/records.js";
 import { type ResultBlock, unpackResults } from "../shared/codec/unpack-results.js";
-import { type Scope, scopeWithin } from "../shared/waiting.js";
-import { cancelledBlock } from "./cancelled-block.js";
+import { pause, type Scope, scopeWithin } from "../shared/waiting.js";
 import { checked } from "./checked.js";
+import { blockInRedis, blocksInStorage } from "./chunk-results.js";
 import type { Producer } from "./producer.js";
 import type { Watch } from "./progress-events.js";
+
+const STORAGE_RETRY_MS = 500;
 
 export interface FollowOptions {
   signal?: AbortSignal;
@@ -29,13 +34,17 @@ export interface ReadOptions extends FollowOptions {
 
 /** Keeps a reader on one batch, through outages. */
 class Follower {
+  readonly #producer: Producer;
   readonly #options: FollowOptions;
   readonly #scope: Scope;
   readonly #watch: Watch;
   readonly batch: { batchId: string; uid?: string };
+  #toldTrouble: string | undefined;
+  #stuck: { index: number; since: number } | undefined;
 
   constructor(producer: Producer, id: string, options: FollowOptions) {
     this.batch = { batchId: checked(batchIdSchema, id) };
+    this.#producer = producer;
     this.#options = options;
     this.#scope = scopeWithin(producer.closing, options.signal);
     this.#watch = producer.progress.watch(id);
@@ -46,8 +55,31 @@ class Follower {
     return persist(operation, {
       patienceMs: this.batch.uid === undefined ? 0 : this.#options.patienceMs,
       signal: this.#scope.signal,
-      onTrouble: (error) => this.#options.onNotice?.(`${error.message}. Waiting for it to come back.`),
+      onTrouble: (error) => this.#options.onNotice?.(waitingFor(error)),
     });
+  }
+
+  saw(record: BatchRecord): BatchStatus {
+    const status = statusOf(this.batch.batchId, record);
+    const { trouble } = status;
+    this.batch.uid = record.uid;
+    if (trouble && trouble.code !== this.#toldTrouble)
+      this.#options.onNotice?.(`The batch is waiting. ${trouble.message}`);
+    this.#toldTrouble = trouble?.code ?? this.#toldTrouble;
+    return status;
+  }
+
+  /** Resolves when a failed read of storage, at the result `index`, is worth trying again. */
+  async waitOut(error: SlackqError, index: number, waits: boolean): Promise<void> {
+    // If its files have gone with the batch, that is what to say.
+    await this.read(() => readBatch(this.#producer.link, this.batch));
+    if (!waits || error.code !== "storage_unreachable") throw error;
+    if (this.#stuck?.index !== index) {
+      this.#stuck = { index, since: performance.now() };
+      this.#options.onNotice?.(waitingFor(error));
+    }
+    if (performance.now() - this.#stuck.since >= (this.#options.patienceMs ?? Infinity)) throw error;
+    await pause(STORAGE_RETRY_MS, this.#scope.signal);
   }
 
   changed(): Promise<void> {
@@ -70,8 +102,7 @@ export async function* followStatus(
   try {
     for (;;) {
       const { value: record } = await follower.read(() => readBatch(producer.link, follower.batch));
-      follower.batch.uid = record.uid;
-      const status = statusOf(id, record);
+      const status = follower.saw(record);
       yield status;
       if (hasEnded(status)) return;
       await follower.changed();
@@ -81,44 +112,65 @@ export async function* followStatus(
   }
 }
 
-/** A batch's results in input order, a chunk at a time. */
+/** A batch's results in input order, a block at a time. */
 export async function* followBlocks(
   producer: Producer,
   id: string,
   options: ReadOptions,
 ): AsyncGenerator<ResultBlock, void> {
+  const { link, storage } = producer;
   const follower = new Follower(producer, id, options);
   let from = options.offset ?? 0;
   let inputMissingAt: number | undefined;
+  let folder: BatchFolder | undefined;
+
+  async function* blocksOf(record: BatchRecord, finished: FinishedChunk[]): AsyncIterable<CountedBlock> {
+    const place = placeOf(record, record.uid);
+    for (const one of finished) {
+      if (place) {
+        if (!folder) await new BatchFolder(storage, place).requireMarker();
+        yield* blocksInStorage((folder ??= new BatchFolder(storage, place)), one);
+        continue;
+      }
+      const lost = inputMissingAt === one.chunk.first;
+      const block = await follower.read(() => blockInRedis(link, { batchId: id, uid: record.uid }, one, lost));
+      // The batch was retried or deleted meanwhile, or Redis evicted the input. The next read tells which.
+      if (!block) return void (inputMissingAt = one.chunk.first);
+      yield block;
+    }
+  }
+
   try {
     for (;;) {
-      const { value, blobs } = await follower.read(() => readBlocks(producer.link, { ...follower.batch, from }));
-      const batch = { batchId: id, uid: (follower.batch.uid = value.record.uid) };
-      const status = statusOf(id, value.record);
+      const { record, finished } = await follower.read(() => readFinished(link, follower.batch, from));
+      const status = follower.saw(record);
       options.onStatus?.(status);
-
-      for (const [at, { chunk, cancelled }] of listOf(value.blocks).entries()) {
-        const lost = inputMissingAt === chunk.first;
-        const packed = cancelled
-          ? await follower.read(() => cancelledBlock(producer.link, batch, chunk, blobs[at], lost))
-          : blobs[at];
-        if (!packed) {
-          // The batch was retried or deleted meanwhile, or Redis evicted the input. The next read tells which.
-          inputMissingAt = chunk.first;
-          break;
+      try {
+        for await (const { first, count, packed } of blocksOf(record, finished)) {
+          if (first + count <= from) continue;
+          yield { first, packed };
+          from = first + count;
         }
-        yield { first: chunk.first, packed };
-        from = chunk.first + chunk.count;
+      } catch (error) {
+        if (!hasCode(error, "storage_unreachable", "storage_refused")) throw error;
+        await follower.waitOut(error, from, options.follow);
+        continue;
       }
-
       if (hasEnded(status) && from >= status.total) return;
-      if (blobs.length > 0) continue;
+      if (finished.length > 0) continue;
       if (!options.follow) return;
       await follower.changed();
     }
   } finally {
     follower.close();
   }
+}
+
+/** Results that end before the input does must not pass for the whole. */
+export function requireWhole({ id, error, state }: BatchStatus): void {
+  if (!error || state !== "cancelled") return;
+  const message = `Batch ${JSON.stringify(id)} has stopped before its end. ${error.message}`;
+  throw new SlackqError(error.code as ErrorCode, message);
 }
 
 /** The results of blocks from index `offset` on, one by one. */

@@ -3,18 +3,18 @@ import { setImmediate as nextTurn } from "node:timers/promises";
 import { identityOf } from "../formats/read/identity.js";
 import { encodeChunkPieces } from "../shared/codec/chunk.js";
 import type { Entry } from "../model/entry.js";
-import { estimateJobs } from "../shared/codec/work.js";
+import { estimateJobs, searchMs } from "../shared/codec/work.js";
 import { PACKED_JOB_BYTES, PACKED_RECORD_BYTES } from "../shared/codec/pack-results.js";
-import type { ChunkDescriptor } from "../shared/store/records.js";
+import type { RedisChunk } from "../shared/store/records.js";
 
 /** A huge instance goes in parts, so that no one command holds up Redis, the connection or the event loop. */
-const PART_BYTES = 1024 * 1024;
+const PART_BYTES = 1.25 * 1024 * 1024;
 
 /** For an id, or an error's message. */
 const RESULT_TEXT_BYTES = 100;
 
 export interface PreparedChunk {
-  descriptor: ChunkDescriptor;
+  descriptor: RedisChunk;
   parts: Buffer[];
 }
 
@@ -44,16 +44,25 @@ export async function digestOf(entries: Entry[]): Promise<string> {
   return hash.digest("base64url");
 }
 
+/** What Redis is told of any chunk, wherever its input goes. */
+export async function describeEntries(
+  entries: Entry[],
+  first: number,
+): Promise<Pick<RedisChunk, "first" | "count" | "digest" | "searchMs">> {
+  const search = Math.ceil(entries.reduce((sum, entry) => sum + searchMs(entry), 0));
+  return { first, count: entries.length, digest: await digestOf(entries), searchMs: search || undefined };
+}
+
 export async function prepareChunk(entries: Entry[], first: number, writer: string): Promise<PreparedChunk> {
   const [head, texts] = encodeChunkPieces(entries);
   const bytes = head.length + texts.length;
   const parts = bytes <= PART_BYTES ? [Buffer.concat([head, texts])] : [head, ...slicesOf(texts)];
   let reserved = entries.length * (PACKED_RECORD_BYTES + RESULT_TEXT_BYTES);
   for (const { text } of entries) reserved += PACKED_JOB_BYTES * estimateJobs(text);
-  const digest = await digestOf(entries);
+  const described = await describeEntries(entries, first);
   const identity = parts.length > 1 && entries.length === 1 ? JSON.stringify(identityOf(entries[0])) : undefined;
   return {
-    descriptor: { first, count: entries.length, digest, bytes, reserved, parts: parts.length, writer, identity },
+    descriptor: { ...described, bytes, reserved, parts: parts.length, writer, identity },
     parts,
   };
 }

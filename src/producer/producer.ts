@@ -2,6 +2,7 @@ import { setMaxListeners } from "node:events";
 import { SlackqError } from "../model/errors.js";
 import { RedisLink } from "../shared/redis/link.js";
 import type { Settings } from "../shared/settings.js";
+import { Storage } from "../shared/storage/storage.js";
 import { JobQueue } from "../shared/store/job-queue.js";
 import { ProgressEvents } from "./progress-events.js";
 
@@ -10,6 +11,7 @@ export class Producer {
   readonly settings: Settings;
   readonly link: RedisLink;
   readonly jobs: JobQueue;
+  readonly storage: Storage;
   readonly progress: ProgressEvents;
   readonly maxBacklogBytes: number;
   readonly #closing = new AbortController();
@@ -18,6 +20,7 @@ export class Producer {
     this.settings = settings;
     this.link = new RedisLink(settings);
     this.jobs = new JobQueue(this.link);
+    this.storage = new Storage(settings);
     this.progress = new ProgressEvents(this.link);
     this.maxBacklogBytes = Math.round(settings.maxBacklogMb * 2 ** 20);
     setMaxListeners(0, this.#closing.signal);
@@ -32,5 +35,6 @@ export class Producer {
     this.#closing.abort(new SlackqError("client_closed", "The client is closed"));
     this.progress.close();
     this.link.close();
+    this.storage.close();
   }
 }

@@ -1,28 +1,23 @@
-import { randomBytes, randomUUID } from "node:crypto";
-import { batchIdSchema, type BatchStatus, DEFAULT_PRIORITY, prioritySchema } from "../model/batch.js";
-import { Chunker } from "../shared/codec/chunker.js";
+import type { BatchStatus } from "../model/batch.js";
 import type { Entry, EntryStream } from "../model/entry.js";
 import { hasCode } from "../model/errors.js";
-import { requireSafeServer } from "../shared/store/inspect.js";
-import { describeChunk, openBatch, sealBatch, touchBatch } from "../shared/store/receiving.js";
+import { Chunker } from "../shared/codec/chunker.js";
+import { addNotices, describeChunk, sealBatch, touchBatch } from "../shared/store/receiving.js";
 import { type BatchRef, statusOf } from "../shared/store/records.js";
-import { otherInput } from "../shared/store/script.js";
+import { otherInput } from "../shared/store/refusals.js";
 import { repeat, type Scope, scopeWithin } from "../shared/waiting.js";
-import { checked } from "./checked.js";
-import { ChunkSender, type SendingOptions } from "./chunk-sender.js";
+import { type ChunkSender, RedisSender, type SendingOptions, StorageSender } from "./chunk-sender.js";
+import { Opening, type OpeningOptions } from "./opening.js";
 import { digestOf } from "./prepare-chunk.js";
 import type { Producer } from "./producer.js";
 
-export interface SubmissionOptions extends SendingOptions {
-  id?: string;
-  priority?: number;
-  /** The fields that the entries' `varied` values name. */
-  varied?: string[];
-  signal?: AbortSignal;
-  /** The batch exists from now on. `created` is false if its id was already taken. */
-  onOpen?: (status: BatchStatus, created: boolean) => void;
-  onSealed?: () => void;
-  /** Told how many instances of the input Redis now holds. */
+/** Chunks grow with the batch, so that a small one still spreads over all threads and a long one costs Redis less. */
+const CHUNKS_PER_STEP = 16;
+
+export interface SubmissionOptions extends OpeningOptions, SendingOptions {
+  /** What the readers have ignored or skipped. It may grow while the input is read. */
+  notices?: readonly string[];
+  /** Told how many instances of the input the batch now holds. */
   onProgress?: (instances: number) => void;
 }
 
@@ -31,62 +26,59 @@ class Submission {
   readonly #producer: Producer;
   readonly #options: SubmissionOptions;
   readonly #scope: Scope;
-  readonly #sender: ChunkSender;
+  readonly #opening: Opening;
   #sent = 0;
   #stored = 0;
+  #chunks = 0;
+  #noticesSent = 0;
 
   constructor(producer: Producer, options: SubmissionOptions, scope: Scope) {
     this.#producer = producer;
     this.#options = options;
     this.#scope = scope;
-    this.#sender = new ChunkSender(producer, options, scope.signal);
+    this.#opening = new Opening(producer, options, scope.signal);
   }
 
   async run(chunker: Chunker): Promise<BatchStatus> {
-    const { link, settings } = this.#producer;
-    const batchId = checked(batchIdSchema, this.#options.id ?? randomUUID());
-    const priority = checked(prioritySchema, this.#options.priority ?? DEFAULT_PRIORITY);
-    await requireSafeServer(link, settings.allowEviction);
+    const { link, jobs, settings } = this.#producer;
+    const opening = this.#opening;
+    await opening.check();
     // Input that cannot be read at all should leave no batch behind.
     await chunker.peek(1);
-
-    const uid = randomBytes(9).toString("hex");
-    const varied = JSON.stringify(this.#options.varied ?? []);
-    const retentionMs = Math.round(settings.retentionSeconds * 1000);
-    const abandonMs = Math.round(settings.abandonSeconds * 1000);
-    const opening = { batchId, uid, priority, varied, retentionMs, abandonMs };
-    const { value: record } = await this.#sender.persist(() => openBatch(link, opening));
-    if (record.varied !== varied) throw otherInput(batchId, "it varies other fields");
-    if (this.#options.priority !== undefined && priority !== record.priority) {
-      this.#options.onNotice?.(`The batch exists already, and keeps its priority of ${record.priority}.`);
-    }
+    const { batch, record, folder } = await opening.open();
     this.#stored = record.total;
-    this.#options.onOpen?.(statusOf(batchId, record), record.uid === uid);
+    const sender = folder
+      ? new StorageSender(this.#producer, opening, folder)
+      : new RedisSender(this.#producer, opening, this.#options, this.#scope.signal);
 
-    const batch = { batchId, uid: record.uid };
     const stopTouching = repeat(
-      Math.min(abandonMs / 4, 1000),
+      Math.min(settings.abandonSeconds * 250, 1000),
       () => touchBatch(link, batch),
       (error) => hasCode(error, "unknown_batch", "batch_cancelled") && this.#scope.abort(error),
     );
     try {
-      while (await this.#advance(batch, chunker)) this.#options.onProgress?.(this.#sent);
-      const sealed = await this.#sender.persist(() => sealBatch(link, { ...batch, total: this.#sent }));
+      for (let goesOn = true; goesOn;) {
+        goesOn = await this.#advance(batch, chunker, sender);
+        await this.#sendNotices(batch);
+        this.#options.onProgress?.(this.#sent);
+      }
+      const { value: sealed } = await opening.persist(() => sealBatch(link, { ...batch, total: this.#sent }));
       this.#options.onSealed?.();
-      return statusOf(batchId, sealed.value);
+      await jobs.add(sealed.tickets);
+      return statusOf(batch.batchId, sealed.record);
     } finally {
       stopTouching();
     }
   }
 
   /** Deals with one chunk; false at the end of the input. */
-  async #advance(batch: BatchRef, chunker: Chunker): Promise<boolean> {
+  async #advance(batch: BatchRef, chunker: Chunker, sender: ChunkSender): Promise<boolean> {
     let entries: Entry[];
     if (this.#sent < this.#stored) entries = await this.#matchStored(batch, chunker);
     else {
-      entries = await chunker.peekChunk();
+      entries = await chunker.peekChunk(Math.min(sender.mostScale, Math.ceil(++this.#chunks / CHUNKS_PER_STEP)));
       if (entries.length === 0) return false;
-      const overtakenAt = await this.#sender.send(batch, this.#sent, entries);
+      const overtakenAt = await sender.send(batch, this.#sent, entries);
       if (overtakenAt !== undefined) {
         this.#stored = overtakenAt;
         return true;
@@ -100,7 +92,9 @@ class Submission {
   /** Follows the stored chunks' boundaries, since where chunks end depends on how fast the input came. */
   async #matchStored(batch: BatchRef, chunker: Chunker): Promise<Entry[]> {
     const first = this.#sent;
-    const { value: stored } = await this.#sender.persist(() => describeChunk(this.#producer.link, { ...batch, first }));
+    const { value: stored } = await this.#opening.persist(() =>
+      describeChunk(this.#producer.link, { ...batch, first }),
+    );
     const entries = await chunker.peek(stored.count);
     if (entries.length < stored.count) {
       throw otherInput(batch.batchId, `it has ${this.#stored} instances, and this input has fewer`);
@@ -108,9 +102,15 @@ class Submission {
     if ((await digestOf(entries)) === stored.digest) return entries;
     throw otherInput(batch.batchId, `they differ between index ${first} and ${first + stored.count - 1}`);
   }
+
+  async #sendNotices(batch: BatchRef): Promise<void> {
+    const notices = this.#options.notices?.slice(this.#noticesSent) ?? [];
+    if (notices.length > 0) await this.#opening.persist(() => addNotices(this.#producer.link, { ...batch, notices }));
+    this.#noticesSent += notices.length;
+  }
 }
 
-/** Resolves once Redis holds the whole input. After a failure, the same id and input complete the batch. */
+/** Resolves once the batch holds the whole input. After a failure, the same id and input complete the batch. */
 export async function submitEntries(
   producer: Producer,
   entries: EntryStream,

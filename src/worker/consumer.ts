@@ -1,22 +1,32 @@
 import { setMaxListeners } from "node:events";
+import { hostname } from "node:os";
 import { DelayedError, type Job, WaitingError, Worker } from "bullmq";
-import { hasCode, messageOf } from "../model/errors.js";
+import { type ErrorCode, hasCode, messageOf, type SlackqError } from "../model/errors.js";
 import { requireKnownFormat } from "../shared/codec/format-version.js";
 import type { Logger } from "../shared/log.js";
 import type { Connection } from "../shared/redis/connection.js";
 import type { RedisLink } from "../shared/redis/link.js";
 import { REDIS_TROUBLES } from "../shared/redis/persist.js";
 import type { Settings } from "../shared/settings.js";
-import { releaseChunk } from "../shared/store/delivery.js";
-import type { ChunkJob } from "../shared/store/job-queue.js";
+import { type Delivery, releaseTask } from "../shared/store/delivery.js";
+import type { TaskJob } from "../shared/store/job-queue.js";
 import { QUEUE_NAME, rootKey } from "../shared/store/keys.js";
 import { type Scope, scopeWithin, settlesWithin } from "../shared/waiting.js";
-import type { ChunkProcessor } from "./chunk-processor.js";
+import type { TaskProcessor } from "./task-processor.js";
 import type { WorkerMetrics } from "./metrics.js";
 
 /** How long a chunk in a newer format is set aside, for an upgraded worker to take. */
 const NEWER_FORMAT_DELAY_MS = 5000;
 
+const STORAGE_TROUBLES: ErrorCode[] = [
+  "storage_unreachable",
+  "storage_full",
+  "storage_refused",
+  "location_not_allowed",
+];
+const STORAGE_DELAY_MS = 500;
+/** A trouble that lasts meets every task, again and again. */
+const TROUBLE_LOG_MS = 5000;
 /** With Redis down, handing back cannot succeed; the chunks then return when their locks run out. */
 const HAND_BACK_MS = 2000;
 
@@ -30,7 +40,8 @@ const AHEAD_PATIENCE_MS = 1000;
 
 export interface ConsumerParts {
   link: RedisLink;
-  processor: ChunkProcessor;
+  workerId: string;
+  processor: TaskProcessor;
   metrics: WorkerMetrics;
   log: Logger;
   settings: Pick<Settings, "threads" | "lockSeconds">;
@@ -40,10 +51,11 @@ export interface ConsumerParts {
 export class Consumer {
   readonly #parts: ConsumerParts;
   readonly #connection: Connection;
-  readonly #worker: Worker<ChunkJob, void>;
+  readonly #worker: Worker<TaskJob, void>;
   readonly #handingBack = new AbortController();
   readonly #underWay = new Set<Promise<void>>();
   #lastBusyAt = performance.now();
+  #quietUntil = 0;
 
   constructor(parts: ConsumerParts) {
     const { link, settings, metrics, log } = parts;
@@ -51,7 +63,7 @@ export class Consumer {
     this.#parts = parts;
     this.#connection = link.another("wait");
     setMaxListeners(0, this.#handingBack.signal);
-    this.#worker = new Worker<ChunkJob, void>(QUEUE_NAME, (job, token) => this.#track(this.#handle(job, token!)), {
+    this.#worker = new Worker<TaskJob, void>(QUEUE_NAME, (job, token) => this.#track(this.#handle(job, token!)), {
       connection: this.#connection,
       prefix: rootKey(link.settings.prefix),
       concurrency: settings.threads,
@@ -122,7 +134,19 @@ export class Consumer {
     }, AHEAD_PATIENCE_MS / 2);
   }
 
-  async #handle(job: Job<ChunkJob, void>, token: string): Promise<void> {
+  /** The task waits for its storage, or for a worker that can reach it, while this one takes other work. */
+  async #setAside(delivery: Delivery, { code, message }: SlackqError): Promise<void> {
+    const { link, log, workerId } = this.#parts;
+    if (performance.now() >= this.#quietUntil) {
+      log.error({ batchId: delivery.batchId, chunk: delivery.first, code }, message);
+      this.#quietUntil = performance.now() + TROUBLE_LOG_MS;
+    }
+    const mayPass = code === "storage_unreachable" || code === "storage_full";
+    const trouble = { code, message: `Worker ${workerId} on ${hostname()}: ${message}` };
+    await releaseTask(link, { ...delivery, trouble, refusedBy: mayPass ? undefined : workerId });
+  }
+
+  async #handle(job: Job<TaskJob, void>, token: string): Promise<void> {
     const { link, processor, log } = this.#parts;
     const { format, batchId, uid, first } = job.data;
     const delivery = { batchId, uid, first, jobId: job.id!, token };
@@ -133,10 +157,15 @@ export class Consumer {
       await processor.process(delivery, scope.signal);
     } catch (error) {
       if (scope.signal.aborted) {
-        await releaseChunk(link, delivery);
+        await releaseTask(link, delivery);
         await job.moveToWait(token);
         log.info({ batchId, chunk: first }, "Handed a chunk back");
         throw new WaitingError();
+      }
+      if (hasCode(error, ...STORAGE_TROUBLES)) {
+        await this.#setAside(delivery, error);
+        await job.moveToDelayed(Date.now() + STORAGE_DELAY_MS, token);
+        throw new DelayedError();
       }
       log.error({ batchId, chunk: first }, messageOf(error));
       if (!hasCode(error, "unsupported_format")) throw error;

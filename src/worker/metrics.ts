@@ -1,6 +1,6 @@
 import { Counter, Gauge, Histogram, Registry } from "prom-client";
-import type { SolvedChunk } from "../pool/solved-chunk.js";
-import type { Claim } from "../shared/store/delivery.js";
+import type { Tally } from "../pool/solved-chunk.js";
+import type { ChunkClaim } from "../shared/store/delivery.js";
 
 /** A worker never commits a cancelled result: those are what a cancel leaves without one. */
 const COMMITTED_STATUSES = ["solved", "infeasible", "invalid", "failed"] as const;
@@ -82,13 +82,13 @@ export class WorkerMetrics {
     for (const { size } of SIZE_CLASSES) this.#solveTime.zero({ size });
   }
 
-  claimed({ waitedMs, deliveries, round }: Claim): void {
+  claimed({ waitedMs, deliveries, round }: ChunkClaim): void {
     this.#queueWait.observe(Math.max(0, waitedMs) / 1000);
     if (deliveries > 1) this.#retries.inc({ reason: "lost" });
     else if (round > 0) this.#retries.inc({ reason: "requested" });
   }
 
-  committed({ counts, timings, solveMs }: SolvedChunk): void {
+  committed({ counts, timings, solveMs }: Tally): void {
     for (const status of COMMITTED_STATUSES) this.#instances.inc({ status }, counts[status]);
     this.#busyTime.inc(solveMs / 1000);
     for (let at = 0; at < timings.length; at += 2) {

@@ -1,18 +1,20 @@
 import { randomBytes } from "node:crypto";
 import { hostname } from "node:os";
-import { SolverPool } from "../pool/solver-pool.js";
+import { StoragePool, type WorkerPool } from "../pool/in-place/storage-pool.js";
 import { hasCode, messageOf } from "../model/errors.js";
 import type { Logger } from "../shared/log.js";
 import { RedisLink } from "../shared/redis/link.js";
 import { persist, REDIS_TROUBLES } from "../shared/redis/persist.js";
 import type { Settings } from "../shared/settings.js";
+import { Storage } from "../shared/storage/storage.js";
 import { repairQueue } from "../shared/store/delivery.js";
 import { inspectQueue, probeWrite, requireSafeServer } from "../shared/store/inspect.js";
 import { JobQueue } from "../shared/store/job-queue.js";
 import { HEARTBEAT_MS } from "../shared/store/lua.js";
 import { sendHeartbeat, signOff } from "../shared/store/workers.js";
 import { repeat, scopeWithin, settlesWithin, whenAborted } from "../shared/waiting.js";
-import { ChunkProcessor } from "./chunk-processor.js";
+import { sweepStorage } from "./sweep.js";
+import { TaskProcessor } from "./task-processor.js";
 import { Consumer } from "./consumer.js";
 import { WorkerMetrics } from "./metrics.js";
 
@@ -26,23 +28,40 @@ export class QueueWorker {
   readonly #settings: Settings;
   readonly #log: Logger;
   readonly #jobs: JobQueue;
-  readonly #pool: SolverPool;
-  readonly #processor: ChunkProcessor;
+  readonly #pool: WorkerPool;
+  readonly #storage: Storage;
+  readonly #processor: TaskProcessor;
   readonly #id = randomBytes(6).toString("hex");
   readonly #startedAt = new Date().toISOString();
   readonly #stopping = new AbortController();
   #consumer: Consumer | undefined;
   #stopUpkeep: (() => void) | undefined;
+  #stopSweeping: (() => void) | undefined;
   #trouble: string | undefined = "The worker has not reached Redis yet";
 
-  constructor(settings: Settings, log: Logger) {
+  /** A simulation passes its own `pool` and `storage`. */
+  constructor(
+    settings: Settings,
+    log: Logger,
+    pool: WorkerPool = new StoragePool(settings),
+    storage = new Storage(settings),
+  ) {
     const link = (this.link = new RedisLink(settings));
     const metrics = (this.metrics = new WorkerMetrics(settings.threads, () => this.#busyThreads));
     const jobs = (this.#jobs = new JobQueue(link));
-    const pool = (this.#pool = new SolverPool(settings, true));
+    this.#pool = pool;
+    this.#storage = storage;
     this.#settings = settings;
     this.#log = log;
-    this.#processor = new ChunkProcessor({ link, jobs, pool, metrics, log, maxDeliveries: settings.maxDeliveries });
+    this.#processor = new TaskProcessor({
+      link,
+      jobs,
+      pool,
+      storage,
+      metrics,
+      log,
+      maxDeliveries: settings.maxDeliveries,
+    });
   }
 
   /** Why it cannot take work now, if it cannot. */
@@ -69,6 +88,7 @@ export class QueueWorker {
         () => this.#upkeep(false),
         (error) => this.#report(error),
       );
+      this.#startSweeping();
       const { threads } = this.#settings;
       const facts = { workerId: this.#id, threads, redis: this.link.address.label, appendOnly: server.appendOnly };
       this.#log.info(facts, "Worker started");
@@ -81,11 +101,13 @@ export class QueueWorker {
   async stop(hurry?: AbortSignal): Promise<void> {
     this.#stopping.abort();
     this.#stopUpkeep?.();
+    this.#stopSweeping?.();
     const grace = scopeWithin(hurry);
     await this.#consumer?.stop(settlesWithin(this.#settings.shutdownSeconds * 1000, whenAborted(grace.signal)));
     grace.abort();
     if (this.#consumer) await settlesWithin(500, signOff(this.link, { id: this.#id }));
     this.link.close();
+    this.#storage.close();
     await settlesWithin(500, this.#pool.close());
   }
 
@@ -95,7 +117,27 @@ export class QueueWorker {
 
   #newConsumer(): Consumer {
     const { link, metrics } = this;
-    return new Consumer({ link, metrics, processor: this.#processor, log: this.#log, settings: this.#settings });
+    return new Consumer({
+      link,
+      metrics,
+      workerId: this.#id,
+      processor: this.#processor,
+      log: this.#log,
+      settings: this.#settings,
+    });
+  }
+
+  /** Apart from the upkeep, since a slow storage must not hold up heartbeats. */
+  #startSweeping(): void {
+    const { home } = this.#storage;
+    if (home === undefined) return;
+    this.#stopSweeping = repeat(
+      HEARTBEAT_MS,
+      () => sweepStorage({ link: this.link, storage: this.#storage }, home),
+      (error) =>
+        hasCode(error, ...REDIS_TROUBLES, "client_closed") ||
+        this.#log.warn(`Cannot sweep the storage. ${messageOf(error)}`),
+    );
   }
 
   async #upkeep(urgent: boolean): Promise<void> {

@@ -37,8 +37,9 @@ export function deleteCommand(): Command {
   return withSettings(command, REDIS_SETTINGS).action((id: string) =>
     withProducer(settingsOf(command), async (producer) => {
       const { remove } = await import("../../producer/batches.js");
-      await remove(producer, id);
+      const left = await remove(producer, id);
       tell(`Deleted batch ${JSON.stringify(id)}`);
+      if (left) tell(`Its files in storage are left for the workers to sweep up. ${left}`);
     }),
   );
 }

@@ -5,6 +5,7 @@ import { scopeWithin, settlesWithin, unlessAborted } from "../../shared/waiting.
 import { type Input, type InputOptions, inputOf, withInput } from "../options/input.js";
 import { catchInterrupts } from "../interrupt.js";
 import { Output } from "../options/output.js";
+import type { Send } from "../print-batch.js";
 import { type ResultOptions, withResultOutput } from "../print-results.js";
 import { settingsOf, withSettings } from "../options/settings.js";
 import { tell } from "../terminal/tell.js";
@@ -24,18 +25,28 @@ async function throughQueue(
   const { QueueWorker } = await import("../../worker/worker.js");
   const { createLogger } = await import("../../shared/log.js");
   const { submitAndPrint } = await import("../print-batch.js");
-  const { dropQueue } = await import("../../shared/store/batches.js");
+  const { dropEverything } = await import("../../producer/batches.js");
+  const { submitEntries } = await import("../../producer/submission.js");
 
   await withProducer(settings, async (producer) => {
     const worker = new QueueWorker({ ...settings, shutdownSeconds: 0 }, createLogger("error"));
     try {
       // A worker would wait for a Redis that is away; a command must not.
       await unlessAborted(worker.start(0), signal);
-      const submission = { varied: input.varied, signal, onNotice: tell };
-      await unlessAborted(submitAndPrint(producer, input, submission, { output, jobs, lasting: false }), signal);
+      const submission = { signal, onNotice: tell };
+      const send: Send = (options) => submitEntries(producer, input.entries, { ...options, varied: input.varied });
+      await unlessAborted(
+        submitAndPrint(producer, send, submission, {
+          output,
+          jobs,
+          estimateTotal: input.estimateTotal,
+          lasting: false,
+        }),
+        signal,
+      );
     } finally {
       await worker.stop();
-      await settlesWithin(5000, dropQueue(producer.link, {}));
+      await settlesWithin(5000, dropEverything(producer));
     }
   });
 }

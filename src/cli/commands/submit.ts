@@ -1,13 +1,15 @@
 import { Command } from "commander";
+import type { Producer } from "../../producer/producer.js";
 import type { SubmissionOptions } from "../../producer/submission.js";
-import { DEFAULT_PRIORITY } from "../../model/batch.js";
+import { type BatchStatus, DEFAULT_PRIORITY } from "../../model/batch.js";
 import { hasCode, SlackqError } from "../../model/errors.js";
 import { REDIS_TROUBLES } from "../../shared/redis/persist.js";
 import { PRODUCER_SETTINGS, REDIS_SETTINGS } from "../../shared/settings.js";
 import { unlessAborted } from "../../shared/waiting.js";
-import { type InputOptions, inputOf, withInput } from "../options/input.js";
+import { adjustmentsOf, type Input, inputOf, type InputOptions, withInput } from "../options/input.js";
 import { catchInterrupts, Interrupted } from "../interrupt.js";
-import { Output, print } from "../options/output.js";
+import { layoutOf, Output, print } from "../options/output.js";
+import type { Send } from "../print-batch.js";
 import { type ResultOptions, withResultOutput } from "../print-results.js";
 import { withProgress } from "../terminal/progress.js";
 import { settingsOf, withSettings } from "../options/settings.js";
@@ -18,22 +20,59 @@ interface Options extends InputOptions, ResultOptions {
   id?: string;
   priority?: string;
   wait?: boolean;
+  inPlace?: boolean;
+  to?: string;
 }
 
 const EXAMPLES = `
 Examples:
   slackq submit nightly.jsonl.gz --id nightly-12
-  slackq submit urgent.csv --priority 1 --wait -o results.csv`;
+  slackq submit urgent.csv --priority 1 --wait -o results.csv
+  slackq submit s3://bucket/in/ --to s3://bucket/out/ --format parquet --storage s3://bucket`;
 
 const shellWord = (text: string): string => (/^[\w.:/-]+$/.test(text) ? text : `'${text.replaceAll("'", `'\\''`)}'`);
 
-async function submit(paths: string[], options: Options, command: Command): Promise<void> {
-  if (!options.wait && (options.output ?? options.format ?? options.jobs)) {
-    throw new SlackqError("usage", "--output, --format and --jobs are for results, so they need --wait");
+function checkOutputOptions({ to, wait, output, format, jobs, summary }: Options): void {
+  if (to !== undefined && output !== undefined) {
+    throw new SlackqError("usage", "With --to the workers write the results, so leave out --output");
   }
+  if (to === undefined && !wait && (output ?? format ?? jobs ?? summary)) {
+    throw new SlackqError(
+      "usage",
+      "--output, --format, --jobs and --summary are for results, so they need --wait or --to",
+    );
+  }
+}
+
+/** Input in place is read by workers, so what they skip in it is heard from the batch's status. */
+function tellingNotices(): (status: BatchStatus) => void {
+  let told = 0;
+  return ({ notices = [] }) => {
+    for (; told < notices.length; told++) tell(notices[told]);
+  };
+}
+
+async function senderOf(
+  producer: Producer,
+  paths: string[],
+  options: Options,
+  input: Input | undefined,
+): Promise<Send> {
+  if (input) {
+    const { submitEntries } = await import("../../producer/submission.js");
+    return (submission) =>
+      submitEntries(producer, input.entries, { ...submission, varied: input.varied, notices: input.notices });
+  }
+  const { submitInPlace } = await import("../../producer/in-place/submit-in-place.js");
+  return (submission) => submitInPlace(producer, paths, adjustmentsOf(options), submission);
+}
+
+async function submit(paths: string[], options: Options, command: Command): Promise<void> {
+  checkOutputOptions(options);
   const settings = settingsOf(command);
-  const input = await inputOf(paths, options);
-  const output = await Output.of(options, input.files);
+  const isInPlace = options.inPlace || paths.some((path) => /^s3:\/\//i.test(path));
+  const input = isInPlace ? undefined : await inputOf(paths, options);
+  const output = await Output.of(options, input?.files ?? paths);
   let openedId: string | undefined;
   let sealed = false;
   let done = 0;
@@ -41,7 +80,7 @@ async function submit(paths: string[], options: Options, command: Command): Prom
   const submission: SubmissionOptions = {
     id: options.id,
     priority: options.priority === undefined ? undefined : Number(options.priority),
-    varied: input.varied,
+    to: options.to === undefined ? undefined : { location: options.to, ...layoutOf(options, []) },
     signal: stop,
     onNotice: tell,
     onSealed: () => (sealed = true),
@@ -51,28 +90,33 @@ async function submit(paths: string[], options: Options, command: Command): Prom
       if (options.wait && options.id === undefined) tell(`Batch ${id}`);
     },
   };
+  const following = { estimateTotal: input?.estimateTotal, onStatus: input ? undefined : tellingNotices() };
 
   await withProducer(settings, async (producer) => {
-    if (options.wait) {
+    const send = await senderOf(producer, paths, options, input);
+    if (options.wait && !submission.to) {
       const { submitAndPrint } = await import("../print-batch.js");
       return unlessAborted(
-        submitAndPrint(producer, input, submission, { output, jobs: options.jobs, lasting: true }),
+        submitAndPrint(producer, send, submission, { ...following, output, jobs: options.jobs, lasting: true }),
         stop,
       );
     }
-    const { submitEntries } = await import("../../producer/submission.js");
     const batch = await withProgress(
-      "Sending",
-      () => ({ done, total: input.estimateTotal() }),
-      () => submitEntries(producer, input.entries, submission),
+      input ? "Sending" : "Planning",
+      () => ({ done, total: input?.estimateTotal() }),
+      () => unlessAborted(send(submission), input ? undefined : stop),
     );
+    if (options.wait)
+      return (await import("../print-batch.js")).printEnd(producer, batch, { ...following, signal: stop });
     await print(`${batch.id}\n`);
     if (batch.state !== "cancelled") return;
     process.exitCode = 1;
     tell(`This batch was cancelled. To run the rest of it: slackq retry ${shellWord(batch.id)}`);
   }).catch((error: unknown) => {
     const isCutShort =
-      error instanceof Interrupted || hasCode(error, ...REDIS_TROUBLES, "unreadable_input", "unwritable_output");
+      error instanceof Interrupted ||
+      hasCode(error, ...REDIS_TROUBLES, "storage_unreachable", "storage_full", "unwritable_output") ||
+      (!sealed && hasCode(error, "unreadable_input"));
     if (openedId === undefined || !isCutShort) throw error;
     const advice = sealed
       ? `The batch is in Redis. For its results: slackq results ${shellWord(openedId)} --follow`
@@ -89,7 +133,9 @@ export function submitCommand(): Command {
     .description("enqueue a batch and print its id")
     .option("--id <id>", "the batch's id; the same id and input again completes a batch without duplicates")
     .option("--priority <n>", `from 1, which runs first, to 1000 (default ${DEFAULT_PRIORITY})`)
-    .option("--wait", "print the results, as they come, in place of the id")
+    .option("--wait", "print the results, as they come, in place of the id; with --to, the batch's last status")
+    .option("--in-place", "workers read the files where they lie; implied by s3://")
+    .option("--to <location>", "workers write the results, in parts, to this folder or S3 prefix")
     .addHelpText("after", EXAMPLES);
   return withSettings(withResultOutput(command), [...REDIS_SETTINGS, "allowEviction", ...PRODUCER_SETTINGS]).action(
     submit,

@@ -1,11 +1,12 @@
 import { stat } from "node:fs/promises";
 import { type Command, Option } from "commander";
 import { resolveInputs } from "../../formats/read/inputs.js";
-import { type ReadingOptions, readInputs } from "../../formats/read/entries.js";
+import { readInputs } from "../../formats/read/entries.js";
 import { collectNotices } from "../../formats/read/notices.js";
 import { adjustEntries, parseVariations } from "../../formats/read/vary.js";
 import { CLOCKS, METHODS } from "../../model/choices.js";
 import type { EntryStream, Overrides } from "../../model/entry.js";
+import type { Adjustments } from "../../shared/store/plan.js";
 import { tell } from "../terminal/tell.js";
 import { positiveNumber } from "./values.js";
 
@@ -16,14 +17,13 @@ export interface InputOptions extends Overrides {
 
 export interface Input {
   files: string[];
-  reading: ReadingOptions;
   entries: EntryStream;
   /** What the readers ignored or skipped. It grows as reading goes on, and each is printed as it comes. */
   notices: string[];
   /** The fields that --vary changes. */
   varied: string[];
   /** How many instances there are in all, judged by the share of the bytes read so far. Unknown for a pipe. */
-  estimateTotal(): number | undefined;
+  estimateTotal(this: void): number | undefined;
 }
 
 export function varyOption(about: string): Option {
@@ -54,14 +54,20 @@ async function sizeOf(file: string): Promise<number> {
   return stats?.isFile() ? stats.size : NaN;
 }
 
+export function adjustmentsOf({ method, clock, interleave, effort, vary = [], encoding }: InputOptions): Adjustments {
+  return {
+    reading: { charset: encoding },
+    overrides: { method, clock, interleave, effort },
+    variations: parseVariations(vary),
+  };
+}
+
 /** Checks the files and flags; reading starts when the entries are first asked for. */
 export async function inputOf(paths: string[], options: InputOptions): Promise<Input> {
-  const { method, clock, interleave, effort, vary = [], encoding } = options;
-  const variations = parseVariations(vary);
+  const { reading, overrides, variations } = adjustmentsOf(options);
   const files = await resolveInputs(paths);
   const totalBytes = (await Promise.all(files.map(sizeOf))).reduce((sum, size) => sum + size, 0);
   const combinations = variations.reduce((product, { values }) => product * values.length, 1);
-  const reading: ReadingOptions = { charset: encoding };
   const { notices, onNotice } = collectNotices(tell);
   let bytesRead = 0;
   let instancesRead = 0;
@@ -77,9 +83,8 @@ export async function inputOf(paths: string[], options: InputOptions): Promise<I
 
   return {
     files,
-    reading,
     notices,
-    entries: adjustEntries(read(), { method, clock, interleave, effort }, variations),
+    entries: adjustEntries(read(), overrides, variations),
     varied: variations.map(({ path }) => path),
     estimateTotal: () => Math.round(combinations * instancesRead * (ended ? 1 : totalBytes / bytesRead)) || undefined,
   };

@@ -14,7 +14,7 @@ const CAUSES: Record<string, string> = {
 };
 
 /** Hidden files, Excel's lock files, and what archivers and package managers leave behind. */
-const SKIPPED = /^(\.|~\$|__MACOSX$|node_modules$)/;
+export const SKIPPED = /^(\.|~\$|__MACOSX$|node_modules$)/;
 
 /** Expands folders and checks every file, so that a mistyped last name fails before the first file is read. */
 export async function resolveInputs(paths: string[]): Promise<string[]> {
@@ -51,7 +51,7 @@ async function collect(path: string, files: string[], visited: Set<string>, want
 }
 
 /** plan2 before plan10, and the same under every locale, since a batch's order must not depend on the machine. */
-function inNaturalOrder(a: string, b: string): number {
+export function inNaturalOrder(a: string, b: string): number {
   const key = (name: string): string => `${name.toLowerCase().replace(/\d+/g, (n) => n.padStart(24, "0"))}\0${name}`;
   return key(a) < key(b) ? -1 : 1;
 }

@@ -66,17 +66,21 @@ function unknownField(path: string): string {
   return `${quoted(path)} is not a field that can vary. ${help}`;
 }
 
-/** Repeats each entry for every combination of values, the last variation changing fastest. */
-export function adjustEntries(entries: EntryStream, overrides: Overrides, variations: Variation[]): EntryStream {
-  const given = Object.entries(overrides).filter(([, value]) => value !== undefined);
-  for (const [field] of given) {
-    if (variations.some(({ path }) => path === field)) {
+export function requireCompatible(overrides: Overrides, variations: Variation[]): void {
+  for (const [field, value] of Object.entries(overrides)) {
+    if (value !== undefined && variations.some(({ path }) => path === field)) {
       throw new SlackqError(
         "usage",
         `The ${field} is both set and varied. Use --${field} or --vary ${field}=…, not both`,
       );
     }
   }
+}
+
+/** Repeats each entry for every combination of values, the last variation changing fastest. */
+export function adjustEntries(entries: EntryStream, overrides: Overrides, variations: Variation[]): EntryStream {
+  const given = Object.entries(overrides).filter(([, value]) => value !== undefined);
+  requireCompatible(overrides, variations);
   if (given.length === 0 && variations.length === 0) return entries;
   return combined(entries, given.length > 0 ? { overrides: Object.fromEntries(given) } : {}, variations);
 }

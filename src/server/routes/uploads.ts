@@ -6,15 +6,17 @@ import { batchIdSchema, type BatchStatus } from "../../model/batch.js";
 import type { Entry, EntryStream } from "../../model/entry.js";
 import { hasCode, SlackqError } from "../../model/errors.js";
 import { resultSchema } from "../../model/result.js";
+import { submitInPlace } from "../../producer/in-place/submit-in-place.js";
 import { unpackResults } from "../../shared/codec/unpack-results.js";
 import { remove } from "../../producer/batches.js";
 import { followBlocks } from "../../producer/follow.js";
 import { type SubmissionOptions, submitEntries } from "../../producer/submission.js";
+import { PART_FORMATS } from "../../shared/store/plan.js";
 import { HttpError } from "../problem.js";
 import { entriesOfBody } from "../request-body.js";
 import { streamResponse } from "../response-stream.js";
 import { type App, requestScope, type Service } from "../service.js";
-import { content, problems, query, statusReply, submissionFields, waitSeconds } from "../shapes.js";
+import { content, problems, query, queryFlag, statusReply, submissionFields, waitSeconds } from "../shapes.js";
 
 const SOLVE_WAIT_SECONDS = 60;
 
@@ -22,7 +24,7 @@ const submitSchema = {
   summary: "Submit a batch",
   description:
     "The body is streamed, and may be gzipped. A bad instance becomes an `invalid` result. " +
-    "The same `id` and input again completes the batch without duplicates.",
+    "The same `id` and input again completes the batch without duplicates. With `from` there is no body.",
   querystring: query({
     id: batchIdSchema.optional().describe("Default: a UUID"),
     ...submissionFields,
@@ -30,8 +32,16 @@ const submitSchema = {
       .union([z.string(), z.array(z.string())])
       .optional()
       .describe("As in `bound=500,1000`; may be repeated"),
+    from: z
+      .union([z.string(), z.array(z.string())])
+      .optional()
+      .describe("A file, folder or `s3://` prefix that workers read in place; may be repeated"),
+    to: z.string().optional().describe("A folder or `s3://` prefix into which workers write the results, in parts"),
+    format: z.enum(PART_FORMATS).optional().describe("With `to`: the format of the parts. Default jsonl"),
+    jobs: queryFlag.describe("With `to`, in CSV and Parquet: a row for each job"),
+    summary: queryFlag.describe("With `to`: leave out the jobs' details"),
   }),
-  response: { 202: statusReply("Redis holds every instance"), ...problems },
+  response: { 202: statusReply("The batch is accepted"), ...problems },
 };
 
 const solveSchema = {
@@ -56,17 +66,17 @@ async function* onlyEntry(entries: EntryStream): EntryStream {
 
 export function uploadRoutes(app: App, { producer, clientTimeoutMs, draining, uploads }: Service): void {
   const { maxUploads } = producer.settings;
-  const forget = (id: string): Promise<void> => remove(producer, id).catch(() => {});
+  const forget = (id: string): Promise<unknown> => remove(producer, id).catch(() => {});
 
   async function receive(
     request: FastifyRequest,
     reply: FastifyReply,
-    entries: EntryStream,
+    send: (options: SubmissionOptions) => Promise<BatchStatus>,
     options: SubmissionOptions,
   ): Promise<BatchStatus> {
     let created = false;
     try {
-      return await submitEntries(producer, entries, {
+      return await send({
         ...options,
         signal: requestScope(reply).signal,
         roomPatienceMs: clientTimeoutMs,
@@ -93,14 +103,41 @@ export function uploadRoutes(app: App, { producer, clientTimeoutMs, draining, up
   }
 
   app.post("/v1/batches", { schema: submitSchema }, async (request, reply) => {
-    const { id, priority, method, clock, interleave, effort, vary = [] } = request.query;
-    const variations = parseVariations([vary].flat());
-    const entries = adjustEntries(
-      entriesOfBody(request.raw, clientTimeoutMs),
-      { method, clock, interleave, effort },
-      variations,
-    );
-    const status = await upload(request, reply, entries, { id, priority, varied: variations.map(({ path }) => path) });
+    const {
+      id,
+      priority,
+      method,
+      clock,
+      interleave,
+      effort,
+      vary = [],
+      from,
+      to,
+      format,
+      jobs,
+      summary,
+    } = request.query;
+    if (to === undefined && (format || jobs || summary)) {
+      throw new HttpError(
+        "bad_request",
+        "format, jobs and summary are for the parts at a destination, so they need to=",
+      );
+    }
+    if (from !== undefined && (Number(request.headers["content-length"]) > 0 || request.headers["transfer-encoding"])) {
+      throw new HttpError("bad_request", "With from= the workers read the input, so send no body");
+    }
+    const [overrides, variations] = [{ method, clock, interleave, effort }, parseVariations([vary].flat())];
+    const send = (options: SubmissionOptions): Promise<BatchStatus> => {
+      if (from !== undefined)
+        return submitInPlace(producer, [from].flat(), { reading: {}, overrides, variations }, options);
+      const entries = adjustEntries(entriesOfBody(request.raw, clientTimeoutMs), overrides, variations);
+      return submitEntries(producer, entries, { ...options, varied: variations.map(({ path }) => path) });
+    };
+    const status = await upload(request, reply, send, {
+      id,
+      priority,
+      to: to === undefined ? undefined : { location: to, format, jobs, summary },
+    });
     return reply
       .code(202)
       .header("location", `/v1/batches/${encodeURIComponent(status.id)}`)
@@ -114,7 +151,7 @@ export function uploadRoutes(app: App, { producer, clientTimeoutMs, draining, up
       { method, clock, interleave, effort },
       [],
     );
-    const { id } = await upload(request, reply, entries, { priority });
+    const { id } = await upload(request, reply, (options) => submitEntries(producer, entries, options), { priority });
     const scope = requestScope(reply, draining);
     const message = `No result within ${wait} s. The instance stays queued: fetch /v1/batches/${id}/results later.`;
     const timer = setTimeout(() => scope.abort(new HttpError("solve_timeout", message)), wait * 1000);

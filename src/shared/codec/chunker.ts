@@ -32,11 +32,15 @@ export class Chunker {
     this.#signal = signal;
   }
 
-  /** The next chunk, empty at the end. It stays held until `drop`. What preceded a read error comes before the error. */
-  async peekChunk(): Promise<Entry[]> {
+  /**
+   * The next chunk, up to `scale` times the usual size; empty at the end. It stays held until `drop`.
+   * What preceded a read error comes before the error.
+   */
+  async peekChunk(scale = 1): Promise<Entry[]> {
+    const [mostInstances, mostBytes] = [scale * CHUNK_INSTANCES, scale * CHUNK_BYTES];
     await this.#holdAtLeast(1);
     const deadline = performance.now() + LINGER_MS;
-    while (!this.#ended && this.#held.length < CHUNK_INSTANCES && this.#heldBytes < CHUNK_BYTES) {
+    while (!this.#ended && this.#held.length < mostInstances && this.#heldBytes < mostBytes) {
       if (!(await settlesWithin(Math.max(0, deadline - performance.now()), this.#read()))) break;
       if (performance.now() >= deadline + BUSY_SOURCE_MS) break;
     }
@@ -44,7 +48,7 @@ export class Chunker {
     let bytes = 0;
     for (const size of this.#sizes) {
       bytes += size;
-      if (count === CHUNK_INSTANCES || (count > 0 && bytes > CHUNK_BYTES)) break;
+      if (count === mostInstances || (count > 0 && bytes > mostBytes)) break;
       count++;
     }
     return this.#held.slice(0, count);

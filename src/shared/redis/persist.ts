@@ -34,3 +34,6 @@ export async function persist<T>(operation: () => Promise<T>, persistence: Persi
     await pause(RETRY_MS, signal);
   }
 }
+
+export const waitingFor = ({ message }: SlackqError): string =>
+  `${message.replace(/\.$/, "")}. Waiting for it to come back.`;

@@ -1,35 +1,68 @@
-// How a worker takes a chunk and commits it. Each script's rules stand in its file in scripts/.
+// How a worker takes a task and commits it. Each script's rules stand in its file in scripts/.
 import type { Counts } from "../../model/batch.js";
-import type { BatchRef, ChunkDescriptor, Ticket } from "./records.js";
+import type { Ending, FoundChunk, SurveyedSource, Trouble } from "./plan.js";
+import type { BatchRecord, ChunkDescriptor, TaskRef, Ticket } from "./records.js";
 import { defineScript } from "./script.js";
 
-export interface Delivery extends BatchRef {
-  first: number;
+export interface Delivery extends TaskRef {
   jobId: string;
   /** BullMQ's lock token, which is new with each delivery. */
   token: string;
+  /** A chunk's, once it is claimed. */
+  round?: number;
 }
 
-export interface Claim {
-  chunk: ChunkDescriptor;
-  round: number;
+interface AnyClaim extends Pick<BatchRecord, "plan" | "queueId"> {
   /** Counting this one, and not those that were handed back. */
   deliveries: number;
+}
+
+export interface ChunkClaim extends AnyClaim {
+  kind: "chunk";
+  chunk: ChunkDescriptor;
+  round: number;
   waitedMs: number;
 }
 
+export interface SurveyClaim extends AnyClaim {
+  kind: "survey";
+  source: SurveyedSource;
+  /** Of its file. Right only for a source with `restFrom`, since only then are all earlier ones counted. */
+  linesBefore: number;
+}
+
+export interface ManifestClaim extends AnyClaim {
+  kind: "manifest";
+  /** As it will be once the manifest is committed. */
+  finalRecord: BatchRecord;
+}
+
+export type Claim = ChunkClaim | SurveyClaim | ManifestClaim;
+
 interface Commit extends Delivery {
-  round: number;
   /** Of the instances that ran in this round. */
   counts: Counts;
   solveMs: number;
 }
 
-/** False if the job is obsolete. The blob is the results of the round before, or empty. */
-export const claimChunk = defineScript<Delivery, Claim | false>("claim-chunk");
-export const releaseChunk = defineScript<Delivery, boolean>("release-chunk");
-export const isChunkWanted = defineScript<Delivery & { round: number }, boolean>("is-chunk-wanted");
+export interface SurveyReport {
+  from: number;
+  chunks: FoundChunk[];
+  notices: string[];
+  ending?: Ending;
+}
+
+/** False if the job is obsolete. A chunk's blob is what the round before committed, or empty. */
+export const claimTask = defineScript<Delivery, Claim | false>("claim-task");
+export const releaseTask = defineScript<Delivery & { trouble?: Trouble; refusedBy?: string }, boolean>("release-task");
+export const findUnwanted = defineScript<{ deliveries: Delivery[] }, string[]>("find-unwanted");
 /** `committed` also holds when this very delivery had committed before and the reply was lost. */
 export const commitChunk = defineScript<Commit, { committed: boolean; tickets: Ticket[] }>("commit-chunk");
+export const reportSurvey = defineScript<Delivery & SurveyReport, { wanted: boolean; tickets: Ticket[] }>(
+  "report-survey",
+);
+export const commitManifest = defineScript<Delivery & { finishedAt: number }, boolean>("commit-manifest");
 /** All workers call it; unless `urgent`, one call a second does the work. */
 export const repairQueue = defineScript<{ urgent: boolean }, Ticket[]>("repair-queue");
+export const beginSweep = defineScript<{ storage: string }, string | false>("begin-sweep");
+export const findAbandoned = defineScript<{ queueId: string; uids: string[] }, string[]>("find-abandoned");

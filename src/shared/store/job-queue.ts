@@ -1,14 +1,11 @@
 import type { Queue } from "bullmq";
-import { FORMAT_VERSION } from "../codec/format-version.js";
 import type { RedisLink } from "../redis/link.js";
 import { QUEUE_NAME, rootKey } from "./keys.js";
-import type { BatchRef, Ticket } from "./records.js";
+import type { TaskRef, Ticket } from "./records.js";
 import { listOf } from "./script.js";
 
-/** A job is only a reference: the chunk itself lives under its batch's keys. */
-export interface ChunkJob extends BatchRef {
+export interface TaskJob extends TaskRef {
   format: number;
-  first: number;
 }
 
 /**
@@ -17,16 +14,16 @@ export interface ChunkJob extends BatchRef {
  */
 export class JobQueue {
   readonly #link: RedisLink;
-  #queue: Promise<Queue<ChunkJob>> | undefined;
+  #queue: Promise<Queue<TaskJob>> | undefined;
 
   constructor(link: RedisLink) {
     this.#link = link;
   }
 
   /** BullMQ is loaded here, so that commands which only read do not wait for it. */
-  open(): Promise<Queue<ChunkJob>> {
+  open(): Promise<Queue<TaskJob>> {
     return (this.#queue ??= import("bullmq").then(({ Queue }) =>
-      new Queue<ChunkJob>(QUEUE_NAME, {
+      new Queue<TaskJob>(QUEUE_NAME, {
         connection: this.#link.connection,
         prefix: rootKey(this.#link.settings.prefix),
         // The link does the waiting. With only the first of these, a Queue made during an outage stays broken.
@@ -38,10 +35,10 @@ export class JobQueue {
   }
 
   async add(tickets: Ticket[]): Promise<void> {
-    const jobs = listOf(tickets).map(({ batchId, uid, first, jobId, priority }) => ({
+    const jobs = listOf(tickets).map(({ format, batchId, uid, first, jobId, priority }) => ({
       name: "solve",
-      data: { format: FORMAT_VERSION, batchId, uid, first },
-      // A job that fails is dropped too: its chunk is still pending, so the repair makes a new one.
+      data: { format, batchId, uid, first },
+      // A job that fails is dropped too: its task is still pending, so the repair makes a new one.
       opts: { jobId, priority, removeOnComplete: true, removeOnFail: true },
     }));
     if (jobs.length > 0) await this.#attempt((queue) => queue.addBulk(jobs));
@@ -52,7 +49,7 @@ export class JobQueue {
     await Promise.all(listOf(jobIds).map((jobId) => this.#attempt((queue) => queue.remove(jobId))));
   }
 
-  async #attempt(action: (queue: Queue<ChunkJob>) => Promise<unknown>): Promise<void> {
+  async #attempt(action: (queue: Queue<TaskJob>) => Promise<unknown>): Promise<void> {
     await this.#link.use(async () => action(await this.open())).catch(() => {});
   }
 }

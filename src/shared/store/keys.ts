@@ -10,7 +10,8 @@ export const stateKey = (prefix: string): string => `${rootKey(prefix)}:state`;
 
 export const progressChannel = (prefix: string, batchId: string): string => `${rootKey(prefix)}:progress:${batchId}`;
 
-/** These two spell what the scripts do, for the one read that is no script. */
+/** These spell what the scripts do, for the commands that carry bytes, which are no scripts. */
 export const inputKey = (prefix: string, batchId: string): string => `${rootKey(prefix)}:input:${batchId}`;
+export const resultsKey = (prefix: string, batchId: string): string => `${rootKey(prefix)}:results:${batchId}`;
 export const inputField = (chunk: { first: number; writer: string }, part: number): string =>
   `${chunk.first}:${chunk.writer}:${part}`;

@@ -1,6 +1,6 @@
 // Redis has no `require`, so each script is joined here with the modules that it names.
 import { MODULES, SCRIPTS } from "#built/lua";
-import { FORMAT_VERSION } from "../codec/format-version.js";
+import { FORMAT_VERSION, QUEUE_FORMAT_VERSION } from "../codec/format-version.js";
 import { QUEUE_NAME } from "./keys.js";
 
 /** A worker that has missed three heartbeats is taken for gone. */
@@ -13,7 +13,13 @@ export const HEARTBEAT_MS = 2000;
 export const MEMORY_SHARE = 0.7;
 
 /** The module `constants`: what Lua and TypeScript must agree on. */
-const CONSTANTS = { FORMAT: FORMAT_VERSION, QUEUE_NAME, MEMORY_SHARE, WORKER_TIMEOUT_MS: 3.5 * HEARTBEAT_MS };
+const CONSTANTS = {
+  FORMAT: FORMAT_VERSION,
+  QUEUE_FORMAT: QUEUE_FORMAT_VERSION,
+  QUEUE_NAME,
+  MEMORY_SHARE,
+  WORKER_TIMEOUT_MS: 3.5 * HEARTBEAT_MS,
+};
 
 function sourceOf(name: string): string {
   if (name !== "constants") return MODULES[name];

@@ -1,4 +1,5 @@
 import type { BatchStatus } from "../../model/batch.js";
+import type { Plan, StoredInput, Trouble } from "./plan.js";
 
 /** Names one batch for good: its id may be used again after a delete, its uid never. */
 export interface BatchRef {
@@ -25,14 +26,32 @@ export interface BatchRecord {
   startedAt: number;
   finishedAt: number;
   expiresAt: number;
+  /** The rest are JSON. These two are there only with storage. */
+  plan?: string;
+  queueId?: string;
+  notices?: string;
+  /** Why workers have last set a task of it aside. */
+  trouble?: string;
+  /** Why it has stopped. */
+  error?: string;
 }
 
-export interface ChunkDescriptor {
+interface AnyChunk {
   first: number;
   count: number;
-  /** Of the instances alone, whatever file they came from. */
-  digest: string;
   bytes: number;
+  /** The likely time of its interleaved searches, if it has any. */
+  searchMs?: number;
+  /** Of the instances alone, whatever file they came from. Chunks in place have none. */
+  digest?: string;
+}
+
+/** `number` is that of its part, if the batch has a destination. */
+export type StoredChunk = AnyChunk & StoredInput & { number?: number };
+
+export type ChunkDescriptor = RedisChunk | StoredChunk;
+
+export interface RedisChunk extends AnyChunk {
   /** Bytes set aside for its results. */
   reserved: number;
   parts: number;
@@ -42,9 +61,15 @@ export interface ChunkDescriptor {
   identity?: string;
 }
 
-/** A chunk that is due to be in BullMQ. */
-export interface Ticket extends BatchRef {
-  first: number;
+/** A job is only a reference: its work lives under its batch's keys. */
+export interface TaskRef extends BatchRef {
+  /** The task: a chunk, by its first index; or the name of a survey or of the manifest. */
+  first: number | string;
+}
+
+/** A task that is due to be in BullMQ. */
+export interface Ticket extends TaskRef {
+  format: number;
   jobId: string;
   priority: number;
 }
@@ -58,9 +83,16 @@ function stateOf(record: BatchRecord): BatchStatus["state"] {
 
 export const isoTime = (ms: number): string => new Date(ms).toISOString();
 
+/** Lua writes fields in any order. */
+function troubleOf(json: string): Trouble {
+  const { code, message } = JSON.parse(json) as Trouble;
+  return { code, message };
+}
+
 export function statusOf(id: string, record: BatchRecord): BatchStatus {
   const { total, solved, infeasible, invalid, failed, priority, startedAt, finishedAt, expiresAt } = record;
   const varied = JSON.parse(record.varied) as string[];
+  const plan = record.plan === undefined ? undefined : (JSON.parse(record.plan) as Plan);
   return {
     id,
     state: stateOf(record),
@@ -72,5 +104,10 @@ export function statusOf(id: string, record: BatchRecord): BatchStatus {
     ...(startedAt > 0 && { startedAt: isoTime(startedAt) }),
     ...(finishedAt > 0 && { finishedAt: isoTime(finishedAt) }),
     ...(expiresAt > 0 && { expiresAt: isoTime(expiresAt) }),
+    ...(plan && { storage: plan.storage }),
+    ...(plan?.destination && { destination: plan.destination.location }),
+    ...(record.notices && { notices: JSON.parse(record.notices) as string[] }),
+    ...(record.trouble && { trouble: troubleOf(record.trouble) }),
+    ...(record.error && { error: troubleOf(record.error) }),
   };
 }

@@ -1,63 +1,45 @@
 import { createHash } from "node:crypto";
-import { messageOf, SlackqError } from "../../model/errors.js";
-import { newerFormat } from "../codec/format-version.js";
+import { messageOf } from "../../model/errors.js";
+import type { Connection } from "../redis/connection.js";
 import type { RedisLink } from "../redis/link.js";
 import { stateKey } from "./keys.js";
 import { luaOf } from "./lua.js";
+import { REFUSALS } from "./refusals.js";
 
 export interface Reply<Value> {
   value: Value;
   blobs: Buffer[];
 }
 
-export type Script<Args, Value> = (link: RedisLink, args: Args, blob?: Uint8Array) => Promise<Reply<Value>>;
-
-export function unknownBatch(batchId: string): SlackqError {
-  return new SlackqError(
-    "unknown_batch",
-    `There is no batch ${JSON.stringify(batchId)}: it was never submitted here, was deleted, or has expired`,
-  );
+/** Bytes that a plain command writes just before the script, in one transaction. Lua would copy and hash each one. */
+export interface PlainWrite {
+  command: "hset" | "hsetnx";
+  key: string;
+  field: string;
+  bytes: Uint8Array;
 }
 
-export function otherInput(batchId: string, difference: string): SlackqError {
-  return new SlackqError(
-    "batch_conflict",
-    `Batch ${JSON.stringify(batchId)} already holds other input: ${difference}. Use another id, or delete that batch.`,
-  );
-}
+/** Other `bytes` are the script's ARGV[2]. */
+export type Script<Args, Value> = (
+  link: RedisLink,
+  args: Args,
+  bytes?: Uint8Array | PlainWrite,
+) => Promise<Reply<Value>>;
 
-const REFUSALS: Record<string, (batchId: string, detail: string) => SlackqError> = {
-  unsupported_format: (_, version) => newerFormat(version),
-  unknown_batch: unknownBatch,
-  longer_input: (batchId, total) => otherInput(batchId, `it has ${total} instances, and this input has more`),
-  shorter_input: (batchId, total) => otherInput(batchId, `it has ${total} instances, and this input has fewer`),
-  batch_cancelled: (batchId) =>
-    new SlackqError(
-      "batch_cancelled",
-      `Batch ${JSON.stringify(batchId)} was cancelled before all of it had arrived. ` +
-        "To go on with it, retry it and submit the same input under the same id.",
-    ),
-  lost_writes: (batchId) =>
-    new SlackqError(
-      "redis_unsafe",
-      `Redis has lost a part of batch ${JSON.stringify(batchId)} that it had acknowledged, as it can in a failover. ` +
-        "Submit the same input under the same id to complete it.",
-    ),
-};
+type Argument = string | number | Buffer;
 
 /** One atomic operation on the store. `name` is its file in scripts/. */
 export function defineScript<Args extends object, Value>(name: string): Script<Args, Value> {
-  const lua = luaOf(name);
-  const sha = createHash("sha1").update(lua).digest("hex");
-  return (link, args, blob) =>
+  let compiled: { lua: string; sha: string } | undefined;
+  return (link, args, bytes) =>
     link.use(async (redis) => {
-      const rest: (string | number | Buffer)[] = [1, stateKey(link.settings.prefix), JSON.stringify(args)];
-      if (blob) rest.push(Buffer.from(blob.buffer, blob.byteOffset, blob.length));
+      const lua = compiled?.lua ?? luaOf(name);
+      const { sha } = (compiled ??= { lua, sha: createHash("sha1").update(lua).digest("hex") });
+      const rest: Argument[] = [1, stateKey(link.settings.prefix), JSON.stringify(args)];
       try {
-        const [json, ...blobs] = (await redis.callBuffer("evalsha", [sha, ...rest]).catch((error: unknown) => {
-          if (!messageOf(error).startsWith("NOSCRIPT")) throw error;
-          return redis.callBuffer("eval", [lua, ...rest]);
-        })) as Buffer[];
+        const [json, ...blobs] = await (bytes && "command" in bytes
+          ? afterWrite(redis, bytes, [lua, ...rest])
+          : cached(redis, lua, sha, bytes ? [...rest, asBuffer(bytes)] : rest));
         return { value: JSON.parse(json.toString()) as Value, blobs };
       } catch (error) {
         const [, reason, detail] = /SLACKQ (\w+) (\S+)/.exec(messageOf(error)) ?? [];
@@ -65,6 +47,30 @@ export function defineScript<Args extends object, Value>(name: string): Script<A
       }
     });
 }
+
+async function cached(redis: Connection, lua: string, sha: string, rest: Argument[]): Promise<Buffer[]> {
+  return (await redis.callBuffer("evalsha", [sha, ...rest]).catch((error: unknown) => {
+    if (!messageOf(error).startsWith("NOSCRIPT")) throw error;
+    return redis.callBuffer("eval", [lua, ...rest]);
+  })) as Buffer[];
+}
+
+/** The script goes as text: were Redis not to know its digest, the write would stand without it. */
+async function afterWrite(redis: Connection, write: PlainWrite, script: Argument[]): Promise<Buffer[]> {
+  const { command, key, field, bytes } = write;
+  const transaction = redis
+    .multi()
+    .call(command, [key, field, asBuffer(bytes)])
+    .call("eval", script);
+  const [[writeError], [scriptError, reply]] = (await transaction.exec().catch((error: unknown) => {
+    // An aborted transaction keeps its cause, such as a full Redis, apart.
+    throw (error as { previousErrors?: Error[] }).previousErrors?.[0] ?? error;
+  }))!;
+  if (writeError ?? scriptError) throw writeError ?? scriptError;
+  return reply as Buffer[];
+}
+
+const asBuffer = (bytes: Uint8Array): Buffer => Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
 
 /** Lua has one kind of table, and writes an empty list as `{}`. */
 export function listOf<Item>(list: Item[]): Item[] {

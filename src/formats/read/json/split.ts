@@ -6,7 +6,7 @@ import { type SplitOptions, Splitter } from "./splitter.js";
 /** One entry for each JSON value. An array that never closes throws, since nothing shows how much of it is missing. */
 export async function* splitJson(bytes: Bytes, options: SplitOptions): EntryStream {
   const splitter = new Splitter(options);
-  for await (const chunk of withLineFeeds(bytes)) {
+  for await (const chunk of (options.line ?? 1) > 1 ? bytes : withLineFeeds(bytes)) {
     const entries = splitter.push(chunk);
     if (entries.length > 0) yield entries;
   }

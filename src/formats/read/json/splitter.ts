@@ -19,6 +19,8 @@ export interface SplitOptions {
   /** The file's name or media type says that it has a value on each line. */
   lines: boolean;
   maxBytes: number;
+  /** The number of the first line, where the bytes begin within a file. */
+  line?: number;
 }
 
 type State =
@@ -49,7 +51,7 @@ export class Splitter {
   private unread: Buffer = NOTHING;
   private final = false;
   private nextGlued = 0;
-  private line = 1;
+  private line: number;
   private indent = 0;
   private atLineStart = true;
   private amongLines: boolean;
@@ -59,6 +61,7 @@ export class Splitter {
 
   constructor(options: SplitOptions) {
     this.options = options;
+    this.line = options.line ?? 1;
     this.amongLines = options.lines;
     this.collector = new Collector(options.maxBytes);
   }
@@ -67,6 +70,15 @@ export class Splitter {
   get unclosed(): string | undefined {
     if (this.state === "blockComment") return `the comment that opens on line ${this.commentLine}`;
     return this.openArrayLine === undefined ? undefined : `the array that opens on line ${this.openArrayLine}`;
+  }
+
+  get linesRead(): number {
+    return this.line - (this.options.line ?? 1);
+  }
+
+  /** After a line feed: whether a new Splitter of `lines` would treat what follows just as this one will. */
+  get isAtRest(): boolean {
+    return this.state === "between" && this.unread.length === 0 && this.openArrayLine === undefined && this.amongLines;
   }
 
   /** Returns the values that end in these bytes. */

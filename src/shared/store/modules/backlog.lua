@@ -1,25 +1,33 @@
 -- The work that awaits its results, counted for each batch and for the whole queue.
 local keys = require('keys')
 
+-- Input in storage is counted apart from input in Redis, because only the latter holds producers back.
+local FIELDS = { 'backlogInstances', 'backlogBytes', 'reservedBytes', 'storedBytes', 'searchMs' }
+
 local backlog = {}
 
-local function addToQueueBacklog(sign, instances, bytes, reserved)
-  -- Subtracting from 0 avoids Lua's negative zero, which Redis does not take for an integer.
-  local function signed(amount) return sign > 0 and amount or 0 - amount end
-  redis.call('HINCRBY', keys.state, 'backlogInstances', signed(instances))
-  redis.call('HINCRBY', keys.state, 'backlogBytes', signed(bytes))
-  redis.call('HINCRBY', keys.state, 'reservedBytes', signed(reserved))
+local function addToQueue(field, sign, amount)
+  if amount ~= 0 then redis.call('HINCRBY', keys.state, field, sign * amount) end
 end
 
-function backlog.add(batch, sign, instances, chunk)
-  batch.backlogInstances = batch.backlogInstances + sign * instances
-  batch.backlogBytes = batch.backlogBytes + sign * chunk.bytes
-  batch.reservedBytes = batch.reservedBytes + sign * chunk.reserved
-  addToQueueBacklog(sign, instances, chunk.bytes, chunk.reserved)
+function backlog.add(batch, sign, amounts)
+  for field, amount in pairs(amounts) do
+    if amount ~= 0 then batch[field] = batch[field] + sign * amount end
+    addToQueue(field, sign, amount)
+  end
+end
+
+function backlog.addChunk(batch, sign, instances, chunk)
+  backlog.add(batch, sign, {
+    backlogInstances = instances,
+    [batch.plan and 'storedBytes' or 'backlogBytes'] = chunk.bytes,
+    reservedBytes = chunk.reserved,
+    searchMs = chunk.searchMs,
+  })
 end
 
 function backlog.countBatch(batch, sign)
-  addToQueueBacklog(sign, batch.backlogInstances, batch.backlogBytes, batch.reservedBytes)
+  for _, field in ipairs(FIELDS) do addToQueue(field, sign, batch[field]) end
 end
 
 return backlog

@@ -11,6 +11,7 @@ local keys = {
   expiries = root .. ':expiries', -- sorted set: batch ids, by when they go
   uploads = root .. ':uploads',   -- hash: writer -> the chunk of several parts that it is halfway through
   workers = root .. ':workers',   -- hash: worker id -> its last heartbeat
+  holdings = root .. ':holdings', -- hash: which batches have objects in storage, and which destination is whose
 }
 
 -- A chunk is known by `first`, the index of its first instance.
@@ -19,10 +20,12 @@ function keys.ofBatch(id)
     record = root .. ':batch:' .. id,      -- hash: state and counts
     chunks = root .. ':index:' .. id,      -- sorted set: each chunk's descriptor, by first
     input = root .. ':input:' .. id,       -- hash: the parts of the chunks that may still have to run
-    results = root .. ':results:' .. id,   -- hash: first -> packed results; first:by -> the token that committed them
+    results = root .. ':results:' .. id,   -- hash: first -> packed results, or their place; first:by -> who committed
     pending = root .. ':pending:' .. id,   -- sorted set: the chunks that have yet to be committed
-    tickets = root .. ':tickets:' .. id,   -- hash: first -> the BullMQ job of a pending chunk, and its deliveries
+    tickets = root .. ':tickets:' .. id,   -- hash: task -> its BullMQ job, and its deliveries
     failures = root .. ':failures:' .. id, -- hash: first -> how many of its results failed, and in which round
+    sources = root .. ':sources:' .. id,   -- hash: input in place whose chunks are not numbered yet, and those chunks
+    refusals = root .. ':refusals:' .. id, -- set: the workers that cannot reach the batch's files
   }
 end
 

@@ -3,8 +3,11 @@ local backlog = require('backlog')
 local call = require('call')
 local chunks = require('chunks')
 local constants = require('constants')
+local holdings = require('holdings')
 local keys = require('keys')
 local records = require('records')
+local sources = require('sources')
+local tickets = require('tickets')
 local uploads = require('uploads')
 
 local now = call.now
@@ -16,25 +19,75 @@ function lifecycle.setExpiry(batch, at)
   if at > 0 then redis.call('ZADD', keys.expiries, at, batch.id) else redis.call('ZREM', keys.expiries, batch.id) end
 end
 
--- The last step of every change: files the batch by the work that it has left, ends it if that is none, and saves it.
-function lifecycle.settle(batch)
-  local head = batch.cancelled == 0 and redis.call('ZRANGE', batch.keys.pending, 0, 0)[1]
+-- A batch is given up only while it still needs its producer.
+function lifecycle.keepAlive(batch)
+  lifecycle.setExpiry(batch, batch.sealed + batch.planned > 0 and 0 or now + batch.abandonMs)
+end
+
+local function finish(batch)
+  -- The manifest holds the batch's last status, so that status keeps the manifest's times.
+  batch.finishedAt = batch.manifestAt > 0 and batch.manifestAt or now
+  lifecycle.setExpiry(batch, math.max(batch.finishedAt + batch.retentionMs, now + math.ceil(batch.retentionMs / 2)))
+  if batch.backlogInstances + batch.failed == 0 then redis.call('UNLINK', batch.keys.input) end
+  redis.call('ZREM', keys.open, batch.id)
+  records.save(batch)
+  for _, key in pairs(batch.keys) do redis.call('PEXPIREAT', key, batch.expiresAt) end
+  records.announce(batch.id)
+end
+
+-- Takes the same time for any batch: nothing is written for the pending chunks, which from now on read as cancelled.
+function lifecycle.cancel(batch)
+  redis.call('UNLINK', batch.keys.tickets)
+  lifecycle.endTrouble(batch)
+  backlog.countBatch(batch, -1)
+  batch.cancelled = 1
+  finish(batch)
+end
+
+function lifecycle.endTrouble(batch)
+  if not batch.trouble then return end
+  records.clear(batch, 'trouble')
+  records.clear(batch, 'refusedSince')
+  redis.call('DEL', batch.keys.refusals)
+end
+
+-- Half of the window surveys, so that the total is known early while results already come.
+local function dispatch(batch, due)
+  local window = tickets.window(batch)
+  local free = window - redis.call('HLEN', batch.keys.tickets)
+  local surveys = batch.numberedSources < batch.sourceCount and not batch.error
+  if surveys then
+    free = free - sources.issueSurveys(batch, math.min(free, math.ceil(window / 2) - batch.surveying), due)
+  end
+  free = free - tickets.issueChunks(batch, free, due)
+  if surveys then sources.issueSurveys(batch, free, due) end
+end
+
+-- The last step of every change to a batch that has not ended. It issues the tickets that are due and returns them,
+-- ends the batch if it has no work left, and saves it. A `quiet` step is not announced, unless it ends the batch.
+function lifecycle.advance(batch, quiet)
+  local due = {}
+  if batch.sourceCount > 0 and batch.sealed == 0 then sources.number(batch, due) end
+  dispatch(batch, due)
+  local head = redis.call('ZRANGE', batch.keys.pending, 0, 0)[1]
+  local owesManifest = batch.sealed == 1 and batch.hasDestination == 1 and batch.manifestAt == 0
   if head then
     redis.call('ZADD', keys.open, chunks.queuedAt(batch, chunks.holding(batch, tonumber(head))), batch.id)
+  elseif batch.error then
+    lifecycle.cancel(batch)
+    return {}
+  elseif owesManifest or batch.numberedSources < batch.sourceCount then
+    if owesManifest then tickets.issue(batch, 'manifest', due) end
+    redis.call('ZADD', keys.open, 'NX', now, batch.id)
+  elseif batch.sealed == 1 then
+    finish(batch)
+    return due
   else
     redis.call('ZREM', keys.open, batch.id)
   end
-  local ends = batch.finishedAt == 0 and (batch.cancelled == 1 or (batch.sealed == 1 and not head))
-  if ends then
-    batch.finishedAt = now
-    lifecycle.setExpiry(batch, now + batch.retentionMs)
-    if batch.backlogInstances + batch.failed == 0 then redis.call('UNLINK', batch.keys.input) end
-  end
   records.save(batch)
-  if ends then
-    for _, key in pairs(batch.keys) do redis.call('PEXPIREAT', key, batch.expiresAt) end
-  end
-  records.announce(batch.id)
+  if not quiet then records.announce(batch.id) end
+  return due
 end
 
 -- UNLINK frees the memory on another thread, so a batch of any size goes at once.
@@ -45,6 +98,7 @@ function lifecycle.purge(id)
   for _, upload in ipairs(uploads.live()) do
     if upload.batchId == id then uploads.drop(upload) end
   end
+  holdings.release(id)
   if batch and batch.cancelled == 0 then backlog.countBatch(batch, -1) end
   records.announce(id)
 end

@@ -30,7 +30,7 @@ end
 local function judgeRoom(chunk, inputAhead, memoryAhead)
   if inputAhead > 0 and inputAhead + chunk.bytes > args.maxBacklogBytes then return 'wait' end
   local memory = server.info('memory')
-  local limit, used = tonumber(memory('maxmemory')) or 0, server.memoryInUse(memory)
+  local limit, used = tonumber(memory('maxmemory')) or 0, server.memoryInUse(memory) - (args.sentBytes or 0)
   local needed = used + memoryAhead + chunk.bytes + chunk.reserved
   if limit == 0 or needed <= limit * constants.MEMORY_SHARE then return 'free' end
   return (inputAhead > 0 and used < limit) and 'wait' or 'full'

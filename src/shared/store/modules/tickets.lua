@@ -1,33 +1,47 @@
--- A ticket says that a chunk is due to be in BullMQ, and as which job.
+-- A ticket says that a task is due to be in BullMQ, and as which job. A task is a chunk, named by its `first`; the
+-- survey of a source, as in 'source-3'; or 'manifest'.
 local call = require('call')
+local chunks = require('chunks')
 local records = require('records')
 
 local args = call.args
 
 local tickets = {}
 
-function tickets.describe(batch, first, jobId)
-  return { batchId = batch.id, uid = batch.uid, first = tonumber(first), jobId = jobId, priority = batch.priority }
+function tickets.describe(batch, task, jobId)
+  return {
+    format = batch.format, batchId = batch.id, uid = batch.uid, first = tonumber(task) or task,
+    jobId = jobId, priority = batch.priority,
+  }
 end
 
--- A batch has only a window of its chunks in BullMQ, and each commit sends the next to the back of the queue. So
--- batches of equal priority take turns, however long they are. The window lets one batch fill every thread.
-function tickets.dispatch(batch, due)
-  local window = 2 * math.max(call.state('threads'), 1) + 1
-  local room = window - redis.call('HLEN', batch.keys.tickets)
-  if room <= 0 then return due end
-  for _, first in ipairs(redis.call('ZRANGEBYSCORE', batch.keys.pending, batch.cursor, '+inf', 'LIMIT', 0, window)) do
-    if room == 0 then break end
-    batch.cursor = first + 1
-    if redis.call('HEXISTS', batch.keys.tickets, first) == 0 then
-      batch.ticketsIssued = batch.ticketsIssued + 1
-      local jobId = 'chunk-' .. batch.uid .. '-' .. batch.ticketsIssued
-      redis.call('HSET', batch.keys.tickets, first, cjson.encode({ jobId = jobId, deliveries = 0 }))
-      due[#due + 1] = tickets.describe(batch, first, jobId)
-      room = room - 1
-    end
+function tickets.issue(batch, task, due)
+  if redis.call('HEXISTS', batch.keys.tickets, task) == 1 then return 0 end
+  batch.ticketsIssued = batch.ticketsIssued + 1
+  local jobId = 'chunk-' .. batch.uid .. '-' .. batch.ticketsIssued
+  redis.call('HSET', batch.keys.tickets, task, cjson.encode({ jobId = jobId, deliveries = 0 }))
+  due[#due + 1] = tickets.describe(batch, task, jobId)
+  return 1
+end
+
+-- Issues tickets for up to `most` pending chunks, and tells how many.
+function tickets.issueChunks(batch, most, due)
+  local issued = 0
+  while issued < most do
+    local found = redis.call('ZRANGEBYSCORE', batch.keys.pending, batch.cursor, '+inf', 'LIMIT', 0, most - issued)
+    if #found == 0 then break end
+    for _, first in ipairs(found) do issued = issued + tickets.issue(batch, first, due) end
+    batch.cursor = found[#found] + 1
   end
-  return due
+  return issued
+end
+
+-- A batch has only a window of its tasks in BullMQ, and each commit sends the next to the back of the queue. So
+-- batches of equal priority take turns, however long they are. The window lets one batch fill every thread. Tasks in
+-- storage take about a second each, so few of them may wait ahead of a new batch.
+function tickets.window(batch)
+  local threads = math.max(call.state('threads'), 1)
+  return batch.plan and threads + math.floor(threads / 8) or 2 * threads + 1
 end
 
 function tickets.jobIds(batch)
@@ -41,6 +55,14 @@ function tickets.delivered()
   local batch = records.find(args.batchId, args.uid)
   local ticket = batch and call.readJson(batch.keys.tickets, args.first)
   if ticket and ticket.jobId == args.jobId then return batch, ticket end
+end
+
+-- Whether the delivery's work may still count. In Redis the first commit wins. In storage only the latest delivery
+-- may go on, so that the part at the destination is always the one whose results were committed.
+function tickets.isWanted(batch, delivery)
+  if not batch or not batch.plan then return chunks.awaitsCommit(batch, delivery.first, delivery.round) end
+  local ticket = call.readJson(batch.keys.tickets, delivery.first)
+  return ticket ~= nil and ticket.token == delivery.token
 end
 
 return tickets

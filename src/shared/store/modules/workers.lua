@@ -21,7 +21,7 @@ function workers.recount()
   for _, worker in ipairs(gone) do redis.call('HDEL', keys.workers, worker.id) end
   local threads = 0
   for _, worker in ipairs(live) do threads = threads + worker.threads end
-  redis.call('HSET', keys.state, 'threads', threads)
+  redis.call('HSET', keys.state, 'threads', threads, 'recountedAt', now)
 end
 
 return workers

@@ -1,6 +1,7 @@
--- The step that turns at-least-once delivery into exactly one result: it stores a chunk's results only if the chunk
--- still awaits them, and with them moves the counts, frees the input and releases the batch's next chunk.
--- Takes: batchId, uid, first, token, round, counts, solveMs; the packed results in ARGV[2]
+-- The step that turns at-least-once delivery into exactly one result: it keeps a chunk's results only if the chunk
+-- still awaits them, and with them moves the counts, frees the input and releases the batch's next task.
+-- Takes: batchId, uid, first, token, round, counts, solveMs. The results, or their place in storage, are in ARGV[2];
+-- or else a plain HSETNX has just written them, in the same transaction.
 local backlog = require('backlog')
 local call = require('call')
 local chunks = require('chunks')
@@ -16,34 +17,40 @@ local SPEED_MEMORY = 0.99
 
 local batch = records.find(args.batchId, args.uid)
 local committerField = args.first .. ':by'
-if not chunks.awaitsCommit(batch, args.first, args.round) then
-  local ours = batch ~= nil and redis.call('HGET', batch.keys.results, committerField) == args.token
-  return call.reply({ committed = ours, tickets = {} })
+if not tickets.isWanted(batch, args) then
+  local resultsKey = keys.ofBatch(args.batchId).results
+  local committer = redis.call('HGET', resultsKey, committerField)
+  if not committer then redis.call('HDEL', resultsKey, args.first) end
+  return call.reply({ committed = committer == args.token, tickets = {} })
 end
 
-local chunk = chunks.holding(batch, args.first)
-redis.call('HSET', batch.keys.results, chunk.first, ARGV[2], committerField, args.token)
-redis.call('ZREM', batch.keys.pending, chunk.first)
-redis.call('HDEL', batch.keys.tickets, chunk.first)
+local chunk, own = chunks.holding(batch, args.first), batch.keys
+if ARGV[2] then redis.call('HSET', own.results, chunk.first, ARGV[2]) end
+redis.call('HSET', own.results, committerField, args.token)
+redis.call('ZREM', own.pending, chunk.first)
+redis.call('HDEL', own.tickets, chunk.first)
 
 local instances = 0
 for _, status in ipairs({ 'solved', 'infeasible', 'invalid', 'failed' }) do
   batch[status] = batch[status] + args.counts[status]
   instances = instances + args.counts[status]
 end
-backlog.add(batch, -1, instances, chunk)
+backlog.addChunk(batch, -1, instances, chunk)
 
 if args.counts.failed > 0 then
-  redis.call('HSET', batch.keys.failures, chunk.first,
-    cjson.encode({ failed = args.counts.failed, round = args.round + 1 }))
+  redis.call('HSET', own.failures, chunk.first, cjson.encode({ failed = args.counts.failed, round = args.round + 1 }))
 else
-  redis.call('HDEL', batch.keys.failures, chunk.first)
-  for part = 0, chunk.parts - 1 do redis.call('HDEL', batch.keys.input, keys.inputField(chunk, part)) end
+  if args.round > 0 then redis.call('HDEL', own.failures, chunk.first) end
+  for part = 0, (chunk.parts or 0) - 1 do redis.call('HDEL', own.input, keys.inputField(chunk, part)) end
 end
 
-redis.call('HSET', keys.state,
-  'recentSolveMs', call.state('recentSolveMs') * SPEED_MEMORY + args.solveMs,
-  'recentBytes', call.state('recentBytes') * SPEED_MEMORY + chunk.bytes)
-local due = tickets.dispatch(batch, {})
-lifecycle.settle(batch)
-return call.reply({ committed = true, tickets = due })
+-- Search takes its time whatever the bytes, so it is estimated apart and tells nothing about their speed.
+if not chunk.searchMs then
+  local recent = redis.call('HMGET', keys.state, 'recentSolveMs', 'recentBytes')
+  redis.call('HSET', keys.state,
+    'recentSolveMs', (recent[1] or 0) * SPEED_MEMORY + args.solveMs,
+    'recentBytes', (recent[2] or 0) * SPEED_MEMORY + chunk.bytes)
+end
+
+lifecycle.endTrouble(batch)
+return call.reply({ committed = true, tickets = lifecycle.advance(batch) })

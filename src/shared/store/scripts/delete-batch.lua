@@ -1,6 +1,7 @@
--- Removes a batch. One that has gone is no error, since a lost reply leaves it so.
+-- Removes a batch, and tells what it had outside the store. One that has gone is no error: a lost reply leaves it so.
 -- Takes: batchId, uid
 local call = require('call')
+local holdings = require('holdings')
 local lifecycle = require('lifecycle')
 local records = require('records')
 local tickets = require('tickets')
@@ -8,7 +9,7 @@ local tickets = require('tickets')
 local args = call.args
 
 local batch = records.find(args.batchId, args.uid)
-if not batch then return call.reply({}) end
-local jobIds = tickets.jobIds(batch)
+if not batch then return call.reply({ jobIds = {} }) end
+local outside = { jobIds = tickets.jobIds(batch), destination = holdings.destinationOf(batch.id) }
 lifecycle.purge(args.batchId)
-return call.reply(jobIds)
+return call.reply(outside)

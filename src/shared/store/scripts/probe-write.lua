@@ -4,5 +4,5 @@ local call = require('call')
 local constants = require('constants')
 local keys = require('keys')
 
-redis.call('HSETNX', keys.state, 'format', constants.FORMAT)
+redis.call('HSETNX', keys.state, 'format', constants.QUEUE_FORMAT)
 return call.reply(true)

@@ -1,4 +1,4 @@
--- The results from the chunk that holds an index on, up to the first chunk still to come.
+-- The chunks from the one that holds an index on, up to the first that is still to come, and who committed each.
 -- Takes: batchId, from, and perhaps uid
 local call = require('call')
 local chunks = require('chunks')
@@ -6,19 +6,18 @@ local records = require('records')
 
 local args = call.args
 
--- One reply stays near this size, so that a reader neither holds Redis up nor much in memory.
+-- Their results stay near this size, so that a reader neither holds Redis up nor much in memory.
 local READ_BYTES = 1024 * 1024
 
 local batch = records.requested()
-local blocks, blobs, bytes = {}, {}, 0
+local blocks, bytes = {}, 0
 local chunk = chunks.holding(batch, args.from)
 while chunk and bytes < READ_BYTES and #blocks < 100 do
   local pending = chunks.isPending(batch, chunk.first)
   if pending and batch.cancelled == 0 then break end
-  local packed = redis.call('HGET', batch.keys.results, chunk.first) or ''
-  table.insert(blocks, { chunk = chunk, cancelled = pending })
-  table.insert(blobs, packed)
-  bytes = bytes + #packed
+  local committer = redis.call('HGET', batch.keys.results, chunk.first .. ':by') or ''
+  table.insert(blocks, { chunk = chunk, cancelled = pending, committer = committer })
+  bytes = bytes + redis.call('HSTRLEN', batch.keys.results, chunk.first)
   chunk = chunks.holding(batch, chunk.first + chunk.count)
 end
-return call.reply({ record = batch, blocks = blocks }, unpack(blobs))
+return call.reply({ record = batch, blocks = blocks })

@@ -1,4 +1,4 @@
--- Our state and BullMQ's are written in two steps, and a process can die between them. This finds the chunks whose job
+-- Our state and BullMQ's are written in two steps, and a process can die between them. This finds the tasks whose job
 -- is missing, widens windows to the threads now there, and removes what has expired.
 -- Takes: urgent
 local call = require('call')
@@ -31,9 +31,7 @@ for _, id in ipairs(ids) do
         table.insert(due, tickets.describe(batch, issued[i], jobId))
       end
     end
-    local cursor = batch.cursor
-    tickets.dispatch(batch, due)
-    if batch.cursor ~= cursor then records.save(batch) end
+    for _, ticket in ipairs(lifecycle.advance(batch, true)) do table.insert(due, ticket) end
   end
 end
 return call.reply(due)

@@ -9,10 +9,9 @@ local args = call.args
 local batch = records.requested()
 if args.total < batch.total then call.refuse('shorter_input', batch.total) end
 if args.total > batch.total then call.refuse('lost_writes') end
-if batch.sealed == 1 then return call.reply(batch) end
+if batch.sealed == 1 then return call.reply({ record = batch, tickets = {} }) end
 if batch.cancelled == 1 then call.refuse('batch_cancelled') end
 call.evenIfFull()
 batch.sealed = 1
-lifecycle.setExpiry(batch, 0)
-lifecycle.settle(batch)
-return call.reply(batch)
+lifecycle.keepAlive(batch)
+return call.reply({ tickets = lifecycle.advance(batch), record = batch })

@@ -1,4 +1,5 @@
--- Goes through when Redis is full, so that an operator still sees who is there.
+-- Goes through when Redis is full, so that an operator still sees who is there. However many workers there are, their
+-- records are read about once a second in all.
 -- Takes: the worker's status
 local call = require('call')
 local constants = require('constants')
@@ -9,9 +10,11 @@ local args, now = call.args, call.now
 
 call.evenIfFull()
 args.seenAt = now
-if redis.call('HSET', keys.workers, args.id, cjson.encode(args)) == 1 or now - call.state('recountedAt') >= 1000 then
+local isNew = redis.call('HSET', keys.workers, args.id, cjson.encode(args)) == 1
+if math.abs(now - call.state('recountedAt')) >= 1000 then
   workers.recount()
-  redis.call('HSET', keys.state, 'recountedAt', now)
+elseif isNew then
+  redis.call('HINCRBY', keys.state, 'threads', args.threads)
 end
 redis.call('PEXPIRE', keys.workers, constants.WORKER_TIMEOUT_MS)
 return call.reply(true)

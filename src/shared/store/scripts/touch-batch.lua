@@ -4,12 +4,10 @@ local call = require('call')
 local lifecycle = require('lifecycle')
 local records = require('records')
 
-local now = call.now
-
 local batch = records.requested()
 if batch.sealed == 1 then return call.reply(true) end
 if batch.cancelled == 1 then call.refuse('batch_cancelled') end
 call.evenIfFull()
-lifecycle.setExpiry(batch, now + batch.abandonMs)
+lifecycle.keepAlive(batch)
 records.save(batch)
 return call.reply(true)

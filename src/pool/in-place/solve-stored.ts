@@ -1,0 +1,85 @@
+// Solves one chunk of a batch with storage, a group at a time, and writes its results and its part as they come.
+import type { Entry, EntryStream } from "../../model/entry.js";
+import { Chunker } from "../../shared/codec/chunker.js";
+import { framed } from "../../shared/codec/results-object.js";
+import type { ResultBlock } from "../../shared/codec/unpack-results.js";
+import { childOf } from "../../shared/storage/location.js";
+import type { Staged, Upload } from "../../shared/storage/storage.js";
+import type { BatchFolder } from "../../shared/store/batch-folder.js";
+import { partName } from "../../shared/store/plan.js";
+import type { StoredChunk } from "../../shared/store/records.js";
+import { encodeResults } from "../encode-results.js";
+import { type SolveEntries, solveFailed } from "../rounds.js";
+import { type SolvedChunk, sumTallies, type Tally } from "../solved-chunk.js";
+
+export interface StoredTask {
+  chunk: StoredChunk;
+  /** The name of the object to write, which is new with each delivery. */
+  results: string;
+  /** The object that the round before committed. */
+  earlier?: string;
+}
+
+export interface SolvedStored extends Tally {
+  /** Written but not yet visible, if the batch has a destination. */
+  part?: Staged;
+}
+
+/** In a later round, the groups are those of the round before. */
+async function* solveGroups(
+  folder: BatchFolder,
+  { chunk, earlier }: StoredTask,
+  entries: EntryStream,
+  solve: SolveEntries,
+): AsyncGenerator<[count: number, solved: SolvedChunk], void> {
+  const chunker = new Chunker(entries);
+  try {
+    if (earlier === undefined) {
+      for (let group: Entry[]; (group = await chunker.peekChunk()).length > 0; chunker.drop(group.length)) {
+        yield [group.length, await solve(group)];
+      }
+    } else {
+      for await (const { count, packed } of folder.readResults(earlier, chunk)) {
+        yield [count, await solveFailed(await chunker.peek(count), packed, solve)];
+        chunker.drop(count);
+      }
+    }
+  } finally {
+    chunker.close();
+  }
+}
+
+export async function solveStored(
+  folder: BatchFolder,
+  task: StoredTask,
+  entries: EntryStream,
+  solve: SolveEntries,
+): Promise<SolvedStored> {
+  const { destination } = folder.plan;
+  const tallies: Tally[] = [];
+  const results = await folder.createResults(task.results);
+  let part: Upload<Staged> | undefined;
+
+  async function* blocks(): AsyncIterable<ResultBlock> {
+    let { first } = task.chunk;
+    for await (const [count, { packed, ...tally }] of solveGroups(folder, task, entries, solve)) {
+      tallies.push(tally);
+      await results.write(framed(count, packed));
+      yield { first, packed };
+      first += count;
+    }
+  }
+
+  try {
+    if (destination) {
+      const { location, layout } = destination;
+      part = await folder.storage.stage(childOf(location, partName(task.chunk.number!, layout)));
+      for await (const bytes of encodeResults(blocks(), layout)) await part.write(bytes);
+    } else for await (const _ of blocks());
+    const [staged] = await Promise.all([part?.finish(), results.finish()]);
+    return { ...sumTallies(tallies), part: staged };
+  } catch (error) {
+    await Promise.all([results.abandon(), part?.abandon()]);
+    throw error;
+  }
+}

@@ -1,0 +1,36 @@
+// Reads input that lies in storage: the user's own files, and the chunks in a batch's folder.
+import { type Source, readEntries } from "../../formats/read/entries.js";
+import { splittingFrom } from "../../formats/read/json/line-ranges.js";
+import { splitJson } from "../../formats/read/json/split.js";
+import { adjustEntries } from "../../formats/read/vary.js";
+import type { EntryStream } from "../../model/entry.js";
+import { SlackqError } from "../../model/errors.js";
+import type { Storage } from "../../shared/storage/storage.js";
+import type { BatchFolder } from "../../shared/store/batch-folder.js";
+import type { InputFile, LineRange } from "../../shared/store/plan.js";
+import type { StoredChunk } from "../../shared/store/records.js";
+
+export function bytesOf(storage: Storage, file: InputFile, start = 0, end = file.size): AsyncIterable<Buffer> {
+  return storage.read(file.location, { start, end, version: file.version });
+}
+
+export function entriesOfFile(storage: Storage, file: InputFile, source: Source): EntryStream {
+  return readEntries(bytesOf(storage, file), { ...source, file: file.label });
+}
+
+/** The JSON values from a cut between lines on. */
+export function entriesFromCut(storage: Storage, { file, start, end, line }: Omit<LineRange, "skip">): EntryStream {
+  return splitJson(bytesOf(storage, file, start, end), splittingFrom(file.label, line));
+}
+
+/** A chunk's instances, with their overrides and varied values. */
+export async function* entriesOfChunk(folder: BatchFolder, { object, range, count }: StoredChunk): EntryStream {
+  if (!range) return yield await folder.readChunk(object);
+  const { overrides, variations } = folder.plan.input!;
+  let place = -range.skip;
+  for await (const group of adjustEntries(entriesFromCut(folder.storage, range), overrides, variations)) {
+    if (place + group.length > 0) yield group.slice(Math.max(0, -place), count - place);
+    if ((place += group.length) >= count) return;
+  }
+  throw new SlackqError("input_changed", `${range.file.label} has fewer instances than when they were counted`);
+}

@@ -1,0 +1,159 @@
+// A survey reads one source of a batch in place, and finds the chunks in it.
+import { RangeSplitter } from "../../formats/read/json/line-ranges.js";
+import { adjustEntries } from "../../formats/read/vary.js";
+import type { Entry, EntryStream } from "../../model/entry.js";
+import { hasCode } from "../../model/errors.js";
+import type { Storage } from "../../shared/storage/storage.js";
+import type { BatchFolder } from "../../shared/store/batch-folder.js";
+import type { SurveyClaim, SurveyReport } from "../../shared/store/delivery.js";
+import type { Ending, FoundChunk, InputFile, Stretch } from "../../shared/store/plan.js";
+import { JobCutter, type JobSize } from "./job-size.js";
+import { bytesOf, entriesFromCut, entriesOfFile } from "./stored-input.js";
+
+/** One report is one script, which must stay short. */
+const REPORT_CHUNKS = 200;
+/** A chunk that is copied to storage is held in memory whole. */
+const MOST_COPIED_BYTES = 16 * 2 ** 20;
+const READ_ON_BYTES = 64 * 1024;
+
+export interface SurveyTask extends Pick<SurveyClaim, "source" | "linesBefore"> {
+  /** New with each delivery. It starts the names of the objects that this one writes. */
+  writer: string;
+}
+
+/** Passes findings on, but not those that an earlier delivery has reported: it cut the same input alike. */
+class Reporter {
+  readonly notices: string[] = [];
+  readonly #send: (report: SurveyReport) => void;
+  readonly #known: number;
+  #found = 0;
+
+  constructor(known: number, send: (report: SurveyReport) => void) {
+    this.#known = known;
+    this.#send = send;
+  }
+
+  /** How many of the next instances to find are known already. */
+  get knownAhead(): number {
+    return Math.max(0, this.#known - this.#found);
+  }
+
+  pass(count: number): void {
+    this.#found += count;
+  }
+
+  report(chunks: FoundChunk[], ending?: Ending): void {
+    this.#send({ from: this.#found, chunks, notices: this.notices.splice(0), ending });
+    for (const { count } of chunks) this.pass(count);
+  }
+}
+
+export async function survey(
+  folder: BatchFolder,
+  task: SurveyTask,
+  send: (report: SurveyReport) => void,
+): Promise<void> {
+  const { stretch, restFrom, instances } = task.source;
+  const reporter = new Reporter(instances, send);
+  try {
+    if (stretch.kind === "lines" && restFrom === undefined) await countRange(folder, stretch, reporter);
+    else await copyInChunks(folder, entriesOf(folder, task, reporter), task.writer, reporter);
+  } catch (error) {
+    if (!hasCode(error, "input_changed", "unreadable_input", "too_large", "usage")) throw error;
+    // A storage that is away looks as if the input had vanished.
+    await folder.requireMarker();
+    reporter.report([], { error: { code: error.code, message: error.message } });
+  }
+}
+
+/** The range, and then ever longer reads, since its last line may end anywhere. */
+async function* readOn(storage: Storage, file: InputFile, start: number, end: number): AsyncIterable<Buffer> {
+  for (let from = start, more = READ_ON_BYTES; from < file.size; more *= 4) {
+    const to = Math.min(file.size, Math.max(from, end) + more);
+    yield* bytesOf(storage, file, from, to);
+    from = to;
+  }
+}
+
+/** Nothing is copied: each chunk names a mark in the user's file. */
+async function countRange(
+  folder: BatchFolder,
+  stretch: Stretch & { kind: "lines" },
+  reporter: Reporter,
+): Promise<void> {
+  const { file, textStart, start, end } = stretch;
+  const { input, destination } = folder.plan;
+  const { overrides, variations } = input!;
+  const splitter = new RangeSplitter({ file: file.label, isFirst: start === textStart, start, end });
+  const entries = splitter.split(readOn(folder.storage, file, splitter.readFrom, end));
+  const cutter = new JobCutter(input!, destination?.layout);
+  const sizes: (JobSize | undefined)[] = [];
+  for await (const group of adjustEntries(entries, overrides, variations)) {
+    for (const entry of group) {
+      const size = cutter.add(entry);
+      if (size) sizes.push(size);
+    }
+  }
+  sizes.push(cutter.end());
+
+  const { marks, ending } = splitter;
+  if (ending === "irregular") return reporter.report([], { irregularFrom: marks[0].offset });
+  const combinations = variations.reduce((product, { values }) => product * values.length, 1);
+  const chunks: FoundChunk[] = [];
+  let [place, at] = [0, 0];
+  for (const size of sizes.filter((known) => known !== undefined)) {
+    while (at + 1 < marks.length && marks[at + 1].entries * combinations <= place) at++;
+    const { offset, lines, entries: before } = marks[at];
+    const range = { file, start: offset, end: ending!.offset, line: lines + 1, skip: place - before * combinations };
+    place += size.count;
+    if (reporter.knownAhead > 0) reporter.pass(size.count);
+    else if (chunks.push({ ...size, range }) === REPORT_CHUNKS) reporter.report(chunks.splice(0));
+  }
+  reporter.report(chunks, { lines: ending!.lines });
+}
+
+async function* entriesOf({ storage, plan }: BatchFolder, task: SurveyTask, reporter: Reporter): EntryStream {
+  const { stretch, restFrom } = task.source;
+  const source = { ...plan.input!.reading, onNotice: (notice: string) => void reporter.notices.push(notice) };
+  if (stretch.kind === "files") for (const file of stretch.files) yield* entriesOfFile(storage, file, source);
+  else if (stretch.kind === "lines") {
+    const { file } = stretch;
+    yield* entriesFromCut(storage, { file, start: restFrom!, end: file.size, line: task.linesBefore + 1 });
+  }
+}
+
+/** Each chunk is reported at once, so that it is solved while the reading goes on. What precedes an error counts. */
+async function copyInChunks(
+  folder: BatchFolder,
+  entries: EntryStream,
+  writer: string,
+  reporter: Reporter,
+): Promise<void> {
+  const { input, destination } = folder.plan;
+  const cutter = new JobCutter(input!, destination?.layout, MOST_COPIED_BYTES);
+  let held: Entry[] = [];
+  let written = 0;
+  const store = async (size: JobSize | undefined): Promise<void> => {
+    const fresh = held.slice(reporter.knownAhead);
+    reporter.pass(held.length - fresh.length);
+    held = [];
+    if (!size || fresh.length === 0) return;
+    const object = `input-${writer}-${written++}`;
+    await folder.writeChunk(object, fresh);
+    reporter.report([{ ...size, count: fresh.length, object }]);
+  };
+  try {
+    for await (const group of adjustEntries(entries, input!.overrides, input!.variations)) {
+      for (const entry of group) {
+        const size = cutter.add(entry);
+        if (size) await store(size);
+        held.push(entry);
+      }
+    }
+  } catch (error) {
+    if (hasCode(error, "unreadable_input", "too_large")) await store(cutter.end());
+    throw error;
+  }
+  await store(cutter.end());
+  reporter.report([], { lines: 0 });
+}

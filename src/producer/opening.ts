@@ -1,0 +1,163 @@
+// The first step of every submission: it makes the batch, or finds that the one of that id is the same.
+import { randomBytes, randomUUID } from "node:crypto";
+import { isDeepStrictEqual } from "node:util";
+import type { Layout } from "../formats/write/render.js";
+import { batchIdSchema, type BatchStatus, DEFAULT_PRIORITY, prioritySchema } from "../model/batch.js";
+import { SlackqError } from "../model/errors.js";
+import { persist, waitingFor } from "../shared/redis/persist.js";
+import { locationOf } from "../shared/storage/location.js";
+import type { Storage } from "../shared/storage/storage.js";
+import { BatchFolder, isOwnLocation, placeOf } from "../shared/store/batch-folder.js";
+import { deleteBatch } from "../shared/store/batches.js";
+import { requireSafeServer } from "../shared/store/inspect.js";
+import { type Destination, type InputPlan, isPartOrManifest, PART_FORMATS, type Plan } from "../shared/store/plan.js";
+import { openBatch } from "../shared/store/receiving.js";
+import { type BatchRecord, type BatchRef, statusOf } from "../shared/store/records.js";
+import { otherInput } from "../shared/store/refusals.js";
+import { checked } from "./checked.js";
+import type { Producer } from "./producer.js";
+
+export interface OpeningOptions {
+  id?: string;
+  priority?: number;
+  /** The fields that the instances' `varied` values name. */
+  varied?: string[];
+  /** Where workers write the results, and how. */
+  to?: { location: string } & Partial<Omit<Layout, "varied">>;
+  signal?: AbortSignal;
+  onNotice?: (message: string) => void;
+  /** The batch exists from now on. `created` is false if its id was already taken. */
+  onOpen?: (status: BatchStatus, created: boolean) => void;
+  /** The batch no longer needs its producer. */
+  onSealed?: () => void;
+}
+
+export interface OpenedBatch {
+  batch: BatchRef;
+  record: BatchRecord;
+  /** Only with storage. */
+  folder?: BatchFolder;
+}
+
+const randomName = (): string => randomBytes(9).toString("hex");
+
+/** A location that a user names for input or results. */
+export function usersLocation(text: string): string {
+  const location = locationOf(text);
+  if (isOwnLocation(location)) throw new SlackqError("location_not_allowed", `${location} is among slackq's own files`);
+  return location;
+}
+
+export function requireStorage({ home }: Storage): string {
+  if (home !== undefined) return home;
+  throw new SlackqError(
+    "usage",
+    "Input in place and a destination need --storage (SLACKQ_STORAGE), the same for this process and the workers.",
+  );
+}
+
+function destinationOf({ to, varied = [] }: OpeningOptions): Destination | undefined {
+  if (!to) return undefined;
+  const { location, format = "jsonl", jobs = false, summary = false, ...rest } = to;
+  if (!PART_FORMATS.some((known) => known === format)) {
+    throw new SlackqError("usage", `The format of parts is one of ${PART_FORMATS.join(", ")}`);
+  }
+  // Through JSON, as it will come back from Redis to be compared.
+  const layout = JSON.parse(JSON.stringify({ ...rest, format, jobs, summary, varied })) as Layout;
+  return { location: usersLocation(location), layout };
+}
+
+async function holdsParts(storage: Storage, location: string): Promise<boolean> {
+  if (typeof (await storage.stat(location)) === "object") {
+    throw new SlackqError("usage", `The destination ${location} is a file. Name a folder, which the parts go into.`);
+  }
+  for await (const { name } of storage.list(location)) if (isPartOrManifest(name)) return true;
+  return false;
+}
+
+export class Opening {
+  readonly destination: Destination | undefined;
+  readonly #producer: Producer;
+  readonly #options: OpeningOptions;
+  readonly #signal: AbortSignal;
+  readonly #batchId: string;
+  readonly #priority: number;
+  #holdsParts = false;
+
+  constructor(producer: Producer, options: OpeningOptions, signal: AbortSignal) {
+    this.#producer = producer;
+    this.#options = options;
+    this.#signal = signal;
+    this.#batchId = checked(batchIdSchema, options.id ?? randomUUID());
+    this.#priority = checked(prioritySchema, options.priority ?? DEFAULT_PRIORITY);
+    this.destination = destinationOf(options);
+    if (this.destination) requireStorage(producer.storage);
+  }
+
+  /** A Redis or a storage that does not answer now more likely has a wrong address than an outage, so this fails at once. */
+  async check(): Promise<void> {
+    const { link, settings, storage } = this.#producer;
+    await requireSafeServer(link, settings.allowEviction);
+    if (storage.home !== undefined) await storage.stat(storage.home);
+    if (this.destination) this.#holdsParts = await holdsParts(storage, this.destination.location);
+  }
+
+  async open(input?: InputPlan): Promise<OpenedBatch> {
+    const { link, settings, storage } = this.#producer;
+    const { destination } = this;
+    const [batchId, priority, uid] = [this.#batchId, this.#priority, randomName()];
+    const plan: Plan | undefined =
+      storage.home === undefined ? undefined : { storage: storage.home, destination, input };
+    const opening = {
+      batchId,
+      uid,
+      priority,
+      varied: JSON.stringify(this.#options.varied ?? []),
+      retentionMs: Math.round(settings.retentionSeconds * 1000),
+      abandonMs: Math.round(settings.abandonSeconds * 1000),
+      outageMs: Math.round(settings.outageSeconds * 1000),
+      plan: JSON.stringify(plan),
+      queueId: randomName(),
+      destination: destination?.location,
+      holdsParts: this.#holdsParts,
+    };
+    const { value: record } = await this.persist(() => openBatch(link, opening));
+    const created = record.uid === uid;
+
+    // A batch that exists keeps its own storage, or goes on without one.
+    const place = placeOf(record, record.uid);
+    if (record.varied !== opening.varied) throw otherInput(batchId, "it varies other fields");
+    if (place?.plan.input?.digest !== input?.digest)
+      throw otherInput(batchId, "its files, or how they are read, differ");
+    if (!isDeepStrictEqual(place?.plan.destination, destination))
+      throw otherInput(batchId, "its destination or format differs");
+    if (this.#options.priority !== undefined && priority !== record.priority) {
+      this.#options.onNotice?.(`The batch exists already, and keeps its priority of ${record.priority}.`);
+    }
+    const folder = place && new BatchFolder(storage, place);
+    if (folder) await this.#mark(folder, record, created);
+    this.#options.onOpen?.(statusOf(batchId, record), created);
+    return { batch: { batchId, uid: record.uid }, record, folder };
+  }
+
+  /** Waits out an outage of Redis or storage. */
+  persist<T>(operation: () => Promise<T>): Promise<T> {
+    return persist(operation, {
+      through: ["redis_unreachable", "storage_unreachable"],
+      patienceMs: this.#producer.settings.outageSeconds * 1000,
+      signal: this.#signal,
+      onTrouble: (error) => this.#options.onNotice?.(waitingFor(error)),
+    });
+  }
+
+  /** A storage that cannot be written to should leave no batch behind. */
+  async #mark(folder: BatchFolder, { uid, total, startedAt }: BatchRecord, created: boolean): Promise<void> {
+    const batchId = this.#batchId;
+    try {
+      await this.persist<unknown>(() => (total > 0 || startedAt > 0 ? folder.requireMarker() : folder.mark(batchId)));
+    } catch (error) {
+      if (created) await deleteBatch(this.#producer.link, { batchId, uid }).catch(() => {});
+      throw error;
+    }
+  }
+}

@@ -1,0 +1,118 @@
+// slackq's own objects lie in STORAGE/.slackq-batches/QUEUE/BATCH, where both names are random. So queues that share a
+// storage never sweep up each other's, and no user's text becomes a part of a path.
+import type { Entry } from "../../model/entry.js";
+import { hasCode, SlackqError } from "../../model/errors.js";
+import { decodeChunk, encodeChunkPieces } from "../codec/chunk.js";
+import { FORMAT_VERSION } from "../codec/format-version.js";
+import { blocksOfObject, type CountedBlock } from "../codec/results-object.js";
+import { childOf } from "../storage/location.js";
+import type { Storage, Upload } from "../storage/storage.js";
+import type { Plan } from "./plan.js";
+
+const OWN_FOLDER = ".slackq-batches";
+const MARKER = "batch.json";
+
+export const isRandomName = (name: string): boolean => /^[\da-f]{18}$/.test(name);
+export const isOwnLocation = (location: string): boolean => location.split(/[\\/]/).includes(OWN_FOLDER);
+
+export function queueFolder(storage: string, queueId: string): string {
+  if (!isRandomName(queueId)) throw new Error("Redis holds a queue id that slackq did not make");
+  return childOf(storage, OWN_FOLDER, queueId);
+}
+
+/** Names a batch's folder. It is plain data, so it can go to a thread. */
+export interface BatchPlace {
+  plan: Plan;
+  queueId: string;
+  uid: string;
+}
+
+/** Nothing, for a batch that lives in Redis alone. */
+export function placeOf({ plan, queueId }: { plan?: string; queueId?: string }, uid: string): BatchPlace | undefined {
+  return plan === undefined ? undefined : { plan: JSON.parse(plan) as Plan, queueId: queueId!, uid };
+}
+
+export class BatchFolder {
+  readonly storage: Storage;
+  readonly plan: Plan;
+  readonly #location: string;
+
+  constructor(storage: Storage, { plan, queueId, uid }: BatchPlace) {
+    if (!isRandomName(uid)) throw new Error("Redis holds a batch uid that slackq did not make");
+    this.storage = storage;
+    this.plan = plan;
+    this.#location = childOf(queueFolder(plan.storage, queueId), uid);
+  }
+
+  /** The producer leaves a marker, by which everyone else can tell that they see the same storage. */
+  async mark(batchId: string): Promise<void> {
+    await this.#write(MARKER, [Buffer.from(`${JSON.stringify({ format: FORMAT_VERSION, id: batchId })}\n`)]);
+  }
+
+  /** A folder that is not mounted looks just like an empty one, and results that were written to it would be lost. */
+  async requireMarker(): Promise<void> {
+    const { storage, plan } = this;
+    const marker = await storage.stat(this.#at(MARKER)).catch((error: unknown) => {
+      if (!hasCode(error, "location_not_allowed")) throw error;
+      const own = storage.home === undefined ? "has no --storage" : `has --storage ${storage.home}`;
+      const message = `The batch is kept in ${plan.storage}, but this process ${own}. Give it --storage ${plan.storage}.`;
+      throw new SlackqError("location_not_allowed", message);
+    });
+    if (marker) return;
+    throw new SlackqError(
+      "storage_refused",
+      `The batch's files are not in ${plan.storage}, as this process sees it. Every machine must have the same ` +
+        "shared folder at that path, or reach the same bucket.",
+    );
+  }
+
+  writeChunk(name: string, entries: Entry[]): Promise<number> {
+    return this.#write(name, encodeChunkPieces(entries));
+  }
+
+  async readChunk(name: string): Promise<Entry[]> {
+    const blocks: Buffer[] = [];
+    for await (const block of this.storage.read(this.#at(name))) blocks.push(block);
+    return decodeChunk(Buffer.concat(blocks));
+  }
+
+  createResults(name: string): Promise<Upload<number>> {
+    return this.storage.create(this.#at(name));
+  }
+
+  /** `first` and `count` are the chunk's. */
+  async *readResults(
+    name: string,
+    { first, count }: { first: number; count: number },
+  ): AsyncGenerator<CountedBlock, void> {
+    let next = first;
+    try {
+      for await (const block of blocksOfObject(this.storage.read(this.#at(name)), first)) {
+        next += block.count;
+        yield block;
+      }
+    } catch (error) {
+      if (!hasCode(error, "input_changed")) throw error;
+      await this.requireMarker();
+    }
+    if (next === first + count) return;
+    const message = `The results from index ${next} on are missing from ${this.#at(name)}. Restore it, or submit again.`;
+    throw new SlackqError("storage_refused", message);
+  }
+
+  remove(): Promise<void> {
+    return this.storage.removeFolder(this.#location);
+  }
+
+  /** Names come from Redis, so none may lead out of the folder. */
+  #at(name: string): string {
+    if (!/^\w[\w.-]*$/.test(name)) throw new Error("Redis holds an object's name that slackq did not make");
+    return childOf(this.#location, name);
+  }
+
+  async #write(name: string, pieces: Uint8Array[]): Promise<number> {
+    const upload = await this.storage.create(this.#at(name));
+    for (const piece of pieces) await upload.write(piece);
+    return upload.finish();
+  }
+}

@@ -1,0 +1,35 @@
+-- Notes that a worker has the task, and tells it what to do. False if the job is obsolete.
+-- Takes: batchId, uid, first (the task), jobId, token
+local call = require('call')
+local chunks = require('chunks')
+local records = require('records')
+local sources = require('sources')
+local tickets = require('tickets')
+
+local args, now = call.args, call.now
+
+local batch, ticket = tickets.delivered()
+if not ticket then return call.reply(false) end
+if ticket.token ~= args.token then
+  ticket.token, ticket.deliveries = args.token, ticket.deliveries + 1
+  redis.call('HSET', batch.keys.tickets, args.first, cjson.encode(ticket))
+end
+if batch.startedAt == 0 then
+  batch.startedAt = now
+  records.save(batch)
+  records.announce(batch.id)
+end
+
+local claim = { deliveries = ticket.deliveries, plan = batch.plan, queueId = batch.queueId }
+if args.first == 'manifest' then
+  batch.finishedAt, batch.expiresAt = now, now + batch.retentionMs
+  claim.kind, claim.finalRecord = 'manifest', batch
+elseif type(args.first) == 'string' then
+  claim.kind, claim.source = 'survey', sources.read(batch, sources.numberOf(args.first))
+  claim.linesBefore = batch.linesBefore
+else
+  claim.kind, claim.chunk, claim.round = 'chunk', chunks.holding(batch, args.first), chunks.roundOf(batch, args.first)
+  claim.waitedMs = now - chunks.queuedAt(batch, claim.chunk)
+  return call.reply(claim, claim.round > 0 and redis.call('HGET', batch.keys.results, args.first) or '')
+end
+return call.reply(claim)

@@ -1,0 +1,98 @@
+import { hasCode } from "../model/errors.js";
+import { persist, REDIS_TROUBLES } from "../shared/redis/persist.js";
+import { BatchFolder, placeOf } from "../shared/store/batch-folder.js";
+import { type Claim, claimTask, type Delivery, findUnwanted } from "../shared/store/delivery.js";
+import { listOf } from "../shared/store/script.js";
+import { repeat, type Scope, scopeWithin } from "../shared/waiting.js";
+import { sweepAfter } from "./sweep.js";
+import { runChunkInRedis, runChunkInStorage } from "./tasks/chunk.js";
+import { runManifest } from "./tasks/manifest.js";
+import { runSurvey } from "./tasks/survey.js";
+import { type Task, UNWANTED, type WorkerParts } from "./tasks/task.js";
+
+/** A cancel or delete stops a running solve within about this long. */
+const CANCEL_POLL_MS = 250;
+
+/** Takes each delivery from its claim to its commit. */
+export class TaskProcessor {
+  readonly #parts: WorkerParts;
+  readonly #inThreads = new Map<Delivery, Scope>();
+  #stopAsking: (() => void) | undefined;
+
+  constructor(parts: WorkerParts) {
+    this.#parts = parts;
+  }
+
+  /** Tasks that are in the pool now. */
+  get solving(): number {
+    return this.#inThreads.size;
+  }
+
+  /** Resolves when this delivery has nothing left to do. It waits out Redis's troubles until `signal` aborts. */
+  async process(delivered: Delivery, signal: AbortSignal): Promise<void> {
+    const { link, log } = this.#parts;
+    const where = { batchId: delivered.batchId, chunk: delivered.first };
+    const patiently = <T>(operation: () => Promise<T>): Promise<T> =>
+      persist(operation, {
+        through: REDIS_TROUBLES,
+        signal,
+        onTrouble: ({ code, message }) => log.warn({ ...where, code }, message),
+      });
+
+    const { value: claim, blobs } = await patiently(() => claimTask(link, delivered));
+    if (!claim) return;
+    if (claim.deliveries > 1)
+      log.warn({ ...where, deliveries: claim.deliveries }, "Resuming a chunk that a worker lost");
+    const delivery = { ...delivered, round: claim.kind === "chunk" ? claim.round : undefined };
+    const whileWanted: Task["whileWanted"] = (work) => {
+      if (claim.kind === "chunk") log.debug({ ...where, instances: claim.chunk.count }, "Solving a chunk");
+      return this.#whileWanted(delivery, signal, work);
+    };
+    try {
+      await this.#run({ ...this.#parts, delivery, where, patiently, whileWanted }, claim, blobs[0]);
+    } catch (error) {
+      if (error !== UNWANTED && !hasCode(error, "unknown_batch")) throw error;
+      log.info(where, "Dropped a chunk: it was cancelled, deleted or finished elsewhere");
+      const place = placeOf(claim, delivery.uid);
+      if (place) await sweepAfter(this.#parts, place).catch(() => {});
+    }
+  }
+
+  async #run(task: Task, claim: Claim, earlier: Buffer): Promise<void> {
+    const place = placeOf(claim, task.delivery.uid);
+    if (place) await new BatchFolder(task.storage, place).requireMarker();
+    if (claim.kind === "survey") return runSurvey(task, claim, place!);
+    if (claim.kind === "manifest") return runManifest(task, claim, place!.plan.destination!);
+    task.metrics.claimed(claim);
+    return place ? runChunkInStorage(task, claim, earlier, place) : runChunkInRedis(task, claim, earlier);
+  }
+
+  /** One question covers all of this worker's tasks, so that Redis's load does not grow with its threads. */
+  async #whileWanted<T>(
+    delivery: Delivery,
+    signal: AbortSignal,
+    work: (signal: AbortSignal) => Promise<T>,
+  ): Promise<T> {
+    const scope = scopeWithin(signal);
+    this.#inThreads.set(delivery, scope);
+    // Without an answer the work goes on, and its commit decides.
+    this.#stopAsking ??= repeat(
+      CANCEL_POLL_MS,
+      () => this.#abortUnwanted(),
+      () => {},
+    );
+    try {
+      return await work(scope.signal);
+    } finally {
+      scope.release();
+      this.#inThreads.delete(delivery);
+      if (this.#inThreads.size === 0) this.#stopAsking = void this.#stopAsking?.();
+    }
+  }
+
+  async #abortUnwanted(): Promise<void> {
+    const { value } = await findUnwanted(this.#parts.link, { deliveries: [...this.#inThreads.keys()] });
+    const tokens = new Set(listOf(value));
+    for (const [{ token }, scope] of this.#inThreads) if (tokens.has(token)) scope.abort(UNWANTED);
+  }
+}

@@ -1,0 +1,112 @@
+// Solves a chunk and commits its results, whether they go to Redis or to storage.
+import { randomBytes } from "node:crypto";
+import type { EntryStream } from "../../model/entry.js";
+import { hasCode } from "../../model/errors.js";
+import type { ResultError } from "../../model/result.js";
+import { type SolvedStored, solveStored } from "../../pool/in-place/solve-stored.js";
+import { entriesOfChunk } from "../../pool/in-place/stored-input.js";
+import { type SolveEntries, solveFailed } from "../../pool/rounds.js";
+import { failedChunk, type SolvedChunk, type Tally } from "../../pool/solved-chunk.js";
+import { blankEntries, decodeChunk, encodeChunk } from "../../shared/codec/chunk.js";
+import { BatchFolder, type BatchPlace } from "../../shared/store/batch-folder.js";
+import { readInput } from "../../shared/store/chunk-bytes.js";
+import { type ChunkClaim, commitChunk } from "../../shared/store/delivery.js";
+import { resultsKey } from "../../shared/store/keys.js";
+import type { StoredResults } from "../../shared/store/plan.js";
+import type { RedisChunk, StoredChunk } from "../../shared/store/records.js";
+import type { PlainWrite } from "../../shared/store/script.js";
+import { publishIfWanted } from "./publish.js";
+import type { Task } from "./task.js";
+
+const failing =
+  (error: ResultError): SolveEntries =>
+  (entries) =>
+    failedChunk(entries, error);
+
+/** The last resort, for a chunk that takes down a worker's whole machine or container each time. */
+const givingUp = (maxDeliveries: number): SolveEntries =>
+  failing({
+    code: "worker_lost",
+    message: `Its worker was lost in each of ${maxDeliveries} deliveries (--max-deliveries). Check the workers' memory and retry.`,
+  });
+
+async function commit(task: Task, tally: Tally, results: Uint8Array | PlainWrite): Promise<void> {
+  const { link, jobs, metrics, log, delivery, where } = task;
+  const { counts, solveMs } = tally;
+  const { value } = await task.patiently(() => commitChunk(link, { ...delivery, counts, solveMs }, results));
+  if (!value.committed) {
+    metrics.discarded();
+    return log.info(where, "Discarded a chunk's results: it was cancelled, deleted or finished elsewhere");
+  }
+  metrics.committed(tally);
+  if (counts.failed > 0) log.warn({ ...where, counts, solveMs }, "Committed a chunk with failed instances");
+  else log.debug({ ...where, counts, solveMs }, "Committed a chunk");
+  await jobs.add(value.tickets);
+}
+
+/** `earlier` is what the round before committed, or empty. */
+export async function runChunkInRedis(task: Task, claim: ChunkClaim, earlier: Buffer): Promise<void> {
+  const { link, pool, delivery, maxDeliveries } = task;
+  const chunk = claim.chunk as RedisChunk;
+  const input = await task.patiently(() => readInput(link, delivery, chunk));
+  const solveWith = async (solve: SolveEntries): Promise<SolvedChunk> => {
+    const entries = input ? decodeChunk(input) : blankEntries(chunk.count);
+    return earlier.length > 0 ? solveFailed(entries, earlier, solve) : solve(entries);
+  };
+
+  const solved = await task.whileWanted((signal) => {
+    // Input is freed only with the need for it, and then the commit is refused. If that goes through, Redis evicted it.
+    const message =
+      "Redis no longer holds the instance, as happens when it evicts keys. Submit it again in a new batch.";
+    if (!input) return solveWith(failing({ code: "input_lost", message }));
+    if (claim.deliveries > maxDeliveries) return solveWith(givingUp(maxDeliveries));
+    // A chunk that has outlived a worker may be what killed it, so from then on it runs in a child process.
+    const solve = (bytes: Uint8Array): Promise<SolvedChunk> => pool.solve(bytes, signal, claim.deliveries > 1);
+    return earlier.length > 0 ? solveWith((entries) => solve(encodeChunk(entries))) : solve(input);
+  });
+  // A first round cannot overwrite anything, so its bytes need not pass through the script.
+  const key = resultsKey(link.settings.prefix, delivery.batchId);
+  const write = { command: "hsetnx", key, field: `${chunk.first}`, bytes: solved.packed } as const;
+  await commit(task, solved, claim.round === 0 ? write : solved.packed);
+}
+
+export async function runChunkInStorage(
+  task: Task,
+  claim: ChunkClaim,
+  earlier: Buffer,
+  place: BatchPlace,
+): Promise<void> {
+  const { pool, storage, maxDeliveries } = task;
+  const chunk = claim.chunk as StoredChunk;
+  const folder = new BatchFolder(storage, place);
+  const stored = {
+    chunk,
+    results: `results-${chunk.first}-${randomBytes(6).toString("hex")}`,
+    earlier: earlier.length > 0 ? (JSON.parse(earlier.toString()) as StoredResults).object : undefined,
+  };
+  async function* blanks(): EntryStream {
+    yield blankEntries(chunk.count);
+  }
+
+  const solve = async (signal: AbortSignal): Promise<SolvedStored> => {
+    try {
+      if (claim.deliveries > maxDeliveries)
+        return await solveStored(folder, stored, entriesOfChunk(folder, chunk), givingUp(maxDeliveries));
+      // These chunks are long, and slow to solve in a child process. So one lost worker does not yet make a suspect.
+      return await pool.solveStored(folder, place, stored, signal, claim.deliveries > 2);
+    } catch (error) {
+      if (!hasCode(error, "input_changed", "unreadable_input")) throw error;
+      // A storage that is away looks as if the input had vanished.
+      await folder.requireMarker();
+      return solveStored(folder, stored, blanks(), failing({ code: "input_lost", message: error.message }));
+    }
+  };
+
+  for (;;) {
+    const { part, ...tally } = await task.whileWanted(solve);
+    await folder.requireMarker();
+    if (part && !(await publishIfWanted(task, part))) continue;
+    const results: StoredResults = { object: stored.results, partSize: part?.size };
+    return commit(task, tally, Buffer.from(JSON.stringify(results)));
+  }
+}
