@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { parseColumns } from "../formats/read/table/titles.js";
 import { parseVariations } from "../formats/read/vary.js";
 import type { BatchStatus } from "../model/batch.js";
 import type { Overrides } from "../model/entry.js";
@@ -130,10 +131,14 @@ function adjustmentsOf({
   effort,
   vary = {},
   encoding,
-  columns,
+  columns = {},
 }: InPlaceOptions): Adjustments {
   const variations = parseVariations(Object.entries(vary).map(([path, values]) => `${path}=${String(values)}`));
-  return { reading: { charset: encoding, columns }, overrides: { method, clock, interleave, effort }, variations };
+  return {
+    reading: { charset: encoding, columns: parseColumns(Object.entries(columns).map((pair) => pair.join("="))) },
+    overrides: { method, clock, interleave, effort },
+    variations,
+  };
 }
 
 /** Gives a client at once; it connects when it is first used. */

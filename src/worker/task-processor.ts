@@ -86,7 +86,10 @@ export class TaskProcessor {
     } finally {
       scope.release();
       this.#inThreads.delete(delivery);
-      if (this.#inThreads.size === 0) this.#stopAsking = void this.#stopAsking?.();
+      if (this.#inThreads.size === 0) {
+        this.#stopAsking?.();
+        this.#stopAsking = undefined;
+      }
     }
   }
 

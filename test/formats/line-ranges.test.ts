@@ -47,7 +47,7 @@ async function outcome(entries: AsyncIterable<Entry[]>, linesBefore = 0) {
   const found: string[] = [];
   try {
     for await (const group of entries)
-      found.push(...group.map((entry) => `${entry.line! + linesBefore} ${entry.text}`));
+      found.push(...group.map((entry) => `${entry.line! + linesBefore} ${entry.text.toString()}`));
   } catch (error) {
     found.push(String(error));
   }

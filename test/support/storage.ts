@@ -17,7 +17,7 @@ export async function useStoredQueue(given?: TestRedis) {
     client: useClient(redis, { storage: root }),
     run: (...args: string[]) => slackq(args, "", env),
     worker: (flags: string[] = [], more = {}) => useWorker(redis, flags, { ...env, ...more }),
-    put(name: string, content: string | Uint8Array) {
+    put: (name: string, content: string | Uint8Array) => {
       mkdirSync(dirname(join(root, name)), { recursive: true });
       writeFileSync(join(root, name), content);
       return join(root, name);

@@ -32,14 +32,14 @@ Examples:
 
 const shellWord = (text: string): string => (/^[\w.:/-]+$/.test(text) ? text : `'${text.replaceAll("'", `'\\''`)}'`);
 
-function checkOutputOptions({ to, wait, output, format, jobs, summary }: Options): void {
+function checkOutputOptions({ to, wait, output, format, jobs, summary, locale }: Options): void {
   if (to !== undefined && output !== undefined) {
     throw new SlackqError("usage", "With --to the workers write the results, so leave out --output");
   }
-  if (to === undefined && !wait && (output ?? format ?? jobs ?? summary)) {
+  if (to === undefined && !wait && (output ?? format ?? jobs ?? summary ?? locale)) {
     throw new SlackqError(
       "usage",
-      "--output, --format, --jobs and --summary are for results, so they need --wait or --to",
+      "--output, --format, --jobs, --summary and --locale are for results, so they need --wait or --to",
     );
   }
 }

@@ -34,7 +34,7 @@ export function withInput(command: Command): Command {
   return command
     .argument(
       "<file...>",
-      "instances as JSON, JSON Lines, CSV, TSV or xlsx, gzipped or not; a folder; - for standard input",
+      "instances as JSON, JSON Lines, CSV, TSV, xlsx or Parquet, gzipped or not; a folder; - for standard input",
     )
     .addOption(new Option("--method <method>", "replace every instance's method").choices(METHODS))
     .addOption(new Option("--clock <clock>", "replace every instance's clock").choices(CLOCKS))

@@ -24,7 +24,8 @@ export async function resolveInputs(paths: string[]): Promise<string[]> {
     const before = files.length;
     if (path === "-") files.push(path);
     else await collect(path, files, new Set(), true);
-    if (files.length === before) throw unreadable(path, "the folder holds no .json, .jsonl, .csv, .tsv or .xlsx file");
+    if (files.length === before)
+      throw unreadable(path, "the folder holds no .json, .jsonl, .csv, .tsv, .xlsx or .parquet file");
   }
   return files;
 }

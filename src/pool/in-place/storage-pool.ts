@@ -79,7 +79,8 @@ export class StoragePool extends SolverPool {
         if (report === null) break;
         await onReport(report as SurveyReport);
       }
-      return void valueOf(await running);
+      valueOf(await running);
+      return undefined;
     } catch (error) {
       signal.throwIfAborted();
       if (error instanceof SlackqError || !failed.signal.aborted) throw error;

@@ -1,7 +1,9 @@
 // Reads input that lies in storage: the user's own files, and the chunks in a batch's folder.
+import { formatOfName, isParquet, PARQUET_MARK_BYTES } from "../../formats/read/detect.js";
 import { type Source, readEntries } from "../../formats/read/entries.js";
 import { splittingFrom } from "../../formats/read/json/line-ranges.js";
 import { splitJson } from "../../formats/read/json/split.js";
+import type { RandomAccess } from "../../formats/read/parquet/read-parquet.js";
 import { adjustEntries } from "../../formats/read/vary.js";
 import type { EntryStream } from "../../model/entry.js";
 import { SlackqError } from "../../model/errors.js";
@@ -14,8 +16,32 @@ export function bytesOf(storage: Storage, file: InputFile, start = 0, end = file
   return storage.read(file.location, { start, end, version: file.version });
 }
 
-export function entriesOfFile(storage: Storage, file: InputFile, source: Source): EntryStream {
-  return readEntries(bytesOf(storage, file), { ...source, file: file.label });
+export async function bufferOf(storage: Storage, file: InputFile, start: number, end: number): Promise<Buffer> {
+  const blocks: Buffer[] = [];
+  for await (const block of bytesOf(storage, file, start, Math.min(end, file.size))) blocks.push(block);
+  return Buffer.concat(blocks);
+}
+
+export function randomAccess(storage: Storage, file: InputFile): RandomAccess {
+  return { size: file.size, read: (start, end) => bufferOf(storage, file, start, end) };
+}
+
+export async function* entriesOfParquet(
+  storage: Storage,
+  file: InputFile,
+  source: Source,
+  groups?: [number, number],
+): EntryStream {
+  const { readParquet } = await import("../../formats/read/parquet/read-parquet.js");
+  yield* readParquet(randomAccess(storage, file), { ...source, file: file.label }, groups);
+}
+
+export async function* entriesOfFile(storage: Storage, file: InputFile, source: Source): EntryStream {
+  // As a stream, a Parquet file would first have to be copied to this machine.
+  const isNamedParquet = formatOfName(file.label) === "parquet";
+  if (isNamedParquet && isParquet(await bufferOf(storage, file, 0, PARQUET_MARK_BYTES)))
+    yield* entriesOfParquet(storage, file, source);
+  else yield* readEntries(bytesOf(storage, file), { ...source, file: file.label });
 }
 
 /** The JSON values from a cut between lines on. */

@@ -1,4 +1,5 @@
 // A survey reads one source of a batch in place, and finds the chunks in it.
+import { mayBeRecord } from "../../formats/read/entries.js";
 import { RangeSplitter } from "../../formats/read/json/line-ranges.js";
 import { adjustEntries } from "../../formats/read/vary.js";
 import type { Entry, EntryStream } from "../../model/entry.js";
@@ -8,7 +9,7 @@ import type { BatchFolder } from "../../shared/store/batch-folder.js";
 import type { SurveyClaim, SurveyReport } from "../../shared/store/delivery.js";
 import type { Ending, FoundChunk, InputFile, Stretch } from "../../shared/store/plan.js";
 import { JobCutter, type JobSize } from "./job-size.js";
-import { bytesOf, entriesFromCut, entriesOfFile } from "./stored-input.js";
+import { bytesOf, entriesFromCut, entriesOfFile, entriesOfParquet } from "./stored-input.js";
 
 /** One report is one script, which must stay short. */
 const REPORT_CHUNKS = 200;
@@ -84,11 +85,15 @@ async function countRange(
   const { file, textStart, start, end } = stretch;
   const { input, destination } = folder.plan;
   const { overrides, variations } = input!;
-  const splitter = new RangeSplitter({ file: file.label, isFirst: start === textStart, start, end });
+  let isFileStart = start === textStart;
+  const splitter = new RangeSplitter({ file: file.label, isFirst: isFileStart, start, end });
   const entries = splitter.split(readOn(folder.storage, file, splitter.readFrom, end));
   const cutter = new JobCutter(input!, destination?.layout);
   const sizes: (JobSize | undefined)[] = [];
   for await (const group of adjustEntries(entries, overrides, variations)) {
+    // The records of a table make sense only together.
+    if (isFileStart && group.length > 0 && mayBeRecord(group[0])) return reporter.report([], { irregularFrom: start });
+    isFileStart &&= group.length === 0;
     for (const entry of group) {
       const size = cutter.add(entry);
       if (size) sizes.push(size);
@@ -116,7 +121,10 @@ async function* entriesOf({ storage, plan }: BatchFolder, task: SurveyTask, repo
   const { stretch, restFrom } = task.source;
   const source = { ...plan.input!.reading, onNotice: (notice: string) => void reporter.notices.push(notice) };
   if (stretch.kind === "files") for (const file of stretch.files) yield* entriesOfFile(storage, file, source);
-  else if (stretch.kind === "lines") {
+  else if (stretch.kind === "rowGroups")
+    yield* entriesOfParquet(storage, stretch.file, source, [stretch.from, stretch.to]);
+  else if (restFrom === stretch.textStart) yield* entriesOfFile(storage, stretch.file, source);
+  else {
     const { file } = stretch;
     yield* entriesFromCut(storage, { file, start: restFrom!, end: file.size, line: task.linesBefore + 1 });
   }

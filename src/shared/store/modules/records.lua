@@ -59,7 +59,7 @@ function records.clear(batch, name)
   redis.call('HDEL', batch.keys.record, name)
 end
 
-local MOST_NOTICES = 100
+local MOST_NOTICES = 51
 
 function records.addNotices(batch, notices)
   if #notices == 0 then return end
