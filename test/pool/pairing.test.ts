@@ -121,3 +121,21 @@ describe("schedules as CSV", () => {
     expect(await outcome([instance], ["agent;job;resource", ...mixed])).toEqual(["- malformed", "0 missing_result"]);
   });
 });
+
+test("threads give the verdicts that one thread gives, and its errors", async () => {
+  const given = Array.from({ length: 700 }, (_, at) => ({ ...small(`i${at}`), kappa: 1 + at / 700 }));
+  const claims: unknown[] = given.map(solveAt);
+  claims.splice(650, 1, { ...(claims[650] as object), cost: 1 });
+  claims.splice(430, 1, '{"index":430,');
+  claims.splice(300, 0, claims[10]);
+  const lines = await outcome(given, claims, { threads: 2 });
+  expect(lines.filter((line) => !line.endsWith("ok"))).toEqual([
+    "- surplus_result",
+    "- malformed",
+    "650 misreported",
+    "430 missing_result",
+  ]);
+  expect(lines).toEqual(await outcome(given, claims));
+  const late = [...Array(300).fill("{}x"), ...claims];
+  await expect(outcome(given, late, { threads: 2, tolerance: 5 })).rejects.toMatchObject({ code: "usage" });
+});

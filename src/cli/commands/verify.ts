@@ -6,6 +6,7 @@ import { CLOCKS, METHODS } from "../../model/choices.js";
 import { SlackqError } from "../../model/errors.js";
 import { type InputOptions, varyOption } from "../options/input.js";
 import { Output, type OutputOptions, withOutput } from "../options/output.js";
+import { settingsOf, withSettings } from "../options/settings.js";
 import { asNumber } from "../options/values.js";
 
 interface Options extends InputOptions, OutputOptions {
@@ -34,10 +35,16 @@ export function verifyCommand(): Command {
     .addOption(varyOption("values that the results must cover, as given to solve"))
     .option("--encoding <name>", "encoding of the instances, if not UTF-8 or Windows-1252 and without a mark")
     .addHelpText("after", EXAMPLES);
-  return withOutput(command).action(verifyFiles);
+  return withSettings(withOutput(command), ["threads"]).action(verifyFiles);
 }
 
-async function verifyFiles(instancesPath: string, resultsPath: string, options: Options): Promise<void> {
+async function verifyFiles(
+  instancesPath: string,
+  resultsPath: string,
+  options: Options,
+  command: Command,
+): Promise<void> {
+  const { threads } = settingsOf(command);
   if (instancesPath === "-" && resultsPath === "-") {
     throw new SlackqError("usage", "Standard input can hold the instances or the results, but not both");
   }
@@ -47,18 +54,18 @@ async function verifyFiles(instancesPath: string, resultsPath: string, options: 
   if (resultsFile !== resultsPath)
     throw new SlackqError("usage", `The results must be one file, but ${resultsPath} is a folder`);
   const output = await Output.of(options, [...instanceFiles, resultsFile]);
-  const { readResults } = await import("../../formats/read/results.js");
+  const { splitResults } = await import("../../formats/read/results.js");
   const { printVerdicts } = await import("../print-verdicts.js");
   const { verifyAll } = await import("../../pool/verify/verify-all.js");
 
   const { method, clock, tolerance, encoding } = options;
   const verdicts = verifyAll(
     readInputs(instanceFiles, { charset: encoding }),
-    readResults(openInput(resultsFile), labelOf(resultsFile), {
+    splitResults(openInput(resultsFile), labelOf(resultsFile), {
       tables: true,
       path: resultsFile === "-" ? undefined : resultsFile,
     }),
-    { overrides: { method, clock }, variations, tolerance },
+    { overrides: { method, clock }, variations, tolerance, threads },
   );
   await printVerdicts(verdicts, output);
 }

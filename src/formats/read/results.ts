@@ -1,4 +1,5 @@
 import { constants } from "node:buffer";
+import type { Entry } from "../../model/entry.js";
 import type { ResultError } from "../../model/result.js";
 import { unpacked, unreadable } from "./bytes.js";
 import { formatOfName, isParquet, isWorkbook, PARQUET_MARK_BYTES, sniffText } from "./detect.js";
@@ -17,11 +18,22 @@ export interface ResultSource {
 }
 
 /** Reads a file of results, ours or another tool's. The values are not validated. */
-export async function* readResults(
+export async function* readResults(...source: Parameters<typeof splitResults>): AsyncIterable<ReadResult> {
+  for await (const result of splitResults(...source)) yield parseResult(result);
+}
+
+export function parseResult(result: ReadResult | Entry): ReadResult {
+  if (!("text" in result)) return result;
+  const parsed = result.error ? { error: result.error } : parseJson(result);
+  return "error" in parsed ? { error: locate(parsed.error, result) } : { value: parsed.value, line: result.line };
+}
+
+/** As `readResults`, but JSON stays text, for other threads to parse. */
+export async function* splitResults(
   source: AsyncIterable<Uint8Array>,
   file?: string,
   { tables, path }: ResultSource = {},
-): AsyncIterable<ReadResult> {
+): AsyncIterable<ReadResult | Entry> {
   const tableReaders = async (): Promise<typeof import("./result-table/formats.js")> => {
     if (tables) return import("./result-table/formats.js");
     throw unreadable(file, "it is not JSON. Write the results with --format jsonl");
@@ -37,12 +49,7 @@ export async function* readResults(
     if ((await sniffText(text, format, file)) === "table")
       return yield* (await tableReaders()).resultsInCsv(text, file);
     const maxBytes = constants.MAX_STRING_LENGTH;
-    for await (const entries of splitJson(text, { file, lines: format === "jsonl", maxBytes })) {
-      for (const entry of entries) {
-        const parsed = entry.error ? { error: entry.error } : parseJson(entry);
-        yield "error" in parsed ? { error: locate(parsed.error, entry) } : { value: parsed.value, line: entry.line };
-      }
-    }
+    for await (const entries of splitJson(text, { file, lines: format === "jsonl", maxBytes })) yield* entries;
   } finally {
     await bytes.close();
   }

@@ -2,6 +2,9 @@ import type { Entry, EntryStream } from "../../model/entry.js";
 import { plainNumber } from "../../model/fields.js";
 import type { Varied } from "../../model/result.js";
 import { identityOf } from "../../formats/read/identity.js";
+import { readDraft } from "../../formats/read/json/plain/read-plain.js";
+
+const SHORT_INSTANCE_BYTES = 4096;
 
 /** An instance, and which results it has been given. */
 export interface Slot {
@@ -15,7 +18,7 @@ export interface Slot {
 /** What a result says about where it belongs. */
 export interface Address {
   index?: number;
-  id?: unknown;
+  id?: string | number;
   varied?: Varied;
 }
 
@@ -31,6 +34,11 @@ function looseKeyOf(id: unknown): string | undefined {
   if (key === undefined || /^(true|false)$/i.test(key)) return key?.toLowerCase();
   const number = plainNumber(key.replace(",", "."));
   return number !== undefined && Number.isFinite(number) ? number.toPrecision(15) : key;
+}
+
+/** Reading a short instance whole by the fast way takes a fifth of the time of the search for its id. */
+function idOf(entry: Entry): Slot["id"] {
+  return ((entry.text.length < SHORT_INSTANCE_BYTES && readDraft(entry.text)) || identityOf(entry)).id;
 }
 
 function combinationOf(varied: Varied | undefined): string {
@@ -133,7 +141,7 @@ export class Pairing {
     const next = await this.source.next();
     if (next.done) return false;
     for (const entry of next.value) {
-      const slot: Slot = { place: this.instances++, entry, id: identityOf(entry).id, taken: new Set() };
+      const slot: Slot = { place: this.instances++, entry, id: idOf(entry), taken: new Set() };
       this.byPlace.set(slot.place, slot);
       const key = looseKeyOf(slot.id);
       if (key !== undefined) this.byId.set(key, (this.byId.get(key) ?? new Set<Slot>()).add(slot));

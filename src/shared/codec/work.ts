@@ -6,22 +6,40 @@ const [OPEN, CLOSE, COMMA] = Buffer.from("[],");
 
 /** Beyond this the scan would hold up the event loop, and the limit on jobs is a close enough bound. */
 const SCAN_BYTES = 4 * 1024 * 1024;
+const STEPS_PER_SEARCH = 32;
 
 /**
  * Both agents' jobs, from an instance's text and without parsing it: the items of its outermost arrays.
  * Names and position factors count too, so the estimate is high by up to three times.
  */
 export function estimateJobs(text: Buffer): number {
-  if (text.length > SCAN_BYTES) return 2 * MAX_LIST_JOBS;
   let items = 0;
   let depth = 0;
-  for (let at = 0; at < text.length; at++) {
+  for (let at = 0, steps = 0; at < text.length && items < 2 * MAX_LIST_JOBS; at++) {
+    if (++steps > SCAN_BYTES) return 2 * MAX_LIST_JOBS;
     const byte = text[at];
     if (byte === COMMA) items += depth === 1 ? 1 : 0;
-    else if (byte === OPEN) items += ++depth === 1 ? 1 : 0;
     else if (byte === CLOSE && depth > 0) depth--;
+    else if (byte === OPEN && depth === 0) items += ++depth;
+    else if (byte === OPEN) {
+      // A matrix's row is passed in one search.
+      at = text.indexOf(CLOSE, at) >>> 0;
+      steps += STEPS_PER_SEARCH;
+    }
   }
-  return Math.min(items, 2 * MAX_LIST_JOBS);
+  return items;
+}
+
+/** An interleaved search takes far longer than its text suggests, so it counts as further bytes: 50 ms are 512 kB. */
+const BYTES_PER_SEARCH_MS = (512 * 1024) / 50;
+/** A job of a sweep's further value. So the results of one text come to at most 3.7 MB in a chunk of 512 kB. */
+const BYTES_PER_REPEATED_JOB = 4;
+
+/** What solving an entry costs, in bytes of ordinary text. After one with the same text, that text is parsed already. */
+export function workOf(entry: Entry, previous?: Entry): number {
+  const { text } = entry;
+  const bytes = previous?.text === text ? BYTES_PER_REPEATED_JOB * estimateJobs(text) : text.length;
+  return bytes + Math.round(BYTES_PER_SEARCH_MS * searchMs(entry));
 }
 
 const INTERLEAVE = Buffer.from("interleave");

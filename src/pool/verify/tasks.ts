@@ -1,0 +1,107 @@
+// The two steps of verifying that any thread can take. Between them, one thread pairs results with instances in order.
+import { parseEntry } from "../../formats/read/parse-entry.js";
+import { parseResult, type ReadResult } from "../../formats/read/results.js";
+import { VARIABLE_FIELDS } from "../../formats/read/vary.js";
+import type { Verdict } from "../../formats/write/verdicts.js";
+import { describeError } from "../../formats/write/wording.js";
+import type { Entry, Overrides } from "../../model/entry.js";
+import { isRecord, quoted } from "../../model/fields.js";
+import type { Instance } from "../../model/instance.js";
+import type { Varied } from "../../model/result.js";
+import { decodeChunk, encodeChunk } from "../../shared/codec/chunk.js";
+import { type Verification, verify, type VerifyOptions } from "../../solver/verify/verify.js";
+import type { Address } from "./pairing.js";
+import { passingTolerance } from "./rounding.js";
+
+export interface JudgeOptions extends VerifyOptions {
+  /** What every result must have used. Without them, a result's own method and clock apply. */
+  overrides: Overrides;
+}
+
+/** Results of one file on their way to a thread: a chunk of texts, or what a table's reader gave. */
+export type Parcel = Uint8Array | ReadResult[];
+
+export type Label = { line: number | undefined } & ({ address: Address } | { fault: string });
+
+export interface JudgeTask {
+  results: Parcel;
+  /** A chunk with each result's instance. */
+  instances: Uint8Array;
+  options: JudgeOptions;
+}
+
+export function parcelOf(results: (ReadResult | Entry)[]): Parcel {
+  return results.every((result) => "text" in result) ? encodeChunk(results) : results.map(parseResult);
+}
+
+function opened(parcel: Parcel): (ReadResult | Entry)[] {
+  return Array.isArray(parcel) ? parcel : decodeChunk(parcel);
+}
+
+export function labelResults(parcel: Parcel): Label[] {
+  return opened(parcel).map((result) => labelOf(parseResult(result)));
+}
+
+/** For results that have an address. */
+export function judgeResults({ results, instances, options }: JudgeTask): Verdict[] {
+  const entries = decodeChunk(instances);
+  return opened(results).map((result, place) => {
+    const { value } = parseResult(result) as { value: Record<string, unknown> };
+    return judge(entries[place], value, options);
+  });
+}
+
+export function failure(code: Verdict["violations"][number]["code"], message: string, path = ""): Verdict {
+  return { valid: false, violations: [{ code, message, path }], notes: [] };
+}
+
+function labelOf(result: ReadResult): Label {
+  if ("error" in result) return { line: result.error.line, fault: result.error.message };
+  const { line, value: claim } = result;
+  if (!isRecord(claim)) return { line, fault: "a result must be an object" };
+  const fault = variedFault(claim.varied);
+  if (fault !== undefined) return { line, fault };
+  const address = {
+    index: Number.isSafeInteger(claim.index) ? (claim.index as number) : undefined,
+    id: typeof claim.id === "string" || typeof claim.id === "number" ? claim.id : undefined,
+    varied: Object.keys(claim.varied ?? {}).length > 0 ? (claim.varied as Varied) : undefined,
+  };
+  return { line, address };
+}
+
+function variedFault(varied: unknown): string | undefined {
+  if (varied === undefined || varied === null) return undefined;
+  if (!isRecord(varied)) return "varied must be an object of fields and their values";
+  const wrong = Object.entries(varied).find(([path, value]) => !VARIABLE_FIELDS.get(path)?.accepts(value as number));
+  return wrong && `varied gives ${quoted(wrong[0])} a value that --vary could not`;
+}
+
+function judge(entry: Entry, claim: Record<string, unknown>, { overrides, tolerance }: JudgeOptions): Verdict {
+  const { varied } = entry;
+  const parsed = parseEntry({ ...entry, overrides });
+  if ("error" in parsed) {
+    const cause = describeError(parsed.error);
+    if (claim.status !== "invalid") return failure("invalid_instance", `the instance is invalid: ${cause}`);
+    return { valid: true, violations: [], notes: [`The instance is indeed invalid: ${cause}`] };
+  }
+  const { instance } = parsed;
+  const notes: string[] = [];
+  for (const field of ["method", "clock"] as const) {
+    const used = claim[field];
+    if (!isRecord(instance) || overrides[field] !== undefined || varied?.[field] !== undefined) continue;
+    const asked = instance[field];
+    if (typeof used !== "string" || typeof asked !== "string" || asked === used) continue;
+    if (!VARIABLE_FIELDS.get(field)?.accepts(used)) continue;
+    notes.push(`Checked with the result's ${field}, ${used}, where the instance asks for ${asked}.`);
+    instance[field] = used;
+  }
+  // The pairing has compared the ids already, and more leniently.
+  const verifyAt = (at: number | undefined): Verification =>
+    verify(instance as Instance, { ...claim, id: undefined }, { tolerance: at });
+  const verification = verifyAt(tolerance);
+  notes.push(...verification.notes);
+  const passing = passingTolerance(verification, verifyAt, tolerance);
+  if (passing === undefined) return { ...verification, notes };
+  notes.push(`If the figures were rounded: they pass with --tolerance ${passing.toExponential()}.`);
+  return { ...verification, notes, passingTolerance: passing };
+}
