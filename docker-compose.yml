@@ -71,6 +71,8 @@ services:
   api:
     <<: *slackq
     command: [serve]
+    # A large upload of Parquet waits here, since it is read from its end.
+    tmpfs: ["/tmp:size=1g"]
     environment:
       <<: *slackq-environment
       SLACKQ_HOST: 0.0.0.0

@@ -1,7 +1,7 @@
 import { defineConfig } from "vitest/config";
 
 /** Suites that are slow, or need more than Node and a Redis. Each has its own folder and npm script. */
-const extraSuites = ["faults", "topologies", "s3", "monitoring", "browser", "install"];
+const extraSuites = ["faults", "topologies", "s3", "monitoring", "browser", "spreadsheet", "install"];
 
 // The time-outs only catch hangs: no test depends on how fast the machine is.
 const timeouts = { testTimeout: 120_000, hookTimeout: 120_000 };

@@ -6,6 +6,7 @@ import type { Overrides } from "../model/entry.js";
 import { SlackqError } from "../model/errors.js";
 import type { Instance } from "../model/instance.js";
 import type { Result } from "../model/result.js";
+import { type ResultSummary, summaryOf } from "../model/summary.js";
 import { PRODUCER_SETTINGS, REDIS_SETTINGS, resolveSettings } from "../shared/settings.js";
 import type { Adjustments, PART_FORMATS } from "../shared/store/plan.js";
 import { batchStatus, cancel, remove, retry } from "./batches.js";
@@ -81,13 +82,17 @@ export interface WaitOptions {
   onProgress?: (status: BatchStatus) => void;
 }
 
-export interface ResultsOptions {
+export interface ResultsOptions<Summary extends boolean = false> {
   /** Wait for the results to come, which is the default. With `false`, stop before the first that is missing. */
   follow?: boolean;
+  /** Gives each agent's `sequence` of job numbers in place of its `jobs`. */
+  summary?: Summary;
   /** The index to start from. */
   offset?: number;
   signal?: AbortSignal;
 }
+
+type ResultOrSummary<Summary extends boolean> = Summary extends true ? ResultSummary : Result;
 
 /** Every method rejects with a `SlackqError`, whose `code` is stable. */
 export interface Client {
@@ -99,7 +104,10 @@ export interface Client {
   /** Resolves when the batch is done or cancelled. */
   wait(id: string, options?: WaitOptions): Promise<BatchStatus>;
   /** In input order, while the batch still runs. */
-  results(id: string, options?: ResultsOptions): AsyncIterable<Result>;
+  results<Summary extends boolean = false>(
+    id: string,
+    options?: ResultsOptions<Summary>,
+  ): AsyncIterable<ResultOrSummary<Summary>>;
   /** Finished results stay; the rest read `cancelled`. */
   cancel(id: string): Promise<BatchStatus>;
   /** Runs the failed and cancelled instances again. */
@@ -163,11 +171,15 @@ export function connect(options: ConnectOptions = {}): Client {
       for await (last of followStatus(producer, id, { signal, onNotice })) onProgress?.(last);
       return last;
     },
-    async *results(id, { follow = true, offset = 0, signal } = {}) {
+    async *results<Summary extends boolean>(id: string, options: ResultsOptions<Summary> = {}) {
+      const { follow = true, offset = 0, summary, signal } = options;
       checked(offsetSchema, offset);
       let last!: BatchStatus;
       const onStatus = (status: BatchStatus): void => void (last = status);
-      yield* resultsOf(followBlocks(producer, id, { follow, offset, signal, onNotice, onStatus }), offset);
+      const blocks = followBlocks(producer, id, { follow, offset, signal, onNotice, onStatus });
+      for await (const result of resultsOf(blocks, offset)) {
+        yield (summary ? summaryOf(result) : result) as ResultOrSummary<Summary>;
+      }
       requireWhole(last);
     },
     cancel: (id) => cancel(producer, id),

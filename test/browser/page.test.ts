@@ -65,6 +65,12 @@ test("by keyboard alone and with a key: the paper's examples, their charts, the 
   const { stdout: jobs } = await slackq(["solve", packageFile("examples/paper.jsonl"), "--format", "csv", "--jobs"]);
   expect(readFileSync(await ofJobs.path(), "utf8")).toBe(jobs);
 
+  await tabTo(page, "Download workbook of jobs");
+  const [workbook] = await Promise.all([page.waitForEvent("download"), page.keyboard.press("Enter")]);
+  expect(workbook.suggestedFilename()).toBe("paper-jobs.xlsx");
+  const verdicts = await slackq(["verify", packageFile("examples/paper.jsonl"), await workbook.path()]);
+  expect(verdicts.stdout.match(/"valid":true/g)).toHaveLength(4);
+
   await tabTo(page, "Charts of example-1-published");
   await page.keyboard.press("Enter");
   const dialog = page.getByRole("dialog");

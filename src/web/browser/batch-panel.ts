@@ -38,8 +38,10 @@ export class BatchPanel {
   readonly #cancel = this.#action("Cancel", () => json(`${batchPath(this.#id)}/cancel`, { method: "POST" }));
   readonly #retry = this.#action("Retry failed and cancelled", () => this.#runAgain());
   readonly #downloads = [
-    this.#action("Download CSV", () => this.#download("results", "")),
-    this.#action("Download CSV of jobs", () => this.#download("jobs", "&jobs=true")),
+    this.#action("Download CSV", () => this.#download("results", "csv")),
+    this.#action("Download CSV of jobs", () => this.#download("jobs", "csv")),
+    this.#action("Download workbook", () => this.#download("results", "xlsx")),
+    this.#action("Download workbook of jobs", () => this.#download("jobs", "xlsx")),
   ];
   #results: ResultsPanel | undefined;
   #ended = false;
@@ -129,10 +131,12 @@ export class BatchPanel {
   }
 
   /** Fetched and not linked to, because a link cannot carry the key in a header. */
-  async #download(suffix: string, query: string): Promise<void> {
-    const href = URL.createObjectURL(await blob(`${batchPath(this.#id)}/results?format=csv${query}`));
+  async #download(rows: "results" | "jobs", format: "csv" | "xlsx"): Promise<void> {
+    const href = URL.createObjectURL(
+      await blob(`${batchPath(this.#id)}/results?format=${format}&jobs=${rows === "jobs"}`),
+    );
     const stem = this.#name?.replace(/\.\w+(\.gz)?$/, "") ?? this.#id;
-    element("a", { href, download: `${stem}-${suffix}.csv` }).click();
+    element("a", { href, download: `${stem}-${rows}.${format}` }).click();
     // Some browsers read the address only once the user has chosen where to save.
     setTimeout(() => URL.revokeObjectURL(href), 60_000);
   }

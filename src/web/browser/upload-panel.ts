@@ -36,7 +36,7 @@ export class UploadPanel {
     this.#sending = element("div", { hidden: "" }, this.#progress, toolbar(stop));
     const loadExample = button("Load the paper's examples", () => void this.#send(new File([example], "paper.jsonl")));
     const choices = toolbar(this.#choose, loadExample, "or drop a file here", this.#input);
-    const formats = hint("Instances as JSON, JSON Lines, CSV, TSV or xlsx, gzipped or not. ", this.#status);
+    const formats = hint("Instances as JSON, JSON Lines, CSV, TSV, xlsx or Parquet, gzipped or not. ", this.#status);
     const interleave = checkbox("Interleave the agents, which may cost less on the machine clock", false, (checked) => {
       this.#interleave = checked;
     });
