@@ -1,6 +1,6 @@
 // What a document hands to its script. Both Node and the browser compile this file.
 import type { Counts } from "../model/batch.js";
-import type { Result } from "../model/result.js";
+import type { Result, SolvedResult } from "../model/result.js";
 import type { Row } from "./row.js";
 import type { Spread } from "./spread.js";
 
@@ -29,6 +29,10 @@ export interface CurvePoint {
   costB: number;
   order: string;
   switch?: true;
+  pattern?: string;
+  optimality?: SolvedResult["optimality"];
+  lowerBound?: number;
+  blocksCost?: number;
 }
 
 export interface Curve {

@@ -14,9 +14,18 @@ export async function frontierReportOf(results: AsyncIterable<FrontierResult>, t
       if (++faults <= MOST_FAULTS) report.faults.push(`${nameOf(result)}: ${describeError(result.error)}`);
       continue;
     }
-    curves++;
-    if ((points += result.points.length) > MOST_POINTS) continue;
-    report.curves.push({ name: nameOf(result), method: result.method, clock: result.clock, points: result.points });
+    const { method, clock, blocks } = result;
+    const name = nameOf(result);
+    const drawn = blocks
+      ? [
+          { name: `${name}, interleaved`, points: result.points },
+          { name: `${name}, blocks`, points: blocks.points },
+        ]
+      : [{ name, points: result.points }];
+    for (const curve of drawn) {
+      curves++;
+      if ((points += curve.points.length) <= MOST_POINTS) report.curves.push({ ...curve, method, clock });
+    }
   }
   if (curves > report.curves.length) {
     report.omissions.push(

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { CLOCKS, METHODS, ORDERS } from "../model/choices.js";
+import { CLOCKS, METHODS, OPTIMALITIES, ORDERS } from "../model/choices.js";
 import { SlackqError } from "../model/errors.js";
 import { faultsOf, withFaults } from "../model/faults.js";
 import { checkInstance, usableIdentity } from "../model/instance-check.js";
@@ -8,8 +8,9 @@ import { resultSchema } from "../model/result.js";
 import { bestPlan, checkPlan, type Planner } from "./blocks/plan.js";
 import { OutOfRange, timesOutOfRange } from "./blocks/range.js";
 import { scheduleOf } from "./blocks/schedule.js";
-import { plannerFor } from "./solve.js";
-import { findSwitches, middleOf } from "./blocks/switches.js";
+import { fillIn } from "./fill-curve.js";
+import { plannerFor, solve } from "./solve.js";
+import { findSwitches } from "./blocks/switches.js";
 
 const pointSchema = z.object({
   bound: z.number(),
@@ -17,6 +18,10 @@ const pointSchema = z.object({
   costB: z.number(),
   order: z.enum(ORDERS),
   switch: z.literal(true).optional().describe("Any lower bound, however close, has the other order"),
+  optimality: z.enum(OPTIMALITIES).optional().describe("With interleave, this and the next three are as in a result"),
+  pattern: z.string().optional(),
+  lowerBound: z.number().optional(),
+  blocksCost: z.number().optional(),
 });
 
 const identity = { id: idSchema.optional(), meta: z.unknown().optional() };
@@ -30,6 +35,10 @@ const curveSchema = z.object({
   maxBound: z.number().describe("The bound beyond which A's cost falls no further"),
   switches: z.array(z.number()).describe("The bounds at which the order changes"),
   points: z.array(pointSchema).describe("By rising bound, with both ends and every switch"),
+  blocks: z
+    .object({ switches: z.array(z.number()), points: z.array(pointSchema) })
+    .optional()
+    .describe("With interleave: the curve without it. The interleaved curve itself marks no switches"),
 });
 
 export const frontierSchema = z.discriminatedUnion("status", [
@@ -62,7 +71,11 @@ export function frontier(instance: Instance, options?: FrontierOptions): Frontie
   const checked = checkInstance(instance);
   if (checked.error) return { ...known, status: "invalid", ...withFaults(faultsOf(checked)) };
   try {
-    return { ...known, ...curveOf(checked.instance, count) };
+    const blocks = curveOf(checked.instance, count);
+    return {
+      ...known,
+      ...(checked.instance.interleave ? interleavedCurveOf(checked.instance, blocks, count) : blocks),
+    };
   } catch (cause) {
     if (cause instanceof OutOfRange) return { ...known, status: "invalid", error: cause.detail };
     throw cause;
@@ -81,60 +94,27 @@ function curveOf(instance: Instance, count: number): SolvedFrontier {
     scheduleOf(planner, bestPlan(planner, bound));
     return switches.includes(bound) ? { ...pointAt(planner, bound), switch: true as const } : pointAt(planner, bound);
   });
-  fillIn(planner, points, count);
+  const costBefore = (point: FrontierPoint): number =>
+    point.switch ? bestPlan(planner, Math.max(minBound, point.bound * (1 - 1e-12))).costA : point.cost;
+  fillIn({ pointAt: (bound) => pointAt(planner, bound), costBefore }, points, count);
   return { status: "solved", method, clock, minBound, maxBound, switches, points };
+}
+
+/** The ends are those of blocks: interleaving never lowers the least bound, and cannot beat A's block at time 0. */
+function interleavedCurveOf(instance: Instance, blocks: SolvedFrontier, count: number): SolvedFrontier {
+  function searchAt(bound: number): FrontierPoint {
+    const result = solve({ ...instance, bound });
+    if (result.status !== "solved") throw timesOutOfRange(instance, "A", Infinity);
+    const { cost, agents, order, optimality, pattern, lowerBound, blocksCost } = result;
+    return { bound, cost, costB: agents.B.cost, order, optimality, pattern, lowerBound, blocksCost };
+  }
+  const points = [...new Set([blocks.minBound, blocks.maxBound])].map(searchAt);
+  fillIn({ pointAt: searchAt, costBefore: ({ cost }) => cost }, points, count);
+  return { ...blocks, switches: [], points, blocks: { switches: blocks.switches, points: blocks.points } };
 }
 
 function pointAt(planner: Planner, bound: number): FrontierPoint {
   const plan = bestPlan(planner, bound);
   checkPlan(planner, plan);
   return { bound, cost: plan.costA, costB: plan.costB, order: plan.order };
-}
-
-/** How far apart two numbers are on a log scale. 0 counts as a factor of ten below the other. */
-function logGap(low: number, high: number): number {
-  if (high <= low) return 0;
-  return low > 0 ? Math.log(high) - Math.log(low) : Math.LN10;
-}
-
-/** Even a flat stretch counts as if it held this part of the whole fall in cost, so that it gets some points too. */
-const FLAT_SHARE = 0.01;
-
-/**
- * Keeps halving the gap that leaves most of the curve unknown, by its width and its fall in cost on log scales. The
- * width counts by its root, because the cost can fall steeply within a few percent of a range of many decades.
- */
-function fillIn(planner: Planner, points: FrontierPoint[], count: number): void {
-  const flat = FLAT_SHARE * logGap(points[points.length - 1].cost, points[0].cost) || 1;
-
-  function unknownArea(low: FrontierPoint, high: FrontierPoint): number {
-    // The jump at a switch is already known exactly.
-    const highCost = high.switch ? bestPlan(planner, Math.max(low.bound, high.bound * (1 - 1e-12))).costA : high.cost;
-    const width = low.bound > 0 ? logGap(low.bound, high.bound) : high.bound / points[points.length - 1].bound;
-    return Math.sqrt(width) * (logGap(highCost, low.cost) + flat);
-  }
-
-  const areas = points.slice(1).map((high, at) => unknownArea(points[at], high));
-  while (points.length < count) {
-    let widest = 0;
-    for (let at = 1; at < areas.length; at++) if (areas[at] > areas[widest]) widest = at;
-    if (!(areas[widest] > 0)) return;
-    const low = points[widest];
-    const high = points[widest + 1];
-    const bound = roundBetween(low.bound, high.bound);
-    if (bound > low.bound && bound < high.bound) {
-      const point = pointAt(planner, bound);
-      points.splice(widest + 1, 0, point);
-      areas.splice(widest, 1, unknownArea(low, point), unknownArea(point, high));
-    } else {
-      areas[widest] = 0;
-    }
-  }
-}
-
-/** A number near the middle with few digits, since people read these bounds and type them in. */
-function roundBetween(low: number, high: number): number {
-  const middle = middleOf(low, high);
-  const digits = 2 + Math.ceil(Math.log10(middle / (middle - low)));
-  return digits < 16 ? Number(middle.toPrecision(digits)) : middle;
 }

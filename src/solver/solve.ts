@@ -3,11 +3,13 @@ import { checkInstance, usableIdentity } from "../model/instance-check.js";
 import type { Instance } from "../model/instance.js";
 import type { InfeasibleResult, Result, SolvedResult } from "../model/result.js";
 import type { Assigner } from "./blocks/assigner.js";
+import { blockPattern } from "../model/running-order.js";
 import { ExactPlanner } from "./blocks/exact.js";
 import { bestPlan, type Planner } from "./blocks/plan.js";
 import { PublishedPlanner } from "./blocks/published.js";
 import { OutOfRange } from "./blocks/range.js";
 import { scheduleOf } from "./blocks/schedule.js";
+import { GLOBAL_GAP, searchInterleaved } from "./interleave/search.js";
 
 /**
  * Schedules both agents' jobs so that A's cost is least and B's is at most the bound.
@@ -60,11 +62,21 @@ function resultOf(instance: Instance, planner: Planner, index: number): Result {
     return result as InfeasibleResult;
   }
   const plan = bestPlan(planner, bound);
-  const { agents, makespan } = scheduleOf(planner, plan);
-  result.order = plan.order;
-  result.cost = plan.costA;
+  const blocks = scheduleOf(planner, plan);
+  const finding = instance.interleave ? searchInterleaved(planner, plan.costA) : undefined;
+  const { agents, makespan } = finding?.timetable ?? blocks;
+  const { cost } = agents.A;
+  result.order = finding?.timetable?.order ?? plan.order;
+  result.cost = cost;
   result.makespan = makespan;
-  result.optimality = method === "published" ? "none" : clock === "machine" ? "blocks" : "global";
+  if (finding) {
+    result.optimality = cost - finding.lowerBound <= GLOBAL_GAP * finding.lowerBound ? "global" : "bounded";
+    result.pattern = finding.timetable?.pattern ?? blockPattern(plan.order, agents);
+    result.lowerBound = finding.lowerBound;
+    result.blocksCost = plan.costA;
+  } else {
+    result.optimality = method === "published" ? "none" : clock === "machine" ? "blocks" : "global";
+  }
   result.agents = agents;
   return result as SolvedResult;
 }

@@ -5,6 +5,7 @@ import { xoroshiro128plus } from "pure-rand/generator/xoroshiro128plus";
 import { expect } from "vitest";
 import type { Agent, Instance } from "../../src/model/instance.js";
 import { type Result, resultSchema, type SolvedResult } from "../../src/model/result.js";
+import { runningOrder } from "../../src/model/running-order.js";
 import { solve } from "../../src/solver/solve.js";
 import { verify } from "../../src/solver/verify/verify.js";
 
@@ -16,6 +17,8 @@ export interface Case {
     cost?: number;
     costB?: number;
     minBound?: number;
+    bestKnown?: number;
+    blocksCost?: number;
     publishedCost?: { A: number; B: number };
     sequence?: { A: number[]; B: number[] };
   };
@@ -77,18 +80,22 @@ export function expectSound(instance: Instance, result: Result): void {
 
   expect(result.cost).toBe(result.agents.A.cost);
   expect(result.agents.B.cost).toBeLessThanOrEqual(instance.bound);
+  const rebuilt = { A: [] as object[], B: [] as object[] };
   let time = 0;
-  for (const name of result.order === "AB" ? (["A", "B"] as const) : (["B", "A"] as const)) {
-    const { jobs, slack } = result.agents[name];
-    const { budget, jobNames } = instance.agents[name];
-    const rebuilt = jobs.map(({ job, resource, processingTime }) => {
-      const start = time;
-      time += processingTime;
-      const times = { start, processingTime, completion: time, dueDate: processingTime + slack };
-      const misses = { earliness: Math.max(0, slack - start), tardiness: Math.max(0, start - slack) };
-      return { job, ...(jobNames && { name: jobNames[job - 1] }), resource, ...times, ...misses };
-    });
-    expect(JSON.stringify(jobs)).toBe(JSON.stringify(rebuilt));
+  for (const { agent, job: scheduled } of runningOrder(result)) {
+    const { job, resource, processingTime } = scheduled;
+    const { slack } = result.agents[agent];
+    const { jobNames } = instance.agents[agent];
+    const start = time;
+    time += processingTime;
+    const times = { start, processingTime, completion: time, dueDate: processingTime + slack };
+    const misses = { earliness: Math.max(0, slack - start), tardiness: Math.max(0, start - slack) };
+    rebuilt[agent].push({ job, ...(jobNames && { name: jobNames[job - 1] }), resource, ...times, ...misses });
+  }
+  for (const name of ["A", "B"] as const) {
+    const { jobs } = result.agents[name];
+    const { budget } = instance.agents[name];
+    expect(JSON.stringify(jobs)).toBe(JSON.stringify(rebuilt[name]));
     expectClose(sum(jobs.map(({ resource }) => resource / budget)), 1, Math.max(20, jobs.length) * Number.EPSILON);
   }
   expect(result.makespan).toBe(time);

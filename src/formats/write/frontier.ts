@@ -26,6 +26,9 @@ export function frontierFields(varied: string[]): Field<Row>[] {
     field("switch", "boolean", ({ point }) => point && point.switch === true),
     field("errorCode", "text", (row) => (row.status === "invalid" ? row.error.code : undefined)),
     field("message", "text", (row) => (row.status === "invalid" ? describeError(row.error) : undefined)),
+    field("pattern", "text", ({ point }) => point?.pattern),
+    field("lowerBound", "number", ({ point }) => point?.lowerBound),
+    field("blocksCost", "number", ({ point }) => point?.blocksCost),
   ];
 }
 

@@ -27,5 +27,6 @@ export function verdictFields(varied: string[]): Field<Verdict>[] {
     field("violations", "text", ({ violations }) => violations.map(({ message }) => message).join(" | ")),
     field("notes", "text", ({ notes }) => notes.join(" ")),
     field("passingTolerance", "number", ({ passingTolerance }) => passingTolerance),
+    field("lowerBound", "number", ({ lowerBound }) => lowerBound),
   ];
 }

@@ -1,4 +1,5 @@
 import type { EChartsCoreOption } from "echarts/core";
+import { formatPattern, gapOf, savingOf } from "../../formats/write/interleaving.js";
 import { formatNumber, formatThreshold, printable } from "../../formats/write/wording.js";
 import type { Curve, CurvePoint, FrontierReport } from "../data.js";
 import { type Scale, scaleOver, wantsLogScale } from "../scale.js";
@@ -19,8 +20,12 @@ const POINT_COLUMNS: Column<NamedPoint>[] = [
   { title: "Instance", value: ({ name }) => name, kind: "text" },
   { title: "Bound", value: ({ bound }) => bound },
   { title: "Cost A", value: ({ cost }) => cost },
+  { title: "Lower bound", value: ({ lowerBound }) => lowerBound, optional: true },
+  { title: "Gap %", value: gapOf, optional: true },
+  { title: "Saving %", value: savingOf, optional: true },
   { title: "Cost B", value: ({ costB }) => costB },
   { title: "Order", value: (point) => (point.switch ? `${point.order}, switches here` : point.order), kind: "text" },
+  { title: "Pattern", value: ({ pattern }) => pattern && formatPattern(pattern), kind: "text", optional: true },
 ];
 
 function curveSeries({ name, points }: Curve, colour: string, scales: [Scale, Scale], alone: boolean): object {
@@ -71,10 +76,13 @@ function sentenceOf({ method, clock, points }: Curve): string {
   const switches = points
     .filter((point) => point.switch)
     .map(({ bound, order }) => `to ${order} at ${formatThreshold(bound)}`);
+  const order =
+    switches.length > 0 ? `The order switches ${switches.join(", ")}.` : `The order is always ${first.order}.`;
+  const saving = Math.max(...points.map((point) => savingOf(point) ?? 0));
   return (
     `A costs ${formatNumber(first.cost)} at the least ` +
     `feasible bound, ${formatThreshold(first.bound)}, and ${formatNumber(last.cost)} from ${formatThreshold(last.bound)} on. ` +
-    (switches.length > 0 ? `The order switches ${switches.join(", ")}.` : `The order is always ${first.order}.`) +
+    (first.pattern === undefined ? order : `Interleaving saves up to ${saving}% on blocks.`) +
     ` Method: ${method}. Clock: ${clock}.`
   );
 }
@@ -130,9 +138,10 @@ function curvesView(all: Curve[]): Child[] {
     ),
   );
   draw();
+  const verb = all.some(({ points }) => points[0].pattern !== undefined) ? "ends" : "runs";
   const key = legend([
-    ["point-ab", "A runs first"],
-    ["point-ba", "B runs first"],
+    ["point-ab", `A ${verb} first`],
+    ["point-ba", `B ${verb} first`],
     ["switch", "The order switches"],
   ]);
   const caution = hint(

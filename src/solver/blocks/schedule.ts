@@ -82,7 +82,7 @@ function runBlock(model: AgentModel, block: Block, firstStart: number): Run {
 }
 
 /** With a small kappa, a ratio that is out of range can have a power that is not: (1e-400)^0.01 is 1e-4. */
-function basicTime(size: number, factor: number, resource: number, kappa: number): number {
+export function basicTime(size: number, factor: number, resource: number, kappa: number): number {
   const ratio = (size * factor) / resource;
   if (isInRange(ratio) && isInRange(size * factor)) return ratio ** kappa;
   return Math.exp(kappa * (Math.log(size) + Math.log(factor) - Math.log(resource)));

@@ -15,6 +15,8 @@ const choice = <const T extends readonly string[]>(choices: T): z.ZodEnum<{ [K i
 const RESOURCE = "must be a number greater than 0";
 const SLACK = "must be a number, 0 or greater";
 
+const PATTERN = "must be the letters A and B, one for each job in running order";
+
 const jobSchema = z.object(
   {
     job: z.int("must be the job's row in the workload, from 1"),
@@ -52,17 +54,26 @@ const claimSchema = z.object(
     method: choice(METHODS).nullish(),
     clock: choice(CLOCKS).nullish(),
     minBound: figure,
+    pattern: z
+      .string(PATTERN)
+      .regex(/^[AB]+$/, PATTERN)
+      .nullish(),
+    lowerBound: figure,
+    blocksCost: figure,
   },
   "must be an object with order and agents",
 );
 
 const scheduleSchema = z.object({
-  order: choice(ORDERS),
+  order: choice(ORDERS).nullish(),
   cost: figure,
   makespan: figure,
   optimality: choice(OPTIMALITIES).nullish(),
   agents: z.object({ A: agentSchema, B: agentSchema }, "must be an object with A and B"),
 });
+
+/** Without a pattern, the order is all that tells which agent runs when. */
+const blocksSchema = scheduleSchema.extend({ order: choice(ORDERS) });
 
 /** What a result says of itself, whether or not it holds a schedule. */
 export type Claim = z.infer<typeof claimSchema>;
@@ -72,7 +83,8 @@ export type ClaimedAgent = z.infer<typeof agentSchema>;
 type Read<T> = { value: T; violations?: undefined } | { value?: undefined; violations: Violation[] };
 
 export const readClaim = (input: unknown): Read<Claim> => read(claimSchema, input);
-export const readSchedule = (input: unknown): Read<ClaimedSchedule> => read(scheduleSchema, input);
+export const readSchedule = (input: unknown, { pattern }: Claim): Read<ClaimedSchedule> =>
+  read(pattern ? scheduleSchema : blocksSchema, input);
 
 function read<T>(schema: z.ZodType<T>, input: unknown): Read<T> {
   try {

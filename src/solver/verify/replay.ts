@@ -1,8 +1,9 @@
 // Only the model's definitions belong here. Sharing a formula with the solver would let one mistake pass both.
 import type { AgentName } from "../../model/choices.js";
-import { isMatrix, MIN_NORMAL } from "../../model/instance-faults.js";
+import { MIN_NORMAL } from "../../model/instance-faults.js";
 import type { Agent, Instance } from "../../model/instance.js";
 import type { ClaimedAgent } from "./claim.js";
+import type { Track } from "./run.js";
 import type { Findings } from "./verification.js";
 
 export interface Replay {
@@ -39,30 +40,17 @@ export function checkSequence(agent: Agent, name: AgentName, { jobs }: ClaimedAg
   return seen.size === count && jobs.length === count;
 }
 
-/** Runs one agent's jobs from `firstStart` and checks every figure given for them. Gives nothing if they overflow. */
+/** Checks every figure given for one agent's jobs. Gives nothing if they overflow. */
 export function replayAgent(
   instance: Instance,
   name: AgentName,
   claimed: ClaimedAgent,
-  firstStart: number,
+  { firstStart, spent, runs }: Track,
   findings: Findings,
 ): Replay | undefined {
-  const { kappa, deteriorationRate, clock } = instance;
+  const { kappa, deteriorationRate } = instance;
   const agent = instance.agents[name];
   const path = `agents.${name}`;
-
-  let elapsed = 0;
-  let elapsedIfFirst = 0;
-  let spent = 0;
-  const runs = claimed.jobs.map(({ job, resource }, position) => {
-    const basicTime = basicTimeOf(agent, job, position, resource, kappa);
-    const age = clock === "machine" ? firstStart + elapsed : elapsed;
-    const run = { elapsed, elapsedIfFirst, spent, resource, basicTime, time: basicTime + deteriorationRate * age };
-    elapsed += run.time;
-    elapsedIfFirst += basicTime + deteriorationRate * elapsedIfFirst;
-    spent += resource;
-    return run;
-  });
   if (findings.exceeds(spent, agent.budget)) {
     findings.add(
       "over_budget",
@@ -72,6 +60,7 @@ export function replayAgent(
   }
 
   const last = runs[runs.length - 1];
+  const elapsed = last.elapsed + last.time;
   const slack = chooseSlack(agent, firstStart, last.elapsed, claimed.slack ?? undefined, findings);
   const cost = costAt(agent, slack);
   const end = firstStart + elapsed;
@@ -110,17 +99,6 @@ export function replayAgent(
   const worthToOthers = Math.log1p(deteriorationRate) + Math.log(last.elapsedIfFirst) - Math.log(last.spent);
   const isWorthMore = worthToLast - worthToOthers > (kappa + 1) * findings.tolerance;
   return { cost, end, isLastJobStarved: isWorthMore && last.basicTime >= MIN_NORMAL };
-}
-
-/** (workload / resource)^κ of Eq. 1, also where only the quotient is too large or small for a number. */
-function basicTimeOf(agent: Agent, job: number, position: number, resource: number, kappa: number): number {
-  const parts = isMatrix(agent.workload)
-    ? [agent.workload[job - 1][position], 1]
-    : [agent.workload[job - 1], agent.positionFactors?.[position] ?? 1];
-  const workload = parts[0] * parts[1];
-  const quotient = workload / resource;
-  if (Math.min(workload, quotient) >= MIN_NORMAL && quotient < Infinity) return quotient ** kappa;
-  return 2 ** (kappa * (Math.log2(parts[0]) + Math.log2(parts[1]) - Math.log2(resource)));
 }
 
 /** Eq. 4. Starts only rise, so the first job is the earliest and the last job the most tardy. */

@@ -1,18 +1,12 @@
 import { AGENT_NAMES, isRecord } from "../../model/fields.js";
-import type { Instance } from "../../model/instance.js";
-import { solve } from "../solve.js";
+import type { Result } from "../../model/result.js";
 import type { Findings } from "./verification.js";
 
 /**
  * A summary gives no resources, so it is no schedule yet. Where it runs the jobs as the solver does, it borrows the
  * solver's resources, and the replay then checks its figures. Of any other summary nothing can be said.
  */
-export function withResources(
-  instance: Instance,
-  summary: Record<string, unknown>,
-  findings: Findings,
-): object | undefined {
-  const own = solve(instance);
+export function withResources(own: Result, summary: Record<string, unknown>, findings: Findings): object | undefined {
   const [A, B] = AGENT_NAMES.map((name) => {
     const agent = isRecord(summary.agents) && summary.agents[name];
     if (own.status !== "solved" || !isRecord(agent)) return undefined;

@@ -31,6 +31,10 @@ export const verificationSchema = z.object({
   costB: z.number().optional().describe("B's cost, as replayed"),
   makespan: z.number().optional().describe("As replayed"),
   optimum: z.number().optional().describe("A's cost by the exact method, if that finds a schedule"),
+  lowerBound: z
+    .number()
+    .optional()
+    .describe("With interleaving: no schedule costs A less, while the optimum is the best found"),
   gap: z.number().optional().describe("(cost − optimum) / optimum; absent if only the optimum is 0"),
 });
 

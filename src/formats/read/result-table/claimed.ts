@@ -117,12 +117,9 @@ export class ClaimedResult {
 
     const jobs = inRunningOrder(this.#jobs, words.order);
     const pattern = jobs.map(({ agent }) => agent).join("");
-    if (/AB+A|BA+B/.test(pattern)) {
-      if (words.order === undefined)
-        this.#refuse(this.#line, "the agents' jobs are mixed. Each agent must run as one block");
-      // Without starts, rows that are mixed in spite of an order may just have been sorted.
-      if (words.order === undefined || allHave("start", jobs)) words.pattern = pattern;
-    }
+    // Without starts, rows that are mixed in spite of an order may just have been sorted.
+    const showsPattern = words.order === undefined || figures.lowerBound !== undefined || allHave("start", jobs);
+    if (/AB+A|BA+B/.test(pattern) && showsPattern) words.pattern = pattern;
     if (columns.hasJobs) words.order ??= pattern.endsWith("A") ? "BA" : "AB";
     const agentOf = (name: AgentName, sequence: Reading): object => ({
       cost: figures[`cost${name}`],

@@ -1,0 +1,126 @@
+import { isMatrix } from "../../model/instance-faults.js";
+import type { AgentModel } from "../blocks/agent-model.js";
+import { floorOdds } from "./floors.js";
+
+/** Scaled numbers are cut down to 1e150, so that products stay finite, or to 0 before they lose digits. Either only lowers a bound. */
+const tamed = (value: number): number => (value > 1e150 ? 1e150 : value < 1e-300 ? 0 : value);
+
+/** One agent's part of a problem. Its positions, and its jobs, are numbered from `first` to `last`. */
+export interface Side {
+  model: AgentModel;
+  first: number;
+  last: number;
+  /** The other agent's number of jobs. */
+  others: number;
+}
+
+/**
+ * The interleaved schedules in which one agent, the early one, has its last job before the other's. Resources are shares
+ * of the budget, times are in a unit that keeps them near 1, and A's cost is a multiple of its cost with blocks.
+ */
+export class Problem {
+  readonly early: Side;
+  readonly late: Side;
+  readonly sides: Side[];
+  readonly isAEarly: boolean;
+  /** Both agents' jobs. */
+  readonly count: number;
+  readonly kappa: number;
+  /** (ρ/W)^(κ/m), at `position * count + job`. */
+  readonly size: Float64Array;
+  /** By job: θ, 1 − θ, and its basic time as a last job with the share θ. */
+  readonly floor: Float64Array;
+  readonly spare: Float64Array;
+  readonly floorTime: Float64Array;
+  /** By place: g^(−place), and its m-th root. */
+  readonly discount: Float64Array;
+  readonly weight: Float64Array;
+  /** By the place of the early agent's last job: what A pays for a discounted time of 1, and the most that B may have. */
+  readonly costRate: Float64Array;
+  readonly allowance: Float64Array;
+  readonly logGrowth: number;
+
+  constructor(early: AgentModel, late: AgentModel, blocksCost: number) {
+    const { kappa, deteriorationRate, bound } = early.instance;
+    const [earlyJobs, lateJobs] = [early, late].map(({ agent }) => agent.workload.length);
+    const count = earlyJobs + lateJobs;
+    const logGrowth = Math.log1p(deteriorationRate);
+    const byPlace = (at: (place: number) => number): Float64Array =>
+      Float64Array.from({ length: count }, (_, i) => at(i));
+    this.count = count;
+    this.kappa = kappa;
+    this.logGrowth = logGrowth;
+    this.isAEarly = early.name === "A";
+    this.early = { model: early, first: 0, last: earlyJobs - 1, others: lateJobs };
+    this.late = { model: late, first: earlyJobs, last: count - 1, others: earlyJobs };
+    this.sides = [this.early, this.late];
+    this.discount = byPlace((place) => tamed(Math.exp(-place * logGrowth)));
+    this.weight = byPlace((place) => tamed(Math.exp((-place * logGrowth) / (kappa + 1))));
+
+    const logUnit = Math.max(logLeastTime(early), logLeastTime(late));
+    const logRate = (model: AgentModel, place: number): number =>
+      logUnit + Math.log(model.spanRate) + ((model === early ? place : count - 1) - 1) * logGrowth;
+    const [modelA, modelB] = this.isAEarly ? [early, late] : [late, early];
+    this.costRate = byPlace((place) => Math.exp(logRate(modelA, place) - Math.log(blocksCost)));
+    this.allowance = byPlace((place) => Math.exp(Math.log(bound) - logRate(modelB, place)));
+
+    this.size = new Float64Array(count * count);
+    this.floor = new Float64Array(count);
+    this.spare = new Float64Array(count);
+    this.floorTime = new Float64Array(count);
+    for (const side of this.sides) {
+      this.measureJobs(side, logUnit);
+      this.measureFloors(side);
+    }
+  }
+
+  sideOf(position: number): Side {
+    return position <= this.early.last ? this.early : this.late;
+  }
+
+  /**
+   * The part of its full rate that an agent pays for the time before its first job, if its last job comes `reach`
+   * places after that: 1 − (μ/ψ)·g^(−reach), as a sum in which nothing cancels.
+   */
+  waitingRate({ model }: Side, reach: number): number {
+    const base = Math.min(1, Math.min(model.agent.slackCost, model.agent.tardinessCost) / model.spanRate);
+    return base - (1 - base) * Math.expm1(-reach * this.logGrowth);
+  }
+
+  /** The ν at which B's bound weighs as much as a cost of `target` to A, in a pattern with these counts. */
+  evenPrice(ahead: Uint16Array, target: number): number {
+    const place = this.early.last + ahead[this.early.last];
+    return target / (this.costRate[place] * this.allowance[place]);
+  }
+
+  private measureJobs({ model, first, last }: Side, logUnit: number): void {
+    const { workload, positionFactors, budget } = model.agent;
+    const { kappa, count } = this;
+    for (let position = 0; position <= last - first; position++) {
+      const logFactor = Math.log(positionFactors?.[position] ?? 1) - Math.log(budget);
+      for (let job = 0; job <= last - first; job++) {
+        const logLoad = Math.log(isMatrix(workload) ? workload[job][position] : workload[job]) + logFactor;
+        this.size[(first + position) * count + first + job] = tamed(
+          Math.exp((kappa * logLoad - logUnit) / (kappa + 1)),
+        );
+      }
+    }
+  }
+
+  private measureFloors({ first, last, model }: Side): void {
+    for (const [row, odds] of floorOdds(model).entries()) {
+      const job = first + row;
+      const size = this.size[last * this.count + job];
+      this.floor[job] = 1 / (1 + 1 / odds);
+      this.spare[job] = 1 / (1 + odds);
+      this.floorTime[job] = size === 0 ? 0 : tamed(size * (size / this.floor[job]) ** this.kappa);
+    }
+  }
+}
+
+/** The logarithm of the least sum of discounted basic times of an agent's jobs but the last. */
+function logLeastTime({ assignment, agent, instance }: AgentModel): number {
+  const { kappa, deteriorationRate } = instance;
+  const discount = (agent.workload.length - 2) * Math.log1p(deteriorationRate);
+  return (kappa + 1) * Math.log(assignment.endings[0].prefixCost) - kappa * Math.log(agent.budget) - discount;
+}
