@@ -47,6 +47,11 @@ describe("a long table", () => {
     expect(await readingOf(text)).toEqual({ instances: [wide], notices: [] });
   });
 
+  test("whose names have an accent in both of its encodings", async () => {
+    const [instance] = await read(long(cells).replace("axle", "e\u0301").replace("axle", "\u00e9"));
+    expect(instance.agents.B.workload).toEqual(matrices.B);
+  });
+
   test("with a sum for each job", async () => {
     const sum = { agent: "A", job: "frame Total", position: "", workload: 6 };
     expect(await readingOf(long(cells.toSpliced(3, 0, sum)))).toEqual({
@@ -79,6 +84,7 @@ describe("a long table", () => {
       'Row 3, column D (position): position must be a whole number, but is "1.5"',
     ],
     [cells.map((cell) => ({ ...cell, job: "" })), "use --column job=TITLE"],
+    [cells.map((cell) => ({ ...cell, job: `${cell.job} ${cell.position}` })), "give the rows of a job the same name"],
   ])("is refused, case %#", async (list, message) => {
     expect(await read(long(list))).toEqual([expect.stringContaining(message)]);
   });

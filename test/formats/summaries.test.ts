@@ -70,6 +70,15 @@ describe("a summary is skipped, and that is said", () => {
     });
   });
 
+  test("after a bad workload, which is then the only fault", async () => {
+    const bad = afterA(",,Total,160.5").map((row) => row.replace("55", "NA"));
+    const good = sparseRows.map((row) => row.replace("wk1", "wk2"));
+    expect((await readingOf(table([...bad, ...good, ",,Total,529"]))).instances).toEqual([
+      'Row 3, column D (workload): workload must be a number above 0, but is "NA"',
+      { ...plan, id: "wk2" },
+    ]);
+  });
+
   test("a stale total, where every job names its agent", async () => {
     expect((await readingOf(table(afterA(",,Total,999", flatRows)))).instances).toEqual([plan]);
   });

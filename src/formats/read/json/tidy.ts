@@ -100,6 +100,6 @@ function asName(value: unknown): unknown {
 }
 
 function asWord(text: string, words: readonly string[]): string {
-  const word = text.trim().toLowerCase();
+  const word = text.trim().normalize("NFKC").toLowerCase();
   return words.includes(word) ? word : text;
 }

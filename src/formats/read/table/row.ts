@@ -29,6 +29,8 @@ export interface Row {
   mayLackName: boolean;
   /** An array if the row fills w1, w2, … */
   workload: Value | Value[] | undefined;
+  /** Without a workload: what stands in its place, such as NA. */
+  gap: Cell;
   positionFactor: Value | undefined;
   /** In the order of the header's settings. Undefined if the row fills none. */
   settings: (Value | undefined)[] | undefined;
@@ -97,6 +99,7 @@ export class RowReader {
       name,
       mayLackName: spellsMissing(name) && !marks?.quoted?.[at.job],
       workload: matrixRow ?? workload,
+      gap: (matrixRow ?? workload) ? "" : cellAt(cells, at.workload) || cellAt(cells, positions[0] ?? -1),
       positionFactor,
       settings,
       own: own.length === 0 ? NONE : own.map((column) => cellAt(cells, column)),
@@ -186,7 +189,7 @@ export class RowReader {
     let value: Reading | undefined;
     const flag = rule.isFlag ? flagOf(textOf(cell)) : undefined;
     if (flag !== undefined) return String(flag);
-    if (rule.words) value = textOf(cell).toLowerCase();
+    if (rule.words) value = textOf(cell).normalize("NFKC").toLowerCase();
     else if (typeof cell !== "object") value = typeof cell === "number" ? cell : this.notation.read(cell);
     // Both readings of 1.234 are on the same side of 0 and of 1, which is all that the rules ask.
     const judged = typeof value === "string" && !rule.words ? Number(value.replace(",", ".")) : value;

@@ -46,30 +46,31 @@ export function checkSettings(draft: Draft, rows: Row[], { column, place, title,
   }
 }
 
-/** Whether each of n jobs has a row for each of n positions, or, without names, whether the positions run as if so. */
-function isGrid(rows: Row[], place: number): boolean {
+/** Whether each of n jobs has a row for each of n positions, or the positions run as if so and names are no help. */
+function isGrid(rows: Row[], place: number, isTitled: boolean): boolean {
   const size = Math.sqrt(rows.length);
   if (!Number.isInteger(size)) return false;
   const positions = rows.map((row) => positionOf(row.own[place]));
   const first = positions.includes(0) ? 0 : 1;
   if (!positions.every((position) => position < first + size)) return false;
   const names = jobNamesOf(rows);
-  if (names[0] === "") {
-    const byJob = positions.every((position, i) => position === first + (i % size));
-    return byJob || positions.every((position, i) => position === first + Math.floor(i / size));
-  }
   const pairs = new Set(positions.map((position, i) => `${position} ${names[i]}`));
-  return pairs.size === rows.length && new Set(names).size === size;
+  if (pairs.size === rows.length && new Set(names).size === size) return true;
+  const runs =
+    positions.every((position, i) => position === first + (i % size)) ||
+    positions.every((position, i) => position === first + Math.floor(i / size));
+  return runs && (isTitled || names[0] === "");
 }
 
 export function checkPositions(draft: Draft, rows: Row[], { column, place, title, suggests }: OwnColumn): void {
   if (suggests || draft.header.columns?.position === "" || Number.isNaN(positionOf(rows[0].own[place]))) return;
+  const isTitled = column === draft.header.at.position;
   const lists = AGENT_NAMES.map((agent) => listRowsOf(rows, agent));
   const longest = lists[0].length >= lists[1].length ? lists[0] : lists[1];
-  if (longest.length < 4 || !lists.every((list) => isGrid(list, place))) return;
+  if (longest.length < 4 || !lists.every((list) => isGrid(list, place, isTitled))) return;
   const wayOut =
-    column === draft.header.at.position
-      ? 'name each row\'s job in a column "job", or use --column job=TITLE'
+    isTitled
+      ? 'give the rows of a job the same name in a column "job", or use --column job=TITLE'
       : `rename this column to "position", or use ${columnFlag("position", title)}`;
   const cause =
     `the table can have a row for each job and position. If so, ${wayOut}. ` +

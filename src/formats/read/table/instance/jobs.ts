@@ -69,8 +69,8 @@ export class Jobs {
       for (let i = 0; i < workload.length; i++) {
         if (isBad(workload[i])) this.refuse(workload[i], row, positions[i], "workload", `[${job}][${i}]`);
       }
-    } else if (this.isMatrix) this.refuse(undefined, row, positions[0], "workload", `[${job}][0]`);
-    else if (workload === undefined || isBad(workload)) this.refuse(workload, row, at.workload, "workload", `[${job}]`);
+    } else if (this.isMatrix) this.refuse({ cell: row.gap }, row, positions[0], "workload", `[${job}][0]`);
+    else if (workload === undefined || isBad(workload)) this.refuse(workload ?? { cell: row.gap }, row, at.workload, "workload", `[${job}]`);
   }
 
   private refuse(value: Value | undefined, row: Row, column: number, field: string, place: string): void {

@@ -16,7 +16,7 @@ export function positionOf(cell: Cell): number {
 /** Each row's job. One with no name goes on with the job above, as under a merged cell. */
 export function jobNamesOf(rows: Row[]): string[] {
   let above = "";
-  return rows.map(({ name }) => (above = name || above));
+  return rows.map(({ name }) => (above = name.normalize() || above));
 }
 
 export function listRowsOf(rows: Row[], agent: AgentName): Row[] {
@@ -75,7 +75,7 @@ export class LongTable {
     const refuse = (column: number, cause: string): undefined => {
       draft.fault(row, column, cause);
     };
-    const name = (this.above = row.name || this.above);
+    const name = (this.above = row.name.normalize() || this.above);
     if (name === "") return refuse(at.job, "each job of a long table needs a name");
     const job = this.jobs.get(name) ?? { index: this.jobs.size, row, cells: new Map<number, Row>() };
     this.jobs.set(name, job);

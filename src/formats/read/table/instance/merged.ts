@@ -25,7 +25,7 @@ function partsOf(rows: Row[], keyOfRow: (row: Row) => string): Row[][] | undefin
 /** The share of the further parts' jobs that came in another part too: the lesser agent's, and 0 if a part repeats one. */
 function repeatedShare({ header }: Draft, parts: Row[][]): number {
   const place = header.own.indexOf(header.at.position);
-  const jobOf = (row: Row): string => `${textOf(row.own[place] ?? "")} ${row.name}`;
+  const jobOf = (row: Row): string => `${textOf(row.own[place] ?? "")} ${row.name.normalize()}`;
   const shares = AGENT_NAMES.map((agent) => {
     const lists = parts.map((part) => part.filter((row) => row.agent === agent && row.name !== "").map(jobOf));
     if (lists.some((jobs) => new Set(jobs).size < jobs.length)) return 0;

@@ -1,6 +1,7 @@
 import type { AgentName } from "../../../../model/choices.js";
 import { quoted } from "../../../../model/fields.js";
 import type { ResultError } from "../../../../model/result.js";
+import { NO_BOUND } from "../../spellings.js";
 import { describeCell } from "../cell.js";
 import type { Draft } from "./draft.js";
 import { META, rowOf, type Setting } from "../header.js";
@@ -85,7 +86,7 @@ export class Settings {
       .filter(({ value }) => !Number.isNaN(value));
     const other = others.find(({ value }) => value !== first.value);
     if (other) {
-      const [was, is] = [first, other].map(({ value }) => (typeof value === "string" ? quoted(value) : value));
+      const [was, is] = [first, other].map(({ value }) => (typeof value === "string" ? quoted(value) : value === NO_BOUND ? Infinity : value));
       const where = rowOf(this.draft.header, first.row.row);
       const cause = `${field} is ${is} here but ${was} in ${where}. An ${this.agent ? "agent" : "instance"} has only one`;
       this.draft.fault(other.row, column, cause, { path });

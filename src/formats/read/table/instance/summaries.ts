@@ -98,6 +98,8 @@ export function withoutSummaries(draft: Draft, { notation, skipped, earlier }: C
   const allNameAgent = spelt.length > new Set(spelt.map((row) => row.agent)).size;
   const [instance, table] = [new Figures(), Object.assign(new Figures(), earlier)];
   let sinceSummary = new Figures();
+  // A job without a clear workload makes the instance invalid anyway, and no sum can be checked after it.
+  let isSpoilt = false;
 
   function judge(row: Row, agent: AgentRows, workload: number): "job" | "summary" | "either" {
     const label = labelOfRow(row, id);
@@ -126,6 +128,7 @@ export function withoutSummaries(draft: Draft, { notation, skipped, earlier }: C
       return label.figure === "sum" || row.sumsUp || allNameAgent || sinceSummary.count === 0 ? "summary" : "either";
     }
     if (fits(1) || allNameAgent || Array.isArray(row.workload) || Number.isNaN(workload)) return "summary";
+    if (isSpoilt || (earlier.count > 0 && row === rows.at(-1) && workload > table.sum)) return "summary";
     // However stale a sum is, it is not below one of its terms.
     if (label.figure !== "sum" || workload >= agent.max) return "either";
     return spans.some(({ count }) => count > 1 && count === workload) ? "summary" : "job";
@@ -137,6 +140,7 @@ export function withoutSummaries(draft: Draft, { notation, skipped, earlier }: C
     const verdict = judge(row, agents[row.agent], workload);
     if (verdict === "job") {
       if (workload > 0) for (const span of [agents[row.agent], instance, table, sinceSummary]) span.add(workload);
+      else isSpoilt ||= row.workload !== undefined || row.name !== "" || row.settings === undefined;
       return true;
     }
     if (verdict === "either") refuseSummary(draft, row);
