@@ -1,5 +1,5 @@
 import { formatPattern, gapOf, savingOf } from "../formats/write/interleaving.js";
-import { remarkOf } from "../formats/write/wording.js";
+import { printable, remarksOf } from "../formats/write/wording.js";
 import type { Result } from "../model/result.js";
 import type { ResultSummary } from "../model/summary.js";
 
@@ -12,6 +12,7 @@ export interface Row extends Pick<Result, "index" | "id" | "varied" | "status"> 
   costB?: number;
   makespan?: number;
   minBound?: number;
+  /** A line for each fault. */
   remark?: string;
   pattern?: string;
   lowerBound?: number;
@@ -22,7 +23,7 @@ export interface Row extends Pick<Result, "index" | "id" | "varied" | "status"> 
 
 export function rowOf(result: Result | ResultSummary): Row {
   const { index, id, varied, status } = result;
-  const row: Row = { index, id, varied, status, remark: remarkOf(result) };
+  const row: Row = { index, id, varied, status, remark: remarksOf(result).map(printable).join("\n") || undefined };
   if ("method" in result) {
     row.method = result.method;
     row.clock = result.clock;

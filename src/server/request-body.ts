@@ -78,8 +78,8 @@ function sourceOf(request: IncomingMessage): Source {
   );
 }
 
-export function entriesOfBody(request: IncomingMessage, timeoutMs: number): EntryStream {
-  return readEntries(bytesOf(request, timeoutMs), sourceOf(request));
+export function entriesOfBody(request: IncomingMessage, timeoutMs: number, source: Source): EntryStream {
+  return readEntries(bytesOf(request, timeoutMs), { ...sourceOf(request), ...source });
 }
 
 /** Many clients read no answer until they have sent everything, and would see only a broken pipe. */

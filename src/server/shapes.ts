@@ -48,6 +48,10 @@ export const submissionFields = {
   effort: queryNumber(z.number(EFFORT_RULE).positive(EFFORT_RULE))
     .optional()
     .describe("Replaces every instance's effort"),
+  column: z
+    .union([z.string(), z.array(z.string())])
+    .optional()
+    .describe("The column of a table that holds a field, as in `instance=scenario`; may be repeated"),
 };
 
 export function content(description: string, byType: Record<string, z.ZodType>): object {

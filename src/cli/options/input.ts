@@ -1,8 +1,9 @@
 import { stat } from "node:fs/promises";
 import { type Command, Option } from "commander";
 import { resolveInputs } from "../../formats/read/inputs.js";
-import { readInputs } from "../../formats/read/entries.js";
+import { type ReadingOptions, readInputs } from "../../formats/read/entries.js";
 import { collectNotices } from "../../formats/read/notices.js";
+import { parseColumns } from "../../formats/read/table/titles.js";
 import { adjustEntries, parseVariations } from "../../formats/read/vary.js";
 import { CLOCKS, METHODS } from "../../model/choices.js";
 import type { EntryStream, Overrides } from "../../model/entry.js";
@@ -13,6 +14,7 @@ import { positiveNumber } from "./values.js";
 export interface InputOptions extends Overrides {
   vary?: string[];
   encoding?: string;
+  column?: string[];
 }
 
 export interface Input {
@@ -26,8 +28,20 @@ export interface Input {
   estimateTotal(this: void): number | undefined;
 }
 
+const repeated = (spec: string, specs: string[] = []): string[] => [...specs, spec];
+
 export function varyOption(about: string): Option {
-  return new Option("--vary <field=values>", about).argParser((spec, specs?: string[]) => [...(specs ?? []), spec]);
+  return new Option("--vary <field=values>", about).argParser(repeated);
+}
+
+export function columnOption(): Option {
+  const about =
+    "the column of a table that holds a field, as in instance=scenario, or none, as in instance=; may be repeated";
+  return new Option("--column <field=title>", about).argParser(repeated);
+}
+
+export function readingOf({ encoding, column = [] }: InputOptions): ReadingOptions {
+  return { charset: encoding, columns: parseColumns(column) };
 }
 
 export function withInput(command: Command): Command {
@@ -46,6 +60,7 @@ export function withInput(command: Command): Command {
         "solve once for each value, as in bound=500,1000 or agents.A.budget=80,100; repeat for every combination",
       ),
     )
+    .addOption(columnOption())
     .option("--encoding <name>", "encoding of text without a byte-order mark, if not UTF-8 or Windows-1252");
 }
 
@@ -54,9 +69,10 @@ async function sizeOf(file: string): Promise<number> {
   return stats?.isFile() ? stats.size : NaN;
 }
 
-export function adjustmentsOf({ method, clock, interleave, effort, vary = [], encoding }: InputOptions): Adjustments {
+export function adjustmentsOf(options: InputOptions): Adjustments {
+  const { method, clock, interleave, effort, vary = [] } = options;
   return {
-    reading: { charset: encoding },
+    reading: readingOf(options),
     overrides: { method, clock, interleave, effort },
     variations: parseVariations(vary),
   };

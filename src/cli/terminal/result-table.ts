@@ -1,5 +1,5 @@
 import { formatPattern, gapOf, savingOf } from "../../formats/write/interleaving.js";
-import { asPublished, formatThreshold, remarkOf } from "../../formats/write/wording.js";
+import { asPublished, formatThreshold, remarksOf } from "../../formats/write/wording.js";
 import type { Result, SolvedResult } from "../../model/result.js";
 import { Grid, type GridColumn, identityColumns } from "./grid.js";
 import { INTERLEAVING_HINT, renderSchedule } from "./schedule.js";
@@ -26,8 +26,8 @@ export async function* renderTable(results: AsyncIterable<Result[]>, options: Ta
     const lines = rows.map((result) => {
       hasBlocks ||= result.status === "solved" && result.optimality === "blocks";
       hasPatterns ||= "pattern" in result;
-      const remark = remarkOf(result);
-      return grid.line(result) + (remark === undefined ? "" : wrap(remark, 4, columns));
+      const remarks = remarksOf(result).map((remark) => wrap(remark, 4, columns));
+      return grid.line(result) + remarks.join("");
     });
     return (started && header !== "" ? "\n" : "") + header + lines.join("");
   };

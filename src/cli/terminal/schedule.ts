@@ -1,5 +1,5 @@
 import { formatPattern, gapOf, savingOf } from "../../formats/write/interleaving.js";
-import { asPublished, formatNumber, formatThreshold, nameOf, remarkOf } from "../../formats/write/wording.js";
+import { asPublished, formatNumber, formatThreshold, nameOf, remarksOf } from "../../formats/write/wording.js";
 import type { AgentName } from "../../model/choices.js";
 import type { Result, ScheduledJob, SolvedResult } from "../../model/result.js";
 import { runningOrder } from "../../model/running-order.js";
@@ -37,8 +37,7 @@ const SLICE_JOBS = 1000;
 export function* renderSchedule(result: Result, columns: number): Generator<string> {
   const settings = "method" in result ? ` (${result.method} method, ${result.clock} clock)` : "";
   yield wrap(`${nameOf(result)}: ${result.status}${settings}`, 0, columns);
-  const remark = remarkOf(result);
-  if (remark !== undefined) yield wrap(remark, 2, columns);
+  for (const remark of remarksOf(result)) yield wrap(remark, 2, columns);
   if (result.status !== "solved") return;
 
   yield `${totalsOf(result)

@@ -28,7 +28,8 @@ export function describeBatch(batch: BatchStatus): string {
     finished: batch.finishedAt,
     expires: batch.expiresAt,
   };
-  return Object.entries(facts)
+  const notices = (batch.notices ?? []).map((notice) => ["notice", printable(notice)] as const);
+  return [...Object.entries(facts), ...notices]
     .map(([name, value]) => (value === undefined ? "" : `${name.padEnd(10)}${value}\n`))
     .join("");
 }

@@ -1,4 +1,5 @@
 // How figures and results are put to people, in the terminal, in reports and on the page alike.
+import { faultsOf } from "../../model/faults.js";
 import type { Result, ResultError } from "../../model/result.js";
 import type { ResultSummary } from "../../model/summary.js";
 
@@ -43,9 +44,9 @@ export function asPublished(cost: number | undefined): number | undefined {
   return cost === undefined ? undefined : Number(cost.toPrecision(6));
 }
 
-/** Why a result has no schedule. */
-export function remarkOf(result: Result | ResultSummary): string | undefined {
-  return "error" in result ? describeError(result.error) : "message" in result ? result.message : undefined;
+/** Why a result has no schedule: a remark for each fault. */
+export function remarksOf(result: Result | ResultSummary): string[] {
+  return "error" in result ? faultsOf(result).map(describeError) : "message" in result ? [result.message] : [];
 }
 
 export function nameOf({ index, id, varied = {} }: Pick<Result, "index" | "id" | "varied">): string {

@@ -66,7 +66,9 @@ export async function batchView({ counts, spread, rows, omissions, unreadable }:
   const isSummary = counts.solved === 1 && rows[0].packed === undefined;
   if (total === 1 && !isSummary) {
     const [{ packed, status, remark }] = rows;
-    const view = packed ? scheduleView(await unpack(packed)) : card(`No schedule: ${status}`, element("p", {}, remark));
+    const view = packed
+      ? scheduleView(await unpack(packed))
+      : card(`No schedule: ${status}`, ...(remark?.split("\n") ?? []).map((line) => element("p", {}, line)));
     return [unreadableNotice(unreadable), view];
   }
   return [

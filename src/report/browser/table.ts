@@ -21,8 +21,10 @@ function cellsOf<Item>(columns: Column<Item>[], item: Item): HTMLElement[] {
     const cell = element("td", { class: column.kind ?? "number" });
     if (typeof shown === "number") cell.title = `${shown}`;
     const text = typeof shown === "number" ? formatNumber(shown) : typeof shown === "string" ? printable(shown) : shown;
-    if (text !== undefined) cell.append(element("div", {}, text));
-    if (column.kind === "prose" && typeof shown === "string") {
+    if (column.kind !== "prose" || typeof shown !== "string") {
+      if (text !== undefined) cell.append(element("div", {}, text));
+    } else {
+      cell.append(...shown.split("\n").map((line) => element("div", {}, printable(line))));
       for (; cells.at(-1)?.hasChildNodes() === false; cells.pop()) cell.colSpan++;
     }
     cells.push(cell);

@@ -1,5 +1,7 @@
 import type { FastifyReply, FastifyRequest } from "fastify";
 import { z } from "zod";
+import { collectNotices } from "../../formats/read/notices.js";
+import { parseColumns } from "../../formats/read/table/titles.js";
 import { adjustEntries, parseVariations } from "../../formats/read/vary.js";
 import { renderPieces } from "../../formats/write/render.js";
 import { batchIdSchema, type BatchStatus } from "../../model/batch.js";
@@ -64,6 +66,20 @@ async function* onlyEntry(entries: EntryStream): EntryStream {
   yield [only];
 }
 
+/** Proxies refuse a response whose headers pass 4 kB. */
+const MAX_NOTICES_BYTES = 3000;
+
+/** One instance's batch is gone with the answer, so a header carries its notices, as a JSON array in ASCII. */
+function noticesHeader(notices: string[]): Record<string, string> {
+  if (notices.length === 0) return {};
+  const escaped = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
+  const header = (list: string[]): string => JSON.stringify(list).replace(/[^ -~]/g, escaped);
+  const fitting = notices.filter((_, i) => header(notices.slice(0, i + 1)).length <= MAX_NOTICES_BYTES);
+  return {
+    "slackq-notices": header(fitting.length < notices.length ? [...fitting, "More was ignored or skipped"] : notices),
+  };
+}
+
 export function uploadRoutes(app: App, { producer, clientTimeoutMs, draining, uploads }: Service): void {
   const { maxUploads } = producer.settings;
   const forget = (id: string): Promise<unknown> => remove(producer, id).catch(() => {});
@@ -111,6 +127,7 @@ export function uploadRoutes(app: App, { producer, clientTimeoutMs, draining, up
       interleave,
       effort,
       vary = [],
+      column = [],
       from,
       to,
       format,
@@ -127,11 +144,17 @@ export function uploadRoutes(app: App, { producer, clientTimeoutMs, draining, up
       throw new HttpError("bad_request", "With from= the workers read the input, so send no body");
     }
     const [overrides, variations] = [{ method, clock, interleave, effort }, parseVariations([vary].flat())];
+    const columns = parseColumns([column].flat());
     const send = (options: SubmissionOptions): Promise<BatchStatus> => {
       if (from !== undefined)
-        return submitInPlace(producer, [from].flat(), { reading: {}, overrides, variations }, options);
-      const entries = adjustEntries(entriesOfBody(request.raw, clientTimeoutMs), overrides, variations);
-      return submitEntries(producer, entries, { ...options, varied: variations.map(({ path }) => path) });
+        return submitInPlace(producer, [from].flat(), { reading: { columns }, overrides, variations }, options);
+      const { notices, onNotice } = collectNotices();
+      const entries = adjustEntries(
+        entriesOfBody(request.raw, clientTimeoutMs, { columns, onNotice }),
+        overrides,
+        variations,
+      );
+      return submitEntries(producer, entries, { ...options, notices, varied: variations.map(({ path }) => path) });
     };
     const status = await upload(request, reply, send, {
       id,
@@ -145,13 +168,17 @@ export function uploadRoutes(app: App, { producer, clientTimeoutMs, draining, up
   });
 
   app.post("/v1/solve", { schema: solveSchema }, async (request, reply) => {
-    const { priority, method, clock, interleave, effort, wait } = request.query;
+    const { priority, method, clock, interleave, effort, column = [], wait } = request.query;
+    const { notices, onNotice } = collectNotices();
     const entries = adjustEntries(
-      onlyEntry(entriesOfBody(request.raw, clientTimeoutMs)),
+      onlyEntry(entriesOfBody(request.raw, clientTimeoutMs, { columns: parseColumns([column].flat()), onNotice })),
       { method, clock, interleave, effort },
       [],
     );
-    const { id } = await upload(request, reply, (options) => submitEntries(producer, entries, options), { priority });
+    const { id } = await upload(request, reply, (options) => submitEntries(producer, entries, options), {
+      priority,
+      notices,
+    });
     const scope = requestScope(reply, draining);
     const message = `No result within ${wait} s. The instance stays queued: fetch /v1/batches/${id}/results later.`;
     const timer = setTimeout(() => scope.abort(new HttpError("solve_timeout", message)), wait * 1000);
@@ -165,7 +192,7 @@ export function uploadRoutes(app: App, { producer, clientTimeoutMs, draining, up
         throw new SlackqError("unreadable_input", result.error.message);
       }
       const pieces = renderPieces(result, { format: "jsonl", jobs: false, varied: [] });
-      const headers = { "content-type": "application/json; charset=utf-8" };
+      const headers = { "content-type": "application/json; charset=utf-8", ...noticesHeader(notices) };
       await streamResponse(reply, pieces, { headers, signal: requestScope(reply).signal, clientTimeoutMs });
     } catch (error) {
       // A client that is still there learns the id, and can fetch the result when it comes.

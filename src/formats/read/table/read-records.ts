@@ -1,5 +1,6 @@
 import type { Entry, EntryStream } from "../../../model/entry.js";
 import { quoted } from "../../../model/fields.js";
+import { MAX_MATRIX_JOBS } from "../../../model/limits.js";
 import { takingTurns, unreadable } from "../bytes.js";
 import { keysOf } from "../json/keys.js";
 import { parseJson } from "../json/parse.js";
@@ -12,6 +13,9 @@ import { countFields, isHeader } from "./titles.js";
 
 /** How far the records are searched for their fields, since R leaves out those that are missing. */
 const SURVEYED_RECORDS = 20_000;
+/** Room for the widest matrix. Each record becomes a row as wide as all of them together. */
+const MAX_FIELDS = 2 * MAX_MATRIX_JOBS;
+const GROUP_CELLS = 20_000;
 /** A value is parsed where the file is read, which for a server holds up other requests: about 0.3 s for this much. */
 const MAX_VALUE_BYTES = 16 * 2 ** 20;
 
@@ -32,6 +36,7 @@ export async function* readRecords(first: Entry[], rest: AsyncIterator<Entry[]>,
       // One instance among them shows that the others are broken instances.
       if (typeof records === "string") mayBeTable = !entry.text.includes('"agents"') && titles.size > 0;
       else if (entry === first[0]) mayBeTable = countFields([...titles], source.columns) > 0;
+      mayBeTable &&= titles.size <= MAX_FIELDS;
       if (!mayBeTable) break;
     }
     const next = mayBeTable ? await rest.next() : undefined;
@@ -88,17 +93,23 @@ async function* rowsOf(
     places.set(title, -1);
     return -1;
   };
+  const rows: (Cell[] & RowMarks)[] = [];
+  const endTurn = takingTurns();
   for await (const entries of groups) {
-    yield entries.flatMap((entry) => {
+    for (const entry of entries) {
       const records = parseRecords(entry, source);
       // Nothing tells which instance has lost this row.
-      if (typeof records === "string")
+      if (typeof records === "string") {
         throw unreadable(file, `its table has a broken record in line ${entry.line}: ${records}`);
-      return records.map((record) => {
+      }
+      for (const record of records) {
         const cells = Array<Cell>(titles.length).fill("");
         for (const [title, cell] of cellsOf(record)) if (place(title, entry) >= 0) cells[place(title, entry)] = cell;
-        return Object.assign(cells, { line: entry.line });
-      });
-    });
+        if (rows.push(Object.assign(cells, { line: entry.line })) * titles.length < GROUP_CELLS) continue;
+        yield rows.splice(0);
+        await endTurn();
+      }
+    }
+    yield rows.splice(0);
   }
 }

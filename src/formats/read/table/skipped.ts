@@ -65,7 +65,8 @@ export class Skipped {
       const { first, count } = places;
       const items = count > first.length ? [...first, `${(count - first.length).toLocaleString("en")} more`] : first;
       const list = items.length > 1 ? `${items.slice(0, -1).join(", ")} and ${items.at(-1)}` : items[0];
-      const message = places.toMessage(list, count);
+      // A title that was cut short may end in half a character, which Redis's JSON refuses.
+      const message = places.toMessage(list, count).replace(/\p{Cs}/gu, "");
       return file === undefined ? message[0].toUpperCase() + message.slice(1) : `${file}: ${message}`;
     });
   }

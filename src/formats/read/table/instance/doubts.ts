@@ -68,10 +68,9 @@ export function checkPositions(draft: Draft, rows: Row[], { column, place, title
   const lists = AGENT_NAMES.map((agent) => listRowsOf(rows, agent));
   const longest = lists[0].length >= lists[1].length ? lists[0] : lists[1];
   if (longest.length < 4 || !lists.every((list) => isGrid(list, place, isTitled))) return;
-  const wayOut =
-    isTitled
-      ? 'give the rows of a job the same name in a column "job", or use --column job=TITLE'
-      : `rename this column to "position", or use ${columnFlag("position", title)}`;
+  const wayOut = isTitled
+    ? 'give the rows of a job the same name in a column "job", or use --column job=TITLE'
+    : `rename this column to "position", or use ${columnFlag("position", title)}`;
   const cause =
     `the table can have a row for each job and position. If so, ${wayOut}. ` +
     (lists[0].length === lists[1].length

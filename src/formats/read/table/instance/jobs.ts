@@ -70,7 +70,8 @@ export class Jobs {
         if (isBad(workload[i])) this.refuse(workload[i], row, positions[i], "workload", `[${job}][${i}]`);
       }
     } else if (this.isMatrix) this.refuse({ cell: row.gap }, row, positions[0], "workload", `[${job}][0]`);
-    else if (workload === undefined || isBad(workload)) this.refuse(workload ?? { cell: row.gap }, row, at.workload, "workload", `[${job}]`);
+    else if (workload === undefined || isBad(workload))
+      this.refuse(workload ?? { cell: row.gap }, row, at.workload, "workload", `[${job}]`);
   }
 
   private refuse(value: Value | undefined, row: Row, column: number, field: string, place: string): void {

@@ -86,7 +86,9 @@ export class Settings {
       .filter(({ value }) => !Number.isNaN(value));
     const other = others.find(({ value }) => value !== first.value);
     if (other) {
-      const [was, is] = [first, other].map(({ value }) => (typeof value === "string" ? quoted(value) : value === NO_BOUND ? Infinity : value));
+      const [was, is] = [first, other].map(({ value }) =>
+        typeof value === "string" ? quoted(value) : value === NO_BOUND ? Infinity : value,
+      );
       const where = rowOf(this.draft.header, first.row.row);
       const cause = `${field} is ${is} here but ${was} in ${where}. An ${this.agent ? "agent" : "instance"} has only one`;
       this.draft.fault(other.row, column, cause, { path });
