@@ -3,6 +3,7 @@ import { gzipSync } from "node:zlib";
 import type { Page } from "playwright-core";
 import { expect, test } from "vitest";
 import { packageFile } from "../../src/shared/package-file.js";
+import { flatRows, HEADER, withColumn } from "../formats/plans.js";
 import { eventually, slackq, useApi, useClient, usePoison, useRedis, useWorker } from "../support/fixtures.js";
 import { instances, jsonLines } from "../support/instances.js";
 import { AWKWARD, chartTexts, column, figure, openPage, press } from "./support.js";
@@ -204,4 +205,24 @@ test("the queue board renders", async () => {
   // Bull Board asks for fonts from another site, which its policy is there to block.
   const page = await openPage(`${url}/queue`, /^Loading the stylesheet 'https:..fonts.* violates/);
   await expectText(page, "body").toMatch(/1 jobs?/i);
+});
+
+test("a table's own columns can be named, and what was skipped and each fault are shown as text", async () => {
+  const page = await openPage((await useService()).url);
+  const broken = flatRows.map((row) => row.replace("wk1", "wk2").replace("55", "-55").replace("64", "x"));
+  const rows = [...flatRows, ",,Total,264.5", ...broken];
+  await page.getByLabel("Columns of a table").fill("instance=week, day, job=task");
+  const header = HEADER.replace("instance", '"week, day"').replace("job", "task");
+  await choose(page, "plan.csv", withColumn("<b>note</b>", [], rows, header));
+  await reaches(page, "Done");
+  await expectColumn(page, "Status").toEqual(["solved", "invalid"]);
+  expect(await page.locator(".notice li").allInnerTexts()).toEqual([
+    "Skipped row 7, with a total or another summary",
+    "Ignored column A (<b>note</b>)",
+  ]);
+  expect(await page.locator("td.prose div").allInnerTexts()).toEqual([
+    "Charts",
+    expect.stringMatching(/^Row 9, column E .* -55$/),
+    expect.stringMatching(/^Row 11, column E .* "x"$/),
+  ]);
 });

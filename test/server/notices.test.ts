@@ -1,6 +1,7 @@
+import { join } from "node:path";
 import { expect, test } from "vitest";
 import { flatRows, HEADER, table, withColumn } from "../formats/plans.js";
-import { slackq, useApi, useRedis, useWorker } from "../support/fixtures.js";
+import { slackq, useApi, useFolder, useRedis, useWorker } from "../support/fixtures.js";
 import { expectProblem, getJson, post } from "./support.js";
 
 const csv = withColumn("Größe", [], [...flatRows, ",,Total,264.5"], HEADER.replace("instance", "scenario"));
@@ -26,13 +27,23 @@ test("a user's columns reach the reader, and its notices the user, over HTTP and
 
   const submitted = await slackq(["submit", ...COLUMN, "--id", "cli", "--redis", redis.url], csv);
   expect(submitted).toMatchObject({ status: 0, stderr: onStandardError });
+  expect(await slackq(["run", ...COLUMN, "--redis", redis.url], csv)).toMatchObject({
+    status: 0,
+    stderr: onStandardError,
+  });
   const { stdout } = await slackq(["status", "cli", "--redis", redis.url]);
   expect(stdout).toContain(PRINTED.map((notice) => `notice    ${notice}\n`).join(""));
 });
 
-test.each(["solve", "run", "frontier"])("%s prints each notice once", async (command) => {
+test.each(["solve", "frontier"])("%s prints each notice once", async (command) => {
   const { status, stdout, stderr } = await slackq([command, ...COLUMN, "--format", "jsonl"], csv);
   expect([status, JSON.parse(stdout).id, stderr]).toEqual([0, "wk1", onStandardError]);
+});
+
+test("so does verify", async () => {
+  const results = join(useFolder(), "results.jsonl");
+  await slackq(["solve", ...COLUMN, "-o", results], csv);
+  expect(await slackq(["verify", ...COLUMN, results], csv)).toMatchObject({ status: 0, stderr: onStandardError });
 });
 
 test("the terminal shows all of an instance's faults", async () => {

@@ -1,13 +1,15 @@
 import { Command, Option } from "commander";
 import { labelOf, openInput, resolveInputs } from "../../formats/read/inputs.js";
 import { readInputs } from "../../formats/read/entries.js";
+import { collectNotices } from "../../formats/read/notices.js";
 import { parseVariations } from "../../formats/read/vary.js";
 import { CLOCKS, METHODS } from "../../model/choices.js";
 import { SlackqError } from "../../model/errors.js";
-import { type InputOptions, varyOption } from "../options/input.js";
+import { columnOption, type InputOptions, readingOf, varyOption } from "../options/input.js";
 import { Output, type OutputOptions, withOutput } from "../options/output.js";
 import { settingsOf, withSettings } from "../options/settings.js";
 import { asNumber } from "../options/values.js";
+import { tell } from "../terminal/tell.js";
 
 interface Options extends InputOptions, OutputOptions {
   tolerance?: number;
@@ -33,6 +35,7 @@ export function verifyCommand(): Command {
     .addOption(new Option("--method <method>", "the method that every result must have used").choices(METHODS))
     .addOption(new Option("--clock <clock>", "the clock that every result must have used").choices(CLOCKS))
     .addOption(varyOption("values that the results must cover, as given to solve"))
+    .addOption(columnOption())
     .option("--encoding <name>", "encoding of the instances, if not UTF-8 or Windows-1252 and without a mark")
     .addHelpText("after", EXAMPLES);
   return withSettings(withOutput(command), ["threads"]).action(verifyFiles);
@@ -58,9 +61,9 @@ async function verifyFiles(
   const { printVerdicts } = await import("../print-verdicts.js");
   const { verifyAll } = await import("../../pool/verify/verify-all.js");
 
-  const { method, clock, tolerance, encoding } = options;
+  const { method, clock, tolerance } = options;
   const verdicts = verifyAll(
-    readInputs(instanceFiles, { charset: encoding }),
+    readInputs(instanceFiles, { ...readingOf(options), onNotice: collectNotices(tell).onNotice }),
     splitResults(openInput(resultsFile), labelOf(resultsFile), {
       tables: true,
       path: resultsFile === "-" ? undefined : resultsFile,

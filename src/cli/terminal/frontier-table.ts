@@ -1,6 +1,7 @@
 import type { FrontierResult } from "../../formats/write/frontier.js";
 import { formatPattern, gapOf, savingOf } from "../../formats/write/interleaving.js";
 import { describeError, formatThreshold, nameOf } from "../../formats/write/wording.js";
+import { faultsOf } from "../../model/faults.js";
 import type { FrontierPoint } from "../../solver/frontier.js";
 import { Grid, type GridColumn } from "./grid.js";
 import { INTERLEAVING_HINT } from "./schedule.js";
@@ -25,7 +26,8 @@ const POINT_COLUMNS: GridColumn<FrontierPoint>[] = [
 
 export function frontierTable(result: FrontierResult, columns: number): string {
   if (result.status === "invalid") {
-    return wrap(`${nameOf(result)}: invalid`, 0, columns) + wrap(describeError(result.error), 2, columns);
+    const faults = faultsOf(result).map((fault) => wrap(describeError(fault), 2, columns));
+    return wrap(`${nameOf(result)}: invalid`, 0, columns) + faults.join("");
   }
   const { method, clock, minBound, maxBound, points } = result;
   const range = `No schedule meets a bound below ${formatThreshold(minBound)}, and none above ${formatThreshold(maxBound)} helps A.`;

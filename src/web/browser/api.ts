@@ -104,13 +104,13 @@ const MEDIA_TYPES: [RegExp, string][] = [
 /** By XMLHttpRequest, because fetch tells nothing of an upload's progress. */
 export function upload(
   file: File,
-  interleave: boolean,
+  query: URLSearchParams,
   signal: AbortSignal,
   onProgress: (share: number) => void,
 ): Promise<BatchStatus> {
   return new Promise((resolve, reject) => {
     const request = new XMLHttpRequest();
-    request.open("POST", interleave ? "v1/batches?interleave=true" : "v1/batches");
+    request.open("POST", query.size > 0 ? `v1/batches?${query}` : "v1/batches");
     const type = MEDIA_TYPES.find(([pattern]) => pattern.test(file.name))?.[1] ?? "application/octet-stream";
     for (const header of Object.entries({ ...authorization(), "content-type": type }))
       request.setRequestHeader(...header);

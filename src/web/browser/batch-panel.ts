@@ -2,7 +2,7 @@ import { counted, formatCount, printable } from "../../formats/write/wording.js"
 import type { BatchStatus } from "../../model/batch.js";
 import { STATUSES } from "../../model/choices.js";
 import { batchPath, blob, json, pause, Refusal, statuses } from "./api.js";
-import { button, element, hint, setEnabled, setText, toolbar } from "../../report/browser/dom.js";
+import { button, element, hint, list, notice, setEnabled, setText, toolbar } from "../../report/browser/dom.js";
 import { countsView } from "../../report/browser/result-columns.js";
 import { ResultsPanel } from "./results-panel.js";
 
@@ -35,6 +35,7 @@ export class BatchPanel {
   readonly #done = element("span", { class: "hint" });
   readonly #progress = element("progress", { "aria-label": "Instances with a result" });
   readonly #counts = element("div");
+  readonly #notices = element("div");
   readonly #cancel = this.#action("Cancel", () => json(`${batchPath(this.#id)}/cancel`, { method: "POST" }));
   readonly #retry = this.#action("Retry failed and cancelled", () => this.#runAgain());
   readonly #downloads = [
@@ -57,7 +58,7 @@ export class BatchPanel {
       toolbar(this.#cancel, this.#retry, ...this.#downloads),
       name !== undefined && hint(`Batch ${id}`),
     ];
-    this.element.append(element("section", { class: "card", "aria-label": "Batch" }, ...parts));
+    this.element.append(element("section", { class: "card", "aria-label": "Batch" }, ...parts), this.#notices);
     void this.#watch();
   }
 
@@ -113,6 +114,7 @@ export class BatchPanel {
     setText(this.#done, `${formatCount(done)} of ${counted(total, "instance")} with a result`);
     this.#progress.value = total > 0 ? done / total : 0;
     this.#counts.replaceChildren(countsView(total, counts));
+    this.#showNotices(status.notices ?? []);
     setEnabled(this.#cancel, !this.#ended);
     setEnabled(this.#retry, this.#ended && counts.failed + counts.cancelled > 0);
     // Before the end, a download would stop short without saying so.
@@ -122,6 +124,12 @@ export class BatchPanel {
     this.element.append(this.#results.element);
     this.element.hidden = false;
     if (!document.querySelector("dialog")) this.#heading.focus();
+  }
+
+  /** They only ever grow, and are left alone otherwise, so that their text can be selected. */
+  #showNotices(notices: string[]): void {
+    if (notices.length === this.#notices.querySelectorAll("li").length) return;
+    this.#notices.replaceChildren(notice("What was passed over in the input", list(notices.map(printable))));
   }
 
   async #runAgain(): Promise<void> {

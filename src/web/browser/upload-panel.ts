@@ -16,6 +16,7 @@ export class UploadPanel {
   readonly #choose = button("Choose a file", () => this.#input.click());
   readonly #status = element("span", { role: "status" });
   readonly #progress = element("progress", { "aria-label": "Upload" });
+  readonly #columns = element("input", { type: "text", placeholder: "instance=scenario, job=task", size: "22" });
   readonly #sending: HTMLElement;
   #upload: AbortController | undefined;
   #interleave = false;
@@ -40,7 +41,16 @@ export class UploadPanel {
     const interleave = checkbox("Interleave the agents, which may cost less on the machine clock", false, (checked) => {
       this.#interleave = checked;
     });
-    const drop = element("div", { class: "drop" }, choices, toolbar(interleave), formats, this.#sending);
+    const columns = element("label", {}, "Columns of a table", this.#columns);
+    const drop = element(
+      "div",
+      { class: "drop" },
+      choices,
+      toolbar(interleave),
+      toolbar(columns),
+      formats,
+      this.#sending,
+    );
     this.element = card("Solve a batch", drop);
     this.#takeDrops();
     // A batch outlives a reload, but an upload does not.
@@ -75,6 +85,15 @@ export class UploadPanel {
     });
   }
 
+  #query(): URLSearchParams {
+    const query = new URLSearchParams(this.#interleave ? { interleave: "true" } : {});
+    // A comma may also be part of a title, and a message's advice may be pasted as it stands.
+    for (const spec of this.#columns.value.split(/,(?=[^,=]+=)|--column/)) {
+      if (spec.trim() !== "") query.append("column", spec.trim().replace(/='(.*)'$/, "=$1"));
+    }
+    return query;
+  }
+
   async #send(file: File): Promise<void> {
     if (this.#upload) return this.#listener.onProblem(new Error("Another file is still being sent. Wait, or stop it."));
     const { signal } = (this.#upload = new AbortController());
@@ -84,7 +103,7 @@ export class UploadPanel {
     setText(this.#status, `Sending ${file.name}…`);
     try {
       this.#listener.onBatch(
-        await upload(file, this.#interleave, signal, (share) => (this.#progress.value = share)),
+        await upload(file, this.#query(), signal, (share) => (this.#progress.value = share)),
         file.name,
       );
     } catch (error) {
