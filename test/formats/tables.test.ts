@@ -83,6 +83,27 @@ test.each(["parquet", "xlsx"] as const)("the bytes of %s do not depend on how re
 });
 
 describe("Parquet", () => {
+  test("holds each type at its edges, and ranges by which a query finds its rows", async () => {
+    const columns = (["integer", "number", "boolean", "text"] as const).map((type) => ({ name: `a ${type}`, type }));
+    const rows = Array.from({ length: 21 }, (_, row): Value[] =>
+      row % 5 === 2
+        ? [undefined, undefined, undefined, undefined]
+        : [(row - 3) * 2 ** 31, -row / 3, row % 3 === 0, `${"a".repeat(2 * row)}${row % 2 ? "ü😀" : ""}`],
+    );
+    const path = pathOf("types.parquet");
+    writeFileSync(path, await joined(encodeTable(columns, each([rows]), { format: "parquet" })));
+    const asWritten = (value: Value | bigint | null) =>
+      typeof value === "bigint" ? Number(value) : (value ?? undefined);
+    expect((await query(`FROM '${path}'`)).map((row) => Object.values(row).map(asWritten))).toEqual(rows);
+    const ranges = await query(
+      `SELECT stats_min_value::DOUBLE AS least, stats_max_value::DOUBLE AS most FROM parquet_metadata('${path}') LIMIT 2`,
+    );
+    expect(ranges).toEqual([
+      { least: -3 * 2 ** 31, most: 17 * 2 ** 31 },
+      { least: -20 / 3, most: 0 },
+    ]);
+  });
+
   test("without results has the same schema", async () => {
     writeFileSync(pathOf("none.parquet"), await encoded({ format: "parquet" }, []));
     writeFileSync(pathOf("some.parquet"), await encoded({ format: "parquet" }));
@@ -106,7 +127,7 @@ describe("Parquet", () => {
       pieces.push(piece);
       madeAt.push(made);
     }
-    expect(madeAt).toEqual([32_768, 65_536, 70_000]);
+    expect([...new Set(madeAt)]).toEqual([65_536, 70_000]);
     writeFileSync(pathOf("long.parquet"), Buffer.concat(pieces));
     const check = `SELECT count(*) AS rows, count(*) FILTER (n = file_row_number AND x = (n + 1) / 8) AS right`;
     expect(await query(`${check} FROM read_parquet('${pathOf("long.parquet")}', file_row_number = true)`)).toEqual([

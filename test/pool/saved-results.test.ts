@@ -110,6 +110,13 @@ describe.each([false, true])("our own tables, with jobs: %s", (jobs) => {
   });
 });
 
+test("Parquet of ours in which a bit has flipped is refused", async () => {
+  const { given, rows, written } = await tableOf([small()], true);
+  const bytes = await written(rows, { format: "parquet" });
+  bytes[bytes.indexOf("solved")] ^= 1;
+  await expect(outcomeOf(given, bytes)).rejects.toThrow("a page fails its checksum");
+});
+
 describe("sorted rows", () => {
   test("find each other from far apart", async () => {
     const { given, written, sortedBy } = await tableOf(instances(1100, 10), true);

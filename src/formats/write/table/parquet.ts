@@ -1,58 +1,57 @@
-import { ByteWriter, ParquetWriter, type SchemaElement } from "hyparquet-writer";
-import type { Value } from "../csv-cell.js";
-import type { Column, ColumnType, Rows } from "./table.js";
+import { ByteWriter } from "hyparquet-writer";
+import { writeMetadata } from "hyparquet-writer/src/metadata.js";
+import { ColumnChunk, elementOf, type RowGroup } from "./parquet-column.js";
+import type { Column, Rows } from "./table.js";
 
 /** A row group is held until it is full. Only the rows decide when that is, so the same rows give the same bytes. */
-const GROUP_ROWS = 32_768;
-const GROUP_CHARACTERS = 8 * 2 ** 20;
+const GROUP_ROWS = 65_536;
+const GROUP_BYTES = 16 * 2 ** 20;
 
-const ELEMENTS: Record<ColumnType, Omit<SchemaElement, "name">> = {
-  text: { type: "BYTE_ARRAY", converted_type: "UTF8", logical_type: { type: "STRING" } },
-  number: { type: "DOUBLE" },
-  integer: { type: "INT64" },
-  boolean: { type: "BOOLEAN" },
-};
+const MARK = "PAR1";
 
-function stored(value: Value, type: ColumnType): Value | bigint | null {
-  if (value === undefined) return null;
-  return type === "text" ? String(value) : type === "integer" ? BigInt(value) : value;
+function footerOf(columns: Column[], groups: RowGroup[]): Uint8Array {
+  const footer = new ByteWriter();
+  writeMetadata(footer, {
+    version: 1,
+    created_by: "slackq",
+    schema: [{ name: "schema", num_children: columns.length }, ...columns.map(elementOf)],
+    num_rows: groups.reduce((sum, group) => sum + group.num_rows, 0n),
+    row_groups: groups,
+    metadata_length: 0,
+  });
+  footer.appendBytes(Buffer.from(MARK));
+  return footer.getBytes();
 }
 
-/** Every column may hold nulls and has its type whatever the rows hold, so all parts of a batch have one schema. */
 export async function* encodeParquet(columns: Column[], rows: Rows): AsyncGenerator<Uint8Array, void> {
-  const bytes = new ByteWriter();
-  const schema: SchemaElement[] = [
-    { name: "root", num_children: columns.length },
-    ...columns.map(({ name, type }) => ({ name, repetition_type: "OPTIONAL" as const, ...ELEMENTS[type] })),
-  ];
-  const file = new ParquetWriter({ writer: bytes, schema });
-  const held = columns.map((): unknown[] => []);
-  let characters = 0;
+  const groups: RowGroup[] = [];
+  const newChunks = (): ColumnChunk[] => columns.map((column) => new ColumnChunk(column, GROUP_ROWS));
+  let chunks = newChunks();
+  let [heldRows, heldBytes, offset] = [0, 0, 0];
 
-  const taken = (): Uint8Array => {
-    const written = new Uint8Array(bytes.getBuffer());
-    bytes.index = 0;
-    return written;
-  };
-  const writeGroup = async (): Promise<void> => {
-    const columnData = columns.map(({ name }, at) => ({ name, data: held[at].splice(0) }));
-    characters = 0;
-    await file.write({ columnData, rowGroupSize: GROUP_ROWS });
-  };
+  /** A column at a time, so that a server's other requests get their turn. */
+  function* flush(): Generator<Uint8Array> {
+    if (offset === 0) yield Buffer.from(MARK);
+    offset ||= MARK.length;
+    if (heldRows === 0) return;
+    const group: RowGroup = { columns: [], total_byte_size: 0n, num_rows: BigInt(heldRows) };
+    for (const chunk of chunks) {
+      const { bytes, metadata } = chunk.encode(offset);
+      group.columns.push({ file_offset: 0n, meta_data: metadata });
+      group.total_byte_size += metadata.total_uncompressed_size;
+      offset += bytes.length;
+      yield bytes;
+    }
+    groups.push(group);
+    [chunks, heldRows, heldBytes] = [newChunks(), 0, 0];
+  }
 
   for await (const group of rows) {
     for (const row of group) {
-      for (let at = 0; at < row.length; at++) {
-        const value = stored(row[at], columns[at].type);
-        if (typeof value === "string") characters += value.length;
-        held[at].push(value);
-      }
-      if (held[0].length < GROUP_ROWS && characters < GROUP_CHARACTERS) continue;
-      await writeGroup();
-      yield taken();
+      for (let at = 0; at < row.length; at++) heldBytes += chunks[at].add(row[at]);
+      if (++heldRows === GROUP_ROWS || heldBytes >= GROUP_BYTES) yield* flush();
     }
   }
-  await writeGroup();
-  await file.finish();
-  yield taken();
+  yield* flush();
+  yield footerOf(columns, groups);
 }
