@@ -24,6 +24,8 @@ test("Parquet goes in, and results come out in every layout", async () => {
 
   expect(await (await download("summary=true")).text()).toBe(jsonLines(expected.map(summaryOf)));
   expect(await collect(useClient(redis).results("b", { summary: true }))).toEqual(expected.map(summaryOf));
+  const single = await post(`${url}/v1/solve?summary=true`, JSON.stringify(batch[0]));
+  expect(await single.json()).toEqual(summaryOf(expected[0]));
 
   async function* part() {
     yield { first: 5, packed: packResults(expected.slice(5, 12)) };

@@ -48,7 +48,11 @@ const submitSchema = {
 
 const solveSchema = {
   summary: "Solve one instance through the queue",
-  querystring: query({ ...submissionFields, wait: waitSeconds.default(SOLVE_WAIT_SECONDS).describe("Seconds") }),
+  querystring: query({
+    ...submissionFields,
+    wait: waitSeconds.default(SOLVE_WAIT_SECONDS).describe("Seconds"),
+    summary: queryFlag.describe("Each agent's `sequence` in place of its `jobs`"),
+  }),
   response: { 200: content("The result, whatever its status", { "application/json": resultSchema }), ...problems },
 };
 
@@ -168,7 +172,7 @@ export function uploadRoutes(app: App, { producer, clientTimeoutMs, draining, up
   });
 
   app.post("/v1/solve", { schema: solveSchema }, async (request, reply) => {
-    const { priority, method, clock, interleave, effort, column = [], wait } = request.query;
+    const { priority, method, clock, interleave, effort, column = [], wait, summary } = request.query;
     const { notices, onNotice } = collectNotices();
     const entries = adjustEntries(
       onlyEntry(entriesOfBody(request.raw, clientTimeoutMs, { columns: parseColumns([column].flat()), onNotice })),
@@ -191,7 +195,7 @@ export function uploadRoutes(app: App, { producer, clientTimeoutMs, draining, up
       if (result.status === "invalid" && result.error.code === "syntax_error") {
         throw new SlackqError("unreadable_input", result.error.message);
       }
-      const pieces = renderPieces(result, { format: "jsonl", jobs: false, varied: [] });
+      const pieces = renderPieces(result, { format: "jsonl", jobs: false, varied: [], summary });
       const headers = { "content-type": "application/json; charset=utf-8", ...noticesHeader(notices) };
       await streamResponse(reply, pieces, { headers, signal: requestScope(reply).signal, clientTimeoutMs });
     } catch (error) {
