@@ -6,7 +6,13 @@ import { dirname, join, relative, sep } from "node:path";
 import { build } from "esbuild";
 import { root } from "../project.mjs";
 
-const STARTS = ["cli/main.ts", "pool/solver-thread.ts", "pool/solver-process.ts", "pool/verify/tasks.ts"];
+const STARTS = [
+  "cli/main.ts",
+  "pool/solver-thread.ts",
+  "pool/solver-process.ts",
+  "pool/verify/tasks.ts",
+  "pool/in-place/thread.ts",
+];
 
 const { dependencies } = JSON.parse(readFileSync(join(root, "package.json"), "utf8"));
 const notice = readFileSync(join(root, "node_modules/zod/LICENSE"), "utf8");

@@ -3,7 +3,7 @@ import { isPlainText, type Layout, renderHeader } from "../formats/write/render.
 import { renderTable } from "./terminal/result-table.js";
 import { encodeAsTable } from "../pool/encode-results.js";
 import { mapInOrder } from "../pool/in-order.js";
-import { renderBlock, type Rendered, type RenderTask } from "../pool/render-block.js";
+import { renderBlock, type Rendered } from "../pool/render-block.js";
 import { type Counts, noCounts, sumCounts } from "../model/batch.js";
 import { STATUSES } from "../model/choices.js";
 import type { Result } from "../model/result.js";
@@ -25,8 +25,8 @@ export interface Printing {
   varied: string[];
   /** For the progress bar. `done` defaults to the results printed. */
   position(): { done?: number; total: number | undefined };
-  /** Renders on other threads, `width` blocks at a time. */
-  renderer?: { width: number; render(task: RenderTask): Promise<Rendered> };
+  /** Gives the same results as plain text, written on other threads. Where it is used, the blocks are never asked for. */
+  inLayout?: (layout: Layout) => AsyncIterable<Rendered>;
 }
 
 export function withResultOutput(command: Command): Command {
@@ -65,17 +65,19 @@ function asTable(blocks: AsyncIterable<ResultBlock>, printing: Printing, counts:
   return renderTable(inGroups(blocks, counts, output.columns !== undefined), { jobs, varied, columns: output.columns });
 }
 
+/** The next block is fetched while one is written. */
+function renderedHere(blocks: AsyncIterable<ResultBlock>, layout: Layout): AsyncIterable<Rendered> {
+  return mapInOrder(blocks, 1, async (block) => renderBlock({ block, layout }));
+}
+
 async function* asText(
-  blocks: AsyncIterable<ResultBlock>,
+  texts: AsyncIterable<Rendered>,
   layout: Layout,
-  { renderer }: Printing,
   counts: Counts,
 ): AsyncIterable<string | Uint8Array> {
   // Held back until something follows it, so that a command which fails at once prints nothing.
   let header = renderHeader(layout);
-  const render = async (block: ResultBlock): Promise<Rendered> =>
-    renderer ? renderer.render({ block, layout }) : renderBlock({ block, layout });
-  for await (const rendered of mapInOrder(blocks, renderer?.width ?? 1, render)) {
+  for await (const rendered of texts) {
     for (const status of STATUSES) counts[status] += rendered.counts[status];
     if (header) yield header;
     header = "";
@@ -112,7 +114,7 @@ function piecesOf(
   if (output.format === "html") return asReport(counted(blocks, counts));
   const layout = output.layout(varied);
   return isPlainText(layout)
-    ? asText(blocks, layout, printing, counts)
+    ? asText(printing.inLayout?.(layout) ?? renderedHere(blocks, layout), layout, counts)
     : encodeAsTable(counted(blocks, counts), layout, tell);
 }
 

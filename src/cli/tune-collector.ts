@@ -8,7 +8,3 @@ setFlagsFromString("--no-incremental-marking");
 // Solver threads already take every core, so the collector's own threads only compete with them, and make a worker of one
 // thread take up more than one core.
 setFlagsFromString("--no-parallel-scavenge");
-
-// Between two chunks no object of the solver's is alive. A full collection then forgets their shapes, and throws away all
-// the optimised code that knew them, which takes each thread half a second to compile again.
-setFlagsFromString("--retain-maps-for-n-gc=1000000");

@@ -1,33 +1,68 @@
-import type { Entry } from "../model/entry.js";
-import { solveEntry } from "./solve-entry.js";
+import type { Layout } from "../formats/write/render.js";
 import { noCounts } from "../model/batch.js";
+import type { Entry } from "../model/entry.js";
+import type { Result } from "../model/result.js";
+import { specimens } from "../model/specimens.js";
 import { decodeChunk } from "../shared/codec/chunk.js";
-import { estimateJobs } from "../shared/codec/work.js";
 import { ResultPacker } from "../shared/codec/pack-results.js";
+import { estimateJobs } from "../shared/codec/work.js";
+import { type Rendered, TextWriter } from "./render-block.js";
+import { plainSolver, solveEntry } from "./solve-entry.js";
 import type { SolvedChunk } from "./solved-chunk.js";
 
-export interface SolveTask {
-  chunk: Uint8Array;
+/** How a thread is watched. */
+export interface Watch {
   /** Shared with the main thread: the place of the instance under way, from 1, and 0 while there is none. */
   progress?: Int32Array;
+  /** A longer text that the fast reader does not take ends the task, to be solved in a process of its own. */
+  mostParsedBytes?: number;
 }
 
-export function solveChunk({ chunk, progress }: SolveTask): SolvedChunk {
-  return solveEntries(decodeChunk(chunk), progress);
+export interface SolveTask extends Watch {
+  chunk: Uint8Array;
 }
+
+export interface TextTask extends SolveTask {
+  /** The index of the chunk's first instance. */
+  first: number;
+  layout: Layout;
+}
+
+/** A small instance's packed result takes about this. The writers grow for larger ones. */
+const EXPECTED_PACKED_BYTES = 700;
 
 /** The one path from instances' text to their results, for `solve` and for workers. `before` is added to `progress`. */
-export function solveEntries(entries: Entry[], progress?: Int32Array, before = 0): SolvedChunk {
-  const packer = new ResultPacker();
+function solveEach(
+  entries: Entry[],
+  first: number,
+  { progress, mostParsedBytes = Infinity }: Watch,
+  before: number,
+  take: (result: Result, entry: Entry) => void,
+): void {
+  const solvePlain = plainSolver();
+  for (let offset = 0; offset < entries.length; offset++) {
+    const entry = entries[offset];
+    if (progress) Atomics.store(progress, 0, before + offset + 1);
+    const result = solvePlain(entry, first + offset);
+    if (!result && entry.text.length > mostParsedBytes) throw new Error("An instance needs a process of its own");
+    take(result ?? solveEntry(entry, first + offset), entry);
+  }
+  if (progress) Atomics.store(progress, 0, 0);
+}
+
+export function solveChunk(task: SolveTask): SolvedChunk {
+  return solveEntries(decodeChunk(task.chunk), task);
+}
+
+export function solveEntries(entries: Entry[], watch: Watch, before = 0): SolvedChunk {
+  const packer = (specimens.packer = new ResultPacker(EXPECTED_PACKED_BYTES * entries.length));
   const counts = noCounts();
   const timings = new Float32Array(2 * entries.length);
   let timed = 0;
   const chunkStart = performance.now();
   let instanceStart = chunkStart;
 
-  entries.forEach((entry, offset) => {
-    if (progress) Atomics.store(progress, 0, before + offset + 1);
-    const result = solveEntry(entry, offset);
+  solveEach(entries, 0, watch, before, (result, entry) => {
     packer.add(result);
     counts[result.status]++;
     const now = performance.now();
@@ -40,7 +75,13 @@ export function solveEntries(entries: Entry[], progress?: Int32Array, before = 0
     }
     instanceStart = now;
   });
-
-  if (progress) Atomics.store(progress, 0, 0);
   return { packed: packer.finish(), counts, timings: timings.subarray(0, timed), solveMs: instanceStart - chunkStart };
+}
+
+/** For results that nobody stores: packing and unpacking them would add a fifth to the time. */
+export function solveChunkToText(task: TextTask): Rendered {
+  const entries = decodeChunk(task.chunk);
+  const writer = new TextWriter(task.layout, EXPECTED_PACKED_BYTES * entries.length);
+  solveEach(entries, task.first, task, 0, (result) => writer.add(result));
+  return writer.finish();
 }

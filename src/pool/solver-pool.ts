@@ -1,13 +1,13 @@
 import type { MessagePort } from "node:worker_threads";
 import { Piscina } from "piscina";
 import { decodeChunk, encodeChunk } from "../shared/codec/chunk.js";
+import type { Layout } from "../formats/write/render.js";
 import type { Entry } from "../model/entry.js";
 import { packageFile } from "../shared/package-file.js";
 import type { PoolSettings } from "../shared/settings.js";
 import { scopeWithin } from "../shared/waiting.js";
 import { solveIsolated } from "./isolated.js";
-import type { Rendered, RenderTask } from "./render-block.js";
-import type { SolveTask } from "./solve-chunk.js";
+import { renderBlock, type Rendered } from "./render-block.js";
 import { failedChunk, joinSolved, type SolvedChunk } from "./solved-chunk.js";
 import { timeLimitError, watchTimeLimit } from "./time-limit.js";
 
@@ -15,18 +15,19 @@ import { timeLimitError, watchTimeLimit } from "./time-limit.js";
 const HEAP_PER_TEXT_BYTE = 32;
 
 /** A thread cannot be stopped inside JSON.parse, which takes some tenths of a second at this size. */
-const MOST_THREAD_BYTES = 32 * 1024 * 1024;
+const MOST_PARSED_BYTES = 32 * 1024 * 1024;
 
 interface Running {
   /** The module that exports the task, if not solver-thread.ts. */
   file?: string;
   name: string;
   signal?: AbortSignal;
-  transferList?: MessagePort[];
+  transferList?: (MessagePort | ArrayBuffer)[];
 }
 
-/** Without a value, the thread crashed, or was ended at the `overdue` instance. */
-type Attempt<Value> = { value: Value } | { overdue?: number };
+/** The thread crashed or gave up, or was ended at the `overdue` instance. */
+type Mishap = { overdue?: number };
+type Attempt<Value> = { value: Value } | Mishap;
 
 /** Solves chunks off the event loop. An instance that crashes or takes too long fails alone. */
 export class SolverPool {
@@ -53,18 +54,17 @@ export class SolverPool {
   }
 
   /** `suspect`: the chunk may have brought a whole process down before. An abort ends the thread or process. */
-  async solve(chunk: Uint8Array, signal?: AbortSignal, suspect = false): Promise<SolvedChunk> {
-    if (suspect || chunk.length > this.mostThreadBytes)
-      return solveIsolated(decodeChunk(chunk), this.#settings, signal);
-    const attempt = await this.runWatched<SolvedChunk>({ chunk } satisfies SolveTask, { name: "solveChunk", signal });
+  async solve(input: Uint8Array | Entry[], signal?: AbortSignal, suspect = false): Promise<SolvedChunk> {
+    const attempt = suspect ? {} : await this.#attempt<SolvedChunk>("solve", input, {}, signal);
     if ("value" in attempt) return attempt.value;
-    const entries = decodeChunk(chunk);
-    if (attempt.overdue === undefined) return solveIsolated(entries, this.#settings, signal);
-    return this.#solveAround(entries, attempt.overdue, signal);
+    return this.#solveWithCare(Array.isArray(input) ? input : decodeChunk(input), attempt, signal);
   }
 
-  render(task: RenderTask): Promise<Rendered> {
-    return this.#threads.run(task, { name: "render" });
+  async solveToText(entries: Entry[], first: number, layout: Layout, signal: AbortSignal): Promise<Rendered> {
+    const attempt = await this.#attempt<Rendered>("solveToText", entries, { first, layout }, signal);
+    if ("value" in attempt) return attempt.value;
+    const { packed } = await this.#solveWithCare(entries, attempt, signal);
+    return renderBlock({ block: { first, packed }, layout });
   }
 
   /** Abort the solves under way first: to them, a thread that is closed looks like one that crashed. */
@@ -72,18 +72,14 @@ export class SolverPool {
     return this.#threads.destroy();
   }
 
-  /** Larger text is solved in a child process. */
-  protected get mostThreadBytes(): number {
-    return Math.min(MOST_THREAD_BYTES, (this.#settings.solverMemoryMb * 2 ** 20) / HEAP_PER_TEXT_BYTE);
-  }
-
   protected run<Value>(task: object, { file, ...options }: Running): Promise<Value> {
     return this.#threads.run(task, { ...options, filename: file && packageFile(file) });
   }
 
-  /** Gives the task a `progress` to keep, and ends its thread if one instance overruns the time limit. */
+  /** Gives the task a `Watch`, and ends its thread if one instance overruns the time limit. */
   protected async runWatched<Value>(task: object, running: Running): Promise<Attempt<Value>> {
     const progress = new Int32Array(new SharedArrayBuffer(4));
+    const mostParsedBytes = Math.min(MOST_PARSED_BYTES, (this.#settings.solverMemoryMb * 2 ** 20) / HEAP_PER_TEXT_BYTE);
     const scope = scopeWithin(running.signal);
     let overdue: number | undefined;
     const stopWatching = watchTimeLimit(
@@ -95,7 +91,9 @@ export class SolverPool {
       },
     );
     try {
-      return { value: await this.run<Value>({ ...task, progress }, { ...running, signal: scope.signal }) };
+      return {
+        value: await this.run<Value>({ ...task, progress, mostParsedBytes }, { ...running, signal: scope.signal }),
+      };
     } catch {
       // What went wrong is found out, and reported, by solving again with more care.
       running.signal?.throwIfAborted();
@@ -106,9 +104,22 @@ export class SolverPool {
     }
   }
 
-  async #solveAround(entries: Entry[], overdue: number, signal: AbortSignal | undefined): Promise<SolvedChunk> {
+  /** Bytes that are encoded here can be handed over, where the caller's must be copied. */
+  #attempt<Value>(
+    name: string,
+    input: Uint8Array | Entry[],
+    task: object,
+    signal?: AbortSignal,
+  ): Promise<Attempt<Value>> {
+    if (!Array.isArray(input)) return this.runWatched({ ...task, chunk: input }, { name, signal });
+    const chunk = encodeChunk(input);
+    return this.runWatched({ ...task, chunk }, { name, signal, transferList: [chunk.buffer] });
+  }
+
+  async #solveWithCare(entries: Entry[], { overdue }: Mishap, signal: AbortSignal | undefined): Promise<SolvedChunk> {
+    if (overdue === undefined) return solveIsolated(entries, this.#settings, signal);
     const solve = async (some: Entry[]): Promise<SolvedChunk[]> =>
-      some.length > 0 ? [await this.solve(encodeChunk(some), signal)] : [];
+      some.length > 0 ? [await this.solve(some, signal)] : [];
     return joinSolved([
       ...(await solve(entries.slice(0, overdue))),
       failedChunk([entries[overdue]], timeLimitError(this.#settings.timeLimitSeconds)),

@@ -2,8 +2,9 @@ import type { Faults } from "../model/faults.js";
 import { checkInstance, usableIdentity } from "../model/instance-check.js";
 import type { Instance } from "../model/instance.js";
 import type { InfeasibleResult, Result, SolvedResult } from "../model/result.js";
-import type { Assigner } from "./blocks/assigner.js";
 import { blockPattern } from "../model/running-order.js";
+import { MOST_SPECIMEN_JOBS, specimens } from "../model/specimens.js";
+import type { Assigner } from "./blocks/assigner.js";
 import { ExactPlanner } from "./blocks/exact.js";
 import { bestPlan, type Planner } from "./blocks/plan.js";
 import { PublishedPlanner } from "./blocks/published.js";
@@ -27,7 +28,14 @@ export function solveAt(input: unknown, index: number): Result {
 
 export function solveChecked(instance: Instance, index: number, assign?: Assigner): Result {
   try {
-    return resultOf(instance, plannerFor(instance, assign), index);
+    const planner = plannerFor(instance, assign);
+    const result = resultOf(instance, planner, index);
+    const { A, B } = instance.agents;
+    if (result.status === "solved" && A.workload.length + B.workload.length <= MOST_SPECIMEN_JOBS) {
+      specimens.planner = planner;
+      specimens.result = result;
+    }
+    return result;
   } catch (cause) {
     if (cause instanceof OutOfRange) return invalid(instance, index, { error: cause.detail });
     throw cause;

@@ -22,16 +22,17 @@ export function solveCommand(): Command {
       const input = await inputOf(paths, options);
       const output = await Output.of(options, input.files);
       const { SolverPool } = await import("../../pool/solver-pool.js");
-      const { solveStream } = await import("../../pool/solve-stream.js");
+      const { solveStream, solveStreamToText } = await import("../../pool/solve-stream.js");
       const pool = new SolverPool(settings, false);
       const ending = new AbortController();
       try {
-        const printing = printResults(solveStream(input.entries, pool, settings.threads, ending.signal), {
+        const solving = { entries: input.entries, pool, threads: settings.threads, signal: ending.signal };
+        const printing = printResults(solveStream(solving), {
           output,
           jobs: options.jobs,
           varied: input.varied,
           position: () => ({ total: input.estimateTotal() }),
-          renderer: { width: settings.threads + 1, render: (task) => pool.render(task) },
+          inLayout: (layout) => solveStreamToText(solving, layout),
         });
         await unlessAborted(printing, catchInterrupts().stop);
       } finally {

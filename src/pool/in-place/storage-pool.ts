@@ -1,7 +1,6 @@
 import { on } from "node:events";
 import { MessageChannel } from "node:worker_threads";
 import { messageOf, SlackqError } from "../../model/errors.js";
-import { encodeChunk } from "../../shared/codec/chunk.js";
 import type { PoolSettings } from "../../shared/settings.js";
 import type { StorageSettings } from "../../shared/storage/storage.js";
 import type { BatchFolder, BatchPlace } from "../../shared/store/batch-folder.js";
@@ -41,18 +40,13 @@ export class StoragePool extends SolverPool {
     signal: AbortSignal,
     suspect: boolean,
   ): Promise<SolvedStored> {
-    const inThread: Omit<SolveInThread, "progress"> = {
-      ...task,
-      place,
-      settings: this.#settings,
-      mostBytes: this.mostThreadBytes,
-    };
+    const inThread: SolveInThread = { ...task, place, settings: this.#settings };
     const attempt = suspect
       ? undefined
       : await this.runWatched<Outcome<SolvedStored>>(inThread, { file: THREAD_FILE, name: "solveStoredChunk", signal });
     if (attempt && "value" in attempt) return valueOf(attempt.value);
     return solveStored(folder, task, entriesOfChunk(folder, task.chunk), (entries) =>
-      this.solve(encodeChunk(entries), signal, suspect),
+      this.solve(entries, signal, suspect),
     );
   }
 

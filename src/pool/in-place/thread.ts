@@ -5,7 +5,7 @@ import { SlackqError } from "../../model/errors.js";
 import { Storage, type StorageSettings } from "../../shared/storage/storage.js";
 import { BatchFolder, type BatchPlace } from "../../shared/store/batch-folder.js";
 import type { Trouble } from "../../shared/store/plan.js";
-import { solveEntries } from "../solve-chunk.js";
+import { solveEntries, type Watch } from "../solve-chunk.js";
 import { type SolvedStored, solveStored, type StoredTask } from "./solve-stored.js";
 import { entriesOfChunk } from "./stored-input.js";
 import { survey, type SurveyTask } from "./survey.js";
@@ -19,7 +19,7 @@ export interface InThread {
 export type Outcome<Value> = { value: Value } | { failure: Trouble };
 
 export type SurveyInThread = InThread & SurveyTask & { port: MessagePort };
-export type SolveInThread = InThread & StoredTask & { progress: Int32Array; mostBytes: number };
+export type SolveInThread = InThread & StoredTask & Watch;
 
 /** A pool's threads all have the same settings, and S3's connections are worth keeping. */
 let storage: Storage | undefined;
@@ -44,13 +44,11 @@ export function surveySource(task: SurveyInThread): Promise<Outcome<void>> {
 }
 
 export function solveStoredChunk(task: SolveInThread): Promise<Outcome<SolvedStored>> {
-  const { chunk, progress, mostBytes } = task;
+  const { chunk } = task;
   let before = 0;
   return inFolder(task, (folder) =>
     solveStored(folder, task, entriesOfChunk(folder, chunk), (entries) => {
-      if (entries.some(({ text }) => text.length > mostBytes))
-        throw new Error("An instance needs a process of its own");
-      const solved = solveEntries(entries, progress, before);
+      const solved = solveEntries(entries, task, before);
       before += entries.length;
       return solved;
     }),

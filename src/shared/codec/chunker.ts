@@ -1,14 +1,12 @@
 import type { Entry, EntryStream } from "../../model/entry.js";
 import { settlesWithin, unlessAborted } from "../waiting.js";
-import { searchMs } from "./work.js";
+import { workOf } from "./work.js";
 
 // Up to the size at which an instance is a chunk alone, solving time grows about in step with the text, so bytes are
 // the estimate of work. A full chunk takes some tens of milliseconds: long beside the millisecond that queueing it
 // costs, and short enough that a new batch soon gets its turn.
 const CHUNK_BYTES = 512 * 1024;
 const CHUNK_INSTANCES = 500;
-/** An interleaved search takes far longer than its text suggests, so it counts as further bytes: 50 ms fill a chunk. */
-const BYTES_PER_SEARCH_MS = CHUNK_BYTES / 50;
 
 /** How long a chunk that is not full waits for more, so that a trickle of input still gets results. */
 const LINGER_MS = 100;
@@ -46,9 +44,12 @@ export class Chunker {
     }
     let count = 0;
     let bytes = 0;
+    const [first] = this.#held;
     for (const size of this.#sizes) {
       bytes += size;
-      if (count === mostInstances || (count > 0 && bytes > mostBytes)) break;
+      // However long the first text is, further values for it cost less here than anywhere else.
+      const spared = this.#held[count].text === first.text ? Math.min(first.text.length, this.#sizes[0]) : 0;
+      if (count === mostInstances || (count > 0 && bytes - spared > mostBytes)) break;
       count++;
     }
     return this.#held.slice(0, count);
@@ -84,7 +85,7 @@ export class Chunker {
         if (next.done) this.#ended = true;
         else {
           for (const entry of next.value) {
-            const size = entry.text.length + Math.round(BYTES_PER_SEARCH_MS * searchMs(entry));
+            const size = workOf(entry, this.#held.at(-1));
             this.#held.push(entry);
             this.#sizes.push(size);
             this.#heldBytes += size;

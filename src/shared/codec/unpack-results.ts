@@ -1,6 +1,7 @@
 // Reads the layout that pack-results.ts describes.
 import { CLOCKS, METHODS, OPTIMALITIES, ORDERS, STATUSES } from "../../model/choices.js";
 import { runningOrder } from "../../model/running-order.js";
+import { specimens } from "../../model/specimens.js";
 import { requireKnownFormat } from "./format-version.js";
 import type { PackedTexts } from "./pack-results.js";
 import type { AgentSchedule, Result, ScheduledJob, SolvedResult } from "../../model/result.js";
@@ -112,7 +113,7 @@ function readResult(reader: BlockReader, index: number): Result {
 }
 
 export function* unpackResults({ first, packed }: ResultBlock): Generator<Result, void> {
-  const reader = new BlockReader(packed);
+  const reader = (specimens.unpacker = new BlockReader(packed));
   requireKnownFormat(reader.byte());
   for (let index = first; !reader.ended; index++) yield readResult(reader, index);
 }
