@@ -150,7 +150,9 @@ describe("rows that can be several instances", () => {
   });
 
   test("as tables pasted one under another", async () => {
-    for (const text of [table(bare, header).repeat(2), table([...sparseRows, ...sparseRows])]) {
+    const nameForgotten = sparseRows.map((row) => row.replace("wk1", "").replace(/,(?=[a-z])/, ",new "));
+    const pasted = [sparseRows, nameForgotten].map((rows) => table([...sparseRows, ...rows]));
+    for (const text of [table(bare, header).repeat(2), ...pasted]) {
       expect(await read(text)).toEqual([expect.stringContaining("the jobs begin again here")]);
     }
   });
@@ -173,6 +175,13 @@ describe("rows that can be several instances", () => {
     const text = withColumn("id", [1, 2, 3, 4, 5], bare, header);
     await expect(read(text)).rejects.toThrow("column A (id) is different in every row");
     expect(await read(text, "instance=")).toEqual([{ ...plan, id: undefined }]);
+    await expect(read(withColumn("id", [1, 2, 3, 1, 2], bare, header))).rejects.toThrow("seems to number rows");
+  });
+
+  test("under the title name are refused", async () => {
+    const text = withColumn("name", weeks, [...bare, ...bare], header.replace("job", "part"));
+    expect(await read(text)).toEqual([expect.stringMatching(/^Row 7, column A .*--column instance=name/)]);
+    expect(await read(text, "instance=name", "job=part")).toEqual([plan, { ...plan, id: "wk2" }]);
   });
 });
 

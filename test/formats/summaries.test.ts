@@ -98,7 +98,6 @@ describe("a summary is skipped, and that is said", () => {
 describe("a job stays a job", () => {
   test.each([
     [",A", "Total", 300],
-    [",", "Total", 30],
     [",", "Total rebuild", 300],
     [",", "Sump pump", 300],
     [",", "Max", 30],
@@ -124,10 +123,15 @@ describe("a job stays a job", () => {
     expect(instance.agents.A).toMatchObject({ jobNames: ["a", "Total"] });
   });
 
-  test("if it has a name and is a sum by chance, with a notice", async () => {
-    expect(await readingOf(table([...sparseRows, ",,rim,104"]))).toEqual({
-      instances: [planWith({}, { jobNames: ["axle", "wheel", "rim"], workload: [64, 40, 104] })],
-      notices: ["Read row 7 as a job, though its workload is the sum of those above it"],
+  test.each([
+    [",", "rim", 104],
+    [",", "Total", 30],
+    [",", "", 90],
+    [",B", "Subtotal", 90],
+  ])("with a notice: %s,%s,%d", async (start, name, workload) => {
+    expect(await readingOf(table([...sparseRows, `${start},${name},${workload}`]))).toEqual({
+      instances: [planWith({}, { jobNames: ["axle", "wheel", name], workload: [64, 40, workload] })],
+      notices: ["Read row 7 as a job, though it looks like a sum"],
     });
   });
 
@@ -143,6 +147,8 @@ describe("a row with two readings is refused, with its place and the way out", (
     [afterA(",,Total,300"), 'Row 5, column C (job): "Total" can be a job', "fill in its agent"],
     [afterA(",,Max,82"), 'Row 5, column C (job): "Max" can be a job', "fill in its agent"],
     [afterA(",,Kokku,160.5"), 'Row 5, column C (job): "Kokku" can be a job', "fill in its agent"],
+    [afterA(",,,161"), "Row 5, column D (workload): this row can be a job", "fill in its agent"],
+    [[...afterA(",,,160.5"), ",,,104", ",,,529"], "Row 9, column D (workload): this row", "fill in its agent"],
     [afterA(",,,53.5"), "Row 5, column D (workload): this row can be a job", "fill in its agent"],
     [afterA("wk1,A,Total,160.5", flatRows), 'Row 5, column C (job): "Total"', "give it another name"],
     [afterA("wk1,A,,160.5", flatRows), "Row 5, column D (workload): this row", "give it a name"],

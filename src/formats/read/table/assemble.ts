@@ -99,7 +99,7 @@ export class Assembler {
       this.open.delete(key);
       this.openCells -= draft.cells;
       if (!all) this.released.add(key);
-      table.reader.dropMissingNames(draft.rows);
+      table.reader.gaps.dropMissingNames(draft.rows);
       const finisher = new Finisher(draft, table.context);
       const steps = finisher.toEntry(table.ownColumns);
       let step = steps.next();
@@ -127,10 +127,14 @@ export class Assembler {
     if (drafts.length === 0) throw unreadable(this.options.file, "its table has a header but no rows");
     const { header } = drafts[0];
     const title = header.titles[header.at.instance];
-    if (drafts.length < 2 || drafts.some(({ rows }) => rows.length > 1) || keyOf(title ?? "") !== "id") return;
+    // The numbers may also start again for agent B.
+    const isRowNumber = ({ rows, scattered }: Draft): boolean =>
+      rows.length === 1 || (rows.length === 2 && scattered && rows[0].agent !== rows[1].agent);
+    if (drafts.length < 2 || keyOf(title ?? "") !== "id" || header.columns?.instance || !drafts.every(isRowNumber))
+      return;
     throw unreadable(
       this.options.file,
-      `${columnOf(header, header.at.instance)} is different in every row, so it numbers rows and not instances. ` +
+      `${columnOf(header, header.at.instance)} is different in every row of an agent, so it seems to number rows and not instances. ` +
         `Name the column of instances with --column instance=TITLE, or use ${columnFlag("instance", "")} if all rows are one instance`,
     );
   }

@@ -2,6 +2,7 @@ import type { AgentName } from "../../../model/choices.js";
 import { flagOf, POSITIVE, type Rule } from "../../../model/fields.js";
 import { NO_BOUND, spellsInfinity, spellsMissing } from "../spellings.js";
 import { type Cell, cellAt, describeCell, isSpreadsheetError, type RowMarks, textOf } from "./cell.js";
+import { Gaps } from "./gaps.js";
 import { type Header, META, type Setting } from "./header.js";
 import type { Notation, Reading } from "./notation.js";
 
@@ -43,8 +44,6 @@ export interface Row {
 }
 
 const NONE: Cell[] = [];
-/** People and SAS put these for "no number". As names they stay what they are. */
-const DASH = /^[-–—.]$/;
 
 export function agentOf(cell: Cell): AgentName | undefined {
   if (cell === "A" || cell === "B") return cell;
@@ -54,33 +53,29 @@ export function agentOf(cell: Cell): AgentName | undefined {
 
 /** Reads the cells of one table's rows. Numbers with two readings wait for the rest of the file. */
 export class RowReader {
-  /** The spellings that the table has used where only a missing value can be meant. */
-  private readonly missing = new Set(["\\N"]);
+  readonly gaps: Gaps;
   private readonly header: Header;
   private readonly notation: Notation;
-  /** A writer that puts every text in quotes, as R does, leaves bare only what is missing. */
-  private quotesText = false;
-  private repeatsInstance = false;
-  private readonly lastNamed: { instance: string; agent?: AgentName } = { instance: "" };
   private above: { cells: Cell[]; settings: Row["settings"] } = { cells: NONE, settings: undefined };
 
   constructor(header: Header, notation: Notation) {
     this.header = header;
     this.notation = notation;
+    this.gaps = new Gaps(header);
   }
 
   read(cells: Cell[], row: number, marks: RowMarks | undefined): Row {
     const { at, own, positions } = this.header;
     const agentCell = cellAt(cells, at.agent);
     const agent = agentOf(agentCell);
-    if (agent) this.quotesText = marks?.quoted?.[at.agent] === true;
-    const hasBadAgent = !agent && !this.isEmpty(agentCell);
+    if (agent) this.gaps.quotesText = marks?.quoted?.[at.agent] === true;
+    const hasBadAgent = !agent && !this.gaps.isEmpty(agentCell);
     const settings = this.readSettings(cells, marks);
     const matrixRow = this.readPositions(cells);
     const workload = this.readCell(cellAt(cells, at.workload), POSITIVE);
     const positionFactor = this.readCell(cellAt(cells, at.positionFactor), POSITIVE);
-    const instance = this.readInstance(cells, agent, marks);
-    const name = this.readName(cells, at.job, marks);
+    const instance = this.gaps.readInstance(cells, agent, marks);
+    const name = this.gaps.readName(cells, at.job, marks);
 
     let flaw: Row["flaw"];
     if (marks?.damage) flaw = { ...marks.damage, code: "syntax_error" };
@@ -108,49 +103,10 @@ export class RowReader {
     };
   }
 
-  /** Once an instance is whole: drops names that the table has since used for a missing value, or that an agent repeats. */
-  dropMissingNames(rows: Row[]): void {
-    if (!rows.some((row) => row.mayLackName)) return;
-    const doubtful = rows.filter((row) => row.mayLackName);
-    const keys = doubtful.map(({ agent, name }) => `${agent} ${name}`);
-    const repeated = new Set(this.header.at.position < 0 ? keys.filter((key, i) => keys.indexOf(key) < i) : []);
-    for (const [i, row] of doubtful.entries()) if (this.missing.has(row.name) || repeated.has(keys[i])) row.name = "";
-  }
-
-  /** For a cell that holds no free text. */
-  private isEmpty(cell: Cell): boolean {
-    if (cell === "") return true;
-    if (typeof cell !== "string") return false;
-    if (!spellsMissing(cell)) return DASH.test(cell);
-    this.missing.add(cell);
-    return true;
-  }
-
-  /** A text such as NA is a name, unless the table shows that this is how it spells a missing value. */
-  private readName(cells: Cell[], column: number, marks: RowMarks | undefined): string {
-    const text = textOf(cellAt(cells, column));
-    if (!spellsMissing(text) || marks?.quoted?.[column]) return text;
-    return this.quotesText || this.missing.has(text) ? "" : text;
-  }
-
-  /** Nor can NA mean "as above" where nothing is above, or where the table repeats its instances' names. */
-  private readInstance(cells: Cell[], agent: AgentName | undefined, marks: RowMarks | undefined): string {
-    const column = this.header.at.instance;
-    const text = textOf(cellAt(cells, column));
-    const last = this.lastNamed;
-    if (spellsMissing(text)) {
-      const isName = !this.quotesText && text !== "\\N" && (last.instance === "" || this.repeatsInstance);
-      if (!isName && this.readName(cells, column, marks) === "") return "";
-    } else
-      this.repeatsInstance ||= agent !== undefined && agent === last.agent && text !== "" && text === last.instance;
-    if (agent && text !== "") [last.instance, last.agent] = [text, agent];
-    return text;
-  }
-
   private readPositions(cells: Cell[]): Value[] | undefined {
     const { positions } = this.header;
     let filled = positions.length;
-    while (filled > 0 && this.isEmpty(cellAt(cells, positions[filled - 1]))) filled--;
+    while (filled > 0 && this.gaps.isEmpty(cellAt(cells, positions[filled - 1]))) filled--;
     if (filled === 0) return undefined;
     const values: Value[] = [];
     for (let position = 0; position < filled; position++) {
@@ -179,7 +135,8 @@ export class RowReader {
 
   private readSetting(cells: Cell[], { field, rule, column }: Setting, marks: RowMarks | undefined): Value | undefined {
     const cell = cellAt(cells, column);
-    if (rule === META) return isSpreadsheetError(cell) ? { cell } : this.readName(cells, column, marks) || undefined;
+    if (rule === META)
+      return isSpreadsheetError(cell) ? { cell } : this.gaps.readName(cells, column, marks) || undefined;
     const value = this.readCell(cell, rule);
     return field === "bound" && isBad(value) && spellsInfinity(textOf(cell)) ? NO_BOUND : value;
   }
@@ -194,6 +151,6 @@ export class RowReader {
     // Both readings of 1.234 are on the same side of 0 and of 1, which is all that the rules ask.
     const judged = typeof value === "string" && !rule.words ? Number(value.replace(",", ".")) : value;
     if (judged !== undefined && rule.accepts(judged)) return value;
-    return this.isEmpty(cell) ? undefined : { cell: typeof value === "number" ? value : cell };
+    return this.gaps.isEmpty(cell) ? undefined : { cell: typeof value === "number" ? value : cell };
   }
 }

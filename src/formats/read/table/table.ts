@@ -6,7 +6,8 @@ import { type OwnColumn, ownColumnsOf } from "./instance/doubts.js";
 import type { Draft } from "./instance/draft.js";
 import { type Header, placeOf } from "./header.js";
 import { type Row, RowReader } from "./row.js";
-import { type Context, Figures } from "./instance/summaries.js";
+import { Figures } from "./instance/figures.js";
+import type { Context } from "./instance/summaries.js";
 
 /** Finds, or begins, the draft of the instance with this id. */
 export type DraftFor = (id: string | undefined, table: Table, row: Row) => Draft;

@@ -88,12 +88,12 @@ class SheetVisitor extends TextVisitor {
     if (!this.inData) return;
     super.open(name, attributes);
     if (name === "v" || name === "f") this.isCollecting = true;
-    else if (name === "row") this.moveTo(attributes().r ?? String(this.row + 2));
+    else if (name === "row") this.moveTo(attributes().r || String(this.row + 2));
     else if (name === "c") {
       this.cell = attributes();
       [this.value, this.formula] = ["", undefined];
-      if (this.cell.r === undefined) this.column++;
-      else this.moveTo(this.cell.r);
+      if (this.cell.r) this.moveTo(this.cell.r);
+      else this.column++;
     }
   }
 

@@ -10,7 +10,8 @@ import { columnFlag, keyOf, resembles } from "../titles.js";
 
 const INSTANCE_TITLE =
   /^(s[cz][eé]nario|escenario|(test)?case|problem|run|experiment|trial|rep(licate|lication)?|dataset|variante?|inst(an[cz]\p{L}*)?|seed|simulation)s?(id|name|no|nr|number)?$/u;
-const FACTOR_TITLE = /^(learning|ag(e)?ing|workload)?(fa[ck]tor(s|en)?|multipliers?|facteur)$|^(lernfaktor|pf)$/;
+const FACTOR_TITLE =
+  /^(learning|ag(e)?ing|workload)?(fa[ck]tor(s|en)?|multipliers?|facteur)$|^(lernfaktor|pf|learning(curve|effect)?|pos(ition(al)?)?(effect|scal(e|ing)|adjustment|modifier))$/;
 
 /** An own column, with what its title alone suggests. */
 export interface OwnColumn {

@@ -10,7 +10,7 @@ import type { Draft } from "./draft.js";
 import { Jobs } from "./jobs.js";
 import { checkLastRows } from "./last-rows.js";
 import { isLong, LongTable, withoutLabelled } from "./long.js";
-import { checkInstanceColumn, checkMissingName, checkRestart } from "./merged.js";
+import { checkInstanceColumn, checkMissingName, checkNameColumn, checkRestart } from "./merged.js";
 import { isBad, type Row } from "../row.js";
 import { identityAsJson, Settings, type Settle } from "./settings.js";
 import { type Context, withoutSummaries } from "./summaries.js";
@@ -86,6 +86,7 @@ export class Finisher {
     if (jobs.length === 0) return !holds();
     for (const own of ownColumns) if (holds() && !this.isLong) checkPositions(draft, jobs, own);
     for (const own of ownColumns) if (holds()) checkInstanceColumn(draft, jobs, own, this.context.skipped);
+    if (holds()) checkNameColumn(draft, jobs);
     if (holds()) checkRestart(draft, jobs);
     for (const own of ownColumns) {
       if (holds()) checkSettings(draft, rows, own);

@@ -1,6 +1,7 @@
 import type { Draft } from "./draft.js";
+import { isClose, workloadOf } from "./figures.js";
 import type { Row } from "../row.js";
-import { type Context, isClose, refuseSummary, workloadOf } from "./summaries.js";
+import { type Context, refuseSummary, remarkOnJob } from "./summaries.js";
 
 const wordsOf = ({ name }: Row): string[] => name.toLowerCase().match(/\p{L}{2,}/gu) ?? [];
 
@@ -36,12 +37,6 @@ export function checkLastRows(draft: Draft, a: Row[], b: Row[], { notation, skip
   for (const { last, workload, terms } of suspects) {
     const isUnlikelyChance = last.name === "" || (terms > 2 && !Number.isInteger(workload));
     if (isLabelled || (!last.namesAgent && isUnlikelyChance)) refuseSummary(draft, last);
-    else if (!last.namesAgent) {
-      skipped.remark(draft.header, String(last.row), (list, count) =>
-        count > 1
-          ? `read rows ${list} as jobs, though each workload is the sum of those above it`
-          : `read row ${list} as a job, though its workload is the sum of those above it`,
-      );
-    }
+    else if (!last.namesAgent) remarkOnJob(draft, last, skipped);
   }
 }

@@ -1,4 +1,4 @@
-// Finds rows that are read as one instance but can be several, and the reverse.
+// Finds rows that are read as one instance but can be several.
 import { AGENT_NAMES, quoted } from "../../../../model/fields.js";
 import { textOf } from "../cell.js";
 import type { OwnColumn } from "./doubts.js";
@@ -7,9 +7,11 @@ import { columnOf } from "../header.js";
 import { positionOf } from "./long.js";
 import type { Row } from "../row.js";
 import type { Skipped } from "../skipped.js";
-import { columnFlag } from "../titles.js";
+import { columnFlag, keyOf } from "../titles.js";
 
 const hasBothAgents = (rows: Row[]): boolean => AGENT_NAMES.every((name) => rows.some(({ agent }) => agent === name));
+
+const isInBlocks = (rows: Row[], parts: Row[][]): boolean => parts.flat().every((row, i) => row === rows[i]);
 
 /** The rows by their key, if at least two of the parts could be instances. An empty key means "as above". */
 function partsOf(rows: Row[], keyOfRow: (row: Row) => string): Row[][] | undefined {
@@ -42,7 +44,7 @@ function areInstances(draft: Draft, jobs: Row[], parts: Row[][]): boolean {
   const isAlike = parts.every(
     (part) => part.length === parts[0].length && part.every((row, i) => row.agent === parts[0][i].agent),
   );
-  if (!parts.flat().every((row, i) => row === jobs[i])) return share === 1 && isAlike;
+  if (!isInBlocks(jobs, parts)) return share === 1 && isAlike;
   const startsAnew = (part: Row[]): boolean =>
     rowsWithSettings(draft, part)
       .map(({ row }) => row)
@@ -81,7 +83,19 @@ export function checkInstanceColumn(draft: Draft, jobs: Row[], own: OwnColumn, s
   }
 }
 
-/** Tables that were pasted one under another begin again with their header or their settings, and repeat their jobs. */
+/** Without other columns for them, `name` is taken for the jobs' names, but it may be the instances'. */
+export function checkNameColumn(draft: Draft, jobs: Row[]): void {
+  const { at, columns, titles } = draft.header;
+  if (at.instance >= 0 || columns?.instance !== undefined || columns?.job || jobs[0].name === "") return;
+  const parts = keyOf(titles[at.job]) === "name" ? partsOf(jobs, ({ name }) => name) : undefined;
+  if (!parts?.every(hasBothAgents) || !isInBlocks(jobs, parts)) return;
+  const cause =
+    `this column can name instances or jobs. Rename it to "instance" or "job", ` +
+    `or use ${columnFlag("instance", titles[at.job])} or ${columnFlag("job", titles[at.job])}`;
+  draft.fault(parts[1][0], at.job, cause);
+}
+
+/** Tables that were pasted one under another begin again with their header or their settings. */
 export function checkRestart(draft: Draft, jobs: Row[]): void {
   if (draft.header.columns?.instance !== undefined || draft.scattered) return;
   const restated = rowsWithSettings(draft, jobs);
@@ -89,12 +103,15 @@ export function checkRestart(draft: Draft, jobs: Row[]): void {
   if (!starts) return;
   const isStart = new Set(starts);
   const parts = partsOf(jobs, (row) => (isStart.has(row) ? String(row.row) : ""));
-  if (!parts || repeatedShare(draft, parts) < 0.5) return;
+  if (!parts) return;
+  const [start] = parts[1];
+  const lacksName = start.instance === "" && restated.length === parts.length && restated[1] === start;
+  if (!lacksName && repeatedShare(draft, parts) < 0.5) return;
   const { at, titles } = draft.header;
   const cause =
     'the jobs begin again here, so this can be another instance. If so, give each its own name in a column "instance". ' +
     `If they are one, use ${columnFlag("instance", titles[at.instance] ?? "")}`;
-  draft.fault(parts[1][0], at.job, cause);
+  draft.fault(start, at.job, cause);
 }
 
 /** An instance called NA is doubtful if the one above it has just the rows in which "as above" would name it. */

@@ -2,29 +2,11 @@ import type { AgentName } from "../../../../model/choices.js";
 import { quoted } from "../../../../model/fields.js";
 import { textOf } from "../cell.js";
 import type { Draft } from "./draft.js";
+import { Figures, isClose, roundsTo, workloadOf } from "./figures.js";
 import { isFirm, type Label, labelOf } from "../labels.js";
 import type { Notation } from "../notation.js";
-import { isBad, type Row } from "../row.js";
+import type { Row } from "../row.js";
 import type { Skipped } from "../skipped.js";
-
-/** The figures of some jobs' workloads. */
-export class Figures {
-  sum = 0;
-  count = 0;
-  min = Infinity;
-  max = 0;
-
-  get mean(): number {
-    return this.sum / this.count;
-  }
-
-  add(workload: number): void {
-    this.sum += workload;
-    this.count++;
-    this.min = Math.min(this.min, workload);
-    this.max = Math.max(this.max, workload);
-  }
-}
 
 /** What the instances of one file share while they are finished. */
 export interface Context {
@@ -34,27 +16,19 @@ export interface Context {
   earlier: Figures;
 }
 
-/** A row's workload, or its first. NaN if it has none that is clear. */
-export function workloadOf({ workload }: Row, notation: Notation): number {
-  const value = Array.isArray(workload) ? workload[0] : workload;
-  return value === undefined || isBad(value) ? NaN : (notation.settle(value) ?? NaN);
-}
-
-export function isClose(workload: number, figure: number): boolean {
-  return Math.abs(workload - figure) <= 1e-9 * figure;
-}
-
-/** A summary may be shown with fewer digits than it has. */
-function roundsTo(figure: number, shown: number): boolean {
-  const decimals = String(shown).split(".")[1]?.length ?? 0;
-  return isClose(shown, figure) || Math.abs(shown - figure) <= Math.min(0.5 * 10 ** -decimals, 0.02 * figure);
-}
-
 export function refuseSummary(draft: Draft, row: Row): void {
   const subject = row.name === "" ? "this row" : quoted(row.name);
   const mending = row.namesAgent ? `give it ${row.name === "" ? "a" : "another"} name` : "fill in its agent";
   const cause = `${subject} can be a job, or a summary of other rows. Delete the row if it is a summary, or ${mending} if it is a job`;
   draft.fault(row, row.name === "" ? draft.workloadColumn(row) : draft.header.at.job, cause);
+}
+
+export function remarkOnJob({ header }: Draft, { row }: Row, skipped: Skipped): void {
+  skipped.remark(header, String(row), (list, count) =>
+    count > 1
+      ? `read rows ${list} as jobs, though they look like sums`
+      : `read row ${list} as a job, though it looks like a sum`,
+  );
 }
 
 /** A note beside a job that has a name says nothing about the row. */
@@ -101,10 +75,10 @@ export function withoutSummaries(draft: Draft, { notation, skipped, earlier }: C
   // A job without a clear workload makes the instance invalid anyway, and no sum can be checked after it.
   let isSpoilt = false;
 
-  function judge(row: Row, agent: AgentRows, workload: number): "job" | "summary" | "either" {
+  function judge(row: Row, agent: AgentRows, workload: number): "job" | "odd job" | "summary" | "either" {
     const label = labelOfRow(row, id);
     if (row.workload === undefined) return isFirm(label) && !row.namesAgent ? "summary" : "job";
-    if (agent.isSquare) return "job";
+    if (agent.isSquare) return isFirm(label) && agent.count > 1 && isClose(workload, agent.sum) ? "either" : "job";
     const spans = [agents.A, agents.B, instance, table, sinceSummary];
     const sumsMany = spans.some(({ sum, count }) => count > 1 && isClose(workload, sum));
     const headsRest = agent.count === 0 && isClose(workload, agent.total - workload);
@@ -113,15 +87,19 @@ export function withoutSummaries(draft: Draft, { notation, skipped, earlier }: C
       if (row.sumsUp) return row.namesAgent ? "either" : "summary";
       if (sumsMany && !row.namesAgent && (agent.hasNames || allNameAgent)) return "summary";
       const averages = spans.some(({ mean, count }) => count > 1 && isClose(workload, mean));
-      const isOnlySum = agent.count === 1 && isClose(workload, agent.sum);
-      return agent.hasNames && (sumsMany || headsRest || averages || isOnlySum) ? "either" : "job";
+      // A sum of figures that were rounded later is a little off, and one that takes in the subtotals is double.
+      const isNear = (sum: number): boolean => Math.abs(workload - sum) <= 0.005 * sum;
+      const nearlySums = spans.some(({ sum }) => isNear(sum) || (sinceSummary.count === 0 && isNear(2 * sum)));
+      if (!agent.hasNames) return "job";
+      if (nearlySums || headsRest || averages) return "either";
+      return !row.namesAgent && workload > agent.max ? "odd job" : "job";
     }
     const fits = (least: number): boolean =>
       row.sumsUp || spans.some((span) => span.count >= least && roundsTo(span[label.figure], workload));
     if (row.namesAgent) {
       if (label.kind === "qualified" && fits(1)) return "summary";
       if (label.kind === "loose") return label.figure === "sum" && sumsMany ? "either" : "job";
-      return fits(1) || headsRest ? "either" : "job";
+      return fits(1) || headsRest ? "either" : label.kind === "qualified" ? "odd job" : "job";
     }
     if (label.kind === "loose") {
       if (label.figure === "sum" ? !sumsMany && !row.sumsUp : !fits(2)) return "job";
@@ -131,14 +109,15 @@ export function withoutSummaries(draft: Draft, { notation, skipped, earlier }: C
     if (isSpoilt || (earlier.count > 0 && row === rows.at(-1) && workload > table.sum)) return "summary";
     // However stale a sum is, it is not below one of its terms.
     if (label.figure !== "sum" || workload >= agent.max) return "either";
-    return spans.some(({ count }) => count > 1 && count === workload) ? "summary" : "job";
+    return spans.some(({ count }) => count > 1 && count === workload) ? "summary" : "odd job";
   }
 
   return rows.filter((row) => {
     if (row.agent === undefined || row.flaw) return true;
     const workload = workloadOf(row, notation);
     const verdict = judge(row, agents[row.agent], workload);
-    if (verdict === "job") {
+    if (verdict === "odd job") remarkOnJob(draft, row, skipped);
+    if (verdict === "job" || verdict === "odd job") {
       if (workload > 0) for (const span of [agents[row.agent], instance, table, sinceSummary]) span.add(workload);
       else isSpoilt ||= row.workload !== undefined || row.name !== "" || row.settings === undefined;
       return true;
