@@ -7,6 +7,9 @@ import { recoveryRows } from "./queue/recovery.js";
 import { scalingRows } from "./queue/scaling.js";
 import { throughputRows } from "./queue/throughput.js";
 import type { Row } from "./row.js";
+import { inPlaceRows, twoWorkersRows } from "./scale/in-place.js";
+import { simulationRows } from "./scale/simulation.js";
+import { streamedRows } from "./scale/streamed.js";
 import { solverRows } from "./solver/rows.js";
 
 const GROUPS: Record<string, () => Promise<Row[]>> = {
@@ -16,6 +19,10 @@ const GROUPS: Record<string, () => Promise<Row[]>> = {
   latency: latencyRows,
   recovery: recoveryRows,
   memory: memoryRows,
+  "in-place": inPlaceRows,
+  "two-workers": twoWorkersRows,
+  simulation: simulationRows,
+  streamed: streamedRows,
 };
 
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(GROUPS);

@@ -1,16 +1,18 @@
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { type Client, connect } from "../../dist/index.js";
+import { type Client, connect, type ConnectOptions } from "../../dist/index.js";
 import { Command } from "../../test/support/command.js";
 import { writeInstances } from "../../test/support/files.js";
-import { startRedis, type TestRedis } from "../../test/support/redis.js";
+import { infoNumber, startRedis, type TestRedis } from "../../test/support/redis.js";
 
 export interface Bench {
   redis: TestRedis;
   client: Client;
   /** A path in a folder that is removed afterwards. */
-  path(name: string): string;
+  path(this: void, name: string): string;
+  /** A further client, which is closed afterwards. */
+  connect(options: ConnectOptions): Client;
   /** Writes a file of instances of 10 + 10 jobs. */
   smallInstances(count: number): Promise<string>;
   /** Starts a command on this Redis. It is killed afterwards if it still runs. */
@@ -21,12 +23,15 @@ export interface Bench {
 /** Gives the work a Redis of its own, without persistence, and stops whatever it started. */
 export async function withBench<T>(work: (bench: Bench) => Promise<T>): Promise<T> {
   const redis = await startRedis();
-  const client = connect({ redisUrl: redis.url, prefix: "slackq" });
+  const clients: Client[] = [];
+  const another = (options: ConnectOptions): Client =>
+    clients[clients.push(connect({ redisUrl: redis.url, prefix: "slackq", ...options })) - 1];
   const folder = mkdtempSync(join(tmpdir(), "slackq-bench-"));
   const commands: Command[] = [];
   const bench: Bench = {
     redis,
-    client,
+    client: another({}),
+    connect: another,
     path: (name) => join(folder, name),
     async smallInstances(count) {
       await writeInstances(bench.path("small.jsonl"), { count, jobs: 10, seed: 1, family: "uniform-int" });
@@ -42,7 +47,7 @@ export async function withBench<T>(work: (bench: Bench) => Promise<T>): Promise<
   try {
     return await work(bench);
   } finally {
-    await Promise.all([client.close(), ...commands.map((command) => command.stop())]);
+    await Promise.all([...clients.map((client) => client.close()), ...commands.map((command) => command.stop())]);
     await redis.stop();
     rmSync(folder, { recursive: true });
   }
@@ -60,3 +65,6 @@ export function quantile(values: number[], share: number): number {
 
 export const median = (values: number[]): number => quantile(values, 0.5);
 export const whole = (value: number): string => Math.round(value).toLocaleString("en-US");
+
+export const cpuSeconds = async (redis: TestRedis): Promise<number> =>
+  (await infoNumber(redis, "used_cpu_user")) + (await infoNumber(redis, "used_cpu_sys"));

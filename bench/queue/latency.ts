@@ -15,7 +15,10 @@ const BUSY_TRIPS = 20;
 const one = instances(1, 10);
 const answer = solved(one);
 
-async function roundTripsMs({ client }: Bench, count: number): Promise<number[]> {
+export const spread = (times: number[]): string =>
+  `median ${whole(median(times))} ms, worst ${whole(Math.max(...times))} ms`;
+
+export async function roundTripsMs({ client }: Bench, count: number): Promise<number[]> {
   const times = [];
   while (times.length < count) {
     const start = performance.now();
@@ -58,8 +61,6 @@ export function latencyRows(): Promise<Row[]> {
     await roundTripsMs(bench, 100);
     const idle = await roundTripsMs(bench, IDLE_TRIPS);
     const huge = await besideHugeInstanceMs(bench);
-    const spread = (times: number[]): string =>
-      `median ${whole(median(times))} ms, worst ${whole(Math.max(...times))} ms`;
     return [
       {
         work: `one instance beside a batch of 500,000, ${BUSY_TRIPS} times`,

@@ -10,9 +10,9 @@ import type { Row } from "../row.js";
 import { type Bench, whole, withBench } from "./bench.js";
 
 const FILE_INSTANCES = 100_000;
-const PEAK = { NODE_OPTIONS: `--require ${JSON.stringify(packageFile("bench/queue/peak-memory.cjs"))}` };
+export const PEAK = { NODE_OPTIONS: `--require ${JSON.stringify(packageFile("bench/queue/peak-memory.cjs"))}` };
 
-async function peakMb(command: Command): Promise<number> {
+export async function peakMb(command: Command): Promise<number> {
   const { status, stderr } = await command.ended;
   assert.equal(status, 0, stderr);
   return Number(/peak (\d+) kB/.exec(stderr)![1]) / 1024;

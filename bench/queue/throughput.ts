@@ -6,17 +6,14 @@ import { promisify } from "node:util";
 import { packageFile } from "../../src/shared/package-file.js";
 import { metric, withMetricsUrl } from "../../test/support/command.js";
 import { fingerprint, succeed } from "../../test/support/files.js";
-import { infoNumber, type TestRedis } from "../../test/support/redis.js";
+import { infoNumber } from "../../test/support/redis.js";
 import type { Row } from "../row.js";
-import { median, secondsOf, whole, withBench } from "./bench.js";
+import { cpuSeconds, median, secondsOf, whole, withBench } from "./bench.js";
 
 const COUNT = 50_000;
 const ROUNDS = 5;
 const PEER_CONCURRENCIES = [1, 10, 100, 1000];
 const PEER = packageFile("bench/queue/job-per-instance.mjs");
-
-const cpuSeconds = async (redis: TestRedis): Promise<number> =>
-  (await infoNumber(redis, "used_cpu_user")) + (await infoNumber(redis, "used_cpu_sys"));
 
 /** Each time is that of a whole process, from its start to its exit. Workers are running beforehand. */
 export function throughputRows(): Promise<Row[]> {

@@ -67,14 +67,13 @@ export class StorageSender implements ChunkSender {
     const object = `input-${first}-${newWriter()}`;
     const [described] = await Promise.all([
       describeEntries(entries, first),
-      this.#opening.persist(async () => {
-        await this.#folder.writeChunk(object, entries);
-        await this.#folder.requireMarker().catch(async (error: unknown) => {
-          // The marker also goes when the batch is deleted, which is the better thing to say.
+      this.#opening
+        .persist(() => this.#folder.writeChunk(object, entries))
+        .catch(async (error: unknown) => {
+          // The folder also goes when the batch is deleted, which is the better thing to say.
           await touchBatch(link, batch);
           throw error;
-        });
-      }),
+        }),
     ]);
     const bytes = entries.reduce((sum, { text }) => sum + text.length, 0);
     const { value } = await this.#opening.persist(() =>

@@ -2,7 +2,9 @@
 // before its first object is written, so a folder that was listed before Redis denied its batch is safe to remove.
 import { childOf } from "../shared/storage/location.js";
 import { BatchFolder, type BatchPlace, isRandomName, queueFolder } from "../shared/store/batch-folder.js";
-import { beginSweep, findAbandoned } from "../shared/store/delivery.js";
+import { beginSweep, type Claim, findAbandoned } from "../shared/store/delivery.js";
+import { partName } from "../shared/store/plan.js";
+import type { StoredChunk } from "../shared/store/records.js";
 import { listOf } from "../shared/store/script.js";
 import type { WorkerParts } from "./tasks/task.js";
 
@@ -23,8 +25,14 @@ export async function sweepStorage({ link, storage }: Parts, home: string): Prom
   }
 }
 
-/** A task that outlasted its batch may have written after the batch's folder was removed. */
-export async function sweepAfter({ link, storage }: Parts, place: BatchPlace): Promise<void> {
+/** A task that was dropped may have left its part half staged, or written after its batch's folder was removed. */
+export async function sweepAfter({ link, storage }: Parts, place: BatchPlace, claim: Claim): Promise<void> {
+  const { destination } = place.plan;
+  if (destination && claim.kind === "chunk") {
+    // Its thread was ended, and the staging's name with it. Staging anew discards it, and no other part's.
+    const name = partName((claim.chunk as StoredChunk).number!, destination.layout);
+    await (await storage.stage(childOf(destination.location, name))).abandon();
+  }
   const { value: abandoned } = await findAbandoned(link, { queueId: place.queueId, uids: [place.uid] });
   if (listOf(abandoned).length > 0) await new BatchFolder(storage, place).remove();
 }

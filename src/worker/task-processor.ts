@@ -1,4 +1,3 @@
-import { hasCode } from "../model/errors.js";
 import { persist, REDIS_TROUBLES } from "../shared/redis/persist.js";
 import { BatchFolder, placeOf } from "../shared/store/batch-folder.js";
 import { type Claim, claimTask, type Delivery, findUnwanted } from "../shared/store/delivery.js";
@@ -8,7 +7,7 @@ import { sweepAfter } from "./sweep.js";
 import { runChunkInRedis, runChunkInStorage } from "./tasks/chunk.js";
 import { runManifest } from "./tasks/manifest.js";
 import { runSurvey } from "./tasks/survey.js";
-import { type Task, UNWANTED, type WorkerParts } from "./tasks/task.js";
+import { isWanted, type Task, UNWANTED, type WorkerParts } from "./tasks/task.js";
 
 /** A cancel or delete stops a running solve within about this long. */
 const CANCEL_POLL_MS = 250;
@@ -48,21 +47,24 @@ export class TaskProcessor {
       if (claim.kind === "chunk") log.debug({ ...where, instances: claim.chunk.count }, "Solving a chunk");
       return this.#whileWanted(delivery, signal, work);
     };
+    const task = { ...this.#parts, delivery, where, patiently, whileWanted };
     try {
-      await this.#run({ ...this.#parts, delivery, where, patiently, whileWanted }, claim, blobs[0]);
+      await this.#run(task, claim, blobs[0]);
     } catch (error) {
-      if (error !== UNWANTED && !hasCode(error, "unknown_batch")) throw error;
+      // A deleted batch takes its files with it, which its tasks meet as one error or another.
+      if (error !== UNWANTED && (await isWanted(task))) throw error;
       log.info(where, "Dropped a chunk: it was cancelled, deleted or finished elsewhere");
       const place = placeOf(claim, delivery.uid);
-      if (place) await sweepAfter(this.#parts, place).catch(() => {});
+      if (place) await sweepAfter(this.#parts, place, claim).catch(() => {});
     }
   }
 
   async #run(task: Task, claim: Claim, earlier: Buffer): Promise<void> {
     const place = placeOf(claim, task.delivery.uid);
-    if (place) await new BatchFolder(task.storage, place).requireMarker();
+    const folder = place && new BatchFolder(task.storage, place);
+    await folder?.requireMarker();
     if (claim.kind === "survey") return runSurvey(task, claim, place!);
-    if (claim.kind === "manifest") return runManifest(task, claim, place!.plan.destination!);
+    if (claim.kind === "manifest") return runManifest(task, claim, folder!);
     task.metrics.claimed(claim);
     return place ? runChunkInStorage(task, claim, earlier, place) : runChunkInRedis(task, claim, earlier);
   }

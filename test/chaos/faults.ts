@@ -6,7 +6,7 @@ import { collect, instances, solved } from "../support/instances.js";
 import { LOCK_SECONDS, type Rig } from "./rig.js";
 
 /** `busy` has just started on a chunk. `between` draws a seeded whole number, which sets how long a fault lasts. */
-type Fault = (rig: Rig, busy: Command, between: (least: number, most: number) => number) => unknown;
+export type Fault = (rig: Rig, busy: Command, between: (least: number, most: number) => number) => unknown;
 
 const onceReachable = <T>(operation: () => Promise<T>) => persist(operation, { patienceMs: 60_000 });
 

@@ -1,4 +1,5 @@
-// npm run chaos -- [--instances N] [--faults N] [--seed N]
+// npm run chaos -- [--instances N] [--faults N] [--seed N] [--storage folder|s3]
+// For s3: scripts/with-s3 npm run chaos -- --storage s3
 // The seed fixes the input and the faults' order and length. Where each fault lands is up to the machine.
 import assert from "node:assert/strict";
 import { mkdtempSync, readFileSync, rmSync } from "node:fs";
@@ -13,12 +14,14 @@ import { fingerprint, succeed, writeInstances } from "../support/files.js";
 import { batchKeys } from "../support/redis.js";
 import { FAULTS } from "./faults.js";
 import { BATCH_ID, type Rig, startRig } from "./rig.js";
+import { batchesInPlace, fingerprintOfParts, startStorage } from "./storage.js";
 
 const { values } = parseArgs({
   options: {
     instances: { type: "string", default: "100000" },
     faults: { type: "string", default: "55" },
     seed: { type: "string", default: "1" },
+    storage: { type: "string" },
   },
 });
 const [count, faultCount, seed] = [values.instances, values.faults, values.seed].map(Number);
@@ -29,10 +32,13 @@ const [input, expected, followed, reread] = ["input", "expected", "followed", "r
   join(folder, `${name}.jsonl`),
 );
 
+const storage = values.storage === undefined ? undefined : await startStorage(values.storage, folder);
+const faults = { ...FAULTS, ...storage?.faults };
+
 /** Every kind comes once before any comes again. */
 function* faultNames() {
   for (;;) {
-    const names = Object.keys(FAULTS);
+    const names = Object.keys(faults);
     while (names.length > 0) yield names.splice(between(0, names.length - 1), 1)[0];
   }
 }
@@ -46,12 +52,14 @@ async function storm(rig: Rig) {
   const reader = rig.launch("results", BATCH_ID, "--follow", "-o", followed);
   while (!(await fingerprint(followed).catch(() => undefined))?.lines) await pause(50);
 
+  const inPlace = storage && (await batchesInPlace(rig, storage));
   const names = faultNames();
   for (let at = 1; at <= faultCount; at++) {
+    await inPlace?.start();
     const busy = await rig.release(slice(at));
     const name = names.next().value!;
     console.log(`${String(at).padStart(3)}  ${name}`);
-    await FAULTS[name](rig, busy, between);
+    await faults[name](rig, busy, between);
   }
   rig.endInput();
   await rig.submitted;
@@ -65,31 +73,36 @@ async function storm(rig: Rig) {
     [state, total, sumCounts(counts), counts.solved, counts.infeasible],
     ["done", count, count, count - infeasible, infeasible],
   );
-  await succeed(["results", BATCH_ID, "-o", reread, "--redis", rig.redis.url]);
+  await succeed(["results", BATCH_ID, "-o", reread, "--redis", rig.redis.url], storage?.env);
   const truth = await fingerprint(expected);
   assert.equal(truth.lines, count);
   for (const path of [followed, reread])
     assert.deepEqual(await fingerprint(path), truth, `${path} differs from ${expected}`);
 
+  if (storage) assert.deepEqual(await fingerprintOfParts(storage, BATCH_ID), truth, "The parts differ");
+  await inPlace?.check();
+
   await rig.client.delete(BATCH_ID);
+  while (await storage?.holdsOwnFiles()) await pause(100);
   while ((await batchKeys(rig.redis)).length > 0) await pause(100);
   assert.deepEqual(await rig.redis.admin.hmget("{slackq}:state", "backlogInstances", "backlogBytes"), ["0", "0"]);
   console.log(
-    `After ${faultCount} faults (seed ${seed}), all ${count} results equal solve's, the counts are exact, and no key is left.`,
+    `After ${faultCount} faults (seed ${seed}), all ${count} results equal solve's, the counts are exact, and no key${storage ? " or object" : ""} is left.`,
   );
 }
 
 await writeInstances(input, { count, jobs: 10, seed, family: "uniform-int" });
 await succeed(["solve", input, "-o", expected]);
-const rig = await startRig();
+const rig = await startRig(storage);
 const deadline = setTimeout(() => rig.fail(new Error("The storm is stuck")), 120_000 + 20_000 * faultCount + 5 * count);
 try {
   await Promise.race([storm(rig), rig.failed]);
-  rmSync(folder, { recursive: true });
 } catch (error) {
   console.error(error, `\nThe files are kept in ${folder}`);
   process.exitCode = 1;
 }
 clearTimeout(deadline);
 await rig.stop();
+await storage?.stop();
+if (!process.exitCode) rmSync(folder, { recursive: true });
 process.exit();

@@ -3,12 +3,13 @@ import { connect } from "../../src/index.js";
 import { Command } from "../support/command.js";
 import { startProxy } from "../support/proxy.js";
 import { startRedis } from "../support/redis.js";
+import type { StormStorage } from "./storage.js";
 
 export const BATCH_ID = "storm";
 export const LOCK_SECONDS = 2;
 
 /** Redis, two workers and a producer, wired through a proxy. What dies is started again, as a supervisor would. */
-export async function startRig() {
+export async function startRig(storage: StormStorage | undefined) {
   const redis = await startRedis("--appendonly", "yes", "--appendfsync", "always");
   const proxy = await startProxy(redis.port);
   const viaProxy = ["--redis", proxy.url, "--redis-timeout-seconds", "2"];
@@ -18,7 +19,7 @@ export async function startRig() {
   let stopping = false;
 
   function launch(...args: string[]): Command {
-    const command = new Command([...args, ...viaProxy]);
+    const command = new Command([...args, ...viaProxy], storage?.env);
     running.add(command);
     void command.ended.then(() => running.delete(command));
     return command;
@@ -42,7 +43,13 @@ export async function startRig() {
 
   /** A new producer sends the same input from its start, under the same id. */
   function superviseProducer(): Command {
-    const producer = launch("submit", "-", "--id", BATCH_ID);
+    const producer = launch(
+      "submit",
+      "-",
+      "--id",
+      BATCH_ID,
+      ...(storage ? ["--to", `${storage.root}/${BATCH_ID}`] : []),
+    );
     for (const text of released) producer.child.stdin.write(text);
     if (allReleased) producer.child.stdin.end();
     void producer.ended.then(({ status, stderr }) => {
@@ -59,11 +66,12 @@ export async function startRig() {
   const rig = {
     redis,
     proxy,
+    storage,
     launch,
     fail,
     failed,
     /** Straight to Redis, for the storm's own use. */
-    client: connect({ redisUrl: redis.url, prefix: "slackq" }),
+    client: connect({ redisUrl: redis.url, prefix: "slackq", storage: storage?.root }),
     workers: [0, 1].map(superviseWorker),
     producer: superviseProducer(),
     submitted: once(events, "submitted"),

@@ -3,9 +3,10 @@ import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
 import { partName } from "../../src/shared/store/plan.js";
+import { wholeParts } from "../support/destination.js";
 import { eventually, expectNothingLeft, expectSolved, slackq, useApi } from "../support/fixtures.js";
 import { collect, instances, jsonLines, solved } from "../support/instances.js";
-import { expectSameLines, expectWholeFolder, useStoredQueue } from "../support/storage.js";
+import { expectSameLines, useStoredQueue } from "../support/storage.js";
 
 const batch = instances(3000, 4);
 const lines = jsonLines(batch).split(/(?<=\n)/);
@@ -27,8 +28,8 @@ test("every kind of file gives in place what solve gives, and nothing of the use
     slackq(["solve", input]),
     run("submit", input, "--in-place", "--to", out, "--wait", "--id", "b"),
   ]);
-  const { manifest, joined } = expectWholeFolder(out);
-  expectSameLines(joined, local.stdout);
+  const { manifest, joined } = wholeParts(out);
+  expectSameLines(joined(), local.stdout);
   expect(manifest.parts.length).toBeGreaterThan(10);
   expect(submitted.status).toBe(1);
   expect(JSON.parse(submitted.stdout)).toEqual(manifest.status);
@@ -45,7 +46,7 @@ test("every kind of file gives in place what solve gives, and nothing of the use
   await client.delete("b");
   expect(own()).toEqual([]);
   expect(existsSync(join(input, "1-plain.jsonl"))).toBe(true);
-  expectSameLines(expectWholeFolder(out).joined, local.stdout);
+  expectSameLines(wholeParts(out).joined(), local.stdout);
   await expectNothingLeft(redis);
 });
 
@@ -64,7 +65,7 @@ test("--vary in place, over HTTP, gives solve's rows in parts that each have a h
   ).toBe(202);
   await client.wait("b");
   const [header] = local.stdout.split(/(?<=\n)/, 1);
-  const rows = expectWholeFolder(out).parts.map((part) => part.toString().replace(header, ""));
+  const rows = wholeParts(out).parts.map((part) => part.toString().replace(header, ""));
   expect(rows.length).toBeGreaterThan(3);
   expectSameLines(header + rows.join(""), local.stdout);
   expectSameLines(await (await fetch(`${url}/v1/batches/b/results?format=csv`)).text(), local.stdout);
@@ -90,7 +91,7 @@ test("with storage, streamed input and its results stay out of Redis, and go whe
   await worker();
   await client.retry("b");
   await expectSolved(client, "b", batch);
-  expectSameLines(expectWholeFolder(out).joined, jsonLines(solved(batch)));
+  expectSameLines(wholeParts(out).joined(), jsonLines(solved(batch)));
   const sizes = await Promise.all((await redis.admin.keys("*:b")).map((key) => redis.admin.memory("USAGE", key)));
   expect(sizes.reduce((sum, size) => sum! + size!, 0)).toBeLessThan(10_000);
 
@@ -100,7 +101,7 @@ test("with storage, streamed input and its results stay out of Redis, and go whe
   await eventually(own).toEqual([]);
   await expectNothingLeft(redis);
   await client.wait((await client.submit([], { to: join(root, "empty") })).id);
-  expect(expectWholeFolder(join(root, "empty")).parts).toEqual([]);
+  expect(wholeParts(join(root, "empty")).parts).toEqual([]);
 });
 
 test("parts' names sort in input order however many there are", () => {

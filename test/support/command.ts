@@ -24,8 +24,8 @@ export class Command {
   readonly #output = new EventEmitter().setMaxListeners(0);
   #over = false;
 
-  constructor(args: string[], env: NodeJS.ProcessEnv = {}) {
-    this.child = spawn(process.execPath, [SLACKQ, ...args], { env: { ...cleanEnvironment(), ...env } });
+  constructor(args: string[], env: NodeJS.ProcessEnv = {}, program = SLACKQ) {
+    this.child = spawn(process.execPath, [program, ...args], { env: { ...cleanEnvironment(), ...env } });
     this.child.stdin.on("error", () => {});
     for (const name of ["stdout", "stderr"] as const) {
       this.child[name].setEncoding("utf8").on("data", (text) => {

@@ -3,7 +3,12 @@ import { randomUUID } from "node:crypto";
 import { once } from "node:events";
 import { type AddressInfo, connect, createServer, type Socket } from "node:net";
 import { setTimeout as delay } from "node:timers/promises";
-import { ListMultipartUploadsCommand, paginateListObjectsV2, PutObjectCommand } from "@aws-sdk/client-s3";
+import {
+  GetObjectCommand,
+  ListMultipartUploadsCommand,
+  paginateListObjectsV2,
+  PutObjectCommand,
+} from "@aws-sdk/client-s3";
 import { onTestFinished } from "vitest";
 import { bucketAndKeyOf } from "../../src/shared/storage/location.js";
 import { openS3Client } from "../../src/shared/storage/s3-client.js";
@@ -34,7 +39,16 @@ export async function objectsBelow(location: string) {
   return names;
 }
 
-/** The same for unfinished uploads, up to 1,000. */
+export async function contentsBelow(location: string) {
+  const contents = new Map<string, Buffer>();
+  for (const name of await objectsBelow(location)) {
+    const { Body } = await s3.send(new GetObjectCommand(bucketAndKeyOf(`${location}/${name}`)));
+    contents.set(name, Buffer.from(await Body!.transformToByteArray()));
+  }
+  return contents;
+}
+
+/** The names of unfinished uploads, up to 1,000. */
 export async function uploadsBelow(location: string) {
   const { Bucket, Key } = bucketAndKeyOf(`${location}/`);
   const { Uploads = [] } = await s3.send(new ListMultipartUploadsCommand({ Bucket, Prefix: Key }));
@@ -47,7 +61,7 @@ const BUSY = "HTTP/1.1 503 Service Unavailable\r\nContent-Length: 0\r\nConnectio
 type State = "up" | "away" | "silent" | "busy";
 
 /** Stands between clients and the S3 server. Give a process its `env`. */
-export async function useS3Proxy() {
+export async function startS3Proxy() {
   const clients = new Set<Socket>();
   let state: State = "up";
 
@@ -97,10 +111,13 @@ export async function useS3Proxy() {
       if (next === "away" || state === "silent") proxy.cut();
       state = next;
     },
+    stop: () => (proxy.cut(), once(server.close(), "close")),
   };
-  onTestFinished(async () => {
-    proxy.cut();
-    await once(server.close(), "close");
-  });
+  return proxy;
+}
+
+export async function useS3Proxy() {
+  const proxy = await startS3Proxy();
+  onTestFinished(async () => void (await proxy.stop()));
   return proxy;
 }

@@ -34,6 +34,10 @@ class Reporter {
     this.#send = send;
   }
 
+  get found(): number {
+    return this.#found;
+  }
+
   /** How many of the next instances to find are known already. */
   get knownAhead(): number {
     return Math.max(0, this.#known - this.#found);
@@ -53,6 +57,7 @@ export async function survey(
   folder: BatchFolder,
   task: SurveyTask,
   send: (report: SurveyReport) => void,
+  isLastTry = false,
 ): Promise<void> {
   const { stretch, restFrom, instances } = task.source;
   const reporter = new Reporter(instances, send);
@@ -61,8 +66,12 @@ export async function survey(
     else await copyInChunks(folder, entriesOf(folder, task, reporter), task.writer, reporter);
   } catch (error) {
     if (!hasCode(error, "input_changed", "unreadable_input", "too_large", "usage")) throw error;
-    // A storage that is away looks as if the input had vanished.
+    // A storage that is away, or was a moment ago, looks as if the input had vanished.
     await folder.requireMarker();
+    if (error.code === "input_changed" && !isLastTry) {
+      const source = { ...task.source, instances: Math.max(instances, reporter.found) };
+      return survey(folder, { ...task, source, writer: `${task.writer}-again` }, send, true);
+    }
     reporter.report([], { error: { code: error.code, message: error.message } });
   }
 }

@@ -66,8 +66,16 @@ export class BatchFolder {
     );
   }
 
-  writeChunk(name: string, entries: Entry[]): Promise<number> {
-    return this.#write(name, encodeChunkPieces(entries));
+  /** Before Redis is told of an object: a shared folder may have been away while it was written. */
+  async requireWritten(name: string): Promise<void> {
+    await this.requireMarker();
+    if (await this.storage.stat(this.#at(name))) return;
+    throw new SlackqError("storage_unreachable", `${this.#at(name)} has vanished since it was written`);
+  }
+
+  async writeChunk(name: string, entries: Entry[]): Promise<void> {
+    await this.#write(name, encodeChunkPieces(entries));
+    await this.requireWritten(name);
   }
 
   async readChunk(name: string): Promise<Entry[]> {

@@ -35,6 +35,7 @@ export class BatchPanel {
   readonly #done = element("span", { class: "hint" });
   readonly #progress = element("progress", { "aria-label": "Instances with a result" });
   readonly #counts = element("div");
+  readonly #trouble = element("div", { role: "status" });
   readonly #notices = element("div");
   readonly #cancel = this.#action("Cancel", () => json(`${batchPath(this.#id)}/cancel`, { method: "POST" }));
   readonly #retry = this.#action("Retry failed and cancelled", () => this.#runAgain());
@@ -55,6 +56,7 @@ export class BatchPanel {
       toolbar(this.#state, this.#done),
       this.#progress,
       this.#counts,
+      this.#trouble,
       toolbar(this.#cancel, this.#retry, ...this.#downloads),
       name !== undefined && hint(`Batch ${id}`),
     ];
@@ -114,9 +116,10 @@ export class BatchPanel {
     setText(this.#done, `${formatCount(done)} of ${counted(total, "instance")} with a result`);
     this.#progress.value = total > 0 ? done / total : 0;
     this.#counts.replaceChildren(countsView(total, counts));
+    this.#showTrouble(status);
     this.#showNotices(status.notices ?? []);
     setEnabled(this.#cancel, !this.#ended);
-    setEnabled(this.#retry, this.#ended && counts.failed + counts.cancelled > 0);
+    setEnabled(this.#retry, state === "cancelled" || (this.#ended && counts.failed > 0));
     // Before the end, a download would stop short without saying so.
     for (const control of this.#downloads) setEnabled(control, this.#ended);
     if (this.#results) return this.#results.follow(status);
@@ -127,6 +130,14 @@ export class BatchPanel {
   }
 
   /** They only ever grow, and are left alone otherwise, so that their text can be selected. */
+  #showTrouble({ error, trouble }: BatchStatus): void {
+    const [title, cause] = error
+      ? ["The batch stops before the end of its input", error]
+      : ["The batch is waiting", trouble];
+    const shown = cause && notice(title, list([printable(cause.message)]));
+    if ((shown?.textContent ?? "") !== this.#trouble.textContent) this.#trouble.replaceChildren(shown ?? "");
+  }
+
   #showNotices(notices: string[]): void {
     if (notices.length === this.#notices.querySelectorAll("li").length) return;
     this.#notices.replaceChildren(notice("What was passed over in the input", list(notices.map(printable))));

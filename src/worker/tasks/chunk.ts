@@ -88,7 +88,7 @@ export async function runChunkInStorage(
     yield blankEntries(chunk.count);
   }
 
-  const solve = async (signal: AbortSignal): Promise<SolvedStored> => {
+  const solve = async (signal: AbortSignal, isLastTry = false): Promise<SolvedStored> => {
     try {
       if (claim.deliveries > maxDeliveries)
         return await solveStored(folder, stored, entriesOfChunk(folder, chunk), givingUp(maxDeliveries));
@@ -96,15 +96,16 @@ export async function runChunkInStorage(
       return await pool.solveStored(folder, place, stored, signal, claim.deliveries > 2);
     } catch (error) {
       if (!hasCode(error, "input_changed", "unreadable_input")) throw error;
-      // A storage that is away looks as if the input had vanished.
+      // A storage that is away, or was a moment ago, looks as if the input had vanished.
       await folder.requireMarker();
+      if (!isLastTry) return solve(signal, true);
       return solveStored(folder, stored, blanks(), failing({ code: "input_lost", message: error.message }));
     }
   };
 
   for (;;) {
     const { part, ...tally } = await task.whileWanted(solve);
-    await folder.requireMarker();
+    await folder.requireWritten(stored.results);
     if (part && !(await publishIfWanted(task, part))) continue;
     const results: StoredResults = { object: stored.results, partSize: part?.size };
     return commit(task, tally, Buffer.from(JSON.stringify(results)));

@@ -1,5 +1,6 @@
 import { childOf } from "../../shared/storage/location.js";
 import type { Staged } from "../../shared/storage/storage.js";
+import type { BatchFolder } from "../../shared/store/batch-folder.js";
 import { readFinished } from "../../shared/store/chunk-bytes.js";
 import { commitManifest, type ManifestClaim } from "../../shared/store/delivery.js";
 import { type Destination, MANIFEST_NAME, partName, type StoredResults } from "../../shared/store/plan.js";
@@ -39,9 +40,14 @@ async function stageManifest(task: Task, record: BatchRecord, destination: Desti
 }
 
 /** The last task of a batch with a destination. Only with its commit is the batch done. */
-export async function runManifest(task: Task, { finalRecord }: ManifestClaim, destination: Destination): Promise<void> {
+export async function runManifest(task: Task, { finalRecord }: ManifestClaim, folder: BatchFolder): Promise<void> {
+  const destination = folder.plan.destination!;
   // Whatever is still staged was left by a worker that died or is frozen.
   await task.storage.discardStaged(destination.location);
-  while (!(await publishIfWanted(task, await stageManifest(task, finalRecord, destination))));
+  for (let isPublished = false; !isPublished;) {
+    const staged = await stageManifest(task, finalRecord, destination);
+    await folder.requireMarker();
+    isPublished = await publishIfWanted(task, staged);
+  }
   await task.patiently(() => commitManifest(task.link, { ...task.delivery, finishedAt: finalRecord.finishedAt }));
 }

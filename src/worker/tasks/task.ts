@@ -2,8 +2,9 @@ import type { WorkerPool } from "../../pool/in-place/storage-pool.js";
 import type { Logger } from "../../shared/log.js";
 import type { RedisLink } from "../../shared/redis/link.js";
 import type { Storage } from "../../shared/storage/storage.js";
-import type { Delivery } from "../../shared/store/delivery.js";
+import { type Delivery, findUnwanted } from "../../shared/store/delivery.js";
 import type { JobQueue } from "../../shared/store/job-queue.js";
+import { listOf } from "../../shared/store/script.js";
 import type { WorkerMetrics } from "../metrics.js";
 
 export interface WorkerParts {
@@ -29,3 +30,8 @@ export interface Task extends WorkerParts {
 
 /** Ends a task that was cancelled, deleted or taken over. */
 export const UNWANTED = new Error("The task is no longer wanted");
+
+export async function isWanted({ link, delivery, patiently }: Task): Promise<boolean> {
+  const { value: unwanted } = await patiently(() => findUnwanted(link, { deliveries: [delivery] }));
+  return listOf(unwanted).length === 0;
+}

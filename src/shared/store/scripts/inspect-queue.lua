@@ -57,6 +57,8 @@ local msPerByte = timedBytes > 0 and call.state('recentSolveMs') / timedBytes or
 figures.backlogInstances = call.state('backlogInstances')
 figures.backlogBytes = call.state('backlogBytes') + call.state('storedBytes')
 figures.reservedBytes = call.state('reservedBytes')
-figures.backlogThreadSeconds = (figures.backlogBytes * msPerByte + call.state('searchMs')) / 1000
 figures.openBatches = redis.call('ZCARD', keys.open)
+-- Never 0 while a batch lacks only its manifest, or a fleet that scales on this would leave it undone.
+local backlogMs = math.max(figures.backlogBytes * msPerByte + call.state('searchMs'), figures.openBatches * 1e-3)
+figures.backlogThreadSeconds = backlogMs / 1000
 return call.reply(figures)
