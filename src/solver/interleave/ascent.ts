@@ -1,10 +1,11 @@
 import { Bundle, type Cut } from "./bundle.js";
 import type { Layout } from "./layout.js";
 import { Metric } from "./metric.js";
+import { limitsOfPrice } from "./opening.js";
 import type { Region } from "./region.js";
 import type { Relaxation } from "./relaxation.js";
 import { slopeOf } from "./slope.js";
-import { MAX_LOG_PRICE, SHARED_PRICES } from "./tariff.js";
+import { clampLogPrice, MAX_PRICE, SHARED_PRICES } from "./tariff.js";
 
 /** Splitting a region soon gains more than further rounds: with 40, proofs at 40 + 40 jobs took a third longer. */
 const MOST_ROUNDS = 15;
@@ -12,9 +13,8 @@ const LEAST_ROUNDS = 4;
 /** A climb ends when the next move promises less than this part of what is missing. */
 const WORTHWHILE = 0.12;
 
-const MAX_PRICE = Math.exp(MAX_LOG_PRICE);
-
-const clamp = (value: number, least: number, most: number): number => Math.max(least, Math.min(most, value));
+/** The size of the task: the way to an excess of 0, or at first the way come from −1, which may have to grow a thousandfold. */
+const scaleOf = (excess: number): number => Math.min(-excess, Math.abs(1 + excess));
 
 /** Raises a region's bound by moving the prices: a proximal bundle method. It decides how good a bound is, never its truth. */
 export class Ascent {
@@ -41,28 +41,16 @@ export class Ascent {
     const { count } = relaxation.problem;
     bundle.size = 0;
     let best = relaxation.excess(region, prices, target, cuts[0].layout);
-
-    // Towards 0 and infinity the bound is too flat in ν to find a way back. These limits give up 1% of what is missing.
-    const even = [region.least, region.most].map((ahead) => relaxation.problem.evenPrice(ahead, target));
-    const lowest = clamp(
-      0.01 * Math.min(...even) * Math.min(1, -best, 1 - relaxation.proven / target),
-      1 / MAX_PRICE,
-      MAX_PRICE,
-    );
-    const highest = clamp((100 * Math.max(...even)) / Math.min(1, -best), lowest, MAX_PRICE);
-    if (best < 0 && (prices[count] < lowest || prices[count] > highest)) {
-      prices[count] = clamp(prices[count], lowest, highest);
-      best = relaxation.excess(region, prices, target, cuts[0].layout);
-    }
+    const lowest = Math.min(prices[count], limitsOfPrice(relaxation, region, target, best)[0]);
     metric.fit(typical, target);
     if (holdsPriceOfB) metric.unit[count] = 0;
     const first = this.addCut(cuts[0], target, best, 1);
-    let stride = Math.min(1, (-3 * best) / first.products[first.index]);
+    let stride = Math.min(1, (3 * scaleOf(best)) / first.products[first.index]);
     const aim = (): number => bundle.aim(stride, holdsPriceOfB ? 0 : (prices[count] - lowest) / metric.unit[count]);
 
     for (let round = 0; round < MOST_ROUNDS && relaxation.proven < target; round++) {
       let promise = aim();
-      if (promise < WORTHWHILE * -best) {
+      if (promise < WORTHWHILE * scaleOf(best)) {
         if (round >= LEAST_ROUNDS) break;
         stride *= 4;
         promise = aim();
@@ -102,8 +90,8 @@ export class Ascent {
     const taken = 2 / Math.max(2, change(count + 1), change(count + 2));
     if (taken < 1) for (let at = 0; at < direction.length; at++) direction[at] *= taken;
     metric.move(prices, direction, trial);
-    trial[count] = clamp(trial[count], lowest, MAX_PRICE);
-    for (let at = count + 1; at < trial.length; at++) trial[at] = clamp(trial[at], -MAX_LOG_PRICE, MAX_LOG_PRICE);
+    trial[count] = Math.max(lowest, Math.min(MAX_PRICE, trial[count]));
+    for (let at = count + 1; at < trial.length; at++) trial[at] = clampLogPrice(trial[at]);
     return taken;
   }
 

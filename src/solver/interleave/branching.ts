@@ -1,6 +1,6 @@
 import type { Cut } from "./bundle.js";
 import type { Layout } from "./layout.js";
-import { type Region, splitJobs, splitPatterns } from "./region.js";
+import { halvePatterns, type Region, splitJobs, splitPatterns } from "./region.js";
 import type { Tariff } from "./tariff.js";
 
 /** What a disagreement is worth beside one on the pattern, as tuned on the generator's families. */
@@ -36,17 +36,22 @@ function spreadOf(cuts: Cut[], value: (layout: Layout) => number): number {
   return meanOf(cuts, (layout) => Math.abs(value(layout) - mean));
 }
 
-/** Cuts a region in two where those paths disagree most. Nothing if it is a single layout. */
-export function branch(tariff: Tariff, region: Region, cuts: Cut[]): Region[] | undefined {
+/**
+ * Cuts a region in two where those paths disagree most. Nothing if it is a single layout. If the last
+ * split gained little, patterns go first: there are too many sequences to try, and with one pattern they need no trying.
+ */
+export function branch(tariff: Tariff, region: Region, cuts: Cut[], isStuck: boolean): Region[] | undefined {
   const { problem } = tariff;
   const main = cuts.reduce((one, other) => (other.part > one.part ? other : one)).layout;
   const charges = Array.from(main.job, (job, at) => tariff.charge(problem.sideOf(at), at, job, main.ahead[at]));
   const mixture = { tariff, region, cuts, main, charges };
-  let best: Split | undefined;
-  for (const splits of [patternSplits(mixture), jobSplits(mixture), waitingSplits(mixture)]) {
-    for (const split of splits) if (!best || split.worth > (best.worth || 0)) best = split;
-  }
-  return best?.parts();
+  const ofPatterns = bestOf([...patternSplits(mixture), ...waitingSplits(mixture)]);
+  if (ofPatterns && isStuck) return ofPatterns.worth > 0 ? ofPatterns.parts() : halvePatterns(problem, region);
+  return bestOf([...(ofPatterns ? [ofPatterns] : []), ...jobSplits(mixture)])?.parts();
+}
+
+function bestOf(splits: Split[]): Split | undefined {
+  return splits.reduce<Split | undefined>((best, split) => (!best || split.worth > (best.worth || 0) ? split : best), undefined);
 }
 
 /** A split of the patterns counts by the area of the grid across which each half pushes the other half's paths. */

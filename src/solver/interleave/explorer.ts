@@ -2,8 +2,8 @@ import { Ascent } from "./ascent.js";
 import { branch, meanOf } from "./branching.js";
 import { Descent } from "./descent.js";
 import type { Incumbent } from "./incumbent.js";
-import { emptyLayout, type Layout } from "./layout.js";
 import { Narrowing } from "./narrowing.js";
+import { FAR_OFF, Opening } from "./opening.js";
 import type { Problem } from "./problem.js";
 import { Ranking } from "./ranking.js";
 import { halvePatterns, type Region, wholeRegion } from "./region.js";
@@ -18,15 +18,19 @@ export interface Branch {
   prices: Float64Array;
   /** A good pattern, as the `ahead` of a layout. */
   pattern: Uint16Array;
+  /** The parent's, at those prices. */
+  excess: number;
   depth: number;
 }
 
 /** A region is climbed and narrowed again while that leaves less than this part of what was missing. */
 const PROGRESS = 0.4;
 const MOST_PASSES = 6;
+/** A split has gained little if this part of what was missing is still missing. */
+const STUCK = 0.85;
 
-/** Prices of 0 already give an excess of −1, so near that a higher excess is no sign of better prices. */
-const FAR_OFF = -0.5;
+const hasProgressed = (before: number, after: number): boolean =>
+  before === -Infinity || after > PROGRESS * before || (after > -1 && PROGRESS * (1 + after) > 1 + before);
 
 /** Bounds, narrows and splits the regions of one problem. */
 export class Explorer {
@@ -39,7 +43,7 @@ export class Explorer {
   private readonly descent: Descent;
   private readonly narrowing: Narrowing;
   private readonly rankings: Ranking[];
-  private readonly path: Layout;
+  private readonly opening: Opening;
   private overhead = 0;
 
   constructor(problem: Problem, incumbent: Incumbent) {
@@ -50,7 +54,7 @@ export class Explorer {
     this.descent = new Descent(this.relaxation, incumbent);
     this.narrowing = new Narrowing(this.relaxation);
     this.rankings = Ranking.of(problem);
-    this.path = emptyLayout(problem.count);
+    this.opening = new Opening(this.relaxation, this.descent);
   }
 
   /** The work so far. Each part counts the turns of its inner loops, weighted so that a step takes about the same time. */
@@ -64,7 +68,7 @@ export class Explorer {
     const prices = new Float64Array(count + SHARED_PRICES);
     prices[count] = 1;
     const pattern = Uint16Array.from({ length: late.first }, (_, position) => (position * early.others) / late.first);
-    return { explorer: this, region: wholeRegion(this.problem), bound, prices, pattern, depth: 0 };
+    return { explorer: this, region: wholeRegion(this.problem), bound, prices, pattern, excess: -Infinity, depth: 0 };
   }
 
   /** What is left of a branch once its bound has been raised: nothing, or its two halves. */
@@ -83,13 +87,9 @@ export class Explorer {
     const prices = parent.prices.slice();
     descent.startNear(region, (position) => parent.pattern[position]);
     if (!descent.improve(region, prices, 4)) return [];
-    let excess = this.excessAt(region, prices);
-    if (inherited >= excess && inherited > FAR_OFF) {
-      prices.set(parent.prices);
-      excess = inherited;
-    } else if (excess <= FAR_OFF) excess = this.recover(region, prices, excess);
+    let excess = this.opening.choose(region, prices, parent.prices, inherited, incumbent.cutoff);
 
-    for (let pass = 0, before = -Infinity; pass < MOST_PASSES && (pass === 0 || excess > PROGRESS * before); pass++) {
+    for (let pass = 0, before = -Infinity; pass < MOST_PASSES && hasProgressed(before, excess); pass++) {
       if (this.isRuledOut()) return [];
       before = excess;
       excess = this.ascent.climb(region, prices, descent.layout, incumbent.cutoff);
@@ -102,15 +102,17 @@ export class Explorer {
       descent.startNear(region, (position) => meanOf(cuts, ({ ahead }) => ahead[position]));
       if (!descent.improve(region, prices.slice(), 1)) return [];
     }
-    return this.isRuledOut() ? [] : this.split(region, prices, excess, parent.depth);
+    return this.isRuledOut() ? [] : this.split(region, prices, excess, parent);
   }
 
-  private split(region: Region, prices: Float64Array, excess: number, depth: number): Branch[] {
+  private split(region: Region, prices: Float64Array, excess: number, parent: Branch): Branch[] {
     const { relaxation, descent, problem, incumbent } = this;
     relaxation.tariff.set(prices);
+    const { depth } = parent;
+    const isStuck = excess < STUCK * parent.excess;
     const parts =
       (excess <= FAR_OFF ? halvePatterns(problem, region) : undefined) ??
-      branch(relaxation.tariff, region, this.ascent.bundle.mixture());
+      branch(relaxation.tariff, region, this.ascent.bundle.mixture(), isStuck);
     const own = prices.slice();
     if (!parts) {
       descent.improve(region, own.fill(0, 0, problem.count), 2);
@@ -131,35 +133,13 @@ export class Explorer {
       bound: relaxation.proven,
       prices,
       pattern: descent.layout.ahead.slice(),
-      depth: depth + 1,
+      excess, depth: depth + 1,
     };
     return parts.map((part) => ({ ...shared, region: part }));
   }
 
-  /** Starts afresh, with free jobs and with the resources priced for the path that is then cheapest. */
-  private recover(region: Region, prices: Float64Array, before: number): number {
-    const { problem, descent, path } = this;
-    const fresh = prices.slice().fill(0, 0, problem.count);
-    let excess = this.excessAt(region, fresh);
-    for (let round = 0; round < 3; round++) {
-      descent.shareAt(
-        path,
-        fresh,
-        Math.min(prices[problem.count], 3 * problem.evenPrice(path.ahead, this.incumbent.cutoff)),
-      );
-      excess = this.excessAt(region, fresh);
-    }
-    if (before > excess && before > -0.9) return before;
-    prices.set(fresh);
-    descent.layout.ahead.set(path.ahead);
-    descent.match(region, fresh);
-    const priced = this.excessAt(region, fresh);
-    if (priced > excess) prices.set(fresh);
-    return Math.max(priced, excess);
-  }
-
   private excessAt(region: Region, prices: Float64Array): number {
-    return this.relaxation.excess(region, prices, this.incumbent.cutoff, this.path);
+    return this.opening.excessAt(region, prices, this.incumbent.cutoff);
   }
 
   private isRuledOut(): boolean {

@@ -76,7 +76,7 @@ export class Metric {
       const mean = last > first ? total / (last - first) : 0;
       jobCharge[job[last]] = Math.min(mean, resourcePrice * problem.floor[job[last]]);
       const own = 0.3 * this.roughness[which] + 0.003;
-      for (let at = first; at <= last; at++) unit[at] = Math.sqrt(own * (jobCharge[at] + 0.1 * mean) * worth) / rate;
+      for (let at = first; at <= last; at++) unit[at] = Math.sqrt(own * (jobCharge[at] + 0.01 * mean) * worth) / rate;
 
       ranked.subarray(first, last + 1).sort((one, other) => jobPrice[other] - jobPrice[one] || one - other);
       const fall = Math.min(1, 2 * (1 - problem.weight[1]) + 0.3 / (last - first + 1));

@@ -1,4 +1,6 @@
 import { isMatrix } from "../../model/instance-faults.js";
+import type { Agent } from "../../model/instance.js";
+import { isInRange } from "../blocks/range.js";
 import type { Problem, Side } from "./problem.js";
 import type { Region } from "./region.js";
 import type { Tariff } from "./tariff.js";
@@ -6,8 +8,23 @@ import type { Tariff } from "./tariff.js";
 /** By how much, in logarithms, one position must outweigh another to count as heavier in spite of rounding. */
 const CLEARLY = 1e-9;
 
+/** A matrix counts as a list if it is one to this part of each cell, which the bound's margin for rounding covers. */
+const ALIKE = 1e-13;
+
+interface List {
+  workload: number[];
+  positionFactors?: number[];
+}
+
+function asList({ workload, positionFactors }: Agent): List | undefined {
+  if (!isMatrix(workload)) return { workload, positionFactors };
+  const factors = workload[0].map((cell) => cell / workload[0][0]);
+  const fits = (row: number[]): boolean => row.every((cell, at) => Math.abs(cell / row[0] / factors[at] - 1) <= ALIKE);
+  return factors.every(isInRange) && workload.every(fits) ? { workload: workload.map((row) => row[0]), positionFactors: factors } : undefined;
+}
+
 /**
- * For an agent with one workload per job. If one position outweighs another in a pattern at every price of B's cost,
+ * For an agent whose workloads are a job's size times a position's factor. If one position outweighs another in a pattern at every price of B's cost,
  * giving it the smaller of their two jobs costs nothing. So some optimum has all such pairs in order, and each position
  * needs only the jobs of a few ranks.
  */
@@ -21,19 +38,19 @@ export class Ranking {
 
   static of(problem: Problem): Ranking[] {
     return problem.sides.flatMap((side) => {
-      const { workload } = side.model.agent;
-      return isMatrix(workload) ? [] : new Ranking(problem, side, workload);
+      const list = asList(side.model.agent);
+      return list ? new Ranking(problem, side, list) : [];
     });
   }
 
-  private constructor(problem: Problem, side: Side, workload: number[]) {
+  private constructor(problem: Problem, side: Side, { workload, positionFactors }: List) {
     this.problem = problem;
     this.side = side;
     this.rank = new Uint16Array(problem.count);
     this.logFactor = new Float64Array(problem.count);
     const bySize = [...workload.keys()].sort((one, other) => workload[one] - workload[other]);
     bySize.forEach((job, rank) => (this.rank[side.first + job] = rank));
-    side.model.agent.positionFactors?.forEach(
+    positionFactors?.forEach(
       (factor, at) => (this.logFactor[side.first + at] = problem.kappa * Math.log(factor)),
     );
   }

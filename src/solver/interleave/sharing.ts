@@ -1,7 +1,7 @@
 import { findPrice } from "./find-price.js";
 import type { Layout } from "./layout.js";
 import type { Problem, Side } from "./problem.js";
-import { MAX_LOG_PRICE } from "./tariff.js";
+import { clampLogPrice } from "./tariff.js";
 
 /** B's cost is aimed this far below its bound, so that rounding in the timetable does not lift it above. */
 const CLEARANCE = 1e-12;
@@ -71,7 +71,7 @@ export class Sharing {
   writePrices(prices: Float64Array): void {
     const { count, kappa } = this.problem;
     const logPrice = ({ load }: Sums): number =>
-      Math.max(-MAX_LOG_PRICE, Math.min(MAX_LOG_PRICE, Math.log(kappa) + (kappa + 1) * Math.log(load || 1)));
+      clampLogPrice(Math.log(kappa) + (kappa + 1) * Math.log(load || 1));
     prices[count] = Math.exp(this.logPrice);
     prices[count + 1] = logPrice(this.early);
     prices[count + 2] = logPrice(this.late);

@@ -9,6 +9,9 @@ export const SHARED_PRICES = 3;
 
 /** The logarithms stay within this, so that no product of rates overflows. */
 export const MAX_LOG_PRICE = 300;
+export const MAX_PRICE = Math.exp(MAX_LOG_PRICE);
+
+export const clampLogPrice = (logPrice: number): number => Math.max(-MAX_LOG_PRICE, Math.min(MAX_LOG_PRICE, logPrice));
 
 /** Sums of charges and prices up to this stay finite. A price beyond it counts as 0: any price gives a true bound. */
 export const MAX_CHARGE = 1e280;
