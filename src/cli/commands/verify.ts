@@ -8,7 +8,7 @@ import { SlackqError } from "../../model/errors.js";
 import { columnOption, type InputOptions, readingOf, varyOption } from "../options/input.js";
 import { Output, type OutputOptions, withOutput } from "../options/output.js";
 import { settingsOf, withSettings } from "../options/settings.js";
-import { asNumber } from "../options/values.js";
+import { asNumber, positiveNumber } from "../options/values.js";
 import { tell } from "../terminal/tell.js";
 
 interface Options extends InputOptions, OutputOptions {
@@ -16,7 +16,7 @@ interface Options extends InputOptions, OutputOptions {
 }
 
 const EXAMPLES = `
-A schedule needs only its order and, in sequence, each job's number and resource.
+A schedule needs only its order (or, if interleaved, its pattern) and, in sequence, each job's number and resource.
 
 Examples:
   slackq solve plan.xlsx | slackq verify plan.xlsx -
@@ -34,6 +34,8 @@ export function verifyCommand(): Command {
     )
     .addOption(new Option("--method <method>", "the method that every result must have used").choices(METHODS))
     .addOption(new Option("--clock <clock>", "the clock that every result must have used").choices(CLOCKS))
+    .option("--interleave", "measure the gap to the best of all schedules, also for results of blocks")
+    .option("--effort <n>", "how much of that search may be done, as a multiple of the default", positiveNumber)
     .addOption(varyOption("values that the results must cover, as given to solve"))
     .addOption(columnOption())
     .option("--encoding <name>", "encoding of the instances, if not UTF-8 or Windows-1252 and without a mark")
@@ -61,14 +63,14 @@ async function verifyFiles(
   const { printVerdicts } = await import("../print-verdicts.js");
   const { verifyAll } = await import("../../pool/verify/verify-all.js");
 
-  const { method, clock, tolerance } = options;
+  const { method, clock, interleave, effort, tolerance } = options;
   const verdicts = verifyAll(
     readInputs(instanceFiles, { ...readingOf(options), onNotice: collectNotices(tell).onNotice }),
     splitResults(openInput(resultsFile), labelOf(resultsFile), {
       tables: true,
       path: resultsFile === "-" ? undefined : resultsFile,
     }),
-    { overrides: { method, clock }, variations, tolerance, threads },
+    { overrides: { method, clock, interleave, effort }, variations, tolerance, threads },
   );
   await printVerdicts(verdicts, output);
 }

@@ -9,7 +9,7 @@ import { isRecord, quoted } from "../../model/fields.js";
 import type { Instance } from "../../model/instance.js";
 import type { Varied } from "../../model/result.js";
 import { decodeChunk, encodeChunk } from "../../shared/codec/chunk.js";
-import { type Verification, verify, type VerifyOptions } from "../../solver/verify/verify.js";
+import { verifier, type VerifyOptions } from "../../solver/verify/verify.js";
 import type { Address } from "./pairing.js";
 import { passingTolerance } from "./rounding.js";
 
@@ -96,8 +96,7 @@ function judge(entry: Entry, claim: Record<string, unknown>, { overrides, tolera
     instance[field] = used;
   }
   // The pairing has compared the ids already, and more leniently.
-  const verifyAt = (at: number | undefined): Verification =>
-    verify(instance as Instance, { ...claim, id: undefined }, { tolerance: at });
+  const verifyAt = verifier(instance as Instance, { ...claim, id: undefined });
   const verification = verifyAt(tolerance);
   notes.push(...verification.notes);
   const passing = passingTolerance(verification, verifyAt, tolerance);

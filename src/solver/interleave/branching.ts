@@ -51,7 +51,10 @@ export function branch(tariff: Tariff, region: Region, cuts: Cut[], isStuck: boo
 }
 
 function bestOf(splits: Split[]): Split | undefined {
-  return splits.reduce<Split | undefined>((best, split) => (!best || split.worth > (best.worth || 0) ? split : best), undefined);
+  return splits.reduce<Split | undefined>(
+    (best, split) => (!best || split.worth > (best.worth || 0) ? split : best),
+    undefined,
+  );
 }
 
 /** A split of the patterns counts by the area of the grid across which each half pushes the other half's paths. */

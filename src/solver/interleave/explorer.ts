@@ -133,7 +133,8 @@ export class Explorer {
       bound: relaxation.proven,
       prices,
       pattern: descent.layout.ahead.slice(),
-      excess, depth: depth + 1,
+      excess,
+      depth: depth + 1,
     };
     return parts.map((part) => ({ ...shared, region: part }));
   }

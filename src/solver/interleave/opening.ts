@@ -8,7 +8,12 @@ import { clampLogPrice, MAX_PRICE } from "./tariff.js";
 export const FAR_OFF = -0.5;
 
 /** Towards 0 and infinity the bound is too flat in ν to find a way back. These limits give up 1% of what is missing. */
-export function limitsOfPrice(relaxation: Relaxation, region: Region, target: number, excess: number): [number, number] {
+export function limitsOfPrice(
+  relaxation: Relaxation,
+  region: Region,
+  target: number,
+  excess: number,
+): [number, number] {
   const even = [region.least, region.most].map((ahead) => relaxation.problem.evenPrice(ahead, target));
   const missing = Math.min(1, -excess);
   const lowest = 0.01 * Math.min(...even) * Math.min(missing, 1 - relaxation.proven / target);
@@ -33,7 +38,13 @@ export class Opening {
   }
 
   /** `prices` come as those of the descent's layout, and leave as the best that were tried. Returns their excess. */
-  choose(region: Region, prices: Float64Array, inherited: Float64Array, inheritedExcess: number, target: number): number {
+  choose(
+    region: Region,
+    prices: Float64Array,
+    inherited: Float64Array,
+    inheritedExcess: number,
+    target: number,
+  ): number {
     const { relaxation, descent } = this;
     const { count, isAEarly } = relaxation.problem;
     let excess = this.excessAt(region, prices, target);
@@ -72,7 +83,8 @@ export class Opening {
     const { problem, tariff } = relaxation;
     const { count, kappa, early } = problem;
     const excess = this.excessAt(region, prices, target);
-    const budgets = tariff.early.resourcePrice * tariff.early.mostSpare + tariff.late.resourcePrice * tariff.late.mostSpare;
+    const budgets =
+      tariff.early.resourcePrice * tariff.early.mostSpare + tariff.late.resourcePrice * tariff.late.mostSpare;
     // Charges grow as α^(κ/m), and the budgets' refund as α.
     const charges = (1 + excess) * relaxation.worth(path.ahead[early.last], target) + budgets;
     if (!(charges > 0 && budgets > 0)) return Math.min(excess, -1);

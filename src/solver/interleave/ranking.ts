@@ -20,7 +20,9 @@ function asList({ workload, positionFactors }: Agent): List | undefined {
   if (!isMatrix(workload)) return { workload, positionFactors };
   const factors = workload[0].map((cell) => cell / workload[0][0]);
   const fits = (row: number[]): boolean => row.every((cell, at) => Math.abs(cell / row[0] / factors[at] - 1) <= ALIKE);
-  return factors.every(isInRange) && workload.every(fits) ? { workload: workload.map((row) => row[0]), positionFactors: factors } : undefined;
+  return factors.every(isInRange) && workload.every(fits)
+    ? { workload: workload.map((row) => row[0]), positionFactors: factors }
+    : undefined;
 }
 
 /**
@@ -50,9 +52,7 @@ export class Ranking {
     this.logFactor = new Float64Array(problem.count);
     const bySize = [...workload.keys()].sort((one, other) => workload[one] - workload[other]);
     bySize.forEach((job, rank) => (this.rank[side.first + job] = rank));
-    positionFactors?.forEach(
-      (factor, at) => (this.logFactor[side.first + at] = problem.kappa * Math.log(factor)),
-    );
+    positionFactors?.forEach((factor, at) => (this.logFactor[side.first + at] = problem.kappa * Math.log(factor)));
   }
 
   /** `tariff` must have entered the region. Nothing if no schedule is left. */

@@ -70,8 +70,7 @@ export class Sharing {
   /** Puts the prices of B's cost and of the resources, at which this sharing is best, into the vector. */
   writePrices(prices: Float64Array): void {
     const { count, kappa } = this.problem;
-    const logPrice = ({ load }: Sums): number =>
-      clampLogPrice(Math.log(kappa) + (kappa + 1) * Math.log(load || 1));
+    const logPrice = ({ load }: Sums): number => clampLogPrice(Math.log(kappa) + (kappa + 1) * Math.log(load || 1));
     prices[count] = Math.exp(this.logPrice);
     prices[count + 1] = logPrice(this.early);
     prices[count + 2] = logPrice(this.late);
