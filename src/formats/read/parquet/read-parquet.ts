@@ -41,12 +41,9 @@ async function* batchesOf<Row>(
     const readBatch = (): Row[] => {
       const rows: Row[] = [];
       for (let bytes = 0; left > 0 && bytes < BATCH_BYTES; left--) bytes += bytesOf(rows[rows.push(read()) - 1]);
-      if (
-        !(left > 0) &&
-        file.fields.some(({ from, to }) => leaves.slice(from, to).some((leaf) => leaf.definition >= 0))
-      ) {
-        throw new Error("a column has more rows than its row group");
-      }
+      if (left > 0) return rows;
+      const used = file.fields.flatMap(({ from, to }) => leaves.slice(from, to));
+      if (used.some(({ definition }) => definition >= 0)) throw new Error("a column has more rows than its row group");
       return rows;
     };
     do {
@@ -59,11 +56,8 @@ async function* batchesOf<Row>(
 function cellOf(value: Scalar): Cell {
   if (typeof value === "number") return Number.isFinite(value) ? value : Number.isNaN(value) ? "" : String(value);
   if (typeof value !== "object") return String(value).trim();
-  return value.json.startsWith('"')
-    ? cellOf(JSON.parse(value.json) as string)
-    : value.json === "null"
-      ? ""
-      : value.json;
+  if (value.json === "null") return "";
+  return value.json.startsWith('"') ? cellOf(JSON.parse(value.json) as string) : value.json;
 }
 
 /** A cell that is a list or a struct holds its JSON. */
@@ -73,6 +67,7 @@ function tableOf(file: ParquetFile): { titles: string[]; rows: AsyncIterable<Cel
     const cells = file.fields.map((field): (() => Cell) => {
       if (field.children.length > 0 || field.repetition > 0) {
         const read = json.fieldReader(field);
+        // One that is too long reads as a spreadsheet's error, which no field accepts.
         return () => cellOf({ json: read()?.toString() ?? "#VALUE!" });
       }
       const leaf = leaves[field.from];
