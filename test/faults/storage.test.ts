@@ -240,3 +240,13 @@ test("a cancel leaves no half-written part, and no manifest", async () => {
   await eventually(() => filesBelow(out)).toEqual([]);
   expect((await collect(client.results(id)))[1]).toEqual({ index: 1, id: "poison-hang-1", status: "cancelled" });
 });
+
+test("parts of chunks that Redis has lost are emptied, so that no result is doubled", async () => {
+  const { out, client, worker, put } = await useStoredQueue();
+  const { id } = await client.submit(batch.slice(0, 10), { to: out });
+  put("out/part-00001.jsonl", jsonLines(solved(batch).slice(5, 10)));
+  await worker();
+  await client.wait(id);
+  expect(wholeParts(out).manifest.parts).toMatchObject([{ count: 10 }, { count: 0, size: 0 }]);
+  expect(wholeParts(out).joined()).toBe(jsonLines(solved(batch.slice(0, 10))));
+});

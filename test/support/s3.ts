@@ -118,6 +118,8 @@ export async function startS3Proxy() {
 
 export async function useS3Proxy() {
   const proxy = await startS3Proxy();
-  onTestFinished(async () => void (await proxy.stop()));
+  onTestFinished(async () => {
+    await proxy.stop();
+  });
   return proxy;
 }
