@@ -33,18 +33,23 @@ export class Finisher {
     this.settings = new Settings(draft);
   }
 
-  /** It pauses after each 64 kB, so that the caller can let other work run. */
+  /** It pauses after each 64 kB, and between the passes over many rows, so that the caller can let other work run. */
   *toEntry(ownColumns: OwnColumn[]): Generator<void, Entry> {
     const { draft } = this;
+    const hasManyRows = draft.rows.length > 10_000;
     this.isLong = isLong(draft);
+    if (hasManyRows) yield;
     const rows = this.isLong ? withoutLabelled(draft, this.context.skipped) : withoutSummaries(draft, this.context);
     const identity = identityAsJson(draft, rows);
+    if (hasManyRows) yield;
     if (this.hasOtherReading(rows, ownColumns)) return this.refusal(identity);
+    if (hasManyRows) yield;
     const [A, B] = AGENT_NAMES.map((name) => ({
       settings: new Settings(draft, name),
       jobs: new Jobs(draft, name, this.isLong ? new LongTable(draft, name, rows) : undefined),
     }));
     if (!this.sort(rows, { A, B }) || draft.cutOff) return this.refusal(identity);
+    if (hasManyRows) yield;
     if (!this.isLong && this.isCounted) checkLastRows(draft, A.jobs.rows, B.jobs.rows, this.context);
 
     const parts: Buffer[] = [];
