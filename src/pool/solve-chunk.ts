@@ -22,8 +22,8 @@ export interface SolveTask extends Watch {
   chunk: Uint8Array;
 }
 
-export interface TextTask extends SolveTask {
-  /** The index of the chunk's first instance. */
+export interface TextTask extends Watch {
+  /** The index of the first instance. */
   first: number;
   layout: Layout;
 }
@@ -42,12 +42,12 @@ function solveEach(
   const solvePlain = plainSolver();
   for (let offset = 0; offset < entries.length; offset++) {
     const entry = entries[offset];
-    if (progress) Atomics.store(progress, 0, before + offset + 1);
+    if (progress) progress[0] = before + offset + 1;
     const result = solvePlain(entry, first + offset);
     if (!result && entry.text.length > mostParsedBytes) throw new Error("An instance needs a process of its own");
     take(result ?? solveEntry(entry, first + offset), entry);
   }
-  if (progress) Atomics.store(progress, 0, 0);
+  if (progress) progress[0] = 0;
 }
 
 export function solveChunk(task: SolveTask): SolvedChunk {
@@ -79,8 +79,7 @@ export function solveEntries(entries: Entry[], watch: Watch, before = 0): Solved
 }
 
 /** For results that nobody stores: packing and unpacking them would add a fifth to the time. */
-export function solveChunkToText(task: TextTask): Rendered {
-  const entries = decodeChunk(task.chunk);
+export function solveEntriesToText(entries: Entry[], task: TextTask): Rendered {
   const writer = new TextWriter(task.layout, EXPECTED_PACKED_BYTES * entries.length);
   solveEach(entries, task.first, task, 0, (result) => writer.add(result));
   return writer.finish();

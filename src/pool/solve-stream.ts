@@ -1,53 +1,114 @@
 // What the queue does, without Redis: chunks go to the same pool, and their results come back in order.
+import { inSlices } from "../formats/read/bytes.js";
+import { openInput } from "../formats/read/inputs.js";
+import { splittingFrom } from "../formats/read/json/line-ranges.js";
+import { splitJson } from "../formats/read/json/split.js";
+import { adjustEntries } from "../formats/read/vary.js";
 import type { Layout } from "../formats/write/render.js";
+import { sumCounts } from "../model/batch.js";
 import type { Entry, EntryStream } from "../model/entry.js";
 import { Chunker } from "../shared/codec/chunker.js";
 import type { ResultBlock } from "../shared/codec/unpack-results.js";
+import type { Adjustments } from "../shared/store/plan.js";
 import { mapInOrder } from "./in-order.js";
+import { cutFile, type FileRange, startOfRanges } from "./ranges/cut-file.js";
 import type { Rendered } from "./render-block.js";
 import type { SolverPool } from "./solver-pool.js";
 
-/** Chunks grow to this many times the queue's, since each costs half a millisecond of messages, whatever its size. */
-const MOST_SCALE = 2;
-/** They grow slowly, so that every thread has a share of a small file. */
-const CHUNKS_PER_THREAD_AND_STEP = 4;
+/** Files, and what is to be done to their instances. */
+export interface FileInput {
+  files: string[];
+  adjustments: Adjustments;
+  /** Of some of the files, adjusted. */
+  entriesOf(files: string[]): EntryStream;
+  /** Told of what was read in another way. */
+  onRead(bytes: number, instances: number): void;
+}
 
 export interface Solving {
-  entries: EntryStream;
+  input: FileInput;
   pool: SolverPool;
   threads: number;
   signal: AbortSignal;
 }
 
-async function* chunksOf({ entries, threads }: Solving): AsyncGenerator<[first: number, chunk: Entry[]], void> {
+async function* chunksOf(entries: EntryStream, first: number): AsyncGenerator<[first: number, chunk: Entry[]], void> {
   const chunker = new Chunker(entries);
   try {
-    for (let number = 1, first = 0; ; number++) {
-      const scale = Math.min(MOST_SCALE, Math.ceil(number / (CHUNKS_PER_THREAD_AND_STEP * threads)));
-      const chunk = await chunker.peekChunk(scale);
-      if (chunk.length === 0) return;
+    for (let chunk; (chunk = await chunker.peekChunk()).length > 0; chunker.drop(chunk.length)) {
       yield [first, chunk];
       first += chunk.length;
-      chunker.drop(chunk.length);
     }
   } finally {
     chunker.close();
   }
 }
 
-/** Twice the threads, so that none stands idle while an earlier chunk is finished or written. */
-const widthOf = ({ threads }: Solving): number => 2 * threads;
+/** So that no thread stands idle while an earlier chunk is finished or written. */
+const widthOf = (threads: number): number => 2 * threads;
 
-export function solveStream(solving: Solving): AsyncGenerator<ResultBlock, void> {
-  const { pool, signal } = solving;
-  return mapInOrder(chunksOf(solving), widthOf(solving), async ([first, chunk]) => {
+export function solveToBlocks({ input, pool, threads, signal }: Solving): AsyncGenerator<ResultBlock, void> {
+  return mapInOrder(chunksOf(input.entriesOf(input.files), 0), widthOf(threads), async ([first, chunk]) => {
     return { first, packed: (await pool.solve(chunk, signal)).packed };
   });
 }
 
-export function solveStreamToText(solving: Solving, layout: Layout): AsyncGenerator<Rendered, void> {
-  const { pool, signal } = solving;
-  return mapInOrder(chunksOf(solving), widthOf(solving), ([first, chunk]) =>
-    pool.solveToText(chunk, first, layout, signal),
-  );
+/** Threads write the text themselves, and read their own ranges of a large file, so this thread is no bottleneck. */
+export async function* solveToText(solving: Solving, layout: Layout): AsyncGenerator<Rendered, void> {
+  const { input, pool, threads, signal } = solving;
+  const { reading, overrides, variations } = input.adjustments;
+  let done = 0;
+
+  async function* inChunks(entries: EntryStream): AsyncGenerator<Rendered, void> {
+    const solve = ([first, chunk]: [number, Entry[]]): Promise<Rendered> => pool.solveToText(chunk, first, layout, signal);
+    for await (const rendered of mapInOrder(chunksOf(entries, done), widthOf(threads), solve)) {
+      done += sumCounts(rendered.counts);
+      yield rendered;
+    }
+  }
+
+  /** Returns the first range that a thread did not take, if there is one. */
+  async function* inRanges(path: string, textStart: number): AsyncGenerator<Rendered, FileRange | undefined> {
+    let next = done;
+    const solve = async (range: FileRange): Promise<[FileRange, Rendered | undefined]> => {
+      const first = next;
+      next += range.instances;
+      return [range, await pool.solveRange({ range, overrides, first, layout }, signal)];
+    };
+    for await (const [range, rendered] of mapInOrder(cutFile(path, textStart), widthOf(threads), solve)) {
+      if (!rendered) return range;
+      done += range.instances;
+      input.onRead(range.end - range.start, range.instances);
+      yield rendered;
+    }
+    return undefined;
+  }
+
+  async function* restOf({ path, start, line }: FileRange): EntryStream {
+    async function* bytes(): AsyncIterable<Buffer> {
+      for await (const block of inSlices(openInput(path, start))) {
+        input.onRead(block.length, 0);
+        yield block;
+      }
+    }
+    for await (const group of splitJson(bytes(), splittingFrom(path, line))) {
+      input.onRead(0, group.length);
+      yield group;
+    }
+  }
+
+  // A range has about the same work in each byte, which sweeps and searches do not.
+  const suitsRanges = variations.length === 0 && !overrides.interleave;
+  const waiting: string[] = [];
+  for (const path of input.files) {
+    const textStart = suitsRanges ? await startOfRanges(path, reading.charset) : undefined;
+    if (textStart === undefined) waiting.push(path);
+    else {
+      yield* inChunks(input.entriesOf(waiting.splice(0)));
+      const refused = yield* inRanges(path, textStart);
+      if (refused?.isFirst) waiting.push(path);
+      else if (refused) yield* inChunks(adjustEntries(restOf(refused), overrides, []));
+    }
+  }
+  yield* inChunks(input.entriesOf(waiting));
 }

@@ -7,7 +7,9 @@ import { packageFile } from "../shared/package-file.js";
 import type { PoolSettings } from "../shared/settings.js";
 import { scopeWithin } from "../shared/waiting.js";
 import { solveIsolated } from "./isolated.js";
+import { type RangeTask, readRange } from "./ranges/read-range.js";
 import { renderBlock, type Rendered } from "./render-block.js";
+import type { TextTask } from "./solve-chunk.js";
 import { failedChunk, joinSolved, type SolvedChunk } from "./solved-chunk.js";
 import { timeLimitError, watchTimeLimit } from "./time-limit.js";
 
@@ -62,9 +64,15 @@ export class SolverPool {
 
   async solveToText(entries: Entry[], first: number, layout: Layout, signal: AbortSignal): Promise<Rendered> {
     const attempt = await this.#attempt<Rendered>("solveToText", entries, { first, layout }, signal);
+    return "value" in attempt ? attempt.value : this.#toTextWithCare(entries, { first, layout }, attempt, signal);
+  }
+
+  /** Undefined if the range must be read in the ordinary way. */
+  async solveRange(task: RangeTask, signal: AbortSignal): Promise<Rendered | undefined> {
+    const attempt = await this.runWatched<Rendered | undefined>(task, { name: "solveRange", signal });
     if ("value" in attempt) return attempt.value;
-    const { packed } = await this.#solveWithCare(entries, attempt, signal);
-    return renderBlock({ block: { first, packed }, layout });
+    const entries = await readRange(task.range, task.overrides);
+    return entries && this.#toTextWithCare(entries, task, attempt, signal);
   }
 
   /** Abort the solves under way first: to them, a thread that is closed looks like one that crashed. */
@@ -114,6 +122,11 @@ export class SolverPool {
     if (!Array.isArray(input)) return this.runWatched({ ...task, chunk: input }, { name, signal });
     const chunk = encodeChunk(input);
     return this.runWatched({ ...task, chunk }, { name, signal, transferList: [chunk.buffer] });
+  }
+
+  async #toTextWithCare(entries: Entry[], { first, layout }: TextTask, mishap: Mishap, signal: AbortSignal): Promise<Rendered> {
+    const { packed } = await this.#solveWithCare(entries, mishap, signal);
+    return renderBlock({ block: { first, packed }, layout });
   }
 
   async #solveWithCare(entries: Entry[], { overdue }: Mishap, signal: AbortSignal | undefined): Promise<SolvedChunk> {

@@ -22,17 +22,17 @@ export function solveCommand(): Command {
       const input = await inputOf(paths, options);
       const output = await Output.of(options, input.files);
       const { SolverPool } = await import("../../pool/solver-pool.js");
-      const { solveStream, solveStreamToText } = await import("../../pool/solve-stream.js");
+      const { solveToBlocks, solveToText } = await import("../../pool/solve-stream.js");
       const pool = new SolverPool(settings, false);
       const ending = new AbortController();
       try {
-        const solving = { entries: input.entries, pool, threads: settings.threads, signal: ending.signal };
-        const printing = printResults(solveStream(solving), {
+        const solving = { input, pool, threads: settings.threads, signal: ending.signal };
+        const printing = printResults(solveToBlocks(solving), {
           output,
           jobs: options.jobs,
           varied: input.varied,
           position: () => ({ total: input.estimateTotal() }),
-          inLayout: (layout) => solveStreamToText(solving, layout),
+          inLayout: (layout) => solveToText(solving, layout),
         });
         await unlessAborted(printing, catchInterrupts().stop);
       } finally {

@@ -7,6 +7,7 @@ import { parseColumns } from "../../formats/read/table/titles.js";
 import { adjustEntries, parseVariations } from "../../formats/read/vary.js";
 import { CLOCKS, METHODS } from "../../model/choices.js";
 import type { EntryStream, Overrides } from "../../model/entry.js";
+import type { FileInput } from "../../pool/solve-stream.js";
 import type { Adjustments } from "../../shared/store/plan.js";
 import { tell } from "../terminal/tell.js";
 import { positiveNumber } from "./values.js";
@@ -17,8 +18,7 @@ export interface InputOptions extends Overrides {
   column?: string[];
 }
 
-export interface Input {
-  files: string[];
+export interface Input extends FileInput {
   entries: EntryStream;
   /** What the readers ignored or skipped. It grows as reading goes on, and each is printed as it comes. */
   notices: string[];
@@ -80,7 +80,8 @@ export function adjustmentsOf(options: InputOptions): Adjustments {
 
 /** Checks the files and flags; reading starts when the entries are first asked for. */
 export async function inputOf(paths: string[], options: InputOptions): Promise<Input> {
-  const { reading, overrides, variations } = adjustmentsOf(options);
+  const adjustments = adjustmentsOf(options);
+  const { reading, overrides, variations } = adjustments;
   const files = await resolveInputs(paths);
   const totalBytes = (await Promise.all(files.map(sizeOf))).reduce((sum, size) => sum + size, 0);
   const combinations = variations.reduce((product, { values }) => product * values.length, 1);
@@ -89,18 +90,25 @@ export async function inputOf(paths: string[], options: InputOptions): Promise<I
   let instancesRead = 0;
   let ended = false;
 
-  async function* read(): EntryStream {
-    for await (const group of readInputs(files, { ...reading, onNotice, onBytes: (count) => (bytesRead += count) })) {
+  async function* read(some: string[]): EntryStream {
+    for await (const group of readInputs(some, { ...reading, onNotice, onBytes: (count) => (bytesRead += count) })) {
       instancesRead += group.length;
       yield group;
     }
-    ended = true;
+    ended ||= some.at(-1) === files.at(-1);
   }
+  const entriesOf = (some: string[]): EntryStream => adjustEntries(read(some), overrides, variations);
 
   return {
     files,
     notices,
-    entries: adjustEntries(read(), overrides, variations),
+    adjustments,
+    entries: entriesOf(files),
+    entriesOf,
+    onRead(bytes, instances) {
+      bytesRead += bytes;
+      instancesRead += instances;
+    },
     varied: variations.map(({ path }) => path),
     estimateTotal: () => Math.round(combinations * instancesRead * (ended ? 1 : totalBytes / bytesRead)) || undefined,
   };

@@ -66,10 +66,10 @@ export function labelOf(path: string): string {
   return path === "-" ? "standard input" : path;
 }
 
-/** The bytes of a file, or of standard input for `-`. */
-export async function* openInput(path: string): AsyncIterable<Uint8Array> {
+/** The bytes of a file from `start` on, or of standard input for `-`. */
+export async function* openInput(path: string, start?: number): AsyncIterable<Uint8Array> {
   try {
-    yield* path === "-" ? process.stdin : createReadStream(path, { highWaterMark: 256 * 1024 });
+    yield* path === "-" ? process.stdin : createReadStream(path, { start, highWaterMark: 256 * 1024 });
   } catch (error) {
     throw asUnreadable(error, labelOf(path));
   }
