@@ -1,6 +1,8 @@
 // npm run bench -- [GROUP…]   Run it on a machine that is doing nothing else.
 import { availableParallelism, cpus } from "node:os";
 import { Grid } from "../src/cli/terminal/grid.js";
+import { commandRows } from "./files/commands.js";
+import { fileRows } from "./files/rows.js";
 import { latencyRows } from "./queue/latency.js";
 import { memoryRows } from "./queue/memory.js";
 import { recoveryRows } from "./queue/recovery.js";
@@ -13,6 +15,8 @@ import { streamedRows } from "./scale/streamed.js";
 import { solverRows } from "./solver/rows.js";
 
 const GROUPS: Record<string, () => Promise<Row[]>> = {
+  files: fileRows,
+  commands: commandRows,
   solver: solverRows,
   throughput: throughputRows,
   scaling: scalingRows,

@@ -60,7 +60,8 @@ export async function* solveToText(solving: Solving, layout: Layout): AsyncGener
   let done = 0;
 
   async function* inChunks(entries: EntryStream): AsyncGenerator<Rendered, void> {
-    const solve = ([first, chunk]: [number, Entry[]]): Promise<Rendered> => pool.solveToText(chunk, first, layout, signal);
+    const solve = ([first, chunk]: [number, Entry[]]): Promise<Rendered> =>
+      pool.solveToText(chunk, first, layout, signal);
     for await (const rendered of mapInOrder(chunksOf(entries, done), widthOf(threads), solve)) {
       done += sumCounts(rendered.counts);
       yield rendered;

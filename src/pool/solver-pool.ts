@@ -124,7 +124,12 @@ export class SolverPool {
     return this.runWatched({ ...task, chunk }, { name, signal, transferList: [chunk.buffer] });
   }
 
-  async #toTextWithCare(entries: Entry[], { first, layout }: TextTask, mishap: Mishap, signal: AbortSignal): Promise<Rendered> {
+  async #toTextWithCare(
+    entries: Entry[],
+    { first, layout }: TextTask,
+    mishap: Mishap,
+    signal: AbortSignal,
+  ): Promise<Rendered> {
     const { packed } = await this.#solveWithCare(entries, mishap, signal);
     return renderBlock({ block: { first, packed }, layout });
   }

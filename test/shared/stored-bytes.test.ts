@@ -107,3 +107,27 @@ test.each([
 ])("reads the Redis URL %s", (url, address) => {
   expect(parseRedisUrl(url)).toMatchObject(address);
 });
+
+test("a sweep's values stay in one chunk, which holds their text once, until their results would be too many", async () => {
+  const sweepOf = (instance: object, count: number) => {
+    const text = Buffer.from(JSON.stringify(instance));
+    return Array.from({ length: count }, (_, bound) => ({ text, varied: { bound } }));
+  };
+  const matrix = sweepOf(instances(1, 400)[0], 20);
+  const list = sweepOf({ workload: Array(50_000).fill(1) }, 20);
+  const chunker = new Chunker(
+    (async function* () {
+      yield [...matrix, ...list];
+    })(),
+  );
+  const chunk = await chunker.peekChunk();
+  const bytes = encodeChunk(chunk);
+  expect(bytes.length).toBeLessThan(matrix[0].text.length + 1000);
+  const decoded = decodeChunk(bytes);
+  expect(decoded.map(({ text, varied }) => [text === decoded[0].text, varied?.bound])).toEqual(
+    matrix.map((_, at) => [true, at]),
+  );
+  expect(decoded[0].text.equals(matrix[0].text)).toBe(true);
+  chunker.drop(20);
+  expect((await chunker.peekChunk()).length).toBe(3);
+});

@@ -9,6 +9,8 @@ const SECOND_BYTES = 64 * 2 ** 20;
 const LEAST_JOB_BYTES = 256 * 1024;
 /** What an instance costs besides its text. */
 const INSTANCE_BYTES = 200;
+/** A further value of --vary needs no reading or parsing, and mostly no assignment. */
+const REPEAT_SAVING = 16;
 /** Enough that no thread has long to wait for the others at a batch's end. */
 const JOBS_PER_THREAD = 4;
 
@@ -39,6 +41,7 @@ export class JobCutter {
   readonly #threads: number;
   #earlierWork = 0;
   #work = 0;
+  #text: Buffer | undefined;
   #size = { count: 0, bytes: 0, searchMs: 0 };
 
   constructor({ jobBytes, threads }: InputPlan, layout: Layout | undefined, mostBytes = Infinity) {
@@ -51,7 +54,11 @@ export class JobCutter {
   /** Gives the size of the job before the entry, if the entry begins a new one. */
   add(entry: Entry): JobSize | undefined {
     const search = searchMs(entry);
-    const work = entry.text.length + INSTANCE_BYTES + (search * SECOND_BYTES) / 1000;
+    const { length } = entry.text;
+    // A small instance's result costs more than its text, so only a long text counts for less.
+    const bytes = entry.text === this.#text && length > LEAST_JOB_BYTES ? length / REPEAT_SAVING : length;
+    this.#text = entry.text;
+    const work = bytes + INSTANCE_BYTES + (search * SECOND_BYTES) / 1000;
     const limit = Math.min(this.#most, Math.max(this.#least, this.#earlierWork / (JOBS_PER_THREAD * this.#threads)));
     const ended = this.#work + work > limit ? this.end() : undefined;
     this.#work += work;

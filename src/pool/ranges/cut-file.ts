@@ -54,7 +54,14 @@ export async function* cutFile(path: string, textStart: number): AsyncGenerator<
         if (range.instances < RANGE_INSTANCES && cut - range.start < RANGE_BYTES) range.instances++;
         else {
           yield { ...range, end: cut };
-          range = { ...range, isFirst: false, start: cut, line: range.line + range.lineFeeds, lineFeeds: 0, instances: 1 };
+          range = {
+            ...range,
+            isFirst: false,
+            start: cut,
+            line: range.line + range.lineFeeds,
+            lineFeeds: 0,
+            instances: 1,
+          };
         }
       }
       if (block.length === READ_BYTES) continue;

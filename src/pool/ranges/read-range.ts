@@ -45,7 +45,8 @@ export async function readRange(
   const entries = ([] as Entry[]).concat(...groups);
   const { marks, ending } = splitter;
   if (typeof ending !== "object" || marks[0]?.offset !== start || ending.offset !== end) return undefined;
-  if (ending.lines !== lineFeeds || entries.length !== instances || (isFirst && mayBeRecord(entries[0]))) return undefined;
+  if (ending.lines !== lineFeeds || entries.length !== instances || (isFirst && mayBeRecord(entries[0])))
+    return undefined;
   for (const entry of entries) entry.line! += line - 1;
   return entries;
 }
@@ -56,7 +57,8 @@ function readInto(buffer: Buffer, path: string, position: number): Buffer | unde
   try {
     file = openSync(path, "r");
     let length = 0;
-    for (let count; (count = readSync(file, buffer, length, buffer.length - length, position + length)) > 0; ) length += count;
+    for (let count; (count = readSync(file, buffer, length, buffer.length - length, position + length)) > 0;)
+      length += count;
     return buffer.subarray(0, length);
   } catch {
     return undefined;
