@@ -62,6 +62,7 @@ function destinationOf({ to, varied = [] }: OpeningOptions): Destination | undef
   if (!PART_FORMATS.some((known) => known === format)) {
     throw new SlackqError("usage", `The format of parts is one of ${PART_FORMATS.join(", ")}`);
   }
+  if (jobs && summary) throw new SlackqError("usage", "A summary leaves out the jobs, so ask for jobs or summary");
   // Through JSON, as it will come back from Redis to be compared.
   const layout = JSON.parse(JSON.stringify({ ...rest, format, jobs, summary, varied })) as Layout;
   return { location: usersLocation(location), layout };
