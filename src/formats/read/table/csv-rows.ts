@@ -1,4 +1,4 @@
-import { CR, LF, QUOTE } from "../json/scanner.js";
+import { CR, LF, QUOTE, SPACE } from "../json/scanner.js";
 
 /** A row of 2,000 workloads takes about 50 kB. */
 export const MAX_ROW_BYTES = 4 * 1024 * 1024;
@@ -8,6 +8,21 @@ export type OnRow = (cells: string[], quoted: boolean[] | undefined) => void;
 
 const UNCLOSED = "opens a quote that is never closed";
 const STRAY = "has a quote in the middle of a quoted cell. Double it";
+
+const ZERO = 48;
+/** The commonest cells need no string of their own. */
+const SMALL_NUMBERS = Array.from({ length: 100 }, (_, number) => `${number}`);
+
+function trimmed(text: string, start: number, end: number): string {
+  if (start === end) return "";
+  const first = text.charCodeAt(start);
+  const last = text.charCodeAt(end - 1);
+  if (end - start === 2 && first > ZERO && first <= ZERO + 9 && last >= ZERO && last <= ZERO + 9) {
+    return SMALL_NUMBERS[10 * (first - ZERO) + last - ZERO];
+  }
+  const cell = text.slice(start, end);
+  return first > SPACE && first < 0x80 && last > SPACE && last < 0x80 ? cell : cell.trim();
+}
 
 /**
  * Cuts CSV into rows of trimmed cells. A quote counts only at the start of a cell, so 5" pipe is plain text. It is our
@@ -53,7 +68,7 @@ export class RowSplitter {
     let quoted: boolean[] | undefined;
     for (let at = from; ;) {
       let end = this.endOfCell(text, at);
-      let cell = end === at ? "" : text.slice(at, end).trim();
+      let cell = trimmed(text, at, end);
       if (cell !== "" && cell.charCodeAt(0) === QUOTE) {
         const open = text.indexOf('"', at);
         let close = text.indexOf('"', open + 1);

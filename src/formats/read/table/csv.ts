@@ -1,5 +1,5 @@
 import { isUtf8 } from "node:buffer";
-import { type Bytes, Peekable, unreadable } from "../bytes.js";
+import { type Bytes, inSlices, Peekable, unreadable } from "../bytes.js";
 import { SNIFF_BYTES } from "../detect.js";
 import { decodeText, UNKNOWN_ENCODING } from "../encoding.js";
 import { CR, LF } from "../json/scanner.js";
@@ -20,6 +20,9 @@ export interface Csv {
   /** Reads from this one of the first rows to the end. With `rowNames`, it gains an empty title for them. */
   rowsFrom(index: number, rowNames?: boolean): AsyncIterable<CsvRow[]>;
 }
+
+/** A slice's cells are all alive at once, and take twelve times its bytes. The garbage collector copies what is alive. */
+const SLICE_BYTES = 32 * 1024;
 
 /** Each with what must occur for it to be tried. R's write.table puts spaces between titles in quotes. */
 const DELIMITERS = [
@@ -99,7 +102,7 @@ async function* decodedLines(source: Bytes, file: string | undefined): Bytes {
   };
   let partial: Buffer[] = [];
   let partialBytes = 0;
-  for await (const chunk of source) {
+  for await (const chunk of inSlices(source, SLICE_BYTES)) {
     const end = Math.max(chunk.lastIndexOf(LF), chunk.lastIndexOf(CR)) + 1;
     if (end > 0) {
       yield decode(Buffer.concat([...partial, chunk.subarray(0, end)]));

@@ -9,7 +9,7 @@ const GROUPED = /^([+-]?[1-9]\d{0,2}([.,' ])\d{3}(?:\2\d{3})*)(?:(?!\2)([.,])(\d
 export type Reading = number | string;
 
 /** The commonest kind of cell, read without a pattern. Up to 15 digits are exact. -1 for any other text. */
-function shortWholeOf(text: string): number {
+export function shortWholeOf(text: string): number {
   let value = text.length > 0 && text.length <= 15 ? 0 : -1;
   for (let at = 0; at < text.length && value >= 0; at++) {
     const digit = text.charCodeAt(at) - 48;

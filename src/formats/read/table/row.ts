@@ -4,7 +4,7 @@ import { NO_BOUND, spellsInfinity, spellsMissing } from "../spellings.js";
 import { type Cell, cellAt, describeCell, isSpreadsheetError, type RowMarks, textOf } from "./cell.js";
 import { Gaps } from "./gaps.js";
 import { type Header, META, type Setting } from "./header.js";
-import type { Notation, Reading } from "./notation.js";
+import { type Notation, type Reading, shortWholeOf } from "./notation.js";
 
 /** A cell that breaks its field's rule. It is reported only once its row is known to count. */
 export interface BadCell {
@@ -56,6 +56,7 @@ export class RowReader {
   readonly gaps: Gaps;
   private readonly header: Header;
   private readonly notation: Notation;
+  private instance = "";
   private above: { cells: Cell[]; settings: Row["settings"] } = { cells: NONE, settings: undefined };
 
   constructor(header: Header, notation: Notation) {
@@ -74,7 +75,9 @@ export class RowReader {
     const matrixRow = this.readPositions(cells);
     const workload = this.readCell(cellAt(cells, at.workload), POSITIVE);
     const positionFactor = this.readCell(cellAt(cells, at.positionFactor), POSITIVE);
-    const instance = this.gaps.readInstance(cells, agent, marks);
+    const named = this.gaps.readInstance(cells, agent, marks);
+    // An instance's rows share one string.
+    const instance = named === this.instance ? this.instance : (this.instance = named);
     const name = this.gaps.readName(cells, at.job, marks);
 
     let flaw: Row["flaw"];
@@ -108,10 +111,12 @@ export class RowReader {
     let filled = positions.length;
     while (filled > 0 && this.gaps.isEmpty(cellAt(cells, positions[filled - 1]))) filled--;
     if (filled === 0) return undefined;
-    const values: Value[] = [];
+    // Of the exact length, since tens of thousands of rows are held.
+    const values = Array<Value>(filled);
     for (let position = 0; position < filled; position++) {
       const cell = cellAt(cells, positions[position]);
-      values.push(this.readCell(cell, POSITIVE) ?? { cell });
+      const whole = typeof cell === "string" ? shortWholeOf(cell) : -1;
+      values[position] = whole > 0 ? whole : (this.readCell(cell, POSITIVE) ?? { cell });
     }
     return values;
   }
@@ -120,7 +125,8 @@ export class RowReader {
   private readSettings(cells: Cell[], marks: RowMarks | undefined): Row["settings"] {
     const { settings } = this.header;
     const { above } = this;
-    let [isEmpty, isSame] = [true, true];
+    let isEmpty = true;
+    let isSame = true;
     for (const { column } of settings) {
       const cell = cellAt(cells, column);
       isEmpty &&= cell === "";
