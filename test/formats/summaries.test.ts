@@ -147,6 +147,7 @@ describe("a row with two readings is refused, with its place and the way out", (
     [afterA(",,Total,300"), 'Row 5, column C (job): "Total" can be a job', "fill in its agent"],
     [afterA(",,Max,82"), 'Row 5, column C (job): "Max" can be a job', "fill in its agent"],
     [afterA(",,Kokku,160.5"), 'Row 5, column C (job): "Kokku" can be a job', "fill in its agent"],
+    [[...sparseRows.with(4, ",,,40"), ",,,104"], "Row 7, column D (workload): this row", "fill in its agent"],
     [afterA(",,,161"), "Row 5, column D (workload): this row can be a job", "fill in its agent"],
     [[...afterA(",,,160.5"), ",,,104", ",,,529"], "Row 9, column D (workload): this row", "fill in its agent"],
     [afterA(",,,53.5"), "Row 5, column D (workload): this row can be a job", "fill in its agent"],

@@ -44,6 +44,7 @@ function labelOfRow(row: Row, id: string | undefined): Label | undefined {
 interface AgentRows extends Figures {
   /** Whether the rows are as many as the first has positions, so that all of them are needed as jobs. */
   isSquare: boolean;
+  /** Its jobs have names, all of them so far, so that a row without one stands out. */
   hasNames: boolean;
   total: number;
 }
@@ -118,6 +119,7 @@ export function withoutSummaries(draft: Draft, { notation, skipped, earlier }: C
     const verdict = judge(row, agents[row.agent], workload);
     if (verdict === "odd job") remarkOnJob(draft, row, skipped);
     if (verdict === "job" || verdict === "odd job") {
+      if (row.name === "" && workload > 0) agents[row.agent].hasNames = false;
       if (workload > 0) for (const span of [agents[row.agent], instance, table, sinceSummary]) span.add(workload);
       else isSpoilt ||= row.workload !== undefined || row.name !== "" || row.settings === undefined;
       return true;
