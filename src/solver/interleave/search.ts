@@ -8,7 +8,10 @@ import { ROUNDING } from "./relaxation.js";
 import type { Timetable } from "./timetable.js";
 
 /** What one thread does of the steps that the search counts. */
-const STEPS_PER_MS = 140_000;
+const STEPS_PER_MS = 125_000;
+
+/** Once the optimum is proved, the last digits get as many steps again, and at least these. Near ties could take any number. */
+const LEAST_FINISHING_STEPS = 100 * STEPS_PER_MS;
 
 /** The part of its cost within which a schedule's lower bound must lie for it to be called optimal. */
 export const GLOBAL_GAP = 1e-6;
@@ -40,13 +43,17 @@ export function searchInterleaved(planner: Planner, blocksCost: number, agenda =
   let proven = (costAlone / blocksCost) * (1 - ROUNDING);
   for (const explorer of explorers.toReversed()) agenda.add(explorer.root(proven));
 
-  const mostSteps = STEPS_PER_MS * searchLimitMs(agents.A.workload.length + agents.B.workload.length, effort);
-  while (explorers.reduce((sum, { steps }) => sum + steps, 0) < mostSteps) {
+  const stepsTaken = (): number => explorers.reduce((sum, { steps }) => sum + steps, 0);
+  let mostSteps = STEPS_PER_MS * searchLimitMs(agents.A.workload.length + agents.B.workload.length, effort);
+  while (stepsTaken() < mostSteps) {
     const branch = agenda.take();
     if (branch && branch.bound < incumbent.cutoff) for (const part of branch.explorer.explore(branch)) agenda.add(part);
     const lowest = Math.min(incumbent.cutoff, agenda.lowestBound, ...explorers.map(({ unsettled }) => unsettled));
     proven = Math.max(proven, lowest);
     if (agenda.lowestBound >= incumbent.cutoff) break;
+    if (incumbent.cost - proven <= 0.9 * GLOBAL_GAP * proven) {
+      mostSteps = Math.min(mostSteps, stepsTaken() + Math.max(stepsTaken(), LEAST_FINISHING_STEPS));
+    }
   }
   return { timetable: incumbent.timetable, lowerBound: proven * blocksCost };
 }
