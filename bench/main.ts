@@ -12,12 +12,14 @@ import type { Row } from "./row.js";
 import { inPlaceRows, twoWorkersRows } from "./scale/in-place.js";
 import { simulationRows } from "./scale/simulation.js";
 import { streamedRows } from "./scale/streamed.js";
+import { interleavingRows } from "./solver/interleaving.js";
 import { solverRows } from "./solver/rows.js";
 
 const GROUPS: Record<string, () => Promise<Row[]>> = {
   files: fileRows,
   commands: commandRows,
   solver: solverRows,
+  interleaving: interleavingRows,
   throughput: throughputRows,
   scaling: scalingRows,
   latency: latencyRows,

@@ -1,3 +1,4 @@
+import { readFileSync } from "node:fs";
 import type { Instance } from "../../src/model/instance.js";
 import { MAX_INTERLEAVED_JOBS } from "../../src/model/limits.js";
 import type { SolvedResult } from "../../src/model/result.js";
@@ -7,7 +8,6 @@ import { solve } from "../../src/solver/solve.js";
 import { verify } from "../../src/solver/verify/verify.js";
 import type { Row } from "../row.js";
 import { formatMs } from "./timing.js";
-import { readFileSync } from "node:fs";
 
 interface Task {
   instance: Instance;
@@ -88,6 +88,7 @@ function rowOf(work: string, tasks: Task[], target: Target): Row {
 }
 
 export function interleavingRows(): Promise<Row[]> {
+  // Warms up.
   for (const task of generated(20, 4)) measure(task);
   const most = MAX_INTERLEAVED_JOBS;
   return Promise.resolve([
