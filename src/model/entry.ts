@@ -16,6 +16,8 @@ export interface Overrides {
 export interface Entry {
   /** The instance as UTF-8 JSON. With `error`, whatever of it is known (such as its id), or empty. */
   text: Buffer;
+  /** Set by a reader that was asked only to count: `text` is just the start of this many bytes. Never stored. */
+  fullLength?: number;
   file?: string;
   /** Where the instance starts in its file, from 1. */
   line?: number;

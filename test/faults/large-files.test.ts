@@ -3,10 +3,12 @@ import { appendFileSync, writeFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { slackq, useFile, usePoison } from "../support/fixtures.js";
 import { instances, parseLines, poisoned } from "../support/instances.js";
+import { useStoredQueue } from "../support/storage.js";
 
 /** Twelve such lines make a file of several ranges. */
-const padded = (instance: object) => JSON.stringify(instance).replace('"kappa"', `${" ".repeat(750_000)}"kappa"`);
-const lines = instances(12, 3).map(padded);
+const padded = (instance: object, spaces = 750_000) =>
+  JSON.stringify(instance).replace('"kappa"', `${" ".repeat(spaces)}"kappa"`);
+const lines = instances(12, 3).map((instance) => padded(instance));
 const short = instances(1200, 1).map((instance) => JSON.stringify(instance));
 
 function fileOf(text: string) {
@@ -43,7 +45,12 @@ test.each([
 
 test("indexes run on through small and large files, and an instance that crashes in a range fails alone", async () => {
   const large = fileOf(`${lines.join("\n")}\n`);
-  appendFileSync(large, poisoned(instances(2), { 0: "exit" }).map(padded).join("\n"));
+  appendFileSync(
+    large,
+    poisoned(instances(2), { 0: "exit" })
+      .map((instance) => padded(instance))
+      .join("\n"),
+  );
   const small = useFile(instances(2));
   const { stdout } = await slackq(["solve", small, large, small], "", usePoison().env);
   const results = parseLines(stdout);
@@ -51,4 +58,19 @@ test("indexes run on through small and large files, and an instance that crashes
   expect(results.filter(({ status }) => status === "failed")).toMatchObject([
     { index: 14, error: { code: "solver_crashed", file: large, line: 13 } },
   ]);
+});
+
+test("instances of several megabytes give in place what solve gives, with and without a sweep", async () => {
+  const { run, worker, put } = await useStoredQueue();
+  const wide = instances(5, 3).map((instance) => padded(instance, 5e6));
+  const path = put("in.jsonl", [wide[0], short[0], ...wide.slice(1), wide[0].replace("kappa", "kapa")].join("\n"));
+  await worker(["--threads", "1"]);
+  for (const flags of [[], ["--vary", "bound=0,1e9"]]) {
+    const [local, queued] = await Promise.all([
+      run("solve", path, ...flags),
+      run("submit", path, "--in-place", "--wait", ...flags),
+    ]);
+    expect(parseLines(local.stdout).at(-1)).toMatchObject({ status: "invalid", error: { line: 7 } });
+    expect(queued.stdout).toBe(local.stdout);
+  }
 });

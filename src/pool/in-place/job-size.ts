@@ -54,7 +54,7 @@ export class JobCutter {
   /** Gives the size of the job before the entry, if the entry begins a new one. */
   add(entry: Entry): JobSize | undefined {
     const search = searchMs(entry);
-    const { length } = entry.text;
+    const length = entry.fullLength ?? entry.text.length;
     // A small instance's result costs more than its text, so only a long text counts for less.
     const bytes = entry.text === this.#text && length > LEAST_JOB_BYTES ? length / REPEAT_SAVING : length;
     this.#text = entry.text;
@@ -63,7 +63,7 @@ export class JobCutter {
     const ended = this.#work + work > limit ? this.end() : undefined;
     this.#work += work;
     this.#size.count++;
-    this.#size.bytes += entry.text.length;
+    this.#size.bytes += length;
     this.#size.searchMs += search;
     return ended;
   }

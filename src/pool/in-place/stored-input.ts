@@ -11,6 +11,7 @@ import type { Storage } from "../../shared/storage/storage.js";
 import type { BatchFolder } from "../../shared/store/batch-folder.js";
 import type { InputFile, LineRange } from "../../shared/store/plan.js";
 import type { StoredChunk } from "../../shared/store/records.js";
+import { keptBuffer, MOST_KEPT_BYTES } from "../kept-buffer.js";
 
 export function bytesOf(storage: Storage, file: InputFile, start = 0, end = file.size): AsyncIterable<Buffer> {
   return storage.read(file.location, { start, end, version: file.version });
@@ -49,12 +50,27 @@ export function entriesFromCut(storage: Storage, { file, start, end, line }: Omi
   return splitJson(bytesOf(storage, file, start, end), splittingFrom(file.label, line));
 }
 
-/** A chunk's instances, with their overrides and varied values. */
-export async function* entriesOfChunk(folder: BatchFolder, { object, range, count }: StoredChunk): EntryStream {
+/** An instance of this size is better read in one piece than gathered from its blocks in fresh memory. */
+const LARGE_INSTANCE_BYTES = 4 * 2 ** 20;
+
+async function* inKeptBuffer(storage: Storage, { file, start, end }: LineRange): AsyncIterable<Buffer> {
+  const whole = keptBuffer(end - start);
+  let length = 0;
+  for await (const block of bytesOf(storage, file, start, end)) length += block.copy(whole, length);
+  yield whole.subarray(0, length);
+}
+
+/** A chunk's instances, with their overrides and varied values. `isThreadsTask` lets them lie in its kept buffer. */
+export async function* entriesOfChunk(folder: BatchFolder, chunk: StoredChunk, isThreadsTask = false): EntryStream {
+  const { object, range, count, bytes } = chunk;
   if (!range) return yield await folder.readChunk(object);
   const { overrides, variations } = folder.plan.input!;
+  const entries =
+    isThreadsTask && bytes / count > LARGE_INSTANCE_BYTES && range.end - range.start <= MOST_KEPT_BYTES
+      ? splitJson(inKeptBuffer(folder.storage, range), splittingFrom(range.file.label, range.line))
+      : entriesFromCut(folder.storage, range);
   let place = -range.skip;
-  for await (const group of adjustEntries(entriesFromCut(folder.storage, range), overrides, variations)) {
+  for await (const group of adjustEntries(entries, overrides, variations)) {
     if (place + group.length > 0) yield group.slice(Math.max(0, -place), count - place);
     if ((place += group.length) >= count) return;
   }

@@ -15,6 +15,8 @@ import { bytesOf, entriesFromCut, entriesOfFile, entriesOfParquet } from "./stor
 const REPORT_CHUNKS = 200;
 /** A chunk that is copied to storage is held in memory whole. */
 const MOST_COPIED_BYTES = 16 * 2 ** 20;
+/** Only the length of a longer text matters for counting: it is too long to be searched with interleaving. */
+const MOST_COUNTED_BYTES = 4 * 2 ** 20;
 const READ_ON_BYTES = 64 * 1024;
 
 export interface SurveyTask extends Pick<SurveyClaim, "source" | "linesBefore"> {
@@ -95,7 +97,7 @@ async function countRange(
   const { input, destination } = folder.plan;
   const { overrides, variations } = input!;
   let isFileStart = start === textStart;
-  const splitter = new RangeSplitter({ file: file.label, isFirst: isFileStart, start, end });
+  const splitter = new RangeSplitter({ file: file.label, isFirst: isFileStart, start, end }, MOST_COUNTED_BYTES);
   const entries = splitter.split(readOn(folder.storage, file, splitter.readFrom, end));
   const cutter = new JobCutter(input!, destination?.layout);
   const sizes: (JobSize | undefined)[] = [];

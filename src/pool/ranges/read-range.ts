@@ -11,16 +11,6 @@ export interface RangeTask extends TextTask {
   overrides: Overrides;
 }
 
-/** A thread keeps its buffer up to this size, since fresh memory costs several times the reading. */
-const MOST_KEPT_BYTES = 64 * 1024 * 1024;
-let kept = Buffer.alloc(0);
-
-export function keptBuffer(length: number): Buffer {
-  if (length > MOST_KEPT_BYTES) return Buffer.allocUnsafeSlow(length);
-  if (length > kept.length) kept = Buffer.allocUnsafeSlow(Math.min(MOST_KEPT_BYTES, 2 * length));
-  return kept;
-}
-
 /**
  * The entries that reading the whole file gives for this range. Undefined if they are not as the cutting guessed, or
  * if they ask for interleaving, whose searches must be spread more finely.
@@ -34,7 +24,7 @@ export async function readRange(
   const splitter = new RangeSplitter({ file: path, isFirst, start, end });
   // One byte more shows the next range's brace.
   const length = end + 1 - splitter.readFrom;
-  const bytes = readInto(bufferFor(length).subarray(0, length), path, splitter.readFrom);
+  const bytes = readInto(bufferFor(length), path, splitter.readFrom);
   if (!bytes || (overrides.interleave !== false && bytes.includes("interleave"))) return undefined;
 
   async function* blocks(): AsyncIterable<Buffer> {

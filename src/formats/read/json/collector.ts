@@ -18,22 +18,24 @@ export function tooLarge(maxBytes: number): ResultError {
 /** Gathers the text of one value from several reads, and lets go of it once it passes the limit. */
 export class Collector {
   private readonly maxBytes: number;
+  private readonly mostKeptBytes: number;
   private parts: Buffer[] = [];
   private place: Buffer | undefined;
   private length = 0;
   private lengthWithSpace = 0;
 
-  constructor(maxBytes: number) {
+  constructor(maxBytes: number, mostKeptBytes = maxBytes) {
     this.maxBytes = maxBytes;
+    this.mostKeptBytes = mostKeptBytes;
   }
 
   add(part: Buffer): void {
     let end = part.length;
     while (end > 0 && isSpace(part[end - 1])) end--;
     if (end > 0) this.length = this.lengthWithSpace + end;
-    if (this.lengthWithSpace <= this.maxBytes && part.length > 0) this.keep(part);
+    if (this.lengthWithSpace <= this.mostKeptBytes && part.length > 0) this.keep(part);
     this.lengthWithSpace += part.length;
-    if (this.length <= this.maxBytes) return;
+    if (this.length <= this.mostKeptBytes) return;
     this.parts = [Buffer.concat(this.parts, Math.min(KEPT_BYTES, this.maxBytes))];
     this.place = undefined;
   }
@@ -53,6 +55,7 @@ export class Collector {
     this.place = undefined;
     this.length = this.lengthWithSpace = 0;
     if (length > this.maxBytes) return { ...entryAt(parts[0], file, line), error: tooLarge(this.maxBytes) };
+    if (length > this.mostKeptBytes) return { ...entryAt(parts[0], file, line), fullLength: length };
     return entryAt(parts.length === 1 ? parts[0].subarray(0, length) : Buffer.concat(parts, length), file, line);
   }
 }

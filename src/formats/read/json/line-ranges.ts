@@ -51,10 +51,10 @@ export class RangeSplitter {
   #entries = 0;
   #entriesPastEnd = 0;
 
-  constructor(range: RangeOfLines) {
+  constructor(range: RangeOfLines, mostKeptBytes?: number) {
     this.#range = range;
     const { file, isFirst } = range;
-    this.#splitter = new Splitter({ ...splittingFrom(file, 1), ...(!isFirst && { lines: true }) });
+    this.#splitter = new Splitter({ ...splittingFrom(file, 1), mostKeptBytes, ...(!isFirst && { lines: true }) });
   }
 
   /** The first byte to read. Whether a line begins at `start` shows in the byte before it. */

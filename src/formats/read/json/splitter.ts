@@ -19,6 +19,8 @@ export interface SplitOptions {
   /** The file's name or media type says that it has a value on each line. */
   lines: boolean;
   maxBytes: number;
+  /** For counting: of a longer value only the start and its `fullLength` may be given, which spares copying it. */
+  mostKeptBytes?: number;
   /** The number of the first line, where the bytes begin within a file. */
   line?: number;
 }
@@ -63,7 +65,7 @@ export class Splitter {
     this.options = options;
     this.line = options.line ?? 1;
     this.amongLines = options.lines;
-    this.collector = new Collector(options.maxBytes);
+    this.collector = new Collector(options.maxBytes, options.mostKeptBytes);
   }
 
   /** What has been opened between the values and not closed, as a message names it. */

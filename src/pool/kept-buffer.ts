@@ -1,0 +1,14 @@
+/** Room for a range with two instances of 1,000 + 1,000 jobs. */
+export const MOST_KEPT_BYTES = 96 * 1024 * 1024;
+
+let kept = Buffer.alloc(0);
+
+/**
+ * Memory for a thread's task to read into, valid until its next task. Fresh memory costs several times as much as the
+ * reading, so it is used again.
+ */
+export function keptBuffer(length: number): Buffer {
+  if (length > MOST_KEPT_BYTES) return Buffer.allocUnsafeSlow(length);
+  if (length > kept.length) kept = Buffer.allocUnsafeSlow(Math.min(MOST_KEPT_BYTES, 3 * length));
+  return kept.subarray(0, length);
+}
