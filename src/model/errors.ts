@@ -13,6 +13,7 @@ const FAILURES = {
   redis_auth: { exitStatus: 3, httpStatus: 503 },
   redis_unsafe: { exitStatus: 3, httpStatus: 503 },
   redis_unwritable: { exitStatus: 3, httpStatus: 503 },
+  redis_refused: { exitStatus: 3, httpStatus: 503 },
   redis_full: { exitStatus: 3, httpStatus: 429 },
   location_not_allowed: { exitStatus: 2, httpStatus: 403 },
   input_changed: { exitStatus: 2, httpStatus: 409 },

@@ -3,18 +3,19 @@ import { randomBytes, randomUUID } from "node:crypto";
 import { isDeepStrictEqual } from "node:util";
 import type { Layout } from "../formats/write/render.js";
 import { batchIdSchema, type BatchStatus, DEFAULT_PRIORITY, prioritySchema } from "../model/batch.js";
-import { SlackqError } from "../model/errors.js";
+import { hasCode, SlackqError } from "../model/errors.js";
 import { persist, waitingFor } from "../shared/redis/persist.js";
 import { locationOf } from "../shared/storage/location.js";
 import type { Storage } from "../shared/storage/storage.js";
 import { BatchFolder, isOwnLocation, placeOf } from "../shared/store/batch-folder.js";
 import { deleteBatch } from "../shared/store/batches.js";
-import { requireSafeServer } from "../shared/store/inspect.js";
+import { requireSafeServer, uncheckedIn } from "../shared/store/inspect.js";
 import { type Destination, type InputPlan, isPartOrManifest, PART_FORMATS, type Plan } from "../shared/store/plan.js";
-import { openBatch } from "../shared/store/receiving.js";
+import { openBatch, touchBatch } from "../shared/store/receiving.js";
 import { type BatchRecord, type BatchRef, statusOf } from "../shared/store/records.js";
 import { otherInput } from "../shared/store/refusals.js";
 import { checked } from "./checked.js";
+import { lostBatch } from "./endings.js";
 import type { Producer } from "./producer.js";
 
 export interface OpeningOptions {
@@ -84,6 +85,8 @@ export class Opening {
   readonly #batchId: string;
   readonly #priority: number;
   #holdsParts = false;
+  /** The link's, when the batch was last seen. */
+  #session: number | undefined;
 
   constructor(producer: Producer, options: OpeningOptions, signal: AbortSignal) {
     this.#producer = producer;
@@ -98,7 +101,8 @@ export class Opening {
   /** A Redis or a storage that does not answer now more likely has a wrong address than an outage, so this fails at once. */
   async check(): Promise<void> {
     const { link, settings, storage } = this.#producer;
-    await requireSafeServer(link, settings.allowEviction);
+    const unchecked = uncheckedIn(await requireSafeServer(link, settings.allowEviction));
+    if (unchecked) this.#options.onNotice?.(unchecked);
     if (storage.home !== undefined) await storage.stat(storage.home);
     if (this.destination) this.#holdsParts = await holdsParts(storage, this.destination.location);
   }
@@ -124,6 +128,8 @@ export class Opening {
     };
     const { value: record } = await this.persist(() => openBatch(link, opening));
     const created = record.uid === uid;
+    this.#session = link.session;
+    this.#producer.endings.forget(batchId);
 
     // A batch that exists keeps its own storage, or goes on without one.
     const place = placeOf(record, record.uid);
@@ -141,6 +147,19 @@ export class Opening {
     return { batch: { batchId, uid: record.uid }, record, folder };
   }
 
+  /** Redis has acknowledged the last of the input. */
+  end({ uid, sealed, total }: BatchRecord): void {
+    this.#producer.endings.keep(this.#batchId, { uid, total: sealed ? total : undefined });
+    this.#options.onSealed?.();
+  }
+
+  /** Tells Redis that the producer is still there. */
+  async touch(batch: BatchRef): Promise<void> {
+    const { link } = this.#producer;
+    await touchBatch(link, batch).catch((error: unknown) => this.#rethrow(error));
+    this.#session = link.session;
+  }
+
   /** Waits out an outage of Redis or storage. */
   persist<T>(operation: () => Promise<T>): Promise<T> {
     return persist(operation, {
@@ -148,7 +167,13 @@ export class Opening {
       patienceMs: this.#producer.settings.outageSeconds * 1000,
       signal: this.#signal,
       onTrouble: (error) => this.#options.onNotice?.(waitingFor(error)),
-    });
+    }).catch((error: unknown) => this.#rethrow(error));
+  }
+
+  /** A batch that vanishes across a broken connection was more likely lost than deleted. */
+  #rethrow(error: unknown): never {
+    const hasReconnected = this.#session !== undefined && this.#session !== this.#producer.link.session;
+    throw hasCode(error, "unknown_batch") && hasReconnected ? lostBatch(this.#batchId) : error;
   }
 
   /** A storage that cannot be written to should leave no batch behind. */

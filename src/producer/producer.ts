@@ -4,6 +4,7 @@ import { RedisLink } from "../shared/redis/link.js";
 import type { Settings } from "../shared/settings.js";
 import { Storage } from "../shared/storage/storage.js";
 import { JobQueue } from "../shared/store/job-queue.js";
+import { Endings } from "./endings.js";
 import { ProgressEvents } from "./progress-events.js";
 
 /** The connections behind a client, a command or the HTTP API. They open at first use. */
@@ -14,6 +15,7 @@ export class Producer {
   readonly storage: Storage;
   readonly progress: ProgressEvents;
   readonly maxBacklogBytes: number;
+  readonly endings = new Endings();
   readonly #closing = new AbortController();
 
   constructor(settings: Settings) {

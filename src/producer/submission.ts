@@ -2,14 +2,15 @@ import type { BatchStatus } from "../model/batch.js";
 import type { Entry, EntryStream } from "../model/entry.js";
 import { hasCode } from "../model/errors.js";
 import { Chunker } from "../shared/codec/chunker.js";
-import { addNotices, describeChunk, sealBatch, touchBatch } from "../shared/store/receiving.js";
+import { addNotices, describeChunk, sealBatch } from "../shared/store/receiving.js";
 import { type BatchRef, statusOf } from "../shared/store/records.js";
 import { otherInput } from "../shared/store/refusals.js";
 import { repeat, type Scope, scopeWithin } from "../shared/waiting.js";
-import { type ChunkSender, RedisSender, type SendingOptions, StorageSender } from "./chunk-sender.js";
+import { type ChunkSender, StorageSender } from "./chunk-sender.js";
 import { Opening, type OpeningOptions } from "./opening.js";
 import { digestOf } from "./prepare-chunk.js";
 import type { Producer } from "./producer.js";
+import { RedisSender, type SendingOptions } from "./redis-sender.js";
 
 /** Chunks grow with the batch, so that a small one still spreads over all threads and a long one costs Redis less. */
 const CHUNKS_PER_STEP = 16;
@@ -53,8 +54,8 @@ class Submission {
 
     const stopTouching = repeat(
       Math.min(settings.abandonSeconds * 250, 1000),
-      () => touchBatch(link, batch),
-      (error) => hasCode(error, "unknown_batch", "batch_cancelled") && this.#scope.abort(error),
+      () => opening.touch(batch),
+      (error) => hasCode(error, "unknown_batch", "batch_cancelled", "redis_unsafe") && this.#scope.abort(error),
     );
     try {
       for (let goesOn = true; goesOn;) {
@@ -63,7 +64,7 @@ class Submission {
         this.#options.onProgress?.(this.#sent);
       }
       const { value: sealed } = await opening.persist(() => sealBatch(link, { ...batch, total: this.#sent }));
-      this.#options.onSealed?.();
+      opening.end(sealed.record);
       await jobs.add(sealed.tickets);
       return statusOf(batch.batchId, sealed.record);
     } finally {

@@ -1,6 +1,7 @@
 import { collectDefaultMetrics, Gauge, Registry } from "prom-client";
 import type { RedisLink } from "./redis/link.js";
-import { inspectQueue, inspectServer, probeWrite, type QueueState, type ServerState } from "./store/inspect.js";
+import type { ServerState } from "./redis/server-info.js";
+import { inspectQueue, inspectServer, probeWrite, type QueueState } from "./store/inspect.js";
 import { MEMORY_SHARE } from "./store/lua.js";
 import { settlesWithin } from "./waiting.js";
 
@@ -23,22 +24,24 @@ export const QUEUE_GAUGES: [name: string, help: string, value: (reading: Reading
   ["slackq_live_workers", "Workers with a recent heartbeat.", (r) => r.workers],
   ["slackq_live_threads", "Solver threads of the live workers.", (r) => r.threads],
   ["slackq_redis_writable", "1 if Redis takes writes.", (r) => Number(r.writable)],
-  ["slackq_redis_may_evict", "1 if Redis's maxmemory-policy is not noeviction.", (r) => Number((r.evictionPolicy ?? "noeviction") !== "noeviction")],
+  ["slackq_redis_may_evict", "1 if Redis's maxmemory-policy is not noeviction.", (r) => r.evictionPolicy === undefined ? undefined : Number(r.evictionPolicy !== "noeviction")],
   ["slackq_redis_memory_used_bytes", "Memory that Redis uses.", (r) => r.usedBytes],
   ["slackq_redis_memory_limit_bytes", "Redis's maxmemory; absent if it has none.", (r) => r.maxBytes || undefined],
-  ["slackq_redis_memory_headroom_bytes", "Memory left before producers stop, allowing for results to come; absent without maxmemory.", (r) => r.maxBytes ? Math.max(0, r.maxBytes * MEMORY_SHARE - r.usedBytes - r.reservedBytes) : undefined],
+  ["slackq_redis_memory_headroom_bytes", "Memory left before producers stop, allowing for results to come; absent without maxmemory.", (r) => r.maxBytes && r.usedBytes !== undefined ? Math.max(0, r.maxBytes * MEMORY_SHARE - r.usedBytes - r.reservedBytes) : undefined],
 ];
 
-async function readQueue(link: RedisLink): Promise<Reading | undefined> {
+async function readQueue(link: RedisLink): Promise<{ isUp: boolean; reading?: Reading }> {
+  const hasHeard = link.listen();
   const writable = probeWrite(link, {}).then(
     () => true,
     () => false,
   );
-  const reading = Promise.all([inspectQueue(link, {}), inspectServer(link, {}), writable]).then(
-    ([queue, server, canWrite]) => ({ ...queue.value, ...server.value, writable: canWrite }),
+  const reading = Promise.all([inspectQueue(link, {}), inspectServer(link), writable]).then(
+    ([queue, server, canWrite]) => ({ ...server, ...queue.value, writable: canWrite }),
     () => undefined,
   );
-  return (await settlesWithin(READ_MS, reading)) ? reading : undefined;
+  if (!(await settlesWithin(READ_MS, reading))) return { isUp: hasHeard() };
+  return { isUp: (await reading) !== undefined, reading: await reading };
 }
 
 /** Gives the text of `/metrics`: the process's own, the queue's and Node's defaults. */
@@ -51,10 +54,8 @@ export function metricsPage(link: RedisLink, own: Registry[]): () => Promise<str
   return async () => {
     // Made anew each time, so that while Redis is away its gauges are absent and not stale.
     const registers = [new Registry()];
-    const reading = await readQueue(link);
-    new Gauge({ name: "slackq_redis_up", help: "1 if this process can read the queue.", registers }).set(
-      reading ? 1 : 0,
-    );
+    const { isUp, reading } = await readQueue(link);
+    new Gauge({ name: "slackq_redis_up", help: "1 if this process can read the queue.", registers }).set(Number(isUp));
     for (const [name, help, valueOf] of QUEUE_GAUGES) {
       const value = reading && valueOf(reading);
       if (value !== undefined) new Gauge({ name, help, registers }).set(value);

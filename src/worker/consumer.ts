@@ -4,7 +4,9 @@ import { DelayedError, type Job, WaitingError, Worker } from "bullmq";
 import { type ErrorCode, hasCode, messageOf, type SlackqError } from "../model/errors.js";
 import { requireKnownFormat } from "../shared/codec/format-version.js";
 import type { Logger } from "../shared/log.js";
+import { COPIED } from "../shared/redis/adapt.js";
 import type { Connection } from "../shared/redis/connection.js";
+import type { Health } from "../shared/redis/health.js";
 import type { RedisLink } from "../shared/redis/link.js";
 import { REDIS_TROUBLES } from "../shared/redis/persist.js";
 import type { Settings } from "../shared/settings.js";
@@ -51,6 +53,7 @@ export interface ConsumerParts {
 export class Consumer {
   readonly #parts: ConsumerParts;
   readonly #connection: Connection;
+  readonly #healths: Health[];
   readonly #worker: Worker<TaskJob, void>;
   readonly #handingBack = new AbortController();
   readonly #underWay = new Set<Promise<void>>();
@@ -62,6 +65,8 @@ export class Consumer {
     const lockMs = Math.round(settings.lockSeconds * 1000);
     this.#parts = parts;
     this.#connection = link.another("wait");
+    this.#healths = [link.healthOf(this.#connection)];
+    this.#connection.once(COPIED, (blocking: Connection) => this.#healths.push(link.healthOf(blocking)));
     setMaxListeners(0, this.#handingBack.signal);
     this.#worker = new Worker<TaskJob, void>(QUEUE_NAME, (job, token) => this.#track(this.#handle(job, token!)), {
       connection: this.#connection,
@@ -72,7 +77,6 @@ export class Consumer {
       stalledInterval: Math.round(lockMs / 4),
       // Deliveries are counted in the store, which can turn the last one into results.
       maxStalledCount: Number.MAX_SAFE_INTEGER,
-      // The blocking read has to end before its connection counts as silent.
       drainDelay: link.settings.redisTimeoutSeconds / 2,
       runRetryDelay: 500,
       skipVersionCheck: true,
@@ -84,6 +88,16 @@ export class Consumer {
       // BullMQ asks again at once when Redis refuses it, and would spin. The upkeep resumes it.
       if (error.name === "ReplyError" && hasCode(explained, ...REDIS_TROUBLES)) void this.#worker.pause(true);
     });
+  }
+
+  /** Why one of BullMQ's two connections is down, if one is. Redis may admit the worker's own and refuse these. */
+  get outage(): Error | undefined {
+    const down = this.#healths.filter((health) => health.outage);
+    return (down.find(({ failure }) => failure) ?? down.at(0))?.outage;
+  }
+
+  async connected(): Promise<void> {
+    await this.#worker.waitUntilReady();
   }
 
   /** How long it has had no chunk. */

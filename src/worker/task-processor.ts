@@ -42,7 +42,11 @@ export class TaskProcessor {
     if (!claim) return;
     if (claim.deliveries > 1)
       log.warn({ ...where, deliveries: claim.deliveries }, "Resuming a chunk that a worker lost");
-    const delivery = { ...delivered, round: claim.kind === "chunk" ? claim.round : undefined };
+    const delivery: Delivery = { ...delivered };
+    if (claim.kind === "chunk") {
+      delivery.round = claim.round;
+      if ("writer" in claim.chunk) delivery.writer = claim.chunk.writer;
+    }
     const whileWanted: Task["whileWanted"] = (work) => {
       if (claim.kind === "chunk") log.debug({ ...where, instances: claim.chunk.count }, "Solving a chunk");
       return this.#whileWanted(delivery, signal, work);

@@ -8,11 +8,11 @@ import { persist, REDIS_TROUBLES } from "../shared/redis/persist.js";
 import type { Settings } from "../shared/settings.js";
 import { Storage } from "../shared/storage/storage.js";
 import { repairQueue } from "../shared/store/delivery.js";
-import { inspectQueue, probeWrite, requireSafeServer } from "../shared/store/inspect.js";
+import { inspectQueue, probeWrite, requireSafeServer, uncheckedIn } from "../shared/store/inspect.js";
 import { JobQueue } from "../shared/store/job-queue.js";
 import { HEARTBEAT_MS } from "../shared/store/lua.js";
 import { sendHeartbeat, signOff } from "../shared/store/workers.js";
-import { repeat, scopeWithin, settlesWithin, whenAborted } from "../shared/waiting.js";
+import { repeat, scopeWithin, settlesWithin, unlessAborted, whenAborted } from "../shared/waiting.js";
 import { sweepStorage } from "./sweep.js";
 import { TaskProcessor } from "./task-processor.js";
 import { Consumer } from "./consumer.js";
@@ -66,7 +66,8 @@ export class QueueWorker {
 
   /** Why it cannot take work now, if it cannot. */
   get trouble(): string | undefined {
-    return this.#stopping.signal.aborted ? "The worker is shutting down" : (this.link.outage ?? this.#trouble);
+    if (this.#stopping.signal.aborted) return "The worker is shutting down";
+    return this.link.outage ?? this.#consumer?.outage?.message ?? this.#trouble;
   }
 
   /** Resolves once it takes work, or is stopped. It throws for a Redis that is unsafe, or away for over `patienceMs`. */
@@ -80,7 +81,11 @@ export class QueueWorker {
         onTrouble: (error) => this.#report(error),
       });
       signal.throwIfAborted();
-      this.#consumer = this.#newConsumer();
+      const unchecked = uncheckedIn(server);
+      if (unchecked) this.#log.warn(unchecked);
+      const consumer = (this.#consumer = this.#newConsumer());
+      await unlessAborted(settlesWithin(this.#settings.redisTimeoutSeconds * 1000, consumer.connected()), signal);
+      if (consumer.outage && patienceMs !== undefined) throw consumer.outage;
       await this.#upkeep(true).catch((error: unknown) => this.#report(error));
       signal.throwIfAborted();
       this.#stopUpkeep = repeat(
@@ -144,14 +149,18 @@ export class QueueWorker {
     const { link } = this;
     const { threads } = this.#settings;
     const identity = { id: this.#id, host: hostname(), pid: process.pid, startedAt: this.#startedAt };
-    await sendHeartbeat(link, { ...identity, threads, busyThreads: this.#busyThreads });
+    // A worker that can take no work must not count among the live ones.
+    const outage = this.#consumer?.outage;
+    if (!outage || this.#busyThreads > 0)
+      await sendHeartbeat(link, { ...identity, threads, busyThreads: this.#busyThreads });
     await this.#jobs.add((await repairQueue(link, { urgent })).value);
     await probeWrite(link, {});
     if (this.#stopping.signal.aborted) return;
-    if (this.#trouble && !urgent) this.#log.info("Redis is usable again");
-    this.#trouble = undefined;
     await this.#consumer?.resume();
     await this.#replaceStuckConsumer();
+    if (outage) throw outage;
+    if (this.#trouble && !urgent) this.#log.info("Redis is usable again");
+    this.#trouble = undefined;
   }
 
   async #replaceStuckConsumer(): Promise<void> {

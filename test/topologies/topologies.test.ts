@@ -14,7 +14,7 @@ import {
   useWorker,
 } from "../support/fixtures.js";
 import { collect, instances, poisoned, solved } from "../support/instances.js";
-import { useServer } from "./servers.js";
+import { useCluster, useServer } from "./servers.js";
 
 const batch = instances(2000);
 
@@ -78,20 +78,7 @@ test("Sentinel: a batch runs through the death of the master", async () => {
 });
 
 test("Cluster: a batch runs on the one node that holds its slot", async () => {
-  const nodes = [];
-  for (const slots of [
-    [0, 5460],
-    [5461, 10_922],
-    [10_923, 16_383],
-  ]) {
-    const bus = await freePort();
-    const node = await useServer(`requirepass secret\ncluster-enabled yes\ncluster-port ${bus}`);
-    await node.admin.call("CLUSTER", "ADDSLOTSRANGE", ...slots);
-    await nodes[0]?.admin.call("CLUSTER", "MEET", "127.0.0.1", node.port, bus);
-    nodes.push(node);
-  }
-  for (const node of nodes) await eventually(() => node.admin.cluster("INFO")).toContain("cluster_state:ok");
-  const hosts = nodes.map(({ port }) => `127.0.0.1:${port}`);
+  const { nodes, hosts } = await useCluster(3, "requirepass secret");
   const redis = { url: `redis+cluster://:secret@${hosts.join(",")}` };
 
   const workers = await Promise.all([useWorker(redis), useWorker(redis)]);

@@ -14,15 +14,19 @@ async function serve(_options: object, command: Command): Promise<void> {
   requireKeyBeyondLoopback(settings.host, settings.apiKey);
   const { startApi } = await import("../../server/server.js");
   const { createLogger } = await import("../../shared/log.js");
-  const { requireSafeServer } = await import("../../shared/store/inspect.js");
+  const { requireSafeServer, uncheckedIn } = await import("../../shared/store/inspect.js");
   const log = createLogger(settings.logLevel);
 
   await withProducer(settings, async (producer) => {
     // Like a worker, the API waits for a Redis that is away, and says that it is not ready.
-    await requireSafeServer(producer.link, settings.allowEviction).catch((error: unknown) => {
-      if (!hasCode(error, ...REDIS_TROUBLES)) throw error;
-      log.warn({ code: error.code }, error.message);
-    });
+    const unchecked = await requireSafeServer(producer.link, settings.allowEviction).then(
+      uncheckedIn,
+      (error: unknown) => {
+        if (!hasCode(error, ...REDIS_TROUBLES)) throw error;
+        log.warn({ code: error.code }, error.message);
+      },
+    );
+    if (unchecked) log.warn(unchecked);
     const api = await startApi(producer, log);
     await whenAborted(stop);
     log.info("Shutting down");

@@ -69,7 +69,7 @@ export async function submitInPlace(
       const { value } = await opening.persist(() => addSources(link, some));
       await jobs.add(value.tickets);
       if (!isLast) continue;
-      options.onSealed?.();
+      opening.end(value.record);
       return statusOf(batch.batchId, value.record);
     }
   } finally {

@@ -30,9 +30,10 @@ export function probeRoutes(app: App, { producer, draining }: Service, registrie
   // A full Redis leaves the API ready: downloading and deleting through it is how room is made.
   app.get("/readyz", open("Whether Redis is reachable and safe", { 200: fine("It is"), ...problems }), async () => {
     draining.throwIfAborted();
+    const hasHeard = producer.link.listen();
     const check = requireSafeServer(producer.link, producer.settings.allowEviction);
-    if (!(await settlesWithin(READY_MS, check))) throw new SlackqError("redis_unreachable", "Redis does not answer");
-    await check;
+    if (await settlesWithin(READY_MS, check)) await check;
+    else if (!hasHeard()) throw new SlackqError("redis_unreachable", "Redis does not answer");
     return { status: "ready" };
   });
 }

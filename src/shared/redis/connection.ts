@@ -4,6 +4,8 @@ import type { ConnectionOptions } from "node:tls";
 import { Cluster, Redis, type RedisOptions } from "ioredis";
 import { messageOf, SlackqError } from "../../model/errors.js";
 import type { RedisSettings } from "../settings.js";
+import { absentKey } from "../store/keys.js";
+import { adapt } from "./adapt.js";
 import type { RedisAddress } from "./address.js";
 
 export type Connection = Redis | Cluster;
@@ -25,8 +27,7 @@ function tlsOptions(address: RedisAddress, caFile: string | undefined): Connecti
   }
 }
 
-/** Starts connecting, and reconnects for ever. The caller must listen for "error". */
-export function openConnection(address: RedisAddress, settings: RedisSettings, policy: OutagePolicy): Connection {
+function connect(address: RedisAddress, settings: RedisSettings, policy: OutagePolicy): Connection {
   const timeoutMs = settings.redisTimeoutSeconds * 1000;
   const tls = tlsOptions(address, settings.redisCa);
   const waits = policy === "wait";
@@ -35,6 +36,8 @@ export function openConnection(address: RedisAddress, settings: RedisSettings, p
     password: address.password,
     tls,
     protocol: 2,
+    // A server that turns a client away says why, but a second write would fail before that is read.
+    disableClientInfo: true,
     connectTimeout: timeoutMs,
     // A peer that goes silent closes nothing, so silence has to end the connection.
     socketTimeout: timeoutMs,
@@ -76,4 +79,10 @@ export function openConnection(address: RedisAddress, settings: RedisSettings, p
           failoverDetector: true,
         }),
   });
+}
+
+/** Starts connecting, and reconnects for ever. The caller must listen for "error". */
+export function openConnection(address: RedisAddress, settings: RedisSettings, policy: OutagePolicy): Connection {
+  const adaptation = { absentKey: absentKey(settings.prefix), timeoutSeconds: settings.redisTimeoutSeconds };
+  return adapt(connect(address, settings, policy), adaptation);
 }

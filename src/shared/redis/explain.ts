@@ -5,6 +5,11 @@ export const FULL_REMEDY =
   "Delete batches whose results you have saved (slackq delete ID), or raise Redis's maxmemory. " +
   "What was accepted finishes once there is room.";
 
+/** Stands for the reason of a server that has closed a new connection without giving one. */
+export const TURNED_AWAY = "it closed the connection at once";
+
+const CLIENTS_REMEDY = "Close other clients, or raise maxclients: a worker needs 3 connections, and a client 2.";
+
 // prettier-ignore
 const CAUSES: [pattern: RegExp, code: ErrorCode, what: string, remedy: string][] = [
   [/WRONGPASS|invalid password/, "redis_auth", "refused the user or password", "Check those in --redis or REDIS_URL."],
@@ -17,6 +22,12 @@ const CAUSES: [pattern: RegExp, code: ErrorCode, what: string, remedy: string][]
   [/^MOVED /, "usage", "is part of a cluster", "Start the URL with redis+cluster://."],
   [/cluster support disabled/, "usage", "is no cluster", "Start the URL with redis://."],
   [/READONLY/, "redis_unreachable", "is a read-only replica", "Name its master."],
+  [/max number of clients/, "redis_unreachable", "is at its limit of clients", CLIENTS_REMEDY],
+  [/closed the connection at once|disconnected before secure TLS/, "redis_unreachable", "turns connections away", "It does so at its limit of clients (maxclients), or if only one side uses TLS. A proxy does so when Redis is down."],
+  [/^DENIED/, "redis_auth", "is in protected mode", "Give it a password, and put that in the URL."],
+  [/(^|Error: )(TRYAGAIN|ASK) /, "redis_unreachable", "is moving the queue's slot to another node", "Work goes on when the move ends. If it was interrupted, run redis-cli --cluster fix."],
+  [/^its version is/, "redis_unsafe", "is too old", "slackq needs Redis 7.0 or later, or Valkey."],
+  [/WRONGTYPE/, "redis_refused", "holds another program's data under {PREFIX}:", "Choose another --prefix."],
   [/certificate/i, "redis_unreachable", "has a certificate that cannot be trusted", "Name its authority with --redis-ca."],
 ];
 
@@ -26,7 +37,11 @@ export function describeFailure(error: unknown, address: RedisAddress): string {
   const cause = error instanceof AggregateError ? error.errors[0] : error;
   return [address.password, address.sentinelPassword].reduce<string>(
     (text, secret) => (secret ? text.replaceAll(secret, "***") : text),
-    messageOf(cause).replace(/ script: \w+, on @user_script.*/s, ""),
+    // An unknown command comes back with its arguments, and protected mode with a page of advice.
+    messageOf(cause).replace(
+      /( script: \w+, on @user_script|, with args beginning with| because protected mode).*/s,
+      "",
+    ),
   );
 }
 
@@ -34,15 +49,19 @@ export function describeFailure(error: unknown, address: RedisAddress): string {
 export function explain(error: unknown, address: RedisAddress, prefix: string): Error {
   if (error instanceof SlackqError) return error;
   const detail = describeFailure(error, address);
-  const raw = messageOf(error);
+  const raw = messageOf(error).replace(/, with args beginning with.*/s, "");
   const known = CAUSES.find(([pattern]) => pattern.test(raw));
   if (known) {
     const [, code, what, remedy] = known;
     const quoted = code === "redis_full" || code === "redis_unwritable" ? "" : ` (${detail})`;
     return new SlackqError(code, `Redis at ${address.label} ${what}${quoted}. ${remedy.replaceAll("PREFIX", prefix)}`);
   }
-  const passing = /^(LOADING|BUSY|CLUSTERDOWN|TRYAGAIN|MASTERDOWN|ERR max number of clients)/.test(raw);
-  // Any other reply is Redis objecting to what we sent, which waiting will not cure.
-  if (error instanceof Error && error.name === "ReplyError" && !passing) return new Error(`Redis answered: ${detail}`);
-  return new SlackqError("redis_unreachable", `Cannot reach Redis at ${address.label}: ${detail}`);
+  const isReply = error instanceof Error && error.name === "ReplyError";
+  if (!isReply || /^(LOADING|BUSY|CLUSTERDOWN|MASTERDOWN)/.test(raw)) {
+    return new SlackqError("redis_unreachable", `Cannot reach Redis at ${address.label}: ${detail}`);
+  }
+  // An error of Lua itself is a fault of ours. Any other reply is Redis's refusal, whatever its reason.
+  if (/^ERR (user_script:\d+: (attempt|bad argument|Script attempted)|Error compiling)/.test(raw))
+    return new Error(`Redis answered: ${detail}`);
+  return new SlackqError("redis_refused", `Redis at ${address.label} refuses: ${detail}`);
 }

@@ -1,10 +1,16 @@
-import { EventEmitter } from "node:events";
+import type { EventEmitter } from "node:events";
+import type { Redis } from "ioredis";
 import { hasCode, SlackqError } from "../../model/errors.js";
 import type { RedisSettings } from "../settings.js";
+import { clockKey, stateKey } from "../store/keys.js";
 import { settlesWithin } from "../waiting.js";
 import { parseRedisUrl, type RedisAddress } from "./address.js";
+import { readTime, RedisClock } from "./clock.js";
 import { type Connection, openConnection, type OutagePolicy } from "./connection.js";
 import { explain } from "./explain.js";
+import { Health } from "./health.js";
+import { bytesRead, nodeHolding } from "./nodes.js";
+import { Pace } from "./pace.js";
 
 /** Long enough for a Redis that was started a moment ago, or a connection that is being remade. */
 const REFUSAL_PATIENCE_MS = 1500;
@@ -12,37 +18,48 @@ const REFUSAL_PATIENCE_MS = 1500;
 const SETTLED_OUTAGE_FAILURES = 6;
 const TICK_MS = 100;
 
+const isLostConnection = (error: unknown): boolean =>
+  error instanceof Error &&
+  (/^(MaxRetriesPerRequest|Abort)Error$/.test(error.name) || error.message.endsWith("Connection is closed."));
+
 /** One connection to Redis, opened at first use, on which nothing hangs and every failure names its cause. */
 export class RedisLink {
   readonly address: RedisAddress;
   readonly settings: RedisSettings;
-  readonly #changes = new EventEmitter().setMaxListeners(0);
-  #connection: Connection | undefined;
-  #failure: Error | undefined;
-  #failuresInARow = 0;
+  readonly pace: Pace;
+  readonly #clock = new RedisClock();
+  #opened: { connection: Connection; health: Health } | undefined;
   #closed = false;
 
   constructor(settings: RedisSettings) {
     this.address = parseRedisUrl(settings.redisUrl);
     this.settings = settings;
+    this.pace = new Pace(settings.redisTimeoutSeconds * 1000);
   }
 
   get connection(): Connection {
-    if (this.#closed) throw new SlackqError("client_closed", "The client is closed");
-    return (this.#connection ??= this.#open());
+    return this.#open().connection;
   }
 
   /** Why the connection is down at this moment, if it is. */
   get outage(): string | undefined {
-    if (this.#connection?.status === "ready") return undefined;
-    return (this.#failure ?? this.explain("not connected")).message;
+    return (this.#opened ? this.#opened.health.outage : this.explain("not connected"))?.message;
   }
 
-  /** A further connection to the same Redis, which the caller closes. Its outages show on this link too. */
+  /** While this stays the same, Redis cannot have restarted or failed over. */
+  get session(): number {
+    return this.#opened?.health.session ?? 0;
+  }
+
+  /** A further connection to the same Redis, which the caller closes. */
   another(policy: OutagePolicy): Connection {
     const connection = openConnection(this.address, this.settings, policy);
     (connection as EventEmitter).on("error", () => {});
     return connection;
+  }
+
+  healthOf(connection: Connection): Health {
+    return new Health(connection, stateKey(this.settings.prefix), (error) => this.explain(error));
   }
 
   explain(error: unknown): Error {
@@ -56,61 +73,76 @@ export class RedisLink {
   async use<T>(operation: (connection: Connection) => Promise<T>): Promise<T> {
     for (let isLastTry = false; ; isLastTry = true) {
       await this.#ready();
-      const work = operation(this.connection);
-      // The socket's own time-out misses a cluster client that keeps redirecting.
-      const answered = await settlesWithin(this.settings.redisTimeoutSeconds * 4000, work);
+      const { connection, health } = this.#open();
+      const work = operation(connection);
+      const answered = await this.#isAnswered(work);
       try {
         if (answered) return await work;
       } catch (error) {
-        const lost = error instanceof Error && /^(MaxRetriesPerRequest|Abort)Error$/.test(error.name);
-        if (!lost && !this.#closed) throw this.explain(error);
+        if (!isLostConnection(error) && !this.#closed) throw this.explain(error);
       }
+      this.pace.reset();
       if (isLastTry && !this.#closed)
-        throw this.#failure ?? (answered ? this.explain("the connection was closed") : this.#silence());
+        throw health.failure ?? (answered ? this.explain("the connection was closed") : this.#silence());
     }
+  }
+
+  /** Gives a test of whether any bytes have arrived since. On a slow link, an answer may be behind a long transfer. */
+  listen(): () => boolean {
+    const count = (): number => (this.#opened ? bytesRead(this.#opened.connection) : 0);
+    const before = count();
+    return () => !this.outage && count() !== before;
+  }
+
+  /** The server that holds the queue. For an operation under `use`. */
+  node(): Promise<Redis> {
+    return nodeHolding(this.connection, stateKey(this.settings.prefix));
+  }
+
+  /** Milliseconds by Redis's clock. For an operation under `use`. */
+  now(): Promise<number> {
+    return this.#clock.now(this.session, async () =>
+      readTime(await this.node(), (lua) => this.connection.eval(lua, 1, clockKey(this.settings.prefix))),
+    );
   }
 
   close(): void {
     this.#closed = true;
-    this.#connection?.disconnect();
-    this.#changes.emit("change");
+    this.#opened?.connection.disconnect();
+    this.#opened?.health.changes.emit("change");
   }
 
-  #open(): Connection {
+  #open(): { connection: Connection; health: Health } {
+    if (this.#closed) throw new SlackqError("client_closed", "The client is closed");
+    if (this.#opened) return this.#opened;
     const connection = this.another("fail");
-    const events: EventEmitter = connection;
-    const fail = (error: Error): void => {
-      // A cluster reports each node's reason, then a summary without one.
-      if (this.#failure && /Failed to refresh slots cache|None of startup nodes/.test(error.message)) return;
-      this.#failure = this.explain((error as { lastNodeError?: Error }).lastNodeError ?? error);
-      this.#changes.emit("change");
-    };
-    events.on("error", fail).on("node error", fail);
-    events.on("reconnecting", () => this.#failuresInARow++);
-    events.on("ready", () => {
-      // When SELECT is refused, ioredis goes on in database 0. That failure has to outlast "ready".
-      if (!hasCode(this.#failure, "usage")) this.#failure = undefined;
-      this.#failuresInARow = 0;
-      this.#changes.emit("change");
-    });
-    return connection;
+    return (this.#opened = { connection, health: this.healthOf(connection) });
   }
 
   /** Waits in ticks, so that time in which this process was not running does not count against Redis. */
   async #ready(): Promise<void> {
     for (let waitedMs = 0; ;) {
-      const { status } = this.connection;
-      if (hasCode(this.#failure, "usage")) throw this.#failure;
-      if (status === "ready") return;
-      if (hasCode(this.#failure, "redis_auth")) throw this.#failure;
-      const patienceMs = this.#failure ? REFUSAL_PATIENCE_MS : this.settings.redisTimeoutSeconds * 1000;
-      if (waitedMs >= patienceMs || this.#failuresInARow >= SETTLED_OUTAGE_FAILURES)
-        throw this.#failure ?? this.#silence();
+      const { connection, health } = this.#open();
+      const { failure, changes } = health;
+      if (hasCode(failure, "usage")) throw failure;
+      if (connection.status === "ready") return;
+      if (hasCode(failure, "redis_auth", "redis_unsafe")) throw failure;
+      const patienceMs = failure ? REFUSAL_PATIENCE_MS : this.settings.redisTimeoutSeconds * 1000;
+      if (waitedMs >= patienceMs || health.failuresInARow >= SETTLED_OUTAGE_FAILURES) throw failure ?? this.#silence();
       const tickStart = performance.now();
       let changed!: () => void;
-      await settlesWithin(TICK_MS, new Promise<void>((resolve) => this.#changes.on("change", (changed = resolve))));
-      this.#changes.off("change", changed);
+      await settlesWithin(TICK_MS, new Promise<void>((resolve) => changes.on("change", (changed = resolve))));
+      changes.off("change", changed);
       waitedMs += Math.min(TICK_MS, performance.now() - tickStart);
+    }
+  }
+
+  /** The socket's own time-out misses a cluster client that waits for one node after another. */
+  async #isAnswered(work: Promise<unknown>): Promise<boolean> {
+    for (;;) {
+      const hasHeard = this.listen();
+      if (await settlesWithin(this.settings.redisTimeoutSeconds * 4000, work)) return true;
+      if (!hasHeard()) return false;
     }
   }
 

@@ -4,7 +4,13 @@ import { pause } from "../waiting.js";
 const RETRY_MS = 250;
 
 /** Everything that an operator can mend without restarting slackq. */
-export const REDIS_TROUBLES: ErrorCode[] = ["redis_unreachable", "redis_auth", "redis_full", "redis_unwritable"];
+export const REDIS_TROUBLES: ErrorCode[] = [
+  "redis_unreachable",
+  "redis_auth",
+  "redis_full",
+  "redis_unwritable",
+  "redis_refused",
+];
 
 export interface Persistence {
   /** For ever, if left out. */

@@ -10,6 +10,8 @@ export interface Delivery extends TaskRef {
   token: string;
   /** A chunk's, once it is claimed. */
   round?: number;
+  /** That of a chunk in Redis, once it is claimed. */
+  writer?: string;
 }
 
 interface AnyClaim extends Pick<BatchRecord, "plan" | "queueId"> {

@@ -1,22 +1,52 @@
 import { SlackqError } from "../../model/errors.js";
 import type { RedisLink } from "../redis/link.js";
+import { readServerState, type ServerState } from "../redis/server-info.js";
 import { defineScript } from "./script.js";
 
-export interface ServerState {
-  evictionPolicy?: string;
-  usedBytes: number;
-  /** 0 where Redis has no limit. */
-  maxBytes: number;
-  appendOnly: boolean;
+interface Totals {
+  /** All input and room for results that was ever accepted. Only its growth means anything. */
+  admittedBytes: number;
+  /** Whether some of the memory is input, whole or half sent, which will be freed. */
+  holdsInput: boolean;
+  reservedBytes: number;
 }
 
-export const inspectServer = defineScript<object, ServerState>("inspect-server");
+export interface MemoryReading extends Totals {
+  usedBytes: number;
+  maxBytes: number;
+}
+
+const readTotals = defineScript<object, Totals>("read-totals");
+
+/** The script comes first: it also shows that this user may use the queue, and finds its node in a Cluster. */
+export async function inspectServer(link: RedisLink, ...section: string[]): Promise<ServerState & Totals> {
+  const { value: totals } = await readTotals(link, {});
+  return { ...totals, ...(await link.use(async () => readServerState(await link.node(), ...section))) };
+}
+
+/** Nothing, if Redis has no limit or does not tell it. */
+export async function readMemory(link: RedisLink): Promise<MemoryReading | undefined> {
+  const { usedBytes, maxBytes, admittedBytes, holdsInput, reservedBytes } = await inspectServer(link, "memory");
+  if (!maxBytes || usedBytes === undefined) return undefined;
+  return { usedBytes, maxBytes, admittedBytes, holdsInput, reservedBytes };
+}
+
+/** What cannot be checked, because the host forbids INFO or leaves fields out of it. */
+export function uncheckedIn({ evictionPolicy, usedBytes, maxBytes }: ServerState): string | undefined {
+  const unchecked = [
+    evictionPolicy === undefined && "check that it never evicts keys (make sure that maxmemory-policy is noeviction)",
+    (usedBytes === undefined || maxBytes === undefined) &&
+      "hold input back before its memory is full (keep --max-backlog-mb well below its size)",
+  ].filter(Boolean);
+  if (unchecked.length === 0) return undefined;
+  return `Redis's INFO is forbidden or incomplete, so slackq cannot ${unchecked.join(", or ")}.`;
+}
 
 export const probeWrite = defineScript<object, true>("probe-write");
 
 /** Only writers insist on this: nobody is kept from reading, or deleting, what an unsafe Redis holds. */
 export async function requireSafeServer(link: RedisLink, allowEviction: boolean): Promise<ServerState> {
-  const { value: server } = await inspectServer(link, {});
+  const server = await inspectServer(link);
   if (allowEviction || (server.evictionPolicy ?? "noeviction") === "noeviction") return server;
   throw new SlackqError(
     "redis_unsafe",

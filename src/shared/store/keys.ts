@@ -1,4 +1,4 @@
-// The few keys that are used outside a script. modules/keys.lua names and explains them all.
+// The few keys that are used outside a script. modules/keys.lua names and explains those of the store.
 
 export const QUEUE_NAME = "chunks";
 
@@ -7,6 +7,13 @@ export const rootKey = (prefix: string): string => `{${prefix}}`;
 
 /** The one key that scripts declare, which takes them to the right cluster node. */
 export const stateKey = (prefix: string): string => `${rootKey(prefix)}:state`;
+
+/** Never written: on a Cluster, declaring it keeps a script from running while the slot migrates. */
+export const absentKey = (prefix: string): string => `${rootKey(prefix)}:absent`;
+
+/** These two are scratch: one is gone when its script ends, and the other when its call has arrived whole. */
+export const clockKey = (prefix: string): string => `${rootKey(prefix)}:clock`;
+export const piecesKey = (prefix: string, name: string): string => `${rootKey(prefix)}:pieces:${name}`;
 
 export const progressChannel = (prefix: string, batchId: string): string => `${rootKey(prefix)}:progress:${batchId}`;
 

@@ -27,14 +27,15 @@ function sourceOf(name: string): string {
   return `return { ${fields.join(", ")} }`;
 }
 
-/** The text of scripts/NAME.lua, after each module that it needs, once. */
-export function luaOf(script: string): string {
+/** The text of scripts/NAME.lua, after each module that it needs, once. A call `inPieces` is joined first. */
+export function luaOf(script: string, inPieces: boolean): string {
   const included = new Map<string, string>();
   const resolve = (source: string): string =>
     source.replace(/^\s*--.*\n/gm, "").replace(/require\('(\w+)'\)/g, (_, name: string) => {
       if (!included.has(name)) included.set(name, `local _${name} = (function()\n${resolve(sourceOf(name))}\nend)()\n`);
       return `_${name}`;
     });
+  const joining = inPieces ? `local ARGV = (function()\n${resolve(MODULES.pieces)}\nend)()\n` : "";
   const body = resolve(SCRIPTS[script]);
-  return [...included.values(), body].join("");
+  return [joining, ...included.values(), body].join("");
 }

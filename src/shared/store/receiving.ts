@@ -1,4 +1,5 @@
 // How a batch's input gets into the store. Each script's rules stand in its file in scripts/.
+import type { MemoryReading } from "./inspect.js";
 import type { InputSource } from "./plan.js";
 import type { BatchRecord, BatchRef, ChunkDescriptor, RedisChunk, StoredChunk, Ticket } from "./records.js";
 import { defineScript } from "./script.js";
@@ -19,6 +20,7 @@ interface Opening extends BatchRef {
 export interface Offer extends BatchRef {
   chunk: RedisChunk;
   maxBacklogBytes: number;
+  memory?: MemoryReading;
 }
 
 /** "wait": other work must move on first. "full": there is no room, and no work whose end would make any. */
@@ -36,7 +38,7 @@ type Joined =
 
 type Appended =
   | Joined
-  | { outcome: "no_room"; room: Exclude<Room, "free"> }
+  | { outcome: "no_room" }
   /** The earlier parts were freed, because this one was so long in coming. */
   | { outcome: "start_over" };
 
@@ -45,11 +47,14 @@ export const openBatch = defineScript<Opening, BatchRecord>("open-batch");
 export const touchBatch = defineScript<BatchRef, true>("touch-batch");
 export const sealBatch = defineScript<BatchRef & { total: number }, Changed>("seal-batch");
 export const checkRoom = defineScript<Offer, Room>("check-room");
-export const appendPart = defineScript<Offer & { part: number; sentBytes: number }, Appended>("append-part");
+export const appendPart = defineScript<Offer & { part: number; partBytes: number; sentBytes: number }, Appended>(
+  "append-part",
+);
 export const appendStored = defineScript<BatchRef & { chunk: StoredChunk }, Joined>("append-stored");
 export const addSources = defineScript<BatchRef & { from: number; sources: InputSource[]; isLast: boolean }, Changed>(
   "add-sources",
 );
 export const addNotices = defineScript<BatchRef & { notices: readonly string[] }, true>("add-notices");
+export const renewUpload = defineScript<{ writer: string }, boolean>("renew-upload");
 export const abandonUpload = defineScript<{ writer: string }, true>("abandon-upload");
 export const describeChunk = defineScript<BatchRef & { first: number }, ChunkDescriptor>("describe-chunk");

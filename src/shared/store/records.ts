@@ -14,6 +14,8 @@ export interface BatchRecord {
   /** A JSON list of fields. */
   varied: string;
   sealed: 0 | 1;
+  /** A batch in place has all its sources. It is sealed once workers have counted them. */
+  planned?: 1;
   cancelled: 0 | 1;
   total: number;
   solved: number;

@@ -16,6 +16,14 @@ export function otherInput(batchId: string, difference: string): SlackqError {
   );
 }
 
+export function lostWrites(batchId: string): SlackqError {
+  return new SlackqError(
+    "redis_unsafe",
+    `Redis has lost a part of batch ${JSON.stringify(batchId)} that it had acknowledged, as it can in a failover. ` +
+      "Submit the same input under the same id to complete it.",
+  );
+}
+
 const takenDestination = (fault: string): SlackqError =>
   new SlackqError(
     "batch_conflict",
@@ -40,10 +48,6 @@ export const REFUSALS: Record<string, (batchId: string, detail: string) => Slack
       "batch_conflict",
       `Batch ${JSON.stringify(batchId)} cannot run again, because a later batch has taken its destination.`,
     ),
-  lost_writes: (batchId) =>
-    new SlackqError(
-      "redis_unsafe",
-      `Redis has lost a part of batch ${JSON.stringify(batchId)} that it had acknowledged, as it can in a failover. ` +
-        "Submit the same input under the same id to complete it.",
-    ),
+  lost_writes: lostWrites,
+  lost_pieces: () => new SlackqError("redis_unreachable", "A transfer to Redis was interrupted"),
 };

@@ -1,9 +1,9 @@
--- One call of a script: its arguments, its time and its answer. KEYS[1] is the queue's state, and ARGV[1] is JSON.
+-- One call of a script: its arguments, its time and its answer. KEYS[1] is the queue's state.
+-- Some hosts forbid TIME in scripts, so the caller brings Redis's time. Two callers may differ by milliseconds.
 local constants = require('constants')
 local keys = require('keys')
 
-local clock = redis.call('TIME')
-local call = { args = cjson.decode(ARGV[1]), now = clock[1] * 1000 + math.floor(clock[2] / 1000) }
+local call = { args = cjson.decode(ARGV[1]), now = tonumber(ARGV[2]), bytes = ARGV[3] }
 
 -- Redis does not roll a script back, so every refusal must come before the first write.
 function call.refuse(reason, detail) error({ err = 'SLACKQ ' .. reason .. ' ' .. (detail or '-') .. ' ' }) end

@@ -1,5 +1,5 @@
--- Every Redis key is named here. The braces are a hash tag: they put all of a queue's keys in one cluster slot, so that
--- one script can change them together. A batch's id always comes last, so no id can spell another key.
+-- Every lasting key is named here. The braces are a hash tag: they put all of a queue's keys in one cluster slot, so
+-- that a script can change them together. A batch's id always comes last, so no id can spell another key.
 local constants = require('constants')
 
 local root = string.match(KEYS[1], '^%b{}')

@@ -26,7 +26,7 @@ end
 
 local function finish(batch)
   -- The manifest holds the batch's last status, so that status keeps the manifest's times.
-  batch.finishedAt = batch.manifestAt > 0 and batch.manifestAt or now
+  batch.finishedAt = batch.manifestAt > 0 and batch.manifestAt or math.max(now, batch.createdAt, batch.startedAt)
   lifecycle.setExpiry(batch, math.max(batch.finishedAt + batch.retentionMs, now + math.ceil(batch.retentionMs / 2)))
   if batch.backlogInstances + batch.failed == 0 then redis.call('UNLINK', batch.keys.input) end
   redis.call('ZREM', keys.open, batch.id)

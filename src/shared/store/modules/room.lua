@@ -1,8 +1,8 @@
--- Whether Redis has room for a chunk. For scripts whose arguments have `chunk` and `maxBacklogBytes`.
+-- Whether Redis has room for a chunk. For scripts whose arguments have `chunk`, `maxBacklogBytes` and, if Redis
+-- tells of a limit, `memory`: a recent reading of its use, with the queue's totals from just before.
 local call = require('call')
 local constants = require('constants')
 local keys = require('keys')
-local server = require('server')
 local uploads = require('uploads')
 
 local args, now = call.args, call.now
@@ -27,14 +27,19 @@ local function promisedToOthers(batch, turn)
   return input, memory, false
 end
 
-local function judgeRoom(chunk, inputAhead, memoryAhead)
+-- All that was admitted since the reading counts as used, so an old reading errs on the safe side.
+local function judgeRoom(chunk, inputAhead, promisedMemory)
   if inputAhead > 0 and inputAhead + chunk.bytes > args.maxBacklogBytes then return 'wait' end
-  local memory = server.info('memory')
-  local limit, used = tonumber(memory('maxmemory')) or 0, server.memoryInUse(memory) - (args.sentBytes or 0)
-  local needed = used + memoryAhead + chunk.bytes + chunk.reserved
-  if limit == 0 or needed <= limit * constants.MEMORY_SHARE then return 'free' end
-  return (inputAhead > 0 and used < limit) and 'wait' or 'full'
+  local memory = args.memory
+  if not memory then return 'free' end
+  local admitted = math.max(0, call.state('admittedBytes') - memory.admittedBytes)
+  local needed = memory.usedBytes + memory.reservedBytes + admitted + promisedMemory + chunk.bytes + chunk.reserved
+  if needed <= memory.maxBytes * constants.MEMORY_SHARE then return 'free' end
+  local mayComeFree = memory.holdsInput or inputAhead + admitted > 0
+  return (mayComeFree and memory.usedBytes < memory.maxBytes) and 'wait' or 'full'
 end
+
+function room.admit(bytes) redis.call('HINCRBY', keys.state, 'admittedBytes', bytes) end
 
 -- The first producer to wait holds the turn, unless a more urgent one comes, and the others leave room for its chunk.
 -- Otherwise a stream of small chunks would take each bit of room as it came free, and a large one would never fit.
@@ -42,7 +47,7 @@ function room.check(batch, chunk)
   local turn = call.readJson(keys.state, 'turn')
   if turn and now - turn.at > TURN_MS then turn = nil end
   local input, memory, isBehind = promisedToOthers(batch, turn)
-  local verdict = judgeRoom(chunk, call.state('backlogBytes') + input, call.state('reservedBytes') + memory)
+  local verdict = judgeRoom(chunk, call.state('backlogBytes') + input, memory)
   if verdict == 'wait' and not isBehind then
     turn = {
       writer = chunk.writer, priority = batch.priority, bytes = chunk.bytes, reserved = chunk.reserved, at = now,

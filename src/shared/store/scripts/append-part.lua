@@ -1,6 +1,6 @@
 -- Accepts one part of a chunk. The last part makes the chunk a part of the batch.
 -- Lua would copy and hash every byte, so the part is written just before, by a plain command in the same transaction.
--- Takes: batchId, uid, chunk, maxBacklogBytes, part, sentBytes
+-- Takes: batchId, uid, chunk, maxBacklogBytes, memory, part, partBytes, sentBytes
 local call = require('call')
 local chunks = require('chunks')
 local keys = require('keys')
@@ -30,18 +30,19 @@ if not isNext then
   error(refusal)
 end
 if args.part == 0 then
-  local verdict = room.check(batch, chunk)
-  if verdict ~= 'free' then
+  if room.check(batch, chunk) ~= 'free' then
     withdrawPart()
-    return call.reply({ outcome = 'no_room', room = verdict })
+    return call.reply({ outcome = 'no_room' })
   end
 elseif redis.call('HEXISTS', batch.keys.input, keys.inputField(chunk, args.part - 1)) == 0 then
   withdrawPart()
   return call.reply({ outcome = 'start_over' })
 end
 
+local isLast = args.part == chunk.parts - 1
 room.endTurn(chunk)
-if args.part < chunk.parts - 1 then
+room.admit(args.partBytes + (isLast and chunk.reserved or 0))
+if not isLast then
   local upload = { batchId = batch.id, chunk = chunk, sentBytes = args.sentBytes, at = now }
   redis.call('HSET', keys.uploads, chunk.writer, cjson.encode(upload))
   return call.reply({ outcome = 'stored', tickets = {} })

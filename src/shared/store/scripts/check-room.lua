@@ -1,5 +1,5 @@
--- Lets a waiting producer ask without sending its chunk each time. Sending takes memory too, so this can be hopeful.
--- Takes: batchId, uid, chunk, maxBacklogBytes
+-- Lets a waiting producer ask without sending its chunk each time.
+-- Takes: batchId, uid, chunk, maxBacklogBytes, memory
 local call = require('call')
 local records = require('records')
 local room = require('room')

@@ -15,21 +15,22 @@ if ticket.token ~= args.token then
   redis.call('HSET', batch.keys.tickets, args.first, cjson.encode(ticket))
 end
 if batch.startedAt == 0 then
-  batch.startedAt = now
+  batch.startedAt = math.max(now, batch.createdAt)
   records.save(batch)
   records.announce(batch.id)
 end
 
 local claim = { deliveries = ticket.deliveries, plan = batch.plan, queueId = batch.queueId }
 if args.first == 'manifest' then
-  batch.finishedAt, batch.expiresAt = now, now + batch.retentionMs
+  batch.finishedAt = math.max(now, batch.startedAt)
+  batch.expiresAt = batch.finishedAt + batch.retentionMs
   claim.kind, claim.finalRecord = 'manifest', batch
 elseif type(args.first) == 'string' then
   claim.kind, claim.source = 'survey', sources.read(batch, sources.numberOf(args.first))
   claim.linesBefore = batch.linesBefore
 else
   claim.kind, claim.chunk, claim.round = 'chunk', chunks.holding(batch, args.first), chunks.roundOf(batch, args.first)
-  claim.waitedMs = now - chunks.queuedAt(batch, claim.chunk)
+  claim.waitedMs = math.max(0, now - chunks.queuedAt(batch, claim.chunk))
   return call.reply(claim, claim.round > 0 and redis.call('HGET', batch.keys.results, args.first) or '')
 end
 return call.reply(claim)

@@ -1,7 +1,7 @@
 -- The step that turns at-least-once delivery into exactly one result: it keeps a chunk's results only if the chunk
 -- still awaits them, and with them moves the counts, frees the input and releases the batch's next task.
--- Takes: batchId, uid, first, token, round, counts, solveMs. The results, or their place in storage, are in ARGV[2];
--- or else a plain HSETNX has just written them, in the same transaction.
+-- Takes: batchId, uid, first, token, round, writer (in Redis), counts, solveMs. The results, or their place in storage,
+-- are the call's bytes; or else a plain HSETNX has just written them, in the same transaction.
 local backlog = require('backlog')
 local call = require('call')
 local chunks = require('chunks')
@@ -17,15 +17,17 @@ local SPEED_MEMORY = 0.99
 
 local batch = records.find(args.batchId, args.uid)
 local committerField = args.first .. ':by'
-if not tickets.isWanted(batch, args) then
+local chunk = tickets.isWanted(batch, args) and chunks.holding(batch, args.first)
+-- If Redis lost the chunk and it was sent again, the one that now starts at this index may end at another.
+if not chunk or chunk.writer ~= args.writer then
   local resultsKey = keys.ofBatch(args.batchId).results
   local committer = redis.call('HGET', resultsKey, committerField)
   if not committer then redis.call('HDEL', resultsKey, args.first) end
   return call.reply({ committed = committer == args.token, tickets = {} })
 end
 
-local chunk, own = chunks.holding(batch, args.first), batch.keys
-if ARGV[2] then redis.call('HSET', own.results, chunk.first, ARGV[2]) end
+local own = batch.keys
+if call.bytes then redis.call('HSET', own.results, chunk.first, call.bytes) end
 redis.call('HSET', own.results, committerField, args.token)
 redis.call('ZREM', own.pending, chunk.first)
 redis.call('HDEL', own.tickets, chunk.first)

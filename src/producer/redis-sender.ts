@@ -1,0 +1,120 @@
+import type { Entry } from "../model/entry.js";
+import { SlackqError } from "../model/errors.js";
+import { FULL_REMEDY } from "../shared/redis/explain.js";
+import { type MemoryReading, readMemory } from "../shared/store/inspect.js";
+import { inputField, inputKey } from "../shared/store/keys.js";
+import { MEMORY_SHARE } from "../shared/store/lua.js";
+import { abandonUpload, appendPart, checkRoom, type Offer, renewUpload, type Room } from "../shared/store/receiving.js";
+import type { BatchRef } from "../shared/store/records.js";
+import { pause, repeat, settlesWithin } from "../shared/waiting.js";
+import { type ChunkSender, newWriter } from "./chunk-sender.js";
+import type { Opening } from "./opening.js";
+import { prepareChunk } from "./prepare-chunk.js";
+import type { Producer } from "./producer.js";
+
+const ROOM_POLL_MS = 50;
+/** Long enough for a turn at a backlog that is moving. */
+const FIRST_CHUNK_PATIENCE_MS = 2000;
+const CLEAN_UP_MS = 1000;
+/** A third of the time for which the store keeps a half-sent chunk. */
+const RENEW_MS = 5000;
+/** The store allows for what it has admitted since a reading, but not for other users of the same Redis. */
+const MEMORY_READING_MS = 500;
+
+export interface SendingOptions {
+  /** Where given, no room means `redis_full`: soon for a batch's first chunk, and later after this long. */
+  roomPatienceMs?: number;
+  onNotice?: (message: string) => void;
+}
+
+function noRoom(room: "wait" | "full"): SlackqError {
+  return new SlackqError(
+    "redis_full",
+    room === "wait"
+      ? "The backlog is at its limit. Try again when workers have caught up, or start more of them."
+      : `Redis has no room for more input: slackq fills at most ${MEMORY_SHARE * 100}% of its maxmemory. ${FULL_REMEDY}`,
+  );
+}
+
+/** Gets one submission's chunks into Redis, waiting for room. */
+export class RedisSender implements ChunkSender {
+  readonly mostScale = 2;
+  readonly #producer: Producer;
+  readonly #opening: Opening;
+  readonly #options: SendingOptions;
+  readonly #signal: AbortSignal;
+  readonly #writer = newWriter();
+  #hasWaited = false;
+  #memory: { reading: MemoryReading | undefined; at: number } | undefined;
+
+  constructor(producer: Producer, opening: Opening, options: SendingOptions, signal: AbortSignal) {
+    this.#opening = opening;
+    this.#producer = producer;
+    this.#options = options;
+    this.#signal = signal;
+  }
+
+  async send(batch: BatchRef, first: number, entries: Entry[]): Promise<number | undefined> {
+    const { link, jobs, maxBacklogBytes } = this.#producer;
+    const { descriptor: chunk, parts } = await prepareChunk(entries, first, this.#writer);
+    const offer = { ...batch, chunk, maxBacklogBytes };
+    const key = inputKey(link.settings.prefix, batch.batchId);
+    let waitingSince: number | undefined;
+    let part = 0;
+    try {
+      while (part < parts.length) {
+        const sentBytes = parts.slice(0, part + 1).reduce((sum, { length }) => sum + length, 0);
+        const write = { command: "hset", key, field: inputField(chunk, part), bytes: parts[part] } as const;
+        const sending = { ...offer, part, partBytes: parts[part].length, sentBytes };
+        const { value } = await this.#opening.persist(async () => {
+          const memory = await this.#readMemory(MEMORY_READING_MS);
+          const stopRenewing = repeat(
+            RENEW_MS,
+            () => renewUpload(link, { writer: this.#writer }),
+            () => {},
+          );
+          return appendPart(link, { ...sending, memory }, write).finally(stopRenewing);
+        });
+        if (value.outcome === "overtaken") return value.total;
+        if (value.outcome === "start_over") part = 0;
+        else if (value.outcome === "no_room") await this.#waitForRoom(offer, (waitingSince ??= performance.now()));
+        else {
+          await jobs.add(value.tickets);
+          part++;
+        }
+      }
+      return undefined;
+    } finally {
+      if (part > 0 && part < parts.length)
+        await settlesWithin(CLEAN_UP_MS, abandonUpload(link, { writer: this.#writer }));
+    }
+  }
+
+  async #readMemory(mostAgeMs: number): Promise<MemoryReading | undefined> {
+    if (!this.#memory || performance.now() - this.#memory.at >= mostAgeMs) {
+      this.#memory = { reading: await readMemory(this.#producer.link), at: performance.now() };
+    }
+    return this.#memory.reading;
+  }
+
+  /** An old reading can refuse what a fresh one admits. Without a limit of memory, the reading plays no part. */
+  async #checkRoom(offer: Offer): Promise<Room> {
+    const memory = await this.#readMemory(this.#memory?.reading ? 0 : MEMORY_READING_MS);
+    return (await checkRoom(this.#producer.link, { ...offer, memory })).value;
+  }
+
+  async #waitForRoom(offer: Offer, waitingSince: number): Promise<void> {
+    const { roomPatienceMs, onNotice } = this.#options;
+    let patienceMs = roomPatienceMs ?? Infinity;
+    if (roomPatienceMs !== undefined && offer.chunk.first === 0)
+      patienceMs = Math.min(patienceMs, FIRST_CHUNK_PATIENCE_MS);
+    for (;;) {
+      const room = await this.#opening.persist(() => this.#checkRoom(offer));
+      if (room === "free") return;
+      if (room === "full" || performance.now() - waitingSince >= patienceMs) throw noRoom(room);
+      if (!this.#hasWaited) onNotice?.("Waiting for workers to make room: the backlog is at its limit.");
+      this.#hasWaited = true;
+      await pause(ROOM_POLL_MS, this.#signal);
+    }
+  }
+}

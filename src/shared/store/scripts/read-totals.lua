@@ -1,0 +1,10 @@
+-- The queue's totals that go with a reading of Redis's memory.
+-- Takes: nothing
+local call = require('call')
+local keys = require('keys')
+
+return call.reply({
+  admittedBytes = call.state('admittedBytes'),
+  holdsInput = call.state('backlogBytes') + redis.call('HLEN', keys.uploads) > 0,
+  reservedBytes = call.state('reservedBytes'),
+})
