@@ -1,9 +1,11 @@
 import swagger from "@fastify/swagger";
 import swaggerUi from "@fastify/swagger-ui";
+import type { FastifyRequest } from "fastify";
 import { createJsonSchemaTransform, createJsonSchemaTransformObject } from "fastify-type-provider-zod";
 import { instanceSchema } from "../model/instance.js";
 import { packageVersion } from "../shared/package-file.js";
 import { DOCS_PATH, OWN_SITE_ONLY } from "./access.js";
+import { prefixOf } from "./prefix.js";
 import { XLSX_TYPE } from "./request-body.js";
 import type { App } from "./service.js";
 import { namedShapes } from "./shapes.js";
@@ -33,6 +35,12 @@ function withoutUnusedShapes<Document extends object>(document: Document): Docum
   return document;
 }
 
+/** Tells "Try it out", and generated clients, where a proxy offers the routes. */
+function withServer<Document extends object>(document: Document, request: FastifyRequest): Document {
+  const url = prefixOf(request);
+  return url ? { ...document, servers: [{ url }] } : document;
+}
+
 /** Must come before the routes that it describes. */
 export async function describeApi(app: App): Promise<void> {
   const fromZod = createJsonSchemaTransform({ schemaRegistry: namedShapes });
@@ -57,8 +65,11 @@ export async function describeApi(app: App): Promise<void> {
   await app.register(swaggerUi, {
     routePrefix: DOCS_PATH,
     staticCSP: OWN_SITE_ONLY,
+    transformSpecification: withServer,
     theme: { title: "slackq API" },
     uiConfig: { validatorUrl: null, layout: "BaseLayout" },
   });
-  app.get("/openapi.json", { config: { open: true }, schema: { hide: true } }, async () => app.swagger());
+  app.get("/openapi.json", { config: { open: true }, schema: { hide: true } }, async (request) =>
+    withServer(app.swagger(), request),
+  );
 }

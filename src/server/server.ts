@@ -13,18 +13,22 @@ import { batchRoutes } from "./routes/batches.js";
 import { mountBoard } from "./board.js";
 import { observeRequests } from "./observe.js";
 import { describeApi } from "./openapi.js";
+import { prefixLinks } from "./prefix.js";
+import { eventRoutes } from "./routes/events.js";
 import { pageRoutes } from "./routes/page.js";
 import { probeRoutes } from "./routes/probes.js";
 import { HttpError, problem, PROBLEM_TYPE, sendProblem } from "./problem.js";
 import { discardBody } from "./request-body.js";
 import { resultRoutes } from "./routes/results.js";
 import type { App, Service } from "./service.js";
+import { UploadLine } from "./upload-line.js";
 import { uploadRoutes } from "./routes/uploads.js";
 
 /** An id of 200 characters, each of four bytes, each escaped. */
 const MAX_ID_URL_LENGTH = 2400;
 
 const CLEAN_UP_MS = 2000;
+const KEEP_ALIVE_MS = 10_000;
 
 export interface Api {
   url: string;
@@ -72,23 +76,28 @@ function createApp(log: FastifyBaseLogger, clientTimeoutMs: number): App {
 
 /** Starts the HTTP API. All state is in Redis, so any number of these can serve one queue. */
 export async function startApi(producer: Producer, log: Logger, otherMetrics: Registry[] = []): Promise<Api> {
-  const { host, port, apiKey, clientTimeoutSeconds, shutdownSeconds } = producer.settings;
+  const { host, port, apiKey, clientTimeoutSeconds, maxUploads, shutdownSeconds } = producer.settings;
   const draining = new AbortController();
   setMaxListeners(0, draining.signal);
+  const clientTimeoutMs = clientTimeoutSeconds * 1000;
   const service: Service = {
     producer,
-    clientTimeoutMs: clientTimeoutSeconds * 1000,
+    clientTimeoutMs,
+    keepAliveMs: Math.min(KEEP_ALIVE_MS, clientTimeoutMs / 4),
     draining: draining.signal,
-    uploads: new Set(),
+    // Half, so that the refusal comes before a proxy or client with the same patience as ours gives up.
+    uploads: new UploadLine(maxUploads, clientTimeoutMs / 2),
   };
-  const app = createApp(log, service.clientTimeoutMs);
+  const app = createApp(log, clientTimeoutMs);
 
   const requestMetrics = observeRequests(app);
   guardAccess(app, apiKey);
+  prefixLinks(app);
   await describeApi(app);
   uploadRoutes(app, service);
   batchRoutes(app, service);
   resultRoutes(app, service);
+  eventRoutes(app, service);
   probeRoutes(app, service, [requestMetrics, ...otherMetrics]);
   pageRoutes(app);
   await mountBoard(app, service);
@@ -107,7 +116,7 @@ export async function startApi(producer: Producer, log: Logger, otherMetrics: Re
       await settlesWithin(shutdownSeconds * 1000, app.close());
       clearInterval(sweep);
       app.server.closeAllConnections();
-      await settlesWithin(CLEAN_UP_MS, Promise.allSettled(service.uploads));
+      await settlesWithin(CLEAN_UP_MS, service.uploads.settled());
     },
   };
 }

@@ -4,6 +4,7 @@ import type { ZodTypeProvider } from "fastify-type-provider-zod";
 import { type Scope, scopeWithin } from "../shared/waiting.js";
 import type { Producer } from "../producer/producer.js";
 import { HttpError } from "./problem.js";
+import type { UploadLine } from "./upload-line.js";
 
 declare module "fastify" {
   interface FastifyRequest {
@@ -31,10 +32,11 @@ export type App = FastifyInstance<
 export interface Service {
   producer: Producer;
   clientTimeoutMs: number;
+  /** How often a stream that has nothing to say shows that it lives, since proxies drop a silent one. */
+  keepAliveMs: number;
   /** Aborts when the server starts to shut down, which ends the requests that only wait. */
   draining: AbortSignal;
-  /** The uploads under way, each until it has cleaned up after itself. */
-  uploads: Set<Promise<unknown>>;
+  uploads: UploadLine;
 }
 
 /** Aborts with its parents, and when the response is over or its client has gone. */

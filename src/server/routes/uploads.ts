@@ -14,6 +14,7 @@ import { remove } from "../../producer/batches.js";
 import { followBlocks } from "../../producer/follow.js";
 import { type SubmissionOptions, submitEntries } from "../../producer/submission.js";
 import { PART_FORMATS } from "../../shared/store/plan.js";
+import { prefixOf } from "../prefix.js";
 import { HttpError } from "../problem.js";
 import { entriesOfBody } from "../request-body.js";
 import { streamResponse } from "../response-stream.js";
@@ -85,7 +86,6 @@ function noticesHeader(notices: string[]): Record<string, string> {
 }
 
 export function uploadRoutes(app: App, { producer, clientTimeoutMs, draining, uploads }: Service): void {
-  const { maxUploads } = producer.settings;
   const forget = (id: string): Promise<unknown> => remove(producer, id).catch(() => {});
 
   async function receive(
@@ -114,12 +114,8 @@ export function uploadRoutes(app: App, { producer, clientTimeoutMs, draining, up
   }
 
   function upload(...args: Parameters<typeof receive>): Promise<BatchStatus> {
-    if (uploads.size >= maxUploads) {
-      throw new HttpError("too_many_uploads", `This server reads at most ${maxUploads} uploads at a time`);
-    }
-    const receiving = receive(...args).finally(() => uploads.delete(receiving));
-    uploads.add(receiving);
-    return receiving;
+    const [, reply] = args;
+    return uploads.run(() => receive(...args), requestScope(reply).signal, draining);
   }
 
   app.post("/v1/batches", { schema: submitSchema }, async (request, reply) => {
@@ -167,7 +163,7 @@ export function uploadRoutes(app: App, { producer, clientTimeoutMs, draining, up
     });
     return reply
       .code(202)
-      .header("location", `/v1/batches/${encodeURIComponent(status.id)}`)
+      .header("location", `${prefixOf(request)}/v1/batches/${encodeURIComponent(status.id)}`)
       .send(status);
   });
 

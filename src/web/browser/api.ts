@@ -1,4 +1,5 @@
 import type { BatchStatus } from "../../model/batch.js";
+import type { Result } from "../../model/result.js";
 
 const KEY_STORE = "slackq-api-key";
 
@@ -61,12 +62,17 @@ export async function json<Reply>(path: string, init?: RequestInit): Promise<Rep
   return (await (await call(path, init)).json().catch(failed)) as Reply;
 }
 
-export async function blob(path: string): Promise<Blob> {
-  return (await call(path)).blob().catch(failed);
+/** A proxy can pass a download that was cut for a whole one, so CSV is fetched with its end marker. */
+export async function resultFile(path: string, format: "csv" | "xlsx"): Promise<Blob> {
+  const file = await (await call(`${path}&format=${format}&markers=${format === "csv"}`)).blob().catch(failed);
+  if (format !== "csv") return file;
+  const marker = /(?<=\n)#end \d+\n$/.exec(await file.slice(-32).text());
+  if (!marker) throw noAnswer();
+  return file.slice(0, -marker[0].length, file.type);
 }
 
 /** The lines of a reply as they arrive. EventSource would not do for events, since it cannot send the key. */
-export async function* lines(path: string, signal: AbortSignal): AsyncGenerator<string, void> {
+async function* lines(path: string, signal: AbortSignal): AsyncGenerator<string, void> {
   const reader = (await call(path, { signal })).body!.pipeThrough(new TextDecoderStream()).getReader();
   let unfinished = "";
   for (let read = await reader.read().catch(failed); !read.done; read = await reader.read().catch(failed)) {
@@ -78,6 +84,15 @@ export async function* lines(path: string, signal: AbortSignal): AsyncGenerator<
       unfinished = next;
     }
   }
+}
+
+export async function* results(path: string, signal: AbortSignal): AsyncGenerator<Result, void> {
+  let isWhole = false;
+  for await (const line of lines(`${path}&markers=true`, signal)) {
+    if (line.startsWith('{"end":')) isWhole = true;
+    else if (line !== "") yield JSON.parse(line) as Result;
+  }
+  if (!isWhole) throw noAnswer();
 }
 
 /** The batch's status on each change, up to and including its end. */

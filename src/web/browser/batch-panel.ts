@@ -1,7 +1,7 @@
 import { counted, formatCount, printable } from "../../formats/write/wording.js";
 import type { BatchStatus } from "../../model/batch.js";
 import { STATUSES } from "../../model/choices.js";
-import { batchPath, blob, json, pause, Refusal, statuses } from "./api.js";
+import { batchPath, json, pause, Refusal, resultFile, statuses } from "./api.js";
 import { button, element, hint, list, notice, setEnabled, setText, toolbar } from "../../report/browser/dom.js";
 import { countsView } from "../../report/browser/result-columns.js";
 import { ResultsPanel } from "./results-panel.js";
@@ -152,7 +152,7 @@ export class BatchPanel {
   /** Fetched and not linked to, because a link cannot carry the key in a header. */
   async #download(rows: "results" | "jobs", format: "csv" | "xlsx"): Promise<void> {
     const href = URL.createObjectURL(
-      await blob(`${batchPath(this.#id)}/results?format=${format}&jobs=${rows === "jobs"}`),
+      await resultFile(`${batchPath(this.#id)}/results?jobs=${rows === "jobs"}`, format),
     );
     const stem = this.#name?.replace(/\.\w+(\.gz)?$/, "") ?? this.#id;
     element("a", { href, download: `${stem}-${rows}.${format}` }).click();

@@ -1,7 +1,7 @@
 import type { BatchStatus } from "../../model/batch.js";
 import type { Result } from "../../model/result.js";
 import { type Row, rowOf } from "../../report/row.js";
-import { batchPath, lines, Refusal } from "./api.js";
+import { batchPath, Refusal, results } from "./api.js";
 import { card, element, hint, toolbar } from "../../report/browser/dom.js";
 import { resultColumns } from "../../report/browser/result-columns.js";
 import { openSchedule } from "../../report/browser/schedule-view.js";
@@ -63,16 +63,16 @@ export class ResultsPanel {
   async #read(offset: number, limit: number, signal: AbortSignal): Promise<void> {
     this.#table.show([]);
     this.#waiting.hidden = false;
-    for await (const line of lines(`${this.#path}?offset=${offset}&limit=${limit}&follow=true`, signal)) {
-      this.#table.add(rowOf(JSON.parse(line) as Result));
+    for await (const result of results(`${this.#path}?offset=${offset}&limit=${limit}&follow=true`, signal)) {
+      this.#table.add(rowOf(result));
     }
     this.#waiting.hidden = true;
   }
 
   async #open(index: number): Promise<void> {
     const found: Result[] = [];
-    for await (const line of lines(`${this.#path}?offset=${index}&limit=1`, this.#signal)) {
-      found.push(JSON.parse(line) as Result);
+    for await (const result of results(`${this.#path}?offset=${index}&limit=1`, this.#signal)) {
+      found.push(result);
     }
     if (found[0]?.status !== "solved") throw new Refusal(404, `Result ${index} has changed. Reload the page.`);
     openSchedule(found[0]);
