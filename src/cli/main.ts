@@ -1,5 +1,6 @@
 #!/usr/bin/env node
 import "./tune-collector.js";
+import "../pool/align-runtime.js";
 import { CommanderError } from "commander";
 import { exitStatusOf, SlackqError } from "../model/errors.js";
 import { Interrupted } from "./interrupt.js";

@@ -12,6 +12,8 @@ import { timeLimitError, watchTimeLimit } from "./time-limit.js";
 /** A process can also be ended from outside, so an instance is blamed only when it is there twice. */
 const ATTEMPTS = 2;
 
+const HEAP_PERCENTAGE = /--max.old.space.size.percentage[= ]\S+/g;
+
 /** A child process that solves one chunk after another. */
 class SolverProcess {
   readonly #child: ChildProcess;
@@ -24,6 +26,8 @@ class SolverProcess {
     this.#settings = settings;
     this.#child = fork(packageFile("dist/pool/solver-process.js"), {
       execArgv: [`--max-old-space-size=${settings.solverMemoryMb}`],
+      // This one option would beat the flag above.
+      env: { ...process.env, NODE_OPTIONS: process.env.NODE_OPTIONS?.replace(HEAP_PERCENTAGE, "") },
       serialization: "advanced",
       stdio: ["ignore", "ignore", "pipe", "ipc"],
       // Out of the terminal's reach, so that Ctrl-C does not look like a crash. It ends when its channel closes.

@@ -1,3 +1,4 @@
+import "./align-runtime.js";
 import { Worker } from "node:worker_threads";
 import { solveChunk } from "./solve-chunk.js";
 

@@ -1,6 +1,6 @@
-import { availableParallelism } from "node:os";
 import { z } from "zod";
 import { SlackqError } from "../model/errors.js";
+import { defaultHeapMb, defaultThreads, readCapacity } from "./capacity.js";
 import { locationOf } from "./storage/location.js";
 
 export interface Setting<Value> {
@@ -60,6 +60,9 @@ function optional<Value>(flag: string, about: string, kind: Kind<Value>): Settin
   return { flag, about, ...kind, fallback: undefined };
 }
 
+const CAPACITY = readCapacity();
+const THREADS = defaultThreads(CAPACITY);
+
 const DAY = 86_400;
 const LOG_LEVELS = ["debug", "info", "warn", "error", "silent"] as const;
 
@@ -80,9 +83,9 @@ export const SETTINGS = {
   retentionSeconds: setting("--retention-seconds <s>", "how long a batch is kept after it ends", amount(1, 3650 * DAY), 7 * DAY),
   abandonSeconds: setting("--abandon-seconds <s>", "how long a half-sent batch is kept after its producer goes", amount(1, 3650 * DAY), DAY),
 
-  threads: setting("--threads <n>", "solver threads", whole(1, 1024), availableParallelism()),
+  threads: setting("--threads <n>", "solver threads", whole(1, 1024), THREADS),
   timeLimitSeconds: setting("--time-limit-seconds <s>", "how long one instance may take before it fails", amount(0.001, 30 * DAY), 600),
-  solverMemoryMb: setting("--solver-memory-mb <mb>", "JavaScript heap of each solver thread", whole(32, 1e6), 2048),
+  solverMemoryMb: setting("--solver-memory-mb <mb>", "JavaScript heap of each solver thread", whole(32, 1e6), defaultHeapMb(CAPACITY, THREADS)),
 
   lockSeconds: setting("--lock-seconds <s>", "how long a silent worker keeps its work", amount(1, 3600), 8),
   maxDeliveries: setting("--max-deliveries <n>", "workers that a chunk may outlive before its instances fail", whole(1, 1e6), 100),
@@ -142,15 +145,21 @@ export function resolveSettings(
   environment: NodeJS.ProcessEnv = process.env,
   used: readonly string[] = Object.keys(SETTINGS),
 ): Settings {
+  const defaulted = new Set<SettingName>();
   const resolved = (Object.keys(SETTINGS) as SettingName[]).map((name) => {
     const { schema, accepts, fallback }: Setting<unknown> = SETTINGS[name];
     const variable = used.includes(name) ? environment[variableOf(name)] : undefined;
     const value = given[name] ?? (isUnset(variableOf(name), variable) ? undefined : variable);
-    if (value === undefined) return [name, fallback];
+    if (value === undefined) {
+      defaulted.add(name);
+      return [name, fallback];
+    }
     const parsed = schema.safeParse(value);
     if (parsed.success) return [name, parsed.data];
     const source = given[name] === undefined ? variableOf(name) : `${flagOf(name)} (${name})`;
     throw new SlackqError("usage", `${source} must be ${accepts}`);
   });
-  return Object.fromEntries(resolved) as Settings;
+  const settings = Object.fromEntries(resolved) as Settings;
+  if (defaulted.has("solverMemoryMb")) settings.solverMemoryMb = defaultHeapMb(CAPACITY, settings.threads);
+  return settings;
 }

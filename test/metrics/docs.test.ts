@@ -19,9 +19,10 @@ const rowsOf = (text: string, start: string) =>
 const operations = readText("docs/operations.md");
 
 test("the table of settings is that of settings.ts", () => {
+  const bySize: Record<string, string> = { threads: "every core", solverMemoryMb: "up to 2048" };
   const rows = (Object.keys(SETTINGS) as SettingName[]).map((name) => {
     const { fallback = "none", about } = SETTINGS[name];
-    return [flagOf(name), variableOf(name), name === "threads" ? "every core" : String(fallback) || "none", about];
+    return [flagOf(name), variableOf(name), bySize[name] ?? (String(fallback) || "none"), about];
   });
   expect(rowsOf(operations, "--")).toEqual(rows);
 });
