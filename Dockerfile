@@ -1,4 +1,4 @@
-FROM node:20.20.2-bookworm-slim AS base
+FROM node:24.23.0-bookworm-slim AS base
 WORKDIR /app
 COPY package.json package-lock.json .npmrc ./
 
@@ -12,7 +12,7 @@ RUN npm ci --ignore-scripts
 COPY . .
 RUN npm run build
 
-FROM node:20.20.2-bookworm-slim
+FROM node:24.23.0-bookworm-slim
 ENV NODE_ENV=production
 WORKDIR /app
 COPY --from=dependencies /app/node_modules node_modules

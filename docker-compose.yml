@@ -34,7 +34,7 @@ x-health: &health
 
 services:
   redis:
-    image: redis:7.4.2-alpine
+    image: redis:7.4.12-alpine
     restart: unless-stopped
     user: redis
     environment:
@@ -124,7 +124,7 @@ services:
     logging: *logging
 
   grafana:
-    image: grafana/grafana:12.1.1
+    image: grafana/grafana:12.4.15
     restart: unless-stopped
     environment:
       GF_SECURITY_ADMIN_PASSWORD: ${GRAFANA_PASSWORD:?Set GRAFANA_PASSWORD in .env}

@@ -13,7 +13,7 @@ import {
 import { join } from "node:path";
 import { root } from "./project.mjs";
 
-export const REDIS_IMAGE = "redis:7.4.2-alpine";
+export const REDIS_IMAGE = "redis:7.4.12-alpine";
 
 const cache = join(root, ".cache");
 const unpacked = join(cache, "redis");

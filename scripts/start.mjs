@@ -1,6 +1,7 @@
 // `npm start`: sends the examples, or the files given, through the real queue and prints a table.
 import "./prepare.mjs";
 import { spawn } from "node:child_process";
+import { randomBytes } from "node:crypto";
 import { once } from "node:events";
 import { root } from "./project.mjs";
 import { findRedis, unpackedRedis } from "./redis.mjs";
@@ -16,10 +17,13 @@ async function slackq(...command) {
 
 /** @param {string} image */
 async function startContainer(image) {
-  const { RedisContainer } = await import("@testcontainers/redis");
-  return new RedisContainer(image).start().catch((/** @type {Error} */ error) => {
-    console.error(`Could not start a Redis container: ${error.message}`);
-  });
+  const { LoopbackRedis } = await import("./redis-container.mjs");
+  return new LoopbackRedis(image)
+    .withPassword(randomBytes(18).toString("hex"))
+    .start()
+    .catch((/** @type {Error} */ error) => {
+      console.error(`Could not start a Redis container: ${error.message}`);
+    });
 }
 
 const redis = findRedis();
@@ -28,7 +32,9 @@ const program = redis && !container ? ("program" in redis ? redis.program : unpa
 
 if (container) {
   console.error("Running through a Redis container and a worker.\n");
-  await slackq("run", "--redis", container.getConnectionUrl());
+  // In a variable, because arguments show in ps.
+  process.env.REDIS_URL = `redis://:${container.getPassword()}@127.0.0.1:${container.getPort()}`;
+  await slackq("run");
   await container.stop();
 } else if (program) {
   console.error("Running through a private Redis and a worker.\n");

@@ -1,6 +1,8 @@
+import { execFile } from "node:child_process";
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { promisify } from "node:util";
 import { Redis } from "ioredis";
 import { findRedis, installedRedis, unpackedRedis } from "../../scripts/redis.mjs";
 import { freePort, spawnRedisServer } from "../../src/shared/redis/private-server.js";
@@ -51,14 +53,11 @@ async function inProcess(program: string, port: number, args: string[]): Promise
 }
 
 async function inContainer(image: string, port: number, args: string[]): Promise<Server> {
-  const { GenericContainer, Wait } = await import("testcontainers");
-  const container = await new GenericContainer(image)
-    .withCommand(["redis-server", ...args])
-    .withExposedPorts({ container: 6379, host: port })
-    .withWaitStrategy(Wait.forLogMessage("Ready to accept connections"))
-    .start();
+  const { LoopbackRedis } = await import("../../scripts/redis-container.mjs");
+  const container = await new LoopbackRedis(image, port).withCommand(["redis-server", ...args]).start();
   return {
-    kill: () => container.exec(["redis-cli", "shutdown", "nosave", "now"]).catch(() => {}),
+    // From outside, so that it needs no password. It fails only if the container is down already.
+    kill: () => promisify(execFile)("docker", ["kill", container.getId()]).catch(() => {}),
     restart: () => container.restart(),
     stop: () => container.stop(),
   };
