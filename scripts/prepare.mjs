@@ -32,7 +32,9 @@ const toStandardError = { stdio: /** @type {import("node:child_process").StdioOp
 if (!isInstalled()) {
   console.error("Installing dependencies…");
   // No dependency needs its install script, and some would try to compile optional native code.
-  run("npm", ["ci", "--include=dev", "--ignore-scripts", "--loglevel=error"], {
+  // Under `npm link`, `npm install --global` or `npm pack --dry-run`, this npm would inherit those settings.
+  const here = ["--global=false", "--location=project", "--dry-run=false"];
+  run("npm", ["ci", "--include=dev", "--ignore-scripts", "--loglevel=error", ...here], {
     ...toStandardError,
     shell: process.platform === "win32",
   });

@@ -1,6 +1,6 @@
 // Shared by the set-up scripts, which run before anything is installed and so use Node's own modules only.
 import { spawnSync } from "node:child_process";
-import { mkdirSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 
@@ -16,6 +16,12 @@ export function run(command, args, options = {}) {
   const { status, error } = spawnSync(command, args, { cwd: root, stdio: "inherit", ...options });
   if (error) console.error(`Could not run ${command}: ${error.message}`);
   if (status !== 0) process.exit(status ?? 1);
+}
+
+/** What the build needs and node_modules lacks. */
+export function missingTools() {
+  const tools = ["typescript", "@types/node", "assemblyscript", "esbuild", "echarts"];
+  return tools.filter((name) => !existsSync(join(root, "node_modules", name)));
 }
 
 /** @param {string[]} args */

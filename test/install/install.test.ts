@@ -1,5 +1,5 @@
 import { execFile } from "node:child_process";
-import { readdirSync, writeFileSync } from "node:fs";
+import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { promisify } from "node:util";
 import { expect, test } from "vitest";
@@ -34,10 +34,12 @@ if (result.status === "solved") console.log(result.cost.toFixed(3), verify(insta
 await connect({ redisUrl: "redis://127.0.0.1:1" }).close();
 `;
 
-async function expectUsable(specifier: string) {
+const { overrides } = JSON.parse(readFileSync(join(root, "package.json"), "utf8"));
+
+async function expectUsable(specifier: string, manifest = {}, ...flags: string[]) {
   const project = useFolder();
-  writeFileSync(join(project, "package.json"), '{ "type": "module" }');
-  await run(project, "npm", "install", "--prefer-offline", specifier);
+  writeFileSync(join(project, "package.json"), JSON.stringify({ type: "module", ...manifest }));
+  await run(project, "npm", "install", "--prefer-offline", ...flags, specifier);
 
   const slackq = join(project, "node_modules/.bin/slackq");
   const { url } = await useRedis();
@@ -61,28 +63,37 @@ async function expectUsable(specifier: string) {
 }
 
 test(
-  "npm start sets a fresh clone up; it can then be linked, and its package works elsewhere",
+  "npm start sets a fresh clone up, and a production install then keeps the build",
   { timeout: INSTALL_MS },
   async () => {
     const clone = await freshClone();
-    const table = await run(clone, "npm", "start");
+    const table = await run(clone, "env", "npm_config_engine_strict=true", "npm", "start");
     expect(table).toMatch(/example-1-exact .* 555\.968/);
     expect(table).toMatch(/example-1-published .* 1290\.739 +2500\.83/);
 
-    const prefix = useFolder();
-    await run(clone, "env", `npm_config_prefix=${prefix}`, "npm", "link");
-    expect(await run(clone, join(prefix, "bin/slackq"), "solve", "examples", "--format", "table")).toContain("555.968");
+    await run(clone, "npm", "ci", "--omit=dev", "--prefer-offline");
+    await expect(run(clone, "npm", "run", "build")).rejects.toThrow(/The build needs .*npm ci --include=dev/);
+    expect(await run(clone, "dist/cli/main.js", "solve", "examples", "--format", "table")).toContain("555.968");
+  },
+);
 
-    await run(clone, "npm", "pack", "--ignore-scripts");
-    await expectUsable(
-      join(
-        clone,
-        readdirSync(clone).find((name) => name.endsWith(".tgz"))!,
-      ),
-    );
+test("a fresh clone can be linked", { timeout: INSTALL_MS }, async () => {
+  const [clone, prefix] = [await freshClone(), useFolder()];
+  await run(clone, "env", `npm_config_prefix=${prefix}`, "npm", "link");
+  expect(await run(clone, join(prefix, "bin/slackq"), "solve", "examples", "--format", "table")).toContain("555.968");
+});
+
+test(
+  "a fresh clone can be packed, and with our overrides the package passes --engine-strict",
+  { timeout: INSTALL_MS },
+  async () => {
+    const clone = await freshClone();
+    await run(clone, "npm", "pack");
+    const file = readdirSync(clone).find((name) => name.endsWith(".tgz"))!;
+    await expectUsable(join(clone, file), { overrides }, "--engine-strict");
   },
 );
 
 test("the package works when installed from a git URL", { timeout: INSTALL_MS }, async () => {
-  await expectUsable(`git+file://${await freshClone()}`);
+  await expectUsable(`git+file://${await freshClone()}`, {}, "--allow-git=root");
 });

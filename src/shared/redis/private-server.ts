@@ -12,6 +12,8 @@ import { settlesWithin } from "../waiting.js";
 /** Starts the server under the shell's own process id, and ends it when our end of its input closes, however we die. */
 const TETHERED = 'exec 3<&0; (read _ <&3; kill $$) >/dev/null 2>&1 & exec "$0" "$@" </dev/null 3<&-';
 
+const IS_WINDOWS = process.platform === "win32";
+
 const STOP_MS = 10_000;
 
 export interface ServerProcess {
@@ -29,7 +31,8 @@ export interface PrivateRedis extends ServerProcess {
 export function findRedisServer(named: string | undefined): string | undefined {
   if (named) return named;
   const folders = (process.env.PATH ?? "").split(delimiter).filter(Boolean);
-  const candidates = ["redis-server", "valkey-server"].flatMap((name) => folders.map((folder) => join(folder, name)));
+  const names = ["redis-server", "valkey-server"].map((name) => (IS_WINDOWS ? `${name}.exe` : name));
+  const candidates = names.flatMap((name) => folders.map((folder) => join(folder, name)));
   return candidates.find((path) => {
     try {
       accessSync(path, constants.X_OK);
@@ -51,7 +54,10 @@ export async function freePort(wanted = 0): Promise<number> {
 
 /** Resolves when the server takes connections. It is out of Ctrl-C's reach, so that workers can finish first. */
 export async function spawnRedisServer(program: string, args: string[]): Promise<ServerProcess> {
-  const child = spawn("/bin/sh", ["-c", TETHERED, program, ...args], { detached: true });
+  // Windows has no sh, and needs none: it ends a child that is not detached together with its parent.
+  const child = IS_WINDOWS
+    ? spawn(program, args, { windowsHide: true })
+    : spawn("/bin/sh", ["-c", TETHERED, program, ...args], { detached: true });
   const exited = new Promise((ended) => child.on("close", ended).on("error", ended));
   let log = "";
   await new Promise<void>((ready, failed) => {
