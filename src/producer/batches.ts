@@ -29,9 +29,11 @@ export async function batchPage({ link }: Producer, limit: number, cursor?: numb
   return { batches, unreadable: listOf(page.unreadable), next: page.next };
 }
 
-export async function cancel({ link, jobs }: Producer, id: string): Promise<BatchStatus> {
+export async function cancel({ link, jobs, storage }: Producer, id: string): Promise<BatchStatus> {
   const { value } = await cancelBatch(link, named(id));
   await jobs.remove(value.jobIds);
+  // Live workers discard their own stagings. Those of dead ones go here, or else with the manifest or a delete.
+  if (value.destination) await storage.discardStaged(value.destination).catch(() => {});
   return statusOf(id, value.record);
 }
 

@@ -69,12 +69,15 @@ function destinationOf({ to, varied = [] }: OpeningOptions): Destination | undef
   return { location: usersLocation(location), layout };
 }
 
-async function holdsParts(storage: Storage, location: string): Promise<boolean> {
+/** The name under which a batch holds the destination, whatever link led there, and whether it is in use. */
+async function lookAt(storage: Storage, location: string): Promise<{ destination: string; holdsParts: boolean }> {
+  const destination = usersLocation(await storage.check(location));
   if (typeof (await storage.stat(location)) === "object") {
     throw new SlackqError("usage", `The destination ${location} is a file. Name a folder, which the parts go into.`);
   }
-  for await (const { name } of storage.list(location)) if (isPartOrManifest(name)) return true;
-  return false;
+  for await (const { name } of storage.list(location))
+    if (isPartOrManifest(name)) return { destination, holdsParts: true };
+  return { destination, holdsParts: false };
 }
 
 export class Opening {
@@ -84,7 +87,6 @@ export class Opening {
   readonly #signal: AbortSignal;
   readonly #batchId: string;
   readonly #priority: number;
-  #holdsParts = false;
   /** The link's, when the batch was last seen. */
   #session: number | undefined;
 
@@ -104,7 +106,7 @@ export class Opening {
     const unchecked = uncheckedIn(await requireSafeServer(link, settings.allowEviction));
     if (unchecked) this.#options.onNotice?.(unchecked);
     if (storage.home !== undefined) await storage.stat(storage.home);
-    if (this.destination) this.#holdsParts = await holdsParts(storage, this.destination.location);
+    if (this.destination) await storage.check(this.destination.location);
   }
 
   async open(input?: InputPlan): Promise<OpenedBatch> {
@@ -123,8 +125,8 @@ export class Opening {
       outageMs: Math.round(settings.outageSeconds * 1000),
       plan: JSON.stringify(plan),
       queueId: randomName(),
-      destination: destination?.location,
-      holdsParts: this.#holdsParts,
+      // Looked at only now, since the first input may have been long in coming.
+      ...(destination && (await lookAt(storage, destination.location))),
     };
     const { value: record } = await this.persist(() => openBatch(link, opening));
     const created = record.uid === uid;

@@ -1,4 +1,5 @@
 import { Command } from "commander";
+import { resolveInputs } from "../../formats/read/inputs.js";
 import type { Producer } from "../../producer/producer.js";
 import type { SubmissionOptions } from "../../producer/submission.js";
 import { type BatchStatus, DEFAULT_PRIORITY } from "../../model/batch.js";
@@ -52,6 +53,12 @@ function tellingNotices(): (status: BatchStatus) => void {
   };
 }
 
+/** Only so that --output cannot overwrite one of them. What is wrong with them is said when they are planned. */
+async function localFilesOf(paths: string[], { output }: Options): Promise<string[]> {
+  if (output === undefined) return [];
+  return (await Promise.all(paths.map((path) => resolveInputs([path]).catch(() => [])))).flat();
+}
+
 async function senderOf(
   producer: Producer,
   paths: string[],
@@ -72,7 +79,7 @@ async function submit(paths: string[], options: Options, command: Command): Prom
   const settings = settingsOf(command);
   const isInPlace = options.inPlace || paths.some((path) => /^s3:\/\//i.test(path));
   const input = isInPlace ? undefined : await inputOf(paths, options);
-  const output = await Output.of(options, input?.files ?? paths);
+  const output = await Output.of(options, input?.files ?? (await localFilesOf(paths, options)));
   let openedId: string | undefined;
   let sealed = false;
   let done = 0;

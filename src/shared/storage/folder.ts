@@ -15,7 +15,7 @@ const BLOCK_BYTES = 1 << 20;
 const HIDDEN = ".slackq-";
 
 /** How a listing shows what may not be read. It is not empty, so that it is refused by name rather than passed over. */
-const UNREADABLE: StoredFile = { size: 1, version: "unreadable" };
+export const UNREADABLE: StoredFile = { size: 1, version: "unreadable" };
 
 /** Inodes differ between machines, and SMB keeps no nanoseconds. */
 const versionOf = ({ size, mtimeNs }: BigIntStats): string => `${size}-${mtimeNs / 1000n}`;

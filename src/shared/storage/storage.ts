@@ -31,8 +31,9 @@ export class Storage {
     this.home = this.#guard.home;
   }
 
-  async check(location: string): Promise<void> {
-    await this.#guard.admit(location).catch((error: unknown) => {
+  /** Gives the location with its links resolved, by which two spellings of one place can be told to be the same. */
+  check(location: string): Promise<string> {
+    return this.#guard.admit(location).catch((error: unknown) => {
       throw explained(error, this.#folders, location);
     });
   }

@@ -8,6 +8,12 @@ export interface Lookup {
   uid?: string;
 }
 
+/** The ids of a batch's BullMQ jobs, and the destination that it holds. */
+interface Outside {
+  jobIds: string[];
+  destination?: string;
+}
+
 interface Page {
   batches: { id: string; record: BatchRecord }[];
   /** Ids of batches in a newer format. */
@@ -18,7 +24,7 @@ interface Page {
 export const readBatch = defineScript<Lookup, BatchRecord>("read-batch");
 /** `before` is the `next` of the page before. */
 export const listBatches = defineScript<{ limit: number; before?: number }, Page>("list-batches");
-export const cancelBatch = defineScript<{ batchId: string }, { record: BatchRecord; jobIds: string[] }>("cancel-batch");
+export const cancelBatch = defineScript<{ batchId: string }, Outside & { record: BatchRecord }>("cancel-batch");
 export const retryBatch = defineScript<{ batchId: string }, { record: BatchRecord; tickets: Ticket[] }>("retry-batch");
-export const deleteBatch = defineScript<BatchRef, { jobIds: string[]; destination?: string }>("delete-batch");
+export const deleteBatch = defineScript<BatchRef, Outside>("delete-batch");
 export const dropQueue = defineScript<object, string | false>("drop-queue");

@@ -1,3 +1,4 @@
+import { SlackqError } from "../../model/errors.js";
 import { encodeResults } from "../../pool/encode-results.js";
 import { childOf } from "../../shared/storage/location.js";
 import type { Staged } from "../../shared/storage/storage.js";
@@ -8,6 +9,13 @@ import { isPartOrManifest, MANIFEST_NAME, partName, type StoredResults } from ".
 import { type BatchRecord, statusOf, type StoredChunk } from "../../shared/store/records.js";
 import { publishIfWanted } from "./publish.js";
 import { type Task, UNWANTED } from "./task.js";
+
+const missingPart = (location: string): SlackqError =>
+  new SlackqError(
+    "storage_refused",
+    `${location} was written, but is missing or has changed. Put it back, and check that all workers share that folder. ` +
+      "slackq results still gives every result.",
+  );
 
 async function* noBlocks(): AsyncIterable<never> {}
 
@@ -40,9 +48,10 @@ async function* manifestText(task: Task, record: BatchRecord, folder: BatchFolde
   const status = statusOf(batchId, { ...record, trouble: undefined });
   yield `{"status":${JSON.stringify(status)},\n"format":${JSON.stringify(layout.format)},\n"parts":[`;
   let listed = 0;
-  const unlisted = new Set<string>();
-  for await (const { name } of task.storage.list(location)) {
-    if (name !== MANIFEST_NAME && isPartOrManifest(name) && name.endsWith(`.${layout.format}`)) unlisted.add(name);
+  const unlisted = new Map<string, number | undefined>();
+  for await (const { name, file } of task.storage.list(location)) {
+    if (name !== MANIFEST_NAME && isPartOrManifest(name) && name.endsWith(`.${layout.format}`))
+      unlisted.set(name, file?.size);
   }
   for (let from = 0; from < record.total;) {
     const { finished } = await task.patiently(() => readFinished(task.link, { batchId, uid }, from));
@@ -52,6 +61,7 @@ async function* manifestText(task: Task, record: BatchRecord, folder: BatchFolde
       const { partSize } = JSON.parse(committed.toString()) as StoredResults;
       from = first + count;
       const part = { name: partName(number!, layout), firstIndex: first, count, size: partSize };
+      if (unlisted.get(part.name) !== partSize) throw missingPart(childOf(location, part.name));
       unlisted.delete(part.name);
       return `${listed++ > 0 ? "," : ""}\n${JSON.stringify(part)}`;
     });
@@ -59,7 +69,7 @@ async function* manifestText(task: Task, record: BatchRecord, folder: BatchFolde
   }
   // If Redis lost chunks that were then sent again with other boundaries, parts of the first cut may be left over.
   // They would double results. Nothing at a destination is ever removed, so they are emptied.
-  for (const name of [...unlisted].sort()) {
+  for (const name of folder.plan.input ? [] : [...unlisted.keys()].sort()) {
     const size = await publishFile(task, folder, name, () => encodeResults(noBlocks(), layout));
     yield `${listed++ > 0 ? "," : ""}\n${JSON.stringify({ name, firstIndex: record.total, count: 0, size })}`;
   }

@@ -60,7 +60,10 @@ local function dispatch(batch, due)
     free = free - sources.issueSurveys(batch, math.min(free, math.ceil(window / 2) - batch.surveying), due)
   end
   free = free - tickets.issueChunks(batch, free, due)
-  if surveys then sources.issueSurveys(batch, free, due) end
+  -- The survey of a whole file can take minutes, so some threads are left for other batches.
+  local threads = call.state('threads')
+  local mostSurveys = threads - math.ceil(threads / 8)
+  if surveys then sources.issueSurveys(batch, math.min(free, mostSurveys - batch.surveying), due) end
 end
 
 -- The last step of every change to a batch that has not ended. It issues the tickets that are due and returns them,
