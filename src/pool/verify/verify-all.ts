@@ -1,4 +1,4 @@
-import type { ReadResult } from "../../formats/read/results.js";
+import { parseResult, type ReadResult } from "../../formats/read/results.js";
 import { combinations, type Variation, withVaried } from "../../formats/read/vary.js";
 import type { Verdict } from "../../formats/write/verdicts.js";
 import type { Entry, EntryStream } from "../../model/entry.js";
@@ -34,7 +34,11 @@ export async function* verifyAll(
   { variations, threads = 1, ...options }: VerifyAllOptions,
 ): AsyncIterable<Verdict> {
   const pool = new VerifierPool(threads);
-  const label = async (group: Unparsed[]): Promise<[Unparsed[], Label[]]> => [group, await pool.label(parcelOf(group))];
+  const label = async (texts: Unparsed[]): Promise<[Unparsed[], Label[]]> => {
+    // Threads parse a result once for each step, which is quicker than sending its objects. One thread parses it once.
+    const group = threads === 1 ? texts.map(parseResult) : texts;
+    return [group, await pool.label(parcelOf(group))];
+  };
   const judge = async (cases: Case[]): Promise<Verdict[]> => {
     const open = cases.filter((one) => "head" in one);
     const instances = encodeChunk(open.map(({ instance }) => instance));
