@@ -10,6 +10,9 @@ export type Fault = (rig: Rig, busy: Command, between: (least: number, most: num
 
 const onceReachable = <T>(operation: () => Promise<T>) => persist(operation, { patienceMs: 60_000 });
 
+/** It undoes all since the last slice of input was let in, so that moment has to be marked. */
+export const LOSE_WRITES = "lose Redis's last writes";
+
 export const FAULTS: Record<string, Fault> = {
   "kill a worker": (_, busy) => busy.stop("SIGKILL"),
   "kill both workers": ({ workers }) => Promise.all(workers.map((worker) => worker.stop("SIGKILL"))),
@@ -20,14 +23,24 @@ export const FAULTS: Record<string, Fault> = {
     busy.signal("SIGCONT");
   },
   "kill the producer": ({ producer }) => producer.stop("SIGKILL"),
-  "kill and restart Redis": async ({ redis }, _, between) => {
+  "kill and restart Redis": async ({ servers: { redis } }, _, between) => {
     await redis.kill();
     await lasting(between(0, 1500));
     await redis.restart();
   },
-  "cut every connection": ({ proxy }) => proxy.cut(),
-  "silence every connection": ({ proxy }) => proxy.silence(),
-  "fill Redis": async ({ redis }, _, between) => {
+  "cut every connection": ({ servers }) => servers.proxies.forEach((proxy) => proxy.cut()),
+  "silence every connection": ({ servers }) => servers.proxies.forEach((proxy) => proxy.silence()),
+  "slow the link down": async ({ servers }, _, between) => {
+    const bytesPerSecond = between(60_000, 300_000);
+    for (const proxy of servers.proxies) proxy.bytesPerSecond = bytesPerSecond;
+    await lasting(between(3000, 6000));
+    for (const proxy of servers.proxies) proxy.bytesPerSecond = Infinity;
+  },
+  [LOSE_WRITES]: async ({ servers }, _, between) => {
+    await lasting(between(0, 1000));
+    await servers.loseWrites();
+  },
+  "fill Redis": async ({ servers: { redis } }, _, between) => {
     await redis.admin.config("SET", "maxmemory", "1");
     await lasting(between(300, 1500));
     await redis.admin.config("SET", "maxmemory", "0");
@@ -45,5 +58,14 @@ export const FAULTS: Record<string, Fault> = {
     const { id } = await onceReachable(() => client.submit(instances(3000, 5, between(0, 1e6))));
     await lasting(between(0, 200));
     await client.delete(id);
+  },
+};
+
+export const CLUSTER_FAULTS: Record<string, Fault> = {
+  "move the queue to the other node": async ({ servers }, _, between) => {
+    const migration = await servers.migrate();
+    await migration.move((await migration.left(10_000)).filter((_key, at) => at % 2 === 0));
+    await lasting(between(300, 3000));
+    await migration.finish();
   },
 };

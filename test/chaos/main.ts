@@ -1,4 +1,4 @@
-// npm run chaos -- [--instances N] [--faults N] [--seed N] [--storage folder|s3]
+// npm run chaos -- [--instances N] [--faults N] [--seed N] [--storage folder|s3] [--cluster]
 // For s3: scripts/with-s3 npm run chaos -- --storage s3
 // The seed fixes the input and the faults' order and length. Where each fault lands is up to the machine.
 import assert from "node:assert/strict";
@@ -12,16 +12,17 @@ import { sumCounts } from "../../src/model/batch.js";
 import { pause } from "../../src/shared/waiting.js";
 import { fingerprint, succeed, writeInstances } from "../support/files.js";
 import { batchKeys } from "../support/redis.js";
-import { FAULTS } from "./faults.js";
+import { CLUSTER_FAULTS, FAULTS, LOSE_WRITES } from "./faults.js";
 import { BATCH_ID, type Rig, startRig } from "./rig.js";
 import { batchesInPlace, fingerprintOfParts, startStorage } from "./storage.js";
 
 const { values } = parseArgs({
   options: {
     instances: { type: "string", default: "100000" },
-    faults: { type: "string", default: "55" },
+    faults: { type: "string", default: "52" },
     seed: { type: "string", default: "1" },
     storage: { type: "string" },
+    cluster: { type: "boolean", default: false },
   },
 });
 const [count, faultCount, seed] = [values.instances, values.faults, values.seed].map(Number);
@@ -33,7 +34,7 @@ const [input, expected, followed, reread] = ["input", "expected", "followed", "r
 );
 
 const storage = values.storage === undefined ? undefined : await startStorage(values.storage, folder);
-const faults = { ...FAULTS, ...storage?.faults };
+const faults = { ...FAULTS, ...(values.cluster && CLUSTER_FAULTS), ...storage?.faults };
 
 /** Every kind comes once before any comes again. */
 function* faultNames() {
@@ -56,8 +57,9 @@ async function storm(rig: Rig) {
   const names = faultNames();
   for (let at = 1; at <= faultCount; at++) {
     await inPlace?.start();
-    const busy = await rig.release(slice(at));
     const name = names.next().value!;
+    if (name === LOSE_WRITES) await rig.servers.markWrites();
+    const busy = await rig.release(slice(at));
     console.log(`${String(at).padStart(3)}  ${name}`);
     await faults[name](rig, busy, between);
   }
@@ -73,7 +75,7 @@ async function storm(rig: Rig) {
     [state, total, sumCounts(counts), counts.solved, counts.infeasible],
     ["done", count, count, count - infeasible, infeasible],
   );
-  await succeed(["results", BATCH_ID, "-o", reread, "--redis", rig.redis.url], storage?.env);
+  await succeed(["results", BATCH_ID, "-o", reread, "--redis", rig.servers.url], storage?.env);
   const truth = await fingerprint(expected);
   assert.equal(truth.lines, count);
   for (const path of [followed, reread])
@@ -84,8 +86,11 @@ async function storm(rig: Rig) {
 
   await rig.client.delete(BATCH_ID);
   while (await storage?.holdsOwnFiles()) await pause(100);
-  while ((await batchKeys(rig.redis)).length > 0) await pause(100);
-  assert.deepEqual(await rig.redis.admin.hmget("{slackq}:state", "backlogInstances", "backlogBytes"), ["0", "0"]);
+  while ((await batchKeys(rig.servers.redis)).length > 0) await pause(100);
+  assert.deepEqual(await rig.servers.redis.admin.hmget("{slackq}:state", "backlogInstances", "backlogBytes"), [
+    "0",
+    "0",
+  ]);
   console.log(
     `After ${faultCount} faults (seed ${seed}), all ${count} results equal solve's, the counts are exact, and no key${storage ? " or object" : ""} is left.`,
   );
@@ -93,7 +98,7 @@ async function storm(rig: Rig) {
 
 await writeInstances(input, { count, jobs: 10, seed, family: "uniform-int" });
 await succeed(["solve", input, "-o", expected]);
-const rig = await startRig(storage);
+const rig = await startRig(storage, values.cluster);
 const deadline = setTimeout(() => rig.fail(new Error("The storm is stuck")), 120_000 + 20_000 * faultCount + 5 * count);
 try {
   await Promise.race([storm(rig), rig.failed]);

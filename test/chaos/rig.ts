@@ -1,18 +1,16 @@
 import { once } from "node:events";
 import { connect } from "../../src/index.js";
 import { Command } from "../support/command.js";
-import { startProxy } from "../support/proxy.js";
-import { startRedis } from "../support/redis.js";
+import { startServers } from "./servers.js";
 import type { StormStorage } from "./storage.js";
 
 export const BATCH_ID = "storm";
 export const LOCK_SECONDS = 2;
 
 /** Redis, two workers and a producer, wired through a proxy. What dies is started again, as a supervisor would. */
-export async function startRig(storage: StormStorage | undefined) {
-  const redis = await startRedis("--appendonly", "yes", "--appendfsync", "always");
-  const proxy = await startProxy(redis.port);
-  const viaProxy = ["--redis", proxy.url, "--redis-timeout-seconds", "2"];
+export async function startRig(storage: StormStorage | undefined, inCluster: boolean) {
+  const servers = await startServers(inCluster);
+  const viaProxy = ["--redis", servers.proxiedUrl, "--redis-timeout-seconds", "2"];
   const running = new Set<Command>();
   const released: string[] = [];
   let allReleased = false;
@@ -64,14 +62,13 @@ export async function startRig(storage: StormStorage | undefined) {
   let fail!: (error: Error) => void;
   const failed = new Promise<never>((_, reject) => (fail = reject));
   const rig = {
-    redis,
-    proxy,
+    servers,
     storage,
     launch,
     fail,
     failed,
-    /** Straight to Redis, for the storm's own use. */
-    client: connect({ redisUrl: redis.url, prefix: "slackq", storage: storage?.root }),
+    /** For the storm's own use. */
+    client: connect({ redisUrl: servers.url, prefix: "slackq", storage: storage?.root }),
     workers: [0, 1].map(superviseWorker),
     producer: superviseProducer(),
     submitted: once(events, "submitted"),
@@ -88,7 +85,7 @@ export async function startRig(storage: StormStorage | undefined) {
     async stop(): Promise<void> {
       stopping = true;
       await Promise.all([rig.client.close(), ...[...running].map((command) => command.stop())]);
-      await Promise.all([proxy.stop(), redis.stop()]);
+      await servers.stop();
     },
   };
   return rig;

@@ -28,8 +28,9 @@ export async function formCluster(nodes: ClusterNode[]) {
 export async function holderOf<Node extends ClusterNode>(nodes: Node[]) {
   const slot = await nodes[0].admin.cluster("KEYSLOT", "{slackq}");
   const ranges = await nodes[0].admin.cluster("SLOTS");
-  const port = ranges.find(([first, last]) => first <= slot && slot <= last)![2]![1];
-  return { slot, node: nodes.find((node) => node.port === port)! };
+  const id = ranges.find(([first, last]) => first <= slot && slot <= last)![2]![2];
+  const ids = await Promise.all(nodes.map(({ admin }) => admin.cluster("MYID")));
+  return { slot, node: nodes[ids.indexOf(id)] };
 }
 
 /** Begins to move the queue's slot to the next node. */

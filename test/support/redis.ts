@@ -64,10 +64,11 @@ async function inContainer(image: string, port: number, args: string[]): Promise
 }
 
 /** A real server of the caller's own, on a free loopback port. */
-export async function startRedis(...args: string[]): Promise<TestRedis> {
+export const startRedis = async (...args: string[]) => startRedisOn(await freePort(), ...args);
+
+export async function startRedisOn(port: number, ...args: string[]): Promise<TestRedis> {
   const redis = source();
   if (!redis) throw new Error("No Redis can be had: install redis-server, or start Docker");
-  const port = await freePort();
   const all = ["--save", "", ...args];
   const server = await ("program" in redis ? inProcess(redis.program, port, all) : inContainer(redis.image, port, all));
   const password = args.includes("--requirepass") ? args[args.indexOf("--requirepass") + 1] : undefined;

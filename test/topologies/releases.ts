@@ -53,11 +53,11 @@ function download(folder: string, suites: string[], packages: string[]) {
   }
 }
 
-/** The path of the server's program. */
-export function unpackedRelease(release: keyof typeof RELEASES): string {
+/** The path of one of the release's programs. */
+export function unpackedRelease(release: keyof typeof RELEASES, wanted: "server" | "cli" = "server"): string {
   const { name, suites, packages } = RELEASES[release];
   const home = packageFile(`.cache/${release}`);
-  if (existsSync(home)) return join(home, "server");
+  if (existsSync(home)) return join(home, wanted);
   mkdirSync(packageFile(".cache"), { recursive: true });
   const scratch = mkdtempSync(`${home}-`);
   try {
@@ -68,11 +68,13 @@ export function unpackedRelease(release: keyof typeof RELEASES): string {
     // One program is both, and goes by its name.
     symlinkSync(`${name}-check-rdb`, join(tree, `usr/bin/${name}-server`));
     const libraries = '"$(echo "$(dirname "$0")"/usr/lib/*-linux-gnu*)"';
-    const launcher = `#!/bin/sh\nLD_LIBRARY_PATH=${libraries} exec "$(dirname "$0")/usr/bin/${name}-server" "$@"\n`;
-    writeFileSync(join(tree, "server"), launcher, { mode: 0o755 });
+    for (const program of ["server", "cli"]) {
+      const launcher = `#!/bin/sh\nLD_LIBRARY_PATH=${libraries} exec "$(dirname "$0")/usr/bin/${name}-${program}" "$@"\n`;
+      writeFileSync(join(tree, program), launcher, { mode: 0o755 });
+    }
     // Another test file may have been quicker.
     if (!existsSync(home)) renameSync(tree, home);
-    return join(home, "server");
+    return join(home, wanted);
   } finally {
     rmSync(scratch, { recursive: true, force: true });
   }

@@ -1,5 +1,9 @@
+import { execFile } from "node:child_process";
 import { join } from "node:path";
+import { promisify } from "node:util";
+import { Command } from "ioredis";
 import { expect, test } from "vitest";
+import { persist } from "../../src/shared/redis/persist.js";
 import { beginMigration, holderOf } from "../support/cluster.js";
 import {
   eventually,
@@ -99,6 +103,41 @@ test("batches in storage and in place run through one move after another, a key 
   await expectSolved(client, "stored", batch);
   await expectSolved(client, "after-2", instances(10));
   expectSameLines(wholeParts(join(root, "out")).joined(), jsonLines(solved(batch)));
+});
+
+test("the cluster's own tool moves the queue there and back under load", async () => {
+  const cluster = await useCluster(2, "", unpackedRelease("valkey"));
+  // The tool moves a node's lowest slots.
+  let number = 0;
+  while (new Command("get", [`q${number}`]).getSlot() !== 0) number++;
+  const prefix = `q${number}`;
+  await useWorker(cluster, ["--prefix", prefix]);
+  const client = useClient(cluster, { prefix });
+  const batch = instances(600);
+  const ids = [(await client.submit(batch)).id];
+  let isMoving = true;
+  const load = (async () => {
+    while (isMoving) {
+      const id = `b${ids.length}`;
+      await persist(() => client.submit(batch, { id }), {});
+      ids.push(id);
+    }
+  })();
+
+  const nodeIds = await Promise.all(cluster.nodes.map(({ admin }) => admin.cluster("MYID")));
+  for (const [from, to] of [nodeIds, nodeIds.toReversed()]) {
+    const move = `--cluster-from ${from} --cluster-to ${to} --cluster-slots 1 --cluster-pipeline 1 --cluster-yes`;
+    await promisify(execFile)(unpackedRelease("valkey", "cli"), [
+      "--cluster",
+      "reshard",
+      cluster.hosts[0],
+      ...move.split(" "),
+    ]);
+    expect(await cluster.nodes[nodeIds.indexOf(from)].admin.dbsize()).toBe(0);
+  }
+  isMoving = false;
+  await load;
+  for (const id of ids) await expectSolved(client, id, batch);
 });
 
 test("the eviction policy that counts is that of the queue's node", async () => {
