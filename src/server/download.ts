@@ -13,6 +13,8 @@ type Groups = AsyncGenerator<Iterable<Result>, void>;
 export interface Markers {
   /** A last line with the number of results. */
   end: boolean;
+  /** Asked after the last result: the code of the error that stopped the batch there, if any. */
+  stop: () => string | undefined;
   /** A blank line after each wait of this length. */
   keepAliveMs?: number;
 }
@@ -48,10 +50,15 @@ async function* withPauses(groups: Groups, everyMs: number): AsyncGenerator<Iter
   }
 }
 
+function lastLine({ format }: Layout, count: number, error: string | undefined): string {
+  if (format !== "csv") return JSON.stringify({ end: error === undefined, count, error });
+  return error === undefined ? `#end ${count}` : `#stopped ${count} ${error}`;
+}
+
 export async function* bodyOf(
   groups: Groups,
   layout: Layout,
-  { end, keepAliveMs }: Markers,
+  { end, stop, keepAliveMs }: Markers,
 ): AsyncGenerator<string | Uint8Array, void> {
   // Even if it is empty, this sends the headers, for which a client that follows should not have to wait.
   yield isPlainText(layout) ? renderHeader(layout) : "";
@@ -73,5 +80,5 @@ export async function* bodyOf(
     }
     yield text;
   }
-  if (end) yield layout.format === "csv" ? `#end ${count}\n` : `{"end":true,"count":${count}}\n`;
+  if (end) yield `${lastLine(layout, count, stop())}\n`;
 }

@@ -1,11 +1,12 @@
 import { z } from "zod";
 import { isPlainText, type Layout } from "../../formats/write/render.js";
 import { dialectOf } from "../../formats/write/table/locale.js";
-import { hasEnded } from "../../model/batch.js";
+import { type BatchStatus, hasEnded } from "../../model/batch.js";
 import { SlackqError } from "../../model/errors.js";
 import { resultSchema } from "../../model/result.js";
+import type { ResultBlock } from "../../shared/codec/unpack-results.js";
 import { batchStatus } from "../../producer/batches.js";
-import { followBlocks } from "../../producer/follow.js";
+import { followBlocks, requireWhole } from "../../producer/follow.js";
 import { bodyOf, inRange } from "../download.js";
 import { streamResponse } from "../response-stream.js";
 import { type App, requestScope, type Service } from "../service.js";
@@ -24,7 +25,7 @@ const resultsSchema = {
   description:
     "Without `follow`, the body stops before the first result that is still to come; the headers `Slackq-State` and " +
     "`Slackq-Total` tell whether there are more. A download that fails is cut off. Since a proxy can hide that, " +
-    "ask for `markers` to be sure that it is whole.",
+    "ask for `markers` to be sure that it is whole. `Slackq-Error` says that the batch stopped before the end of its input.",
   params: batchParams,
   querystring: query({
     offset: queryNumber(wholeFrom(0)).default(0),
@@ -56,6 +57,9 @@ function checkLayout({ format, jobs, summary, locale }: Omit<Layout, "varied">):
   dialectOf(locale);
 }
 
+/** The code of the error at which the batch stopped before the end of its input, if it did. */
+const stopOf = ({ state, error }: BatchStatus): string | undefined => (state === "cancelled" ? error?.code : undefined);
+
 export function resultRoutes(app: App, { producer, clientTimeoutMs, keepAliveMs, draining }: Service): void {
   const patienceMs = producer.settings.outageSeconds * 1000;
 
@@ -72,18 +76,28 @@ export function resultRoutes(app: App, { producer, clientTimeoutMs, keepAliveMs,
     const status = await batchStatus(producer, id);
     const { state, total, varied = [] } = status;
     const { signal } = follow ? requestScope(reply, draining) : requestScope(reply);
-    // The headers promise an ended batch's every result, so if it is retried meanwhile, the download waits for them.
-    const blocks = followBlocks(producer, id, { offset, follow: follow || hasEnded(status), signal, patienceMs });
+    const stopAtStart = stopOf(status);
+    let stop: string | undefined;
+    async function* blocks(): AsyncIterable<ResultBlock> {
+      let latest = status;
+      // The headers promise an ended batch's every result, so if it is retried meanwhile, the download waits for them.
+      const options = { offset, follow: follow || hasEnded(status), signal, patienceMs };
+      yield* followBlocks(producer, id, { ...options, onStatus: (now) => (latest = now) });
+      stop = stopOf(latest);
+      // A client that neither a header nor a marker can tell must not see a proper end.
+      if (!stopAtStart && !markers) requireWhole(latest);
+    }
     const headers = {
       "content-type": MEDIA_TYPES[asked.format],
       "slackq-state": state,
       "slackq-total": total,
+      ...(stopAtStart && { "slackq-error": stopAtStart }),
       ...(follow && { "x-accel-buffering": "no" }),
     };
     const pieces = bodyOf(
-      inRange(blocks, offset, offset + limit),
+      inRange(blocks(), offset, offset + limit),
       { ...asked, varied },
-      { end: markers === true, keepAliveMs: markers && follow ? keepAliveMs : undefined },
+      { end: markers === true, stop: () => stop, keepAliveMs: markers && follow ? keepAliveMs : undefined },
     );
     await streamResponse(reply, pieces, { headers, signal, clientTimeoutMs });
   });

@@ -66,7 +66,8 @@ export async function json<Reply>(path: string, init?: RequestInit): Promise<Rep
 export async function resultFile(path: string, format: "csv" | "xlsx"): Promise<Blob> {
   const file = await (await call(`${path}&format=${format}&markers=${format === "csv"}`)).blob().catch(failed);
   if (format !== "csv") return file;
-  const marker = /(?<=\n)#end \d+\n$/.exec(await file.slice(-32).text());
+  // That a batch has stopped, the page shows already.
+  const marker = /(?<=\n)#(end \d+|stopped \d+ \w+)\n$/.exec(await file.slice(-64).text());
   if (!marker) throw noAnswer();
   return file.slice(0, -marker[0].length, file.type);
 }
