@@ -18,12 +18,12 @@ export class TextWriter {
   readonly #text: ResultBytes | CsvBytes;
 
   /** With every job, text takes about seven times the bytes of the packed results. Without, it takes less than they do. */
-  constructor(layout: Layout, packedBytes: number) {
+  constructor(layout: Layout, packedBytes: number, spare?: ArrayBuffer) {
     const { format, jobs, summary, varied } = (this.#layout = layout);
     this.#text =
       format === "csv" && !jobs
-        ? new CsvBytes(packedBytes >> 1, varied)
-        : new ResultBytes(summary ? packedBytes : 7 * packedBytes);
+        ? new CsvBytes(packedBytes >> 1, varied, spare)
+        : new ResultBytes(summary ? packedBytes : 7 * packedBytes, spare);
     specimens.writer = this;
   }
 

@@ -26,6 +26,8 @@ export interface TextTask extends Watch {
   /** The index of the first instance. */
   first: number;
   layout: Layout;
+  /** The memory of an earlier text, to write this one into. */
+  spare?: ArrayBuffer;
 }
 
 /** A small instance's packed result takes about this. The writers grow for larger ones. */
@@ -80,7 +82,7 @@ export function solveEntries(entries: Entry[], watch: Watch, before = 0): Solved
 
 /** For results that nobody stores: packing and unpacking them would add a fifth to the time. */
 export function solveEntriesToText(entries: Entry[], task: TextTask): Rendered {
-  const writer = new TextWriter(task.layout, EXPECTED_PACKED_BYTES * entries.length);
+  const writer = new TextWriter(task.layout, EXPECTED_PACKED_BYTES * entries.length, task.spare);
   solveEach(entries, task.first, task, 0, (result) => writer.add(result));
   return writer.finish();
 }

@@ -53,7 +53,10 @@ export function solveToBlocks({ input, pool, threads, signal }: Solving): AsyncG
   });
 }
 
-/** Threads write the text themselves, and read their own ranges of a large file, so this thread is no bottleneck. */
+/**
+ * Threads write the text themselves, and read their own ranges of a large file, so this thread is no bottleneck.
+ * Each text is valid until the next is asked for.
+ */
 export async function* solveToText(solving: Solving, layout: Layout): AsyncGenerator<Rendered, void> {
   const { input, pool, threads, signal } = solving;
   const { reading, overrides, variations } = input.adjustments;
@@ -71,16 +74,19 @@ export async function* solveToText(solving: Solving, layout: Layout): AsyncGener
   /** Returns the first range that a thread did not take, if there is one. */
   async function* inRanges(path: string, textStart: number): AsyncGenerator<Rendered, FileRange | undefined> {
     let next = done;
+    // Fresh memory for each range's JSON Lines would cost half as much as writing them.
+    const spares: ArrayBuffer[] = [];
     const solve = async (range: FileRange): Promise<[FileRange, Rendered | undefined]> => {
       const first = next;
       next += range.instances;
-      return [range, await pool.solveRange({ range, overrides, first, layout }, signal)];
+      return [range, await pool.solveRange({ range, overrides, first, layout, spare: spares.pop() }, signal)];
     };
     for await (const [range, rendered] of mapInOrder(cutFile(path, textStart), widthOf(threads), solve)) {
       if (!rendered) return range;
       done += range.instances;
       input.onRead(range.end - range.start, range.instances);
       yield rendered;
+      spares.push(rendered.text.buffer);
     }
     return undefined;
   }

@@ -69,7 +69,8 @@ export class SolverPool {
 
   /** Undefined if the range must be read in the ordinary way. */
   async solveRange(task: RangeTask, signal: AbortSignal): Promise<Rendered | undefined> {
-    const attempt = await this.runWatched<Rendered | undefined>(task, { name: "solveRange", signal });
+    const transferList = task.spare && [task.spare];
+    const attempt = await this.runWatched<Rendered | undefined>(task, { name: "solveRange", signal, transferList });
     if ("value" in attempt) return attempt.value;
     const entries = await readRange(task.range, task.overrides);
     return entries && this.#toTextWithCare(entries, task, attempt, signal);

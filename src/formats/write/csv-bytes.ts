@@ -16,8 +16,8 @@ const HARMLESS = Uint8Array.from({ length: 128 }, (_, code) => {
 export class CsvBytes extends GrowingBytes {
   readonly #fields: Field<Result>[];
 
-  constructor(expectedBytes: number, varied: string[]) {
-    super(expectedBytes);
+  constructor(expectedBytes: number, varied: string[], spare?: ArrayBuffer) {
+    super(expectedBytes, spare);
     this.#fields = [...leadingFields(varied), ...INSTANCE_FIELDS, ...trailingFields(false)];
   }
 

@@ -4,8 +4,10 @@ export class GrowingBytes {
   protected view: DataView;
   protected at = 0;
 
-  constructor(expectedBytes: number) {
-    this.bytes = Buffer.allocUnsafeSlow(expectedBytes);
+  /** `spare` is memory that may be written over. It is used if it is large enough. */
+  constructor(expectedBytes: number, spare?: ArrayBuffer) {
+    this.bytes =
+      spare && spare.byteLength >= expectedBytes ? Buffer.from(spare) : Buffer.allocUnsafeSlow(expectedBytes);
     this.view = new DataView(this.bytes.buffer);
   }
 
