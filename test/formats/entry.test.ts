@@ -103,6 +103,14 @@ describe("--vary", () => {
     ]);
   });
 
+  test("takes inf for no bound, as a number that a spreadsheet can hold", async () => {
+    const entries = await flat(adjust(JSON.stringify(paper[0]), "bound=1e9,Inf"));
+    const [large, none] = entries.map(solveEntry);
+    expect(large.status).toBe("solved");
+    expect(none).toEqual({ ...large, index: 1, varied: { bound: 1e308 } });
+    expect(() => parseVariations(["kappa=inf"])).toThrow("kappa must be");
+  });
+
   test("comes in bounded groups that share the text", async () => {
     const values = Array.from({ length: 50 }, (_, i) => i + 1).join();
     const groups = await all(adjust(json, `bound=${values}`, `kappa=${values}`));

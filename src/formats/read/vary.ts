@@ -3,6 +3,7 @@ import type { Entry, EntryStream, Overrides } from "../../model/entry.js";
 import { SlackqError } from "../../model/errors.js";
 import type { Varied } from "../../model/result.js";
 import { takingTurns } from "./bytes.js";
+import { spellsInfinity } from "./spellings.js";
 import {
   AGENT_NAMES,
   AGENT_SCALARS,
@@ -27,6 +28,8 @@ export const VARIABLE_FIELDS: ReadonlyMap<string, Rule> = new Map([
 ]);
 
 const GROUP_SIZE = 1000;
+/** It comes back in the results, where a spreadsheet would round the very largest number up to an error. */
+const VARIED_NO_BOUND = "1e308";
 
 /** Reads specifications such as `bound=500,1000` and `agents.A.budget=80,100`. */
 export function parseVariations(specs: string[]): Variation[] {
@@ -42,7 +45,7 @@ export function parseVariations(specs: string[]): Variation[] {
     if (variations.some((other) => other.path === path)) refuse(`${path} is varied twice. List all its values at once`);
     const values = new Set<Varied[string]>();
     for (const part of spec.slice(equals + 1).split(",")) {
-      const text = part.trim();
+      const text = path === "bound" && spellsInfinity(part.trim()) ? VARIED_NO_BOUND : part.trim();
       const value = (rule.isFlag ? flagOf(text) : rule.words ? text.toLowerCase() : plainNumber(text)) ?? text;
       if (!rule.words && /^0\d/.test(text)) {
         refuse(`${text} starts with a zero. Commas separate the values, so write 1000 for 1,000 and 0.05 for 0,05`);
