@@ -170,9 +170,8 @@ test.each([
   ["[h]:mm:ss.0", true],
 ])("the format %s makes a date: %s", async (format, isDate) => {
   const zip = await workbook({ Jobs: rows.with(1, [...rows[1].slice(0, -1), { value: 150, format }]) });
-  expect((await inProcess(zip))[0]).toEqual(
-    isDate ? expect.stringContaining("the date 1900-05-29") : expect.objectContaining({ bound: 150 }),
-  );
+  const [asDate, asNumber] = [expect.stringContaining("the date 1900-05-29"), expect.objectContaining({ bound: 150 })];
+  expect((await inProcess(zip))[0]).toEqual(isDate ? asDate : asNumber);
 });
 
 test("a formula that sums up its column marks a summary, whatever it saved", async () => {

@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
 import { partName } from "../../src/shared/store/plan.js";
+import { flatRows, HEADER, withColumn } from "../formats/plans.js";
 import { wholeParts } from "../support/destination.js";
 import { eventually, expectNothingLeft, expectSolved, slackq, useApi } from "../support/fixtures.js";
 import { collect, instances, jsonLines, solved } from "../support/instances.js";
@@ -50,7 +51,7 @@ test("every kind of file gives in place what solve gives, and nothing of the use
   await expectNothingLeft(redis);
 });
 
-test("--vary in place, over HTTP, gives solve's rows in parts that each have a header", async () => {
+test("--vary in place, over HTTP, gives solve's rows in parts with a header each, and --column works", async () => {
   const { out, redis, env, client, worker, put } = await useStoredQueue();
   const input = put("in.jsonl", lines.slice(0, 1200).join(""));
   const [{ url }, , local] = await Promise.all([
@@ -69,6 +70,14 @@ test("--vary in place, over HTTP, gives solve's rows in parts that each have a h
   expect(rows.length).toBeGreaterThan(3);
   expectSameLines(header + rows.join(""), local.stdout);
   expectSameLines(await (await fetch(`${url}/v1/batches/b/results?format=csv`)).text(), local.stdout);
+
+  const csv = put("plan.csv", withColumn("Metal", [], flatRows, HEADER.replace("instance", "week")));
+  await post({ id: "web", from: csv, column: "instance=week" });
+  await slackq(["submit", csv, "--in-place", "--column", "instance=week", "--id", "cli"], "", env);
+  for (const id of ["web", "cli"]) {
+    expect((await client.wait(id)).notices).toEqual([`${csv}: ignored column A (Metal)`]);
+    expect(await collect(client.results(id))).toMatchObject([{ id: "wk1", status: "solved" }]);
+  }
 
   const refusals = [
     post({ from: "/etc" }),
