@@ -40,6 +40,8 @@ describe("a long table", () => {
       "by position": long(cells.toSorted((a, b) => a.position - b.position)),
       "from 0": long(cells.map((cell) => ({ ...cell, position: cell.position - 1 }))),
       "with merged cells for the jobs": long(cells.map((cell) => (cell.position > 1 ? { ...cell, job: "" } : cell))),
+      "as R melts it": long(cells.map((cell) => ({ ...cell, position: `V${cell.position}` }))),
+      "in ordinals": long(cells.map((cell) => ({ ...cell, position: ["1st", "2nd", "3rd"][cell.position - 1] }))),
       "as pandas melts it": long([...cells, ...emptyThird].map((cell) => ({ ...cell, position: `w${cell.position}` }))),
       "titled Pos.": long(cells, "Pos."),
     }),
@@ -94,6 +96,13 @@ describe("a long table", () => {
     expect(await read(text)).toEqual([expect.stringMatching(/^Row 3, column D .*--column position='time slot'/)]);
     expect(await read(text, "position=time slot")).toEqual([wide]);
     expect((await read(text, "position="))[0].agents.A.workload).toEqual(matrices.A.flat());
+  });
+
+  test("under another title is noticed with a row lost, or with one agent as a list", async () => {
+    const listed = [...cells.slice(0, 9), ...emptyThird.map((cell) => ({ ...cell, position: "", workload: 7 }))];
+    for (const list of [cells.toSpliced(4, 1), listed, listed.toReversed()]) {
+      expect(await read(long(list, "rank"))).toEqual([expect.stringContaining("--column position=rank")]);
+    }
   });
 
   test("a column of positions that numbers a list is the user's own", async () => {
@@ -171,6 +180,15 @@ describe("rows that can be several instances", () => {
     expect(await read(withColumn("scenario", weeks, bare, header))).toEqual([{ ...plan, id: undefined }]);
   });
 
+  test("nor does a title such as problem split named jobs of a named instance, unless they repeat", async () => {
+    const problems = ["rust", "dent", "rust", "dent", "rust"];
+    expect(await read(withColumn("problem", problems))).toEqual([plan]);
+    const repeating = flatRows.map((row) => row.replace("lid", "frame").replace("wheel", "axle"));
+    expect(await read(withColumn("problem", problems, repeating))).toEqual([
+      expect.stringContaining("can be different instances"),
+    ]);
+  });
+
   test("an id that numbers the rows gives one message", async () => {
     const text = withColumn("id", [1, 2, 3, 4, 5], bare, header);
     await expect(read(text)).rejects.toThrow("column A (id) is different in every row");
@@ -204,6 +222,26 @@ describe("position factors", () => {
     },
   );
 
+  test.each(["factor", "g"])("in percent under %s are noticed too", async (title) => {
+    const text = withColumn(title, ["100%", "90%", "80 %", "100%", "90%"]);
+    expect(await read(text)).toEqual([expect.stringContaining("can be the position factors")]);
+    expect(await read(text, `positionFactor=${title}`)).toEqual([expected]);
+  });
+
+  test("keep the rows' order beside a column of positions, if they show that it is theirs", async () => {
+    const beside = (list: number[]) =>
+      readingOf(
+        withColumn(
+          "position,positionFactor",
+          [2, 3, 1, 2, 1].map((position, i) => `${position},${list[i]}`),
+        ),
+      );
+    expect(await beside(factors)).toEqual({ instances: [expected], notices: ["Ignored column A (position)"] });
+    expect((await beside([2, 2, 2, 1, 1])).instances).toEqual([
+      planWith({ positionFactors: [2, 2, 2] }, { positionFactors: [1, 1] }),
+    ]);
+  });
+
   test("are refused where a column of positions gives them another order", async () => {
     const text = withColumn("position,positionFactor", ["2,0.9", "1,1", "3,0.8", "1,1", "2,0.9"]);
     expect(await read(text)).toEqual([expect.stringMatching(/^Row 3, column A .*Sort the rows by position/)]);
@@ -218,6 +256,10 @@ describe("a user's own column", () => {
       expect(reading).toEqual({ instances: [plan], notices: [`Ignored column A (${title})`] });
     },
   );
+
+  test("whose title holds a field's name is theirs if it has other values too", async () => {
+    expect(await read(withColumn("Forecast method", ["exact", "rough"]))).toEqual([plan]);
+  });
 
   test.each([
     ["methd", "published", "method"],

@@ -126,6 +126,7 @@ describe("a job stays a job", () => {
   test.each([
     [",", "rim", 104],
     [",", "Total", 30],
+    [",", "Total hours", 110],
     [",", "", 90],
     [",B", "Subtotal", 90],
   ])("with a notice: %s,%s,%d", async (start, name, workload) => {
@@ -133,6 +134,17 @@ describe("a job stays a job", () => {
       instances: [planWith({}, { jobNames: ["axle", "wheel", name], workload: [64, 40, workload] })],
       notices: ["Read row 7 as a job, though it looks like a sum"],
     });
+  });
+
+  test("among round workloads without names, unless both agents end in a sum", async () => {
+    const rows = [`wk1,A,,10,${OF_A}`, ",,,20", ",,,30", ",B,,20,80,7,8,8", ",,,40"];
+    expect(await readingOf(table(rows))).toEqual({
+      instances: [
+        planWith({ jobNames: undefined, workload: [10, 20, 30] }, { jobNames: undefined, workload: [20, 40] }),
+      ],
+      notices: ["Read row 4 as a job, though it looks like a sum"],
+    });
+    expect((await readingOf(table([...rows, ",,,60"]))).instances).toEqual([expect.stringMatching(/^Row 4.*\nRow 7/)]);
   });
 
   test("an instance can be called Total", async () => {
@@ -145,6 +157,7 @@ describe("a job stays a job", () => {
 describe("a row with two readings is refused, with its place and the way out", () => {
   test.each([
     [afterA(",,Total,300"), 'Row 5, column C (job): "Total" can be a job', "fill in its agent"],
+    [afterA(",,Total hours,161"), 'Row 5, column C (job): "Total hours" can be a job', "fill in its agent"],
     [afterA(",,Max,82"), 'Row 5, column C (job): "Max" can be a job', "fill in its agent"],
     [afterA(",,Kokku,160.5"), 'Row 5, column C (job): "Kokku" can be a job', "fill in its agent"],
     [[...sparseRows.with(4, ",,,40"), ",,,104"], "Row 7, column D (workload): this row", "fill in its agent"],

@@ -31,7 +31,8 @@ export class Gaps {
     if (!rows.some((row) => row.mayLackName)) return;
     const doubtful = rows.filter((row) => row.mayLackName);
     const keys = doubtful.map(({ agent, name }) => `${agent} ${name}`);
-    const repeated = new Set(this.header.at.position < 0 ? keys.filter((key, i) => keys.indexOf(key) < i) : []);
+    const seen = new Set<string>();
+    const repeated = new Set(this.header.at.position < 0 ? keys.filter((key) => seen.has(key) || !seen.add(key)) : []);
     for (const [i, row] of doubtful.entries()) if (this.missing.has(row.name) || repeated.has(keys[i])) row.name = "";
   }
 

@@ -5,8 +5,9 @@ import { AGENT_NAMES } from "../../../../model/fields.js";
 import { MAX_INSTANCE_BYTES } from "../../../../model/limits.js";
 import type { ResultError } from "../../../../model/result.js";
 import { entryAt, tooLarge } from "../../json/collector.js";
-import { checkFactorOrder, checkFactors, checkPositions, checkSettings, type OwnColumn } from "./doubts.js";
+import { checkPositions, checkSettings, type OwnColumn } from "./doubts.js";
 import type { Draft } from "./draft.js";
+import { checkFactorOrder, checkFactors } from "./factors.js";
 import { Jobs } from "./jobs.js";
 import { checkLastRows } from "./last-rows.js";
 import { isLong, LongTable, withoutLabelled } from "./long.js";
@@ -97,7 +98,7 @@ export class Finisher {
       if (holds()) checkSettings(draft, rows, own);
       if (holds() && !this.isLong) checkFactors(draft, jobs, own);
     }
-    if (holds() && !this.isLong) checkFactorOrder(draft, jobs);
+    if (holds() && !this.isLong) checkFactorOrder(draft, jobs, this.context.notation);
     return !holds();
   }
 

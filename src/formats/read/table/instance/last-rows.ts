@@ -13,6 +13,13 @@ function shareLabel(a: Row[], b: Row[]): boolean {
   return a[0].name !== b[0].name && shared.some((word) => !isElsewhere(word));
 }
 
+const divisorOf = (a: number, b: number): number => (b === 0 ? a : divisorOf(b, a % b));
+
+/** Round figures, such as 10, 20 and 30, are often each other's sums. */
+function areRound(workloads: number[]): boolean {
+  return workloads.every(Number.isInteger) && workloads.at(-1)! <= 10 * workloads.reduce(divisorOf);
+}
+
 /**
  * Looks for sums that have no label which we know: an agent's last job whose workload is that of all the jobs before.
  * Small whole numbers do this by chance, so a job with a name of its own is refused only on further evidence.
@@ -27,15 +34,20 @@ export function checkLastRows(draft: Draft, a: Row[], b: Row[], { notation, skip
     const workload = workloadOf(last, notation);
     const both = sums[0] + sums[1] - workload;
     const terms = a.length + b.length - 1;
-    if (jobs.length > 2 && isClose(workload, sums[i] - workload)) return [{ last, workload, terms: jobs.length - 1 }];
+    if (jobs.length > 2 && isClose(workload, sums[i] - workload))
+      return [{ last, workload, terms: jobs.length - 1, isGrand: false }];
     const isGrand = terms > 1 && (isClose(workload, both) || isClose(workload, both + earlier.sum));
-    return isGrand && last === draft.rows.at(-1) ? [{ last, workload, terms }] : [];
+    return isGrand && last === draft.rows.at(-1) ? [{ last, workload, terms, isGrand }] : [];
   });
   for (const jobs of [a, b]) for (const job of jobs) earlier.add(workloadOf(job, notation) || 0);
 
   const isLabelled = suspects.length === 2 && shareLabel(a, b);
-  for (const { last, workload, terms } of suspects) {
-    const isUnlikelyChance = last.name === "" || (terms > 2 && !Number.isInteger(workload));
+  for (const { last, workload, terms, isGrand } of suspects) {
+    const [jobs, others] = last === a.at(-1) ? [a, b] : [b, a];
+    // Whoever sums up one agent's jobs does so for the other's too.
+    const isLone = suspects.length === 1 && !isGrand && others.length > 1;
+    const isChance = isLone && jobs[0].name === "" && areRound(jobs.map((job) => workloadOf(job, notation)));
+    const isUnlikelyChance = last.name === "" ? !isChance : terms > 2 && !Number.isInteger(workload);
     if (isLabelled || (!last.namesAgent && isUnlikelyChance)) refuseSummary(draft, last);
     else if (!last.namesAgent) remarkOnJob(draft, last, skipped);
   }

@@ -8,9 +8,11 @@ import type { Row, Value } from "../row.js";
 import type { Skipped } from "../skipped.js";
 import { columnFlag } from "../titles.js";
 
-/** A melted table has the wide one's titles for its positions, such as w2. NaN if the cell is none. */
+/** A melted table has the wide one's titles for its positions, such as w2, or R's V2. NaN if the cell is none. */
 export function positionOf(cell: Cell): number {
-  return Number(/^(?:(?:w|workload|p|pos|position)[ _.]?)?(\d{1,6})(?:[.,]0+)?$/i.exec(textOf(cell))?.[1]);
+  return Number(
+    /^(?:(?:[wvxp]|workload|pos|position)[ _.]?)?(\d{1,6})(?:[.,]0*|st|nd|rd|th)?$/i.exec(textOf(cell))?.[1],
+  );
 }
 
 /** Each row's job. One with no name goes on with the job above, as under a merged cell. */

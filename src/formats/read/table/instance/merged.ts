@@ -38,13 +38,16 @@ function repeatedShare({ header }: Draft, parts: Row[][]): number {
   return Math.min(...shares);
 }
 
-/** Whether the parts look like instances, whatever their column's title. */
-function areInstances(draft: Draft, jobs: Row[], parts: Row[][]): boolean {
+/** Whether the parts look like instances. Less is needed under a title such as "scenario". */
+function areInstances(draft: Draft, jobs: Row[], parts: Row[][], isTitled: boolean): boolean {
   const share = repeatedShare(draft, parts);
   const isAlike = parts.every(
     (part) => part.length === parts[0].length && part.every((row, i) => row.agent === parts[0][i].agent),
   );
-  if (!isInBlocks(jobs, parts)) return share === 1 && isAlike;
+  const inBlocks = isInBlocks(jobs, parts);
+  // Beside a column of instances, a "case" or "problem" that is strewn over different jobs describes those jobs.
+  if (isTitled) return draft.header.at.instance < 0 || jobs[0].name === "" || inBlocks || isAlike || share > 0;
+  if (!inBlocks) return share === 1 && isAlike;
   const startsAnew = (part: Row[]): boolean =>
     rowsWithSettings(draft, part)
       .map(({ row }) => row)
@@ -68,7 +71,7 @@ export function checkInstanceColumn(draft: Draft, jobs: Row[], own: OwnColumn, s
   const parts = keyOfRow(jobs[0]) === "" ? undefined : partsOf(jobs, keyOfRow);
   if (!parts) return;
   const hasNoColumn = header.at.instance < 0;
-  if (own.suggests === "instance" || areInstances(draft, jobs, parts)) {
+  if (areInstances(draft, jobs, parts, own.suggests === "instance")) {
     const [first, second] = parts.map(([row]) => quoted(keyOfRow(row)));
     const several = hasNoColumn
       ? `rename this column to "instance", or use ${columnFlag("instance", own.title)}`

@@ -103,7 +103,12 @@ export function withoutSummaries(draft: Draft, { notation, skipped, earlier }: C
       return fits(1) || headsRest ? "either" : label.kind === "qualified" ? "odd job" : "job";
     }
     if (label.kind === "loose") {
-      if (label.figure === "sum" ? !sumsMany && !row.sumsUp : !fits(2)) return "job";
+      if (label.figure !== "sum" && !fits(2)) return "job";
+      if (label.figure === "sum" && !sumsMany && !row.sumsUp) {
+        // "Total hours" may have been rounded, or left as it was when a job changed.
+        const isStale = spans.some(({ sum, count }) => count > 1 && Math.abs(workload - sum) <= 0.25 * sum);
+        return fits(2) ? "either" : isStale ? "odd job" : "job";
+      }
       return label.figure === "sum" || row.sumsUp || allNameAgent || sinceSummary.count === 0 ? "summary" : "either";
     }
     if (fits(1) || allNameAgent || Array.isArray(row.workload) || Number.isNaN(workload)) return "summary";
