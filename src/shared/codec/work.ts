@@ -53,8 +53,10 @@ const EFFORT = settingOf("effort", String.raw`([\d.e+-]+)`);
 
 /** Even a tiny search is worth spreading: a thread's first ones run before the code is optimised. */
 const LEAST_SEARCH_MS = 5;
-/** A search that ends in a proof takes about this, times the cube of both agents' jobs: 3 s at 100 + 100. */
+/** A search takes about this on average, times the cube of both agents' jobs: 3 s at 100 + 100. */
 const MS_PER_CUBED_JOB = 4e-4;
+/** If both workloads are lists, ranking leaves little to search: this times the square is 0.3 s at 250 + 250. */
+const MS_PER_SQUARED_LIST_JOB = 1.2e-3;
 
 /** The likely time of an entry's interleaved search, from its text and without parsing it. 0 if it has none. */
 export function searchMs({ text, error, overrides, varied }: Entry): number {
@@ -64,16 +66,18 @@ export function searchMs({ text, error, overrides, varied }: Entry): number {
   const json = text.toString("latin1");
   const clock = varied?.clock ?? overrides?.clock ?? (IS_MACHINE_CLOCK.test(json) ? "machine" : "agent");
   if (clock !== "machine" || !(interleave ?? IS_INTERLEAVED.test(json))) return 0;
-  const [one, other] = json.matchAll(/workload["']?\s*:\s*\[/g);
+  const [one, other] = json.matchAll(/workload["']?\s*:\s*\[(?=\s*(\[)?)/g);
   if (!other) return 0;
   const counts = [one, other].map(({ index, 0: key }) => itemsFrom(text, index + key.length));
   if (Math.max(...counts) > MAX_INTERLEAVED_JOBS) return 0;
-  return timeOf(counts[0] + counts[1], varied?.effort ?? overrides?.effort ?? EFFORT.exec(json)?.[1]);
+  const hasMatrix = Boolean(one[1] ?? other[1]);
+  return timeOf(counts[0] + counts[1], hasMatrix, varied?.effort ?? overrides?.effort ?? EFFORT.exec(json)?.[1]);
 }
 
-function timeOf(jobs: number, given: unknown): number {
+function timeOf(jobs: number, hasMatrix: boolean, given: unknown): number {
   const effort = Number(given) > 0 ? Number(given) : 1;
-  return LEAST_SEARCH_MS + Math.min(MS_PER_CUBED_JOB * jobs ** 3, searchLimitMs(jobs, effort));
+  const toProve = hasMatrix ? MS_PER_CUBED_JOB * jobs ** 3 : MS_PER_SQUARED_LIST_JOB * jobs ** 2;
+  return LEAST_SEARCH_MS + Math.min(toProve, searchLimitMs(jobs, effort));
 }
 
 /** How many items the array has that opens just before `start`. */
