@@ -2,7 +2,7 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { flatRows, HEADER, table, withColumn } from "../formats/plans.js";
 import { slackq, useApi, useFolder, useRedis, useWorker } from "../support/fixtures.js";
-import { expectProblem, getJson, post } from "./support.js";
+import { expectProblem, getJson, post } from "../server/support.js";
 
 const csv = withColumn("Größe", [], [...flatRows, ",,Total,264.5"], HEADER.replace("instance", "scenario"));
 const NOTICES = ["Skipped row 7, with a total or another summary", "Ignored column A (Größe)"];
