@@ -1,13 +1,7 @@
-import type { Clock, Method } from "./choices.js";
+import type { Overrides } from "./choices.js";
 import type { ResultError, Varied } from "./result.js";
 
-/** Settings that replace those of every instance in a batch. */
-export interface Overrides {
-  method?: Method;
-  clock?: Clock;
-  interleave?: boolean;
-  effort?: number;
-}
+export type { Overrides };
 
 /**
  * One place in a batch: an instance as text, not yet parsed, so that the event loop only moves bytes.

@@ -92,7 +92,6 @@ export interface StoredResults {
   partSize?: number;
 }
 
-export const PART_FORMATS = ["jsonl", "csv", "parquet"] as const;
 export const MANIFEST_NAME = "_manifest.json";
 
 /** From the 100,001st part on, a letter tells the number of digits (f for six), so that names still sort in order. */
