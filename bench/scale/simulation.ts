@@ -36,6 +36,7 @@ function simulatedStorage(): Storage {
     publish: async () => true,
     discard: async () => {},
     discardStaged: async () => {},
+    check: async (location: string) => location,
     close() {},
   };
   return storage as unknown as Storage;
