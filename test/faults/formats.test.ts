@@ -1,14 +1,17 @@
-import { readFileSync } from "node:fs";
-import { expect, test } from "vitest";
+import { mkdirSync, readFileSync, rmSync, utimesSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { gunzipSync } from "node:zlib";
+import { expect, onTestFinished, test } from "vitest";
+import { wholeParts } from "../support/destination.js";
 import { slackq, useClient, useRedis, useWorker } from "../support/fixtures.js";
 import { collect, instances, parseLines } from "../support/instances.js";
 
 const INPUT = "test/fixtures/format-1/input.jsonl";
 const stored = (name: string) => readFileSync(`test/fixtures/format-1/${name}`, "utf8");
 
-async function restoreFormat1() {
+async function restore(keys: string, ...flags: string[]) {
   const redis = await useRedis();
-  for (const [key, dump] of Object.entries<string>(JSON.parse(stored("keys.json")))) {
+  for (const [key, dump] of Object.entries<string>(JSON.parse(keys))) {
     await redis.admin.restore(key, 0, Buffer.from(dump, "base64"));
   }
   // The batches would otherwise have expired since.
@@ -20,16 +23,21 @@ async function restoreFormat1() {
       .hset(`{slackq}:batch:${id}`, "expiresAt", farOff)
       .exec();
   }
-  const run = async (...args: string[]) => (await slackq([...args, "--redis", redis.url])).stdout;
+  const run = async (...args: string[]) => (await slackq([...args, "--redis", redis.url, ...flags])).stdout;
   return { redis, run };
 }
 
-test("batches of format version 1 open whole", async () => {
-  const { run } = await restoreFormat1();
-  const statuses = JSON.parse(stored("status.json")).map((status: object) => ({
+const restoreFormat1 = () => restore(stored("keys.json"));
+
+const unexpired = (statuses: string) =>
+  JSON.parse(statuses).map((status: object) => ({
     ...status,
     ...("expiresAt" in status && { expiresAt: "2200-01-01T00:00:00.000Z" }),
   }));
+
+test("batches of format version 1 open whole", async () => {
+  const { run } = await restoreFormat1();
+  const statuses = unexpired(stored("status.json"));
   expect(JSON.parse(await run("status", "--json")).batches).toMatchObject(statuses);
   for (const id of ["done", "cancelled"]) expect(await run("results", id)).toBe(stored(`${id}.jsonl`));
 });
@@ -45,6 +53,32 @@ test("unfinished batches of format version 1 can be finished", async () => {
   const retried = parseLines(await run("results", "done", "--follow"));
   expect(retried.slice(0, 10)).toEqual(parseLines(stored("done.jsonl")).slice(0, 10));
   expect(retried.slice(10).map(({ status }) => status)).toEqual(["infeasible", "solved"]);
+});
+
+test("batches of format version 2 open whole, and can be finished", async () => {
+  const fixture = (name: string) => readFileSync(`test/fixtures/format-2/${name}`, "utf8");
+  // The batches name their storage by its path.
+  const root = "/tmp/slackq-format-2";
+  const clear = () => rmSync(root, { recursive: true, force: true });
+  clear();
+  onTestFinished(clear);
+  for (const [name, packed] of Object.entries<string>(JSON.parse(fixture("storage.json")))) {
+    mkdirSync(dirname(join(root, name)), { recursive: true });
+    writeFileSync(join(root, name), gunzipSync(Buffer.from(packed, "base64")));
+  }
+  utimesSync(join(root, "input.jsonl"), 1e9, 1e9);
+  const { redis, run } = await restore(fixture("keys.json"), "--storage", root);
+  expect(JSON.parse(await run("status", "--json")).batches).toMatchObject(unexpired(fixture("status.json")));
+  for (const id of ["in-redis", "stored", "parts", "counted"])
+    expect(await run("results", id)).toBe(fixture(`${id}.jsonl`));
+
+  await useWorker(redis, ["--storage", root]);
+  await run("retry", "counted");
+  const local = (await slackq(["solve", join(root, "input.jsonl")])).stdout;
+  for (const id of ["counted", "queued", "planned"]) {
+    expect(await run("results", id, "--follow")).toBe(local);
+    expect(wholeParts(join(root, id)).joined()).toBe(local);
+  }
 });
 
 const refusal = { status: 3, stdout: "", stderr: expect.stringMatching(/format version 3.*Upgrade slackq/) };

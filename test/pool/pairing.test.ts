@@ -118,7 +118,12 @@ describe("schedules as CSV", () => {
 
   test("mixed agents are not read as blocks", async () => {
     const mixed = [bare[0], bare[4], ...bare.slice(1, 4)];
-    expect(await outcome([instance], ["agent;job;resource", ...mixed])).toEqual(["- malformed", "0 missing_result"]);
+    const atBlocksCost = (lines: string[]) => [
+      "agent;job;resource;cost",
+      ...lines.map((line) => `${line};${result.cost}`),
+    ];
+    expect(await outcome([instance], atBlocksCost(bare))).toEqual(["0 ok"]);
+    expect(await outcome([instance], atBlocksCost(mixed))).toEqual(["0 misreported"]);
   });
 });
 

@@ -15,7 +15,8 @@ async function orderOf(batches: { id: string; chunks: number; priority?: number 
 
 test("a short batch does not wait for a long one of equal priority", async () => {
   const order = await orderOf([
-    { id: "long", chunks: 20 },
+    // After 16 chunks they double, so this makes 20.
+    { id: "long", chunks: 24 },
     { id: "short", chunks: 1 },
   ]);
   expect(order.length).toBeGreaterThanOrEqual(21);
