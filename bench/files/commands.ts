@@ -5,6 +5,7 @@ import { availableParallelism } from "node:os";
 import { generateInstances } from "../../dist/solver/generate.js";
 import { solve } from "../../dist/solver/solve.js";
 import { fingerprint, succeed } from "../../test/support/files.js";
+import { parseLines } from "../../test/support/instances.js";
 import { type Bench, whole, withBench } from "../queue/bench.js";
 import type { Row } from "../row.js";
 import { asTable, FILE_MB } from "./inputs.js";
@@ -45,7 +46,7 @@ async function smallRows(bench: Bench): Promise<Row[]> {
     beside: `solve, ${seconds(fromLines)}, and verify on one thread, ${seconds(onOne)}`,
     measured: `${(onAll / fromLines).toFixed(1)}× solve's time, and ${(onOne / onAll).toFixed(2)}× as fast as on one`,
     target: "on all cores",
-    met: onAll < onOne,
+    met: availableParallelism() > 1 ? onOne / onAll >= 1.2 : undefined,
   };
   const work = `solve ${whole(COUNT)} instances as a CSV table`;
   return [
@@ -74,16 +75,19 @@ async function sweepRows(bench: Bench): Promise<Row[]> {
       const own = owner[name] as number;
       const sweep = (count: number): Promise<number> => {
         const values = Array.from({ length: count }, (_, step) => own * (1 - step / 1000));
-        owner[name] = values.at(-1);
-        const last = solve(instance);
+        const truth = values.map((value, index) => {
+          owner[name] = value;
+          const result = solve(instance);
+          return [index, "solved", "cost" in result && result.cost];
+        });
         owner[name] = own;
         return medianSeconds(
-          () => succeed([...command, input, "--vary", `${field}=${values.join()}`, "--summary", "-o", output]),
+          () => succeed([...command, input, "--vary", `${field}=${values.join()}`, "-o", output]),
           async () => {
-            const found = JSON.parse(readFileSync(output, "utf8").trimEnd().split("\n").at(-1)!);
+            const found = parseLines(readFileSync(output, "utf8"));
             assert.deepEqual(
-              [found.index, found.status, found.cost],
-              [count - 1, "solved", "cost" in last && last.cost],
+              found.map(({ index, status, cost }) => [index, status, cost]),
+              truth,
             );
           },
         );

@@ -4,7 +4,7 @@ import { readdirSync, readFileSync, rmSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import { join } from "node:path";
 import { fingerprint, succeed } from "../../test/support/files.js";
-import { type Bench, secondsOf, withBench } from "../queue/bench.js";
+import { type Bench, withBench } from "../queue/bench.js";
 import type { Row } from "../row.js";
 import { hasScipy } from "../solver/peers.js";
 import { expectedFingerprint, expectedWeight, FILE_MB, python, type Size, writeSample } from "./inputs.js";
@@ -48,10 +48,11 @@ async function rowsOf(size: Size, bench: Bench): Promise<Row[]> {
 
   const rows: Row[] = [];
   for (const [writer, input] of Object.entries(sample.paths)) {
-    const script = await secondsOf(async () => {
-      const printed = Number(await python("script.py", input, `${availableParallelism()}`));
-      assert.ok(Math.abs(printed - weight) <= 1e-9 * weight, `The script found ${printed}, not ${weight}`);
-    });
+    let printed = NaN;
+    const script = await medianSeconds(
+      async () => (printed = Number(await python("script.py", input, `${availableParallelism()}`))),
+      async () => assert.ok(Math.abs(printed - weight) <= 1e-9 * weight, `The script found ${printed}, not ${weight}`),
+    );
     const work = `${FILE_MB} MB of ${size.name}, by ${writer}`;
     const beside = `a Python script, ${seconds(script)}`;
     const local = await solve(input, "out.csv", csv);

@@ -1,7 +1,7 @@
 import { type Counts, noCounts } from "../model/batch.js";
 import { STATUSES } from "../model/choices.js";
 import type { Entry } from "../model/entry.js";
-import { identityOf } from "../formats/read/identity.js";
+import { identitiesOf } from "../formats/read/identity.js";
 import { joinBlocks, packResults } from "../shared/codec/pack-results.js";
 import type { ResultError } from "../model/result.js";
 
@@ -17,9 +17,10 @@ export interface SolvedChunk extends Tally {
 }
 
 export function failedChunk(entries: Entry[], error: ResultError): SolvedChunk {
+  const identities = identitiesOf(entries);
   const results = entries.map((entry, index) => ({
     index,
-    ...identityOf(entry),
+    ...identities[index],
     status: "failed" as const,
     error: { ...error, file: entry.file, line: entry.line },
   }));

@@ -1,5 +1,5 @@
 // Fetches one finished or cancelled chunk's results, from Redis or from storage.
-import { type Identity, identityOf } from "../formats/read/identity.js";
+import { identitiesOf, type Identity } from "../formats/read/identity.js";
 import { hasCode } from "../model/errors.js";
 import type { Result } from "../model/result.js";
 import { entriesOfChunk } from "../pool/in-place/stored-input.js";
@@ -36,11 +36,11 @@ export async function blockInRedis(
   const { first, count, identity } = chunk as RedisChunk;
   if (!cancelled) return { first, count, packed: committed };
   let identities: Identity[] | undefined;
-  if (lost) identities = blankEntries(count).map(identityOf);
+  if (lost) identities = identitiesOf(blankEntries(count));
   else if (identity !== undefined) identities = [JSON.parse(identity) as Identity];
   else {
     const input = await readInput(link, batch, chunk as RedisChunk);
-    identities = input && decodeChunk(input).map(identityOf);
+    identities = input && identitiesOf(decodeChunk(input));
   }
   return identities && { first, count, packed: cancelledBlock(identities, committed) };
 }
@@ -50,11 +50,11 @@ async function storedIdentities(folder: BatchFolder, chunk: StoredChunk): Promis
   const identities: Identity[] = [];
   try {
     for await (const entries of entriesOfChunk(folder, chunk))
-      for (const entry of entries) identities.push(identityOf(entry));
+      for (const identity of identitiesOf(entries)) identities.push(identity);
   } catch (error) {
     if (!hasCode(error, "input_changed", "location_not_allowed")) throw error;
   }
-  return identities.concat(blankEntries(chunk.count - identities.length).map(identityOf));
+  return identities.concat(identitiesOf(blankEntries(chunk.count - identities.length)));
 }
 
 export async function* blocksInStorage(

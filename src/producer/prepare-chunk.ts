@@ -37,7 +37,10 @@ export async function digestOf(entries: Entry[]): Promise<string> {
       : [overrides.interleave, overrides.effort]),
   ]);
   hash.update(JSON.stringify(shapes));
-  for (const { text } of entries) {
+  for (const [at, { text }] of entries.entries()) {
+    // A sweep's large text counts once. Format 1 never had two of this size in a chunk, so its digests stay.
+    if (text.length > 512 * 1024 && at > 0 && (text === entries[at - 1].text || text.equals(entries[at - 1].text)))
+      continue;
     if (text.length <= PART_BYTES) hash.update(text);
     else for (const slice of slicesOf(text)) await nextTurn(hash.update(slice));
   }

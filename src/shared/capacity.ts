@@ -64,5 +64,7 @@ export function defaultThreads(capacity: Capacity): number {
 
 /** So that an instance that is too large fails by itself, before the container is killed for its memory. */
 export function defaultHeapMb(capacity: Capacity, threads: number): number {
-  return Math.max(LEAST_HEAP_MB, Math.min(MOST_HEAP_MB, Math.floor(forHeapsMb(capacity) / threads)));
+  // More threads than the memory suggests were asked for by name, and seldom all fill their heaps at once.
+  const sharing = Math.min(threads, Math.max(1, Math.floor(forHeapsMb(capacity) / USEFUL_HEAP_MB)));
+  return Math.max(LEAST_HEAP_MB, Math.min(MOST_HEAP_MB, Math.floor(forHeapsMb(capacity) / sharing)));
 }

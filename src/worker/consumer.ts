@@ -26,7 +26,6 @@ const STORAGE_TROUBLES: ErrorCode[] = [
   "storage_refused",
   "location_not_allowed",
 ];
-const STORAGE_DELAY_MS = 500;
 /** A trouble that lasts meets every task, again and again. */
 const TROUBLE_LOG_MS = 5000;
 /** With Redis down, handing back cannot succeed; the chunks then return when their locks run out. */
@@ -148,7 +147,10 @@ export class Consumer {
     }, AHEAD_PATIENCE_MS / 2);
   }
 
-  /** The task waits for its storage, or for a worker that can reach it, while this one takes other work. */
+  /**
+   * The task waits for its storage, or for a worker that can reach it. Its job ends, and the repair makes a new one
+   * within seconds. A delayed job would go by this worker's clock, and always come back here if that runs ahead.
+   */
   async #setAside(delivery: Delivery, { code, message }: SlackqError): Promise<void> {
     const { link, log, workerId } = this.#parts;
     if (performance.now() >= this.#quietUntil) {
@@ -176,11 +178,7 @@ export class Consumer {
         log.info({ batchId, chunk: first }, "Handed a chunk back");
         throw new WaitingError();
       }
-      if (hasCode(error, ...STORAGE_TROUBLES)) {
-        await this.#setAside(delivery, error);
-        await job.moveToDelayed(Date.now() + STORAGE_DELAY_MS, token);
-        throw new DelayedError();
-      }
+      if (hasCode(error, ...STORAGE_TROUBLES)) return await this.#setAside(delivery, error);
       log.error({ batchId, chunk: first }, messageOf(error));
       if (!hasCode(error, "unsupported_format")) throw error;
       await job.moveToDelayed(Date.now() + NEWER_FORMAT_DELAY_MS, token);

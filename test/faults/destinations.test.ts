@@ -66,3 +66,12 @@ test("links among input are followed once, or refused by name, and --output cann
   symlinkSync(useFolder(), join(input, "more"));
   await expect(client.submitInPlace(input)).rejects.toThrow(/more leads through a link/);
 });
+
+test("a message with half a character in it does not wedge the batch", async () => {
+  const { client, worker, put } = await useStoredQueue();
+  const [header, ...rows] = readFileSync("examples/shifts.csv", "utf8").trimEnd().split("\n");
+  const table = [`${header},${"x".repeat(39)}😀`, ...rows.map((row) => `${row},note`)].join("\n");
+  await worker();
+  const { id } = await client.submitInPlace(put("cut\ud83d.csv", table));
+  expect(await client.wait(id)).toMatchObject({ state: "done", notices: [expect.stringContaining("xxx")] });
+});

@@ -4,6 +4,7 @@ import { dirname, join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { expect, onTestFinished, test } from "vitest";
 import { packageFile } from "../../src/shared/package-file.js";
+import type { Command } from "../support/command.js";
 import { filesBelow, wholeParts } from "../support/destination.js";
 import {
   eventually,
@@ -24,6 +25,12 @@ const batch = instances(2000, 4);
 const answer = jsonLines(solved(batch));
 const FREEZING = `--require ${JSON.stringify(packageFile("test/support/freeze-before-publish.cjs"))}`;
 
+/** The worker says that it freezes just before it does, so one signal could come too early. */
+function wake(worker: Command) {
+  const timer = setInterval(() => worker.signal("SIGCONT"), 20);
+  onTestFinished(() => clearInterval(timer));
+}
+
 test("a worker that wakes late does not put its part over that of the worker that took over", async () => {
   const { out, client, worker, put } = await useStoredQueue();
   const few = poisoned(instances(3), { 1: "exit" });
@@ -33,7 +40,7 @@ test("a worker that wakes late does not put its part over that of the worker tha
   await late.says(/Freezing/);
   await worker();
   await expectSolved(client, id, few);
-  late.signal("SIGCONT");
+  wake(late);
   await late.says(/Dropped a chunk/);
   expect(wholeParts(out).joined()).toBe(jsonLines(solved(few)));
 });
@@ -44,7 +51,7 @@ test("a worker that wakes late writes nothing into a batch that was deleted", as
   const { id } = await client.submitInPlace(put("in.jsonl", jsonLines(batch)), { to: out });
   await late.says(/Freezing/);
   await client.delete(id);
-  late.signal("SIGCONT");
+  wake(late);
   await late.says(/Dropped a chunk/);
   expect(filesBelow(out)).toEqual([]);
   await eventually(own).toEqual([]);
@@ -119,7 +126,7 @@ test("a file that changes after it was counted fails its remaining instances by 
   const { id } = await client.submitInPlace(input, { to: out });
   await frozen.says(/Freezing/);
   appendFileSync(input, "{}\n");
-  frozen.signal("SIGCONT");
+  wake(frozen);
   const { state, total, counts } = await client.wait(id);
   const results = parseLines(wholeParts(out).joined());
   const kept = total - counts.failed;

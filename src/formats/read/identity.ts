@@ -30,6 +30,15 @@ export function identityOf(entry: Entry): Identity {
   return identity;
 }
 
+/** The values of a sweep share one text, which is searched once. */
+export function identitiesOf(entries: Entry[]): Identity[] {
+  let own: Identity = {};
+  return entries.map(({ text, varied }, at) => {
+    if (text !== entries[at - 1]?.text) own = identityOf({ text });
+    return varied ? { ...own, varied } : own;
+  });
+}
+
 function valueAt(text: Buffer, from: number, maxJsonBytes: number): unknown {
   let start = from;
   while (isSpace(text[start])) start++;

@@ -65,7 +65,8 @@ export async function* cutFile(path: string, textStart: number): AsyncGenerator<
         }
       }
       if (block.length === READ_BYTES) continue;
-      range.end = offset + block.length;
+      // On a network mount, a read can also be short before the end.
+      if (offset + block.length === (await file.stat()).size) range.end = offset + block.length;
       break;
     }
   } catch {

@@ -20,17 +20,20 @@ export async function readTime(node: Redis, byScript: (lua: string) => Promise<u
 
 /**
  * Redis's time, for scripts, in which some hosts forbid TIME. It is a recent reading plus the time that has passed, so
- * this machine's date does not enter. It may lag by the time of an answer, which makes nothing expire early.
+ * this machine's date does not enter. It may lag by the time of an answer.
  */
 export class RedisClock {
   #offsetMs = -Infinity;
   #goodUntil = 0;
+  #dateOffsetMs = 0;
   #session: number | undefined;
   #reading: Promise<void> | undefined;
 
   /** Another `session` may be with another server, which has a clock of its own. */
   async now(session: number, read: () => Promise<number>): Promise<number> {
-    if (session !== this.#session || performance.now() >= this.#goodUntil) {
+    // A machine that sleeps stops counting the time that passes, which shows only as a jump of its date.
+    const hasSlept = Math.abs(Date.now() - performance.now() - this.#dateOffsetMs) > 1000;
+    if (hasSlept || session !== this.#session || performance.now() >= this.#goodUntil) {
       await (this.#reading ??= this.#set(session, read).finally(() => (this.#reading = undefined)));
     }
     return Math.floor(performance.now() + this.#offsetMs);
@@ -45,5 +48,6 @@ export class RedisClock {
     if (this.#offsetMs < least || this.#offsetMs > most) this.#offsetMs = least;
     this.#goodUntil = answeredAt + (answeredAt - askedAt < QUICK_MS ? GOOD_FOR_MS : GOOD_FOR_MS / 10);
     this.#session = session;
+    this.#dateOffsetMs = Date.now() - answeredAt;
   }
 }

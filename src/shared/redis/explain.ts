@@ -25,7 +25,7 @@ const CAUSES: [pattern: RegExp, code: ErrorCode, what: string, remedy: string][]
   [/max number of clients/, "redis_unreachable", "is at its limit of clients", CLIENTS_REMEDY],
   [/closed the connection at once|disconnected before secure TLS/, "redis_unreachable", "turns connections away", "It does so at its limit of clients (maxclients), or if only one side uses TLS. A proxy does so when Redis is down."],
   [/^DENIED/, "redis_auth", "is in protected mode", "Give it a password, and put that in the URL."],
-  [/(^|Error: )(TRYAGAIN|ASK) /, "redis_unreachable", "is moving the queue's slot to another node", "Work goes on when the move ends. If it was interrupted, run redis-cli --cluster fix."],
+  [/(^|Error: )(TRYAGAIN|ASK) |Too many Cluster redirections.*MOVED /, "redis_unreachable", "is moving the queue's slot to another node", "Work goes on when the move ends. If it was interrupted, run redis-cli --cluster fix."],
   [/^its version is/, "redis_unsafe", "is too old", "slackq needs Redis 7.0 or later, or Valkey."],
   [/WRONGTYPE/, "redis_refused", "holds another program's data under {PREFIX}:", "Choose another --prefix."],
   [/certificate/i, "redis_unreachable", "has a certificate that cannot be trusted", "Name its authority with --redis-ca."],
@@ -61,7 +61,6 @@ export function explain(error: unknown, address: RedisAddress, prefix: string): 
     return new SlackqError("redis_unreachable", `Cannot reach Redis at ${address.label}: ${detail}`);
   }
   // An error of Lua itself is a fault of ours. Any other reply is Redis's refusal, whatever its reason.
-  if (/^ERR (user_script:\d+: (attempt|bad argument|Script attempted)|Error compiling)/.test(raw))
-    return new Error(`Redis answered: ${detail}`);
+  if (/^ERR (user_script:\d+:|Error compiling)/.test(raw)) return new Error(`Redis answered: ${detail}`);
   return new SlackqError("redis_refused", `Redis at ${address.label} refuses: ${detail}`);
 }

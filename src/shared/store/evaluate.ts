@@ -22,6 +22,9 @@ export interface Call {
 
 type Argument = string | number | Buffer;
 
+/** Between two pieces, every other transfer on the connection has its turn, downloads too. */
+const LEAST_LEASE_MS = 30_000;
+
 const compiled = new Map<string, { lua: string; sha: string }>();
 
 function compile(script: string, inPieces = false): { lua: string; sha: string } {
@@ -65,7 +68,7 @@ async function inPieces(link: RedisLink, redis: Connection, { script, json, byte
   const text = Buffer.from(json);
   const whole = bytes ? Buffer.concat([bytes, text]) : text;
   const key = piecesKey(settings.prefix, randomBytes(9).toString("hex"));
-  const leaseMs = Math.round(settings.redisTimeoutSeconds * 3000);
+  const leaseMs = Math.max(LEAST_LEASE_MS, Math.round(settings.redisTimeoutSeconds * 3000));
   try {
     let sent = 0;
     while (whole.length - sent > pace.mostBytes) {

@@ -27,7 +27,7 @@ export function defineScript<Args extends object, Value>(script: string): Script
       try {
         const [json, ...blobs] = await evaluate(link, redis, {
           script,
-          json: JSON.stringify(args),
+          json: wellFormed(JSON.stringify(args)),
           ...loadOf(carried),
         });
         return { value: JSON.parse(json.toString()) as Value, blobs };
@@ -37,6 +37,10 @@ export function defineScript<Args extends object, Value>(script: string): Script
       }
     });
 }
+
+/** Lua's JSON refuses half a surrogate pair, which a message can hold where it quotes a user's text cut short. */
+const wellFormed = (json: string): string =>
+  json.replace(/\\\\|\\ud[89a-f]../g, (escape) => (escape.length > 2 ? "\ufffd" : escape));
 
 function loadOf(carried: Uint8Array | PlainWrite | undefined): { bytes?: Buffer; write?: WriteTarget } {
   if (!carried || !("command" in carried)) return { bytes: carried && asBuffer(carried) };
