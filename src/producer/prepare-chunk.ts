@@ -8,7 +8,7 @@ import { PACKED_JOB_BYTES, PACKED_RECORD_BYTES } from "../shared/codec/pack-resu
 import type { RedisChunk } from "../shared/store/records.js";
 
 /** A huge instance goes in parts, so that no one command holds up Redis, the connection or the event loop. */
-const PART_BYTES = 1.25 * 1024 * 1024;
+const PART_BYTES = 2.25 * 1024 * 1024;
 
 /** For an id, or an error's message. */
 const RESULT_TEXT_BYTES = 100;

@@ -38,7 +38,7 @@ function noRoom(room: "wait" | "full"): SlackqError {
 
 /** Gets one submission's chunks into Redis, waiting for room. */
 export class RedisSender implements ChunkSender {
-  readonly mostScale = 2;
+  readonly mostScale = 4;
   readonly #producer: Producer;
   readonly #opening: Opening;
   readonly #options: SendingOptions;

@@ -11,11 +11,14 @@ import { isWanted, type Task, UNWANTED, type WorkerParts } from "./tasks/task.js
 
 /** A cancel or delete stops a running solve within about this long. */
 const CANCEL_POLL_MS = 250;
+/** Tasks in storage take seconds, and asking as often for them would be a quarter of all that they cost Redis. */
+const STORED_POLLS_SKIPPED = 3;
 
 /** Takes each delivery from its claim to its commit. */
 export class TaskProcessor {
   readonly #parts: WorkerParts;
-  readonly #inThreads = new Map<Delivery, Scope>();
+  readonly #inThreads = new Map<Delivery, { scope: Scope; isStored: boolean }>();
+  #polls = 0;
   #stopAsking: (() => void) | undefined;
 
   constructor(parts: WorkerParts) {
@@ -49,7 +52,7 @@ export class TaskProcessor {
     }
     const whileWanted: Task["whileWanted"] = (work) => {
       if (claim.kind === "chunk") log.debug({ ...where, instances: claim.chunk.count }, "Solving a chunk");
-      return this.#whileWanted(delivery, signal, work);
+      return this.#whileWanted(delivery, claim.plan !== undefined, signal, work);
     };
     const task = { ...this.#parts, delivery, where, patiently, whileWanted };
     try {
@@ -76,11 +79,12 @@ export class TaskProcessor {
   /** One question covers all of this worker's tasks, so that Redis's load does not grow with its threads. */
   async #whileWanted<T>(
     delivery: Delivery,
+    isStored: boolean,
     signal: AbortSignal,
     work: (signal: AbortSignal) => Promise<T>,
   ): Promise<T> {
     const scope = scopeWithin(signal);
-    this.#inThreads.set(delivery, scope);
+    this.#inThreads.set(delivery, { scope, isStored });
     // Without an answer the work goes on, and its commit decides.
     this.#stopAsking ??= repeat(
       CANCEL_POLL_MS,
@@ -100,8 +104,10 @@ export class TaskProcessor {
   }
 
   async #abortUnwanted(): Promise<void> {
+    const areAllStored = [...this.#inThreads.values()].every(({ isStored }) => isStored);
+    if (areAllStored && ++this.#polls % (STORED_POLLS_SKIPPED + 1) !== 0) return;
     const { value } = await findUnwanted(this.#parts.link, { deliveries: [...this.#inThreads.keys()] });
     const tokens = new Set(listOf(value));
-    for (const [{ token }, scope] of this.#inThreads) if (tokens.has(token)) scope.abort(UNWANTED);
+    for (const [{ token }, { scope }] of this.#inThreads) if (tokens.has(token)) scope.abort(UNWANTED);
   }
 }

@@ -26,4 +26,5 @@ sources.write(batch, number, source)
 if args.ending then sources.endSurvey(batch, number) end
 records.addNotices(batch, args.notices)
 lifecycle.endTrouble(batch)
-return call.reply({ wanted = true, tickets = lifecycle.advance(batch) })
+-- No result comes of it, so readers learn of it when they next look.
+return call.reply({ wanted = true, tickets = lifecycle.advance(batch, true) })
