@@ -3,6 +3,14 @@ import { defineConfig } from "vitest/config";
 /** Suites that are slow, or need more than Node and a Redis. Each has its own folder and npm script. */
 const extraSuites = ["faults", "topologies", "s3", "monitoring", "browser", "spreadsheet", "install", "platforms"];
 
+/** Further cases that start many processes. They stay beside their subjects, but `npm test` does not wait for them. */
+const processTests = [
+  "test/cli/queue-commands.test.ts",
+  "test/metrics/{http,queue}.test.ts",
+  "test/report/command.test.ts",
+  "test/worker/sharing.test.ts",
+];
+
 // The time-outs only catch hangs: no test depends on how fast the machine is.
 const timeouts = { testTimeout: 120_000, hookTimeout: 120_000 };
 
@@ -18,9 +26,10 @@ export default defineConfig({
           ...common,
           name: "core",
           include: ["test/**/*.test.ts"],
-          exclude: extraSuites.map((name) => `test/${name}/**`),
+          exclude: [...extraSuites.map((name) => `test/${name}/**`), ...processTests],
         },
       },
+      { test: { ...common, name: "processes", include: processTests } },
       ...extraSuites.map((name) => ({ test: { ...common, name, include: [`test/${name}/**/*.test.ts`] } })),
     ],
   },
