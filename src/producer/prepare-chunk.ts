@@ -8,7 +8,9 @@ import { PACKED_JOB_BYTES, PACKED_RECORD_BYTES } from "../shared/codec/pack-resu
 import type { RedisChunk } from "../shared/store/records.js";
 
 /** A huge instance goes in parts, so that no one command holds up Redis, the connection or the event loop. */
-const PART_BYTES = 2.25 * 1024 * 1024;
+const PART_BYTES = 1.25 * 1024 * 1024;
+/** The largest chunks of small instances still go whole, since each further script costs Redis time. */
+const WHOLE_CHUNK_BYTES = 2.25 * 1024 * 1024;
 
 /** For an id, or an error's message. */
 const RESULT_TEXT_BYTES = 100;
@@ -59,7 +61,8 @@ export async function describeEntries(
 export async function prepareChunk(entries: Entry[], first: number, writer: string): Promise<PreparedChunk> {
   const [head, texts] = encodeChunkPieces(entries);
   const bytes = head.length + texts.length;
-  const parts = bytes <= PART_BYTES ? [Buffer.concat([head, texts])] : [head, ...slicesOf(texts)];
+  const goesWhole = bytes <= (entries.length > 1 ? WHOLE_CHUNK_BYTES : PART_BYTES);
+  const parts = goesWhole ? [Buffer.concat([head, texts])] : [head, ...slicesOf(texts)];
   let reserved = entries.length * (PACKED_RECORD_BYTES + RESULT_TEXT_BYTES);
   for (const { text } of entries) reserved += PACKED_JOB_BYTES * estimateJobs(text);
   const described = await describeEntries(entries, first);
