@@ -165,7 +165,12 @@ export function metaFault(meta: unknown): Fault | undefined {
     return undefined;
   }
 
-  return visit(meta, []) ?? (Buffer.byteLength(JSON.stringify(meta)) > MAX_META_BYTES ? tooLarge : undefined);
+  return visit(meta, []) ?? (isTooLong(JSON.stringify(meta)) ? tooLarge : undefined);
+}
+
+/** A UTF-16 unit takes at most three bytes, so most texts need no encoding. */
+function isTooLong(json: string): boolean {
+  return 3 * json.length > MAX_META_BYTES && new TextEncoder().encode(json).length > MAX_META_BYTES;
 }
 
 function isPlainObject(value: unknown): value is object {
