@@ -5,7 +5,7 @@ const extraSuites = ["faults", "topologies", "s3", "monitoring", "browser", "spr
 
 /** Further cases that start many processes. They stay beside their subjects, but `npm test` does not wait for them. */
 const processTests = [
-  "test/cli/queue-commands.test.ts",
+  "test/cli/{compare,queue-commands,timing}.test.ts",
   "test/metrics/{http,queue}.test.ts",
   "test/report/command.test.ts",
   "test/worker/sharing.test.ts",

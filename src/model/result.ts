@@ -47,6 +47,7 @@ const identity = {
     .record(z.string(), z.union([z.string(), z.number(), z.boolean()]))
     .optional()
     .describe("The values that --vary gave this instance, by field"),
+  solveSeconds: z.number().optional().describe("With --timing: the solver's time, without reading and writing"),
 };
 
 const analysis = {

@@ -20,12 +20,12 @@ async function* unpacked(blocks: AsyncIterable<ResultBlock>): AsyncIterable<Iter
 /** For a layout that is not plain text. */
 export function encodeAsTable(
   groups: AsyncIterable<Iterable<Result>>,
-  { format, jobs, varied, locale }: Layout,
+  { format, jobs, varied, locale, timing }: Layout,
   onNotice?: (message: string) => void,
 ): AsyncIterable<Uint8Array> {
   if (format === "jsonl") throw new Error("JSON Lines is not a table");
   async function* rows(): Rows {
-    for await (const results of groups) yield resultRows(results, jobs, varied);
+    for await (const results of groups) yield resultRows(results, jobs, varied, timing);
   }
-  return encodeTable(resultColumns(jobs, varied), rows(), { format, locale, onNotice });
+  return encodeTable(resultColumns(jobs, varied, timing), rows(), { format, locale, onNotice });
 }

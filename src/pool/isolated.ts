@@ -6,8 +6,11 @@ import { packageFile } from "../shared/package-file.js";
 import type { ResultError } from "../model/result.js";
 import type { PoolSettings } from "../shared/settings.js";
 import { unlessAborted } from "../shared/waiting.js";
+import type { Timing } from "./solve-entry.js";
 import { failedChunk, joinSolved, type SolvedChunk } from "./solved-chunk.js";
 import { timeLimitError, watchTimeLimit } from "./time-limit.js";
+
+export type SolverSettings = PoolSettings & Timing;
 
 /** A process can also be ended from outside, so an instance is blamed only when it is there twice. */
 const ATTEMPTS = 2;
@@ -17,12 +20,12 @@ const HEAP_PERCENTAGE = /--max.old.space.size.percentage[= ]\S+/g;
 /** A child process that solves one chunk after another. */
 class SolverProcess {
   readonly #child: ChildProcess;
-  readonly #settings: PoolSettings;
+  readonly #settings: SolverSettings;
   #errorOutput = "";
   #onEnded: ((error: ResultError) => void) | undefined;
   #ending: ResultError | undefined;
 
-  constructor(settings: PoolSettings) {
+  constructor(settings: SolverSettings) {
     this.#settings = settings;
     this.#child = fork(packageFile("dist/pool/solver-process.js"), {
       execArgv: [`--max-old-space-size=${settings.solverMemoryMb}`],
@@ -51,7 +54,7 @@ class SolverProcess {
 
   solve(entry: Entry): Promise<SolvedChunk | ResultError> {
     if (this.#ending) return Promise.resolve(this.#ending);
-    const limit = this.#settings.timeLimitSeconds;
+    const { timeLimitSeconds: limit, timing } = this.#settings;
     return new Promise((resolve) => {
       let sent = false;
       const finish = (outcome: SolvedChunk | ResultError): void => {
@@ -64,7 +67,7 @@ class SolverProcess {
         () => finish(timeLimitError(limit)),
       );
       this.#onEnded = finish;
-      this.#child.once("message", finish).send(encodeChunk([entry]), () => (sent = true));
+      this.#child.once("message", finish).send({ chunk: encodeChunk([entry]), timing }, () => (sent = true));
     });
   }
 
@@ -87,7 +90,7 @@ class SolverProcess {
  */
 export async function solveIsolated(
   entries: Entry[],
-  settings: PoolSettings,
+  settings: SolverSettings,
   signal?: AbortSignal,
 ): Promise<SolvedChunk> {
   const parts: SolvedChunk[] = [];

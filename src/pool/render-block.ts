@@ -19,10 +19,10 @@ export class TextWriter {
 
   /** With every job, text takes about seven times the bytes of the packed results. Without, it takes less than they do. */
   constructor(layout: Layout, packedBytes: number, spare?: ArrayBuffer) {
-    const { format, jobs, summary, varied } = (this.#layout = layout);
+    const { format, jobs, summary } = (this.#layout = layout);
     this.#text =
       format === "csv" && !jobs
-        ? new CsvBytes(packedBytes >> 1, varied, spare)
+        ? new CsvBytes(packedBytes >> 1, layout, spare)
         : new ResultBytes(summary ? packedBytes : 7 * packedBytes, spare);
     specimens.writer = this;
   }

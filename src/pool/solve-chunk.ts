@@ -7,11 +7,11 @@ import { decodeChunk } from "../shared/codec/chunk.js";
 import { ResultPacker } from "../shared/codec/pack-results.js";
 import { estimateJobs } from "../shared/codec/work.js";
 import { type Rendered, TextWriter } from "./render-block.js";
-import { plainSolver, solveEntry } from "./solve-entry.js";
+import { plainSolver, solveEntry, type Timing } from "./solve-entry.js";
 import type { SolvedChunk } from "./solved-chunk.js";
 
 /** How a thread is watched. */
-export interface Watch {
+export interface Watch extends Timing {
   /** Shared with the main thread: the place of the instance under way, from 1, and 0 while there is none. */
   progress?: Int32Array;
   /** A longer text that the fast reader does not take ends the task, to be solved in a process of its own. */
@@ -37,17 +37,17 @@ const EXPECTED_PACKED_BYTES = 700;
 function solveEach(
   entries: Entry[],
   first: number,
-  { progress, mostParsedBytes = Infinity }: Watch,
+  { progress, mostParsedBytes = Infinity, timing }: Watch,
   before: number,
   take: (result: Result, entry: Entry) => void,
 ): void {
-  const solvePlain = plainSolver();
+  const solvePlain = plainSolver({ timing });
   for (let offset = 0; offset < entries.length; offset++) {
     const entry = entries[offset];
     if (progress) progress[0] = before + offset + 1;
     const result = solvePlain(entry, first + offset);
     if (!result && entry.text.length > mostParsedBytes) throw new Error("An instance needs a process of its own");
-    take(result ?? solveEntry(entry, first + offset), entry);
+    take(result ?? solveEntry(entry, first + offset, { timing }), entry);
   }
   if (progress) progress[0] = 0;
 }

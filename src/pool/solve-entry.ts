@@ -6,38 +6,52 @@ import type { Result } from "../model/result.js";
 import { assignAgent, type Assigner, sweepAssigner } from "../solver/blocks/assigner.js";
 import { solveAt, solveChecked } from "../solver/solve.js";
 
+export interface Timing {
+  /** Each result is to say how long it took. */
+  timing?: boolean;
+}
+
 /** From text to result by the careful way, which takes any input. Bad input gives an `invalid` result. */
-export function solveEntry(entry: Entry, index: number): Result {
+export function solveEntry(entry: Entry, index: number, { timing }: Timing = {}): Result {
   const parsed = parseEntry(entry);
   if ("error" in parsed) {
     const { error, errors, ...identity } = parsed;
-    return { index, ...identity, status: "invalid", ...withFaults(errors ?? [error]) };
+    const time = timing ? { solveSeconds: 0 } : {};
+    return { index, ...identity, ...time, status: "invalid", ...withFaults(errors ?? [error]) };
   }
-  return placed(solveAt(parsed.instance, index), entry);
+  const startMs = timing ? performance.now() : undefined;
+  return placed(solveAt(parsed.instance, index), entry, startMs);
 }
 
 /**
  * The results of `solveEntry` by the fast way, or undefined for an entry that is not plain. Entries in a row that
  * share one text, as those of `--vary` do, share its parsing and its assignments. Only one may be in use at a time.
+ * With `timing` they share no assignment, since the first of them would be charged for the work of all.
  */
-export function plainSolver(): (entry: Entry, index: number) => Result | undefined {
+export function plainSolver({ timing }: Timing = {}): (entry: Entry, index: number) => Result | undefined {
   let text: Buffer | undefined;
   let draft: Draft | undefined;
   let assign: Assigner;
   return (entry, index) => {
     if (entry.text !== text) {
       draft = readDraft((text = entry.text));
-      assign = entry.varied ? sweepAssigner() : assignAgent;
+      assign = entry.varied && !timing ? sweepAssigner() : assignAgent;
     }
     const instance = draft && checkDraft(draft, entry);
-    return instance && placed(solveChecked(instance, index, assign), entry);
+    const startMs = timing ? performance.now() : undefined;
+    return instance && placed(solveChecked(instance, index, assign), entry, startMs);
   };
 }
 
-function placed(result: Result, entry: Entry): Result {
+/** `startMs` is when the solver began, if it is timed. */
+function placed(result: Result, entry: Entry, startMs: number | undefined): Result {
+  const solveSeconds = startMs === undefined ? undefined : Math.round(1e6 * (performance.now() - startMs)) / 1e9;
   if (result.status === "invalid") Object.assign(result, locateAll(result, entry));
-  if (entry.varied === undefined) return result;
-  const { index, id, meta } = result;
-  const head = { index, ...(id === undefined ? {} : { id }), ...(meta === undefined ? {} : { meta }) };
-  return Object.assign(head, { varied: entry.varied }, result);
+  if (entry.varied === undefined && solveSeconds === undefined) return result;
+  const head: Pick<Result, "index" | "id" | "meta" | "varied" | "solveSeconds"> = { index: result.index };
+  if (result.id !== undefined) head.id = result.id;
+  if (result.meta !== undefined) head.meta = result.meta;
+  if (entry.varied !== undefined) head.varied = entry.varied;
+  if (solveSeconds !== undefined) head.solveSeconds = solveSeconds;
+  return Object.assign(head, result);
 }

@@ -4,12 +4,11 @@ import { decodeChunk, encodeChunk } from "../shared/codec/chunk.js";
 import type { Layout } from "../formats/write/render.js";
 import type { Entry } from "../model/entry.js";
 import { packageFile } from "../shared/package-file.js";
-import type { PoolSettings } from "../shared/settings.js";
 import { scopeWithin } from "../shared/waiting.js";
-import { solveIsolated } from "./isolated.js";
+import { solveIsolated, type SolverSettings } from "./isolated.js";
 import { type RangeTask, readRange } from "./ranges/read-range.js";
 import { renderBlock, type Rendered } from "./render-block.js";
-import type { TextTask } from "./solve-chunk.js";
+import type { TextTask, Watch } from "./solve-chunk.js";
 import { failedChunk, joinSolved, type SolvedChunk } from "./solved-chunk.js";
 import { timeLimitError, watchTimeLimit } from "./time-limit.js";
 
@@ -33,14 +32,14 @@ type Attempt<Value> = { value: Value } | Mishap;
 
 /** Solves chunks off the event loop. An instance that crashes or takes too long fails alone. */
 export class SolverPool {
-  readonly #settings: PoolSettings;
+  readonly #settings: SolverSettings;
   readonly #threads: Piscina;
 
   /**
    * `eager` starts every thread at once, as a worker does; otherwise they start as work needs them.
    * Threads that do I/O must keep their event loops running while idle, to see a connection close.
    */
-  constructor(settings: PoolSettings, eager: boolean, doesIo = false) {
+  constructor(settings: SolverSettings, eager: boolean, doesIo = false) {
     this.#settings = settings;
     this.#threads = new Piscina({
       filename: packageFile("dist/pool/solver-thread.js"),
@@ -89,6 +88,7 @@ export class SolverPool {
   protected async runWatched<Value>(task: object, running: Running): Promise<Attempt<Value>> {
     const progress = new Int32Array(new SharedArrayBuffer(4));
     const mostParsedBytes = Math.min(MOST_PARSED_BYTES, (this.#settings.solverMemoryMb * 2 ** 20) / HEAP_PER_TEXT_BYTE);
+    const watch: Watch = { progress, mostParsedBytes, timing: this.#settings.timing };
     const scope = scopeWithin(running.signal);
     let overdue: number | undefined;
     const stopWatching = watchTimeLimit(
@@ -101,7 +101,7 @@ export class SolverPool {
     );
     try {
       return {
-        value: await this.run<Value>({ ...task, progress, mostParsedBytes }, { ...running, signal: scope.signal }),
+        value: await this.run<Value>({ ...task, ...watch }, { ...running, signal: scope.signal }),
       };
     } catch {
       // What went wrong is found out, and reported, by solving again with more care.

@@ -1,10 +1,10 @@
 import "./align-runtime.js";
 import { Worker } from "node:worker_threads";
-import { solveChunk } from "./solve-chunk.js";
+import { solveChunk, type SolveTask } from "./solve-chunk.js";
 
 // A solve never yields, so only another thread can notice that the parent, and its time limit, have gone.
 const WATCH_PARENT = `setInterval(() => process.ppid === ${process.ppid} || process.kill(process.pid, "SIGKILL"), 200)`;
 new Worker(WATCH_PARENT, { eval: true, execArgv: [] }).unref();
 
-process.on("message", (chunk: Uint8Array) => process.send?.(solveChunk({ chunk })));
+process.on("message", (task: SolveTask) => process.send?.(solveChunk(task)));
 process.send?.("ready");

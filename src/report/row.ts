@@ -4,7 +4,7 @@ import type { Result } from "../model/result.js";
 import type { ResultSummary } from "../model/summary.js";
 
 /** A result without its jobs: one line of a table. */
-export interface Row extends Pick<Result, "index" | "id" | "varied" | "status"> {
+export interface Row extends Pick<Result, "index" | "id" | "varied" | "status" | "solveSeconds"> {
   method?: string;
   clock?: string;
   order?: string;
@@ -24,6 +24,7 @@ export interface Row extends Pick<Result, "index" | "id" | "varied" | "status"> 
 export function rowOf(result: Result | ResultSummary): Row {
   const { index, id, varied, status } = result;
   const row: Row = { index, id, varied, status, remark: remarksOf(result).map(printable).join("\n") || undefined };
+  if (result.solveSeconds !== undefined) row.solveSeconds = result.solveSeconds;
   if ("method" in result) {
     row.method = result.method;
     row.clock = result.clock;

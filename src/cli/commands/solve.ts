@@ -15,6 +15,7 @@ Examples:
 export function solveCommand(): Command {
   const command = new Command("solve")
     .description("solve here, on all cores, with no Redis")
+    .option("--timing", "add solveSeconds to each result: the solver's time, without reading and writing")
     .addHelpText("after", EXAMPLES);
   return withSettings(withResultOutput(withInput(command)), POOL_SETTINGS).action(
     async (paths: string[], options: InputOptions & ResultOptions) => {
@@ -23,7 +24,7 @@ export function solveCommand(): Command {
       const output = await Output.of(options, input.files);
       const { SolverPool } = await import("../../pool/solver-pool.js");
       const { solveToBlocks, solveToText } = await import("../../pool/solve-stream.js");
-      const pool = new SolverPool(settings, false);
+      const pool = new SolverPool({ ...settings, timing: options.timing }, false);
       const ending = new AbortController();
       try {
         const solving = { input, pool, threads: settings.threads, signal: ending.signal };

@@ -17,16 +17,17 @@ export interface OutputOptions {
 export interface ResultOptions extends OutputOptions {
   jobs?: boolean;
   summary?: boolean;
+  timing?: boolean;
 }
 
 /** How the options ask for results to be written as data. `varied` are the paths of the fields that --vary sets. */
 export function layoutOf(options: ResultOptions, varied: string[]): Layout {
-  const { jobs = false, summary, locale } = options;
+  const { jobs = false, summary, locale, timing } = options;
   const format = chooseFormat(options, "jsonl");
   if (format === "table" || format === "html") {
     throw new SlackqError("usage", `--format ${format} is for people to read. Choose jsonl, csv, parquet or xlsx`);
   }
-  return { format, jobs, varied, summary, locale };
+  return { format, jobs, varied, summary, locale, timing };
 }
 
 /** The reader has seen enough, as `head` does. That ends the command quietly. */

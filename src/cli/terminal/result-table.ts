@@ -94,6 +94,11 @@ function summaryColumns(varied: string[]): GridColumn<Result>[] {
       optional: true,
       spare: 0.7,
     },
+    {
+      title: "seconds",
+      value: ({ solveSeconds }) => solveSeconds && Number(solveSeconds.toPrecision(3)),
+      optional: true,
+    },
   ];
   return [...identityColumns<Result>(varied), ...columns.filter(({ title }) => !varied.includes(title))];
 }

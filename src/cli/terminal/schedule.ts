@@ -36,7 +36,8 @@ const SLICE_JOBS = 1000;
 /** One result in full: what it says, then its jobs in the order in which the machine runs them. */
 export function* renderSchedule(result: Result, columns: number): Generator<string> {
   const settings = "method" in result ? ` (${result.method} method, ${result.clock} clock)` : "";
-  yield wrap(`${nameOf(result)}: ${result.status}${settings}`, 0, columns);
+  const time = result.solveSeconds === undefined ? "" : ` in ${Number(result.solveSeconds.toPrecision(3))} s`;
+  yield wrap(`${nameOf(result)}: ${result.status}${time}${settings}`, 0, columns);
   for (const remark of remarksOf(result)) yield wrap(remark, 2, columns);
   if (result.status !== "solved") return;
 

@@ -108,18 +108,28 @@ const AFTER_INSTANCE = [...REMARKS, solved("pattern", "text", (result) => result
 /** The rows' own order shows the pattern. */
 const AFTER_JOB = [...REMARKS, ...LATEST];
 
-/** New columns go last, since programs may count on the places of the others. */
-export const trailingFields = (jobs: boolean): Field<Result>[] => (jobs ? AFTER_JOB : AFTER_INSTANCE);
+const SOLVE_SECONDS = field<Result>("solveSeconds", "number", (result) => result.solveSeconds);
 
-export function resultColumns(jobs: boolean, varied: string[]): Column[] {
-  return [...leadingFields(varied), ...(jobs ? JOB_FIELDS : INSTANCE_FIELDS), ...trailingFields(jobs)];
+/** New columns go last, since programs may count on the places of the others. */
+export function trailingFields(jobs: boolean, timing = false): Field<Result>[] {
+  const fields = jobs ? AFTER_JOB : AFTER_INSTANCE;
+  return timing ? [...fields, SOLVE_SECONDS] : fields;
+}
+
+export function resultColumns(jobs: boolean, varied: string[], timing?: boolean): Column[] {
+  return [...leadingFields(varied), ...(jobs ? JOB_FIELDS : INSTANCE_FIELDS), ...trailingFields(jobs, timing)];
 }
 
 /** With `jobs`, a result without a schedule still gets one row. */
-export function* resultRows(results: Iterable<Result>, jobs: boolean, varied: string[]): Generator<Value[]> {
-  const leading = leadingFields(varied);
+export function* resultRows(
+  results: Iterable<Result>,
+  jobs: boolean,
+  varied: string[],
+  timing?: boolean,
+): Generator<Value[]> {
+  const [leading, trailing] = [leadingFields(varied), trailingFields(jobs, timing)];
   for (const result of results) {
-    const [before, after] = [valuesOf(leading, result), valuesOf(trailingFields(jobs), result)];
+    const [before, after] = [valuesOf(leading, result), valuesOf(trailing, result)];
     if (!jobs) yield before.concat(valuesOf(INSTANCE_FIELDS, result), after);
     else if (result.status !== "solved") yield [...before, ...JOB_FIELDS.map(() => undefined), ...after];
     else {

@@ -2,6 +2,7 @@ import type { Result, ScheduledJob } from "../../model/result.js";
 import { type Field, INSTANCE_FIELDS, leadingFields, trailingFields } from "./columns.js";
 import { csvCell } from "./csv-cell.js";
 import { GrowingBytes } from "./growing-bytes.js";
+import type { Layout } from "./render.js";
 import { DECIMAL_BYTES, writeDecimal } from "./shortest-decimal.js";
 
 const [COMMA, SPACE, LF] = Buffer.from(", \n");
@@ -16,9 +17,9 @@ const HARMLESS = Uint8Array.from({ length: 128 }, (_, code) => {
 export class CsvBytes extends GrowingBytes {
   readonly #fields: Field<Result>[];
 
-  constructor(expectedBytes: number, varied: string[], spare?: ArrayBuffer) {
+  constructor(expectedBytes: number, { varied, timing }: Layout, spare?: ArrayBuffer) {
     super(expectedBytes, spare);
-    this.#fields = [...leadingFields(varied), ...INSTANCE_FIELDS, ...trailingFields(false)];
+    this.#fields = [...leadingFields(varied), ...INSTANCE_FIELDS, ...trailingFields(false, timing)];
   }
 
   add(result: Result): void {

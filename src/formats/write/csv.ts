@@ -3,16 +3,17 @@ import type { Result } from "../../model/result.js";
 import { runningOrder } from "../../model/running-order.js";
 import { type Field, INSTANCE_FIELDS, JOB_FIELDS, leadingFields, resultColumns, trailingFields } from "./columns.js";
 import { csvCell, csvRow } from "./csv-cell.js";
+import type { Layout } from "./render.js";
 
 const NO_JOB = ",".repeat(JOB_FIELDS.length - 1);
 
-export function csvHeader(jobs: boolean, varied: string[]): string {
-  return csvRow(resultColumns(jobs, varied).map(({ name }) => name));
+export function csvHeader({ jobs, varied, timing }: Layout): string {
+  return csvRow(resultColumns(jobs, varied, timing).map(({ name }) => name));
 }
 
-export function* csvPieces(result: Result, jobs: boolean, varied: string[], sliceJobs: number): Generator<string> {
+export function* csvPieces(result: Result, { jobs, varied, timing }: Layout, sliceJobs: number): Generator<string> {
   const cells = (fields: Field<Result>[]): string => fields.map(({ value }) => csvCell(value(result))).join(",");
-  const [before, after] = [cells(leadingFields(varied)), cells(trailingFields(jobs))];
+  const [before, after] = [cells(leadingFields(varied)), cells(trailingFields(jobs, timing))];
   if (!jobs || result.status !== "solved")
     return yield `${before},${jobs ? NO_JOB : cells(INSTANCE_FIELDS)},${after}\n`;
   const { A, B } = result.agents;

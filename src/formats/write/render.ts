@@ -13,6 +13,8 @@ export interface Layout {
   summary?: boolean;
   /** In CSV: the language tag of the spreadsheet that is to open it. */
   locale?: string;
+  /** In a table: a last column for `solveSeconds`. */
+  timing?: boolean;
 }
 
 /** Whether each result's text stands by itself, so that this file renders it. Otherwise `encodeTable` does. */
@@ -23,7 +25,7 @@ export function isPlainText({ format, locale }: Layout): boolean {
 const SLICE_JOBS = 1000;
 
 export function renderHeader(layout: Layout): string {
-  return layout.format === "csv" ? csvHeader(layout.jobs, layout.varied) : "";
+  return layout.format === "csv" ? csvHeader(layout) : "";
 }
 
 /** One result, with its last line end. For 10 + 10 jobs JSON.stringify takes 37 µs, and a template by hand 49. */
@@ -34,7 +36,7 @@ export function renderResult(result: Result, layout: Layout): string {
 
 /** The text of `renderResult` in slices, between which a server can attend to other requests. */
 export function* renderPieces(result: Result, layout: Layout): Generator<string, void> {
-  if (layout.format === "csv") return yield* csvPieces(result, layout.jobs, layout.varied, SLICE_JOBS);
+  if (layout.format === "csv") return yield* csvPieces(result, layout, SLICE_JOBS);
   const long = result.status === "solved" && result.agents.A.jobs.length + result.agents.B.jobs.length > SLICE_JOBS;
   yield* long && !layout.summary ? jsonPieces(result) : [renderResult(result, layout)];
 }

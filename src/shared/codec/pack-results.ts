@@ -21,7 +21,7 @@ export const PACKED_JOB_BYTES = 28;
 /** The most that a record takes besides its jobs and texts. */
 export const PACKED_RECORD_BYTES = 102;
 
-export interface PackedTexts extends Pick<Result, "id" | "meta" | "varied"> {
+export interface PackedTexts extends Pick<Result, "id" | "meta" | "varied" | "solveSeconds"> {
   message?: string;
   error?: ResultError;
   errors?: ResultError[];
@@ -36,6 +36,7 @@ const namesOf = ({ jobs }: AgentSchedule): PackedTexts["namesA"] =>
 
 function textsOf(result: Result): string {
   const texts: PackedTexts = { id: result.id, meta: result.meta, varied: result.varied };
+  if (result.solveSeconds !== undefined) texts.solveSeconds = result.solveSeconds;
   if (result.status === "solved") {
     texts.namesA = namesOf(result.agents.A);
     texts.namesB = namesOf(result.agents.B);

@@ -88,6 +88,7 @@ function readResult(reader: BlockReader, index: number): Result {
   if (texts.id !== undefined) result.id = texts.id;
   if (texts.meta !== undefined) result.meta = texts.meta;
   if (texts.varied !== undefined) result.varied = texts.varied;
+  if (texts.solveSeconds !== undefined) result.solveSeconds = texts.solveSeconds;
   result.status = status;
   if (texts.error !== undefined) result.error = texts.error;
   if (texts.errors !== undefined) result.errors = texts.errors;

@@ -11,7 +11,7 @@ export interface TableRow extends Pick<RowMarks, "damage"> {
 }
 
 const WORDS = ["status", "method", "clock", "order"];
-const FIGURES = ["cost", "lowerBound", "blocksCost"];
+const FIGURES = ["cost", "lowerBound", "blocksCost", "solveSeconds"];
 const INSTANCE_WORDS = [...WORDS, "optimality", "pattern", "sequenceA", "sequenceB"];
 const INSTANCE_FIGURES = [
   ...FIGURES,
@@ -68,7 +68,7 @@ export class ClaimedResult {
   constructor(columns: ResultColumns, { cells, row }: TableRow) {
     [this.#columns, this.#line] = [columns, row];
     this.index = columns.figure(cells, "index");
-    this.#words = { id: columns.text(cells, "id") };
+    this.#words = { id: columns.text(cells, "id"), meta: columns.text(cells, "meta") };
     this.#varied = columns.varied.map((path) => columns.setting(cells, path));
   }
 
