@@ -8,6 +8,7 @@ export type {
   Client,
   ConnectOptions,
   InPlaceOptions,
+  ListOptions,
   ResultsOptions,
   SubmitOptions,
   WaitOptions,

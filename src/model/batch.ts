@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { STATES } from "./choices.js";
 
 const countsSchema = z.object({
   solved: z.int(),
@@ -14,10 +15,11 @@ const causeSchema = z.object({ code: z.string(), message: z.string() });
 
 export const batchStatusSchema = z.object({
   id: z.string(),
-  state: z.enum(["receiving", "queued", "running", "done", "cancelled"]),
+  state: z.enum(STATES),
   total: z.int().describe("Instances accepted so far; final once the batch is no longer receiving"),
   counts: countsSchema,
   priority: z.int().describe("1 runs first"),
+  labels: z.record(z.string(), z.string()).optional().describe("Those that it was submitted with"),
   varied: z.array(z.string()).optional().describe("The fields that --vary changes"),
   createdAt: time,
   startedAt: time.optional().describe("When a worker first took a part of it"),

@@ -4,6 +4,7 @@ export const CLOCKS = ["agent", "machine"] as const;
 export const ORDERS = ["AB", "BA"] as const;
 export const OPTIMALITIES = ["global", "blocks", "none", "bounded"] as const;
 export const STATUSES = ["solved", "infeasible", "invalid", "failed", "cancelled"] as const;
+export const STATES = ["receiving", "queued", "running", "done", "cancelled"] as const;
 export const PART_FORMATS = ["jsonl", "csv", "parquet"] as const;
 
 export type Method = (typeof METHODS)[number];

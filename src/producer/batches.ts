@@ -1,32 +1,16 @@
 import { batchIdSchema, type BatchStatus } from "../model/batch.js";
 import { messageOf } from "../model/errors.js";
 import { BatchFolder, placeOf, queueFolder } from "../shared/store/batch-folder.js";
-import { cancelBatch, deleteBatch, dropQueue, listBatches, readBatch, retryBatch } from "../shared/store/batches.js";
+import { cancelBatch, deleteBatch, dropQueue, readBatch, retryBatch } from "../shared/store/batches.js";
 import { requireSafeServer } from "../shared/store/inspect.js";
 import { statusOf } from "../shared/store/records.js";
-import { listOf } from "../shared/store/script.js";
 import { checked } from "./checked.js";
 import type { Producer } from "./producer.js";
-
-export interface BatchPage {
-  /** Newest first. */
-  batches: BatchStatus[];
-  /** Ids of batches that a newer slackq stored. */
-  unreadable: string[];
-  /** Pass as `cursor` for the next page; absent on the last. */
-  next?: number;
-}
 
 const named = (id: string): { batchId: string } => ({ batchId: checked(batchIdSchema, id) });
 
 export async function batchStatus({ link }: Producer, id: string): Promise<BatchStatus> {
   return statusOf(id, (await readBatch(link, named(id))).value);
-}
-
-export async function batchPage({ link }: Producer, limit: number, cursor?: number): Promise<BatchPage> {
-  const { value: page } = await listBatches(link, { limit, before: cursor });
-  const batches = listOf(page.batches).map(({ id, record }) => statusOf(id, record));
-  return { batches, unreadable: listOf(page.unreadable), next: page.next };
 }
 
 export async function cancel({ link, jobs, storage }: Producer, id: string): Promise<BatchStatus> {

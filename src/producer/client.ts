@@ -14,6 +14,7 @@ import { checked } from "./checked.js";
 import { followBlocks, followStatus, requireWhole, resultsOf } from "./follow.js";
 import { submitInPlace } from "./in-place/submit-in-place.js";
 import { entriesOf } from "./instance-entries.js";
+import { allBatches } from "./listing.js";
 import type { OpeningOptions } from "./opening.js";
 import { Producer } from "./producer.js";
 import { submitEntries } from "./submission.js";
@@ -53,6 +54,8 @@ export interface SubmitOptions {
   id?: string;
   /** From 1, which runs first, to 1000. Default 100. */
   priority?: number;
+  /** Your own words for the batch, by which `list` finds it, as in `{ team: "north" }`. */
+  labels?: Record<string, string>;
   signal?: AbortSignal;
   /** Told the batch's status as soon as it exists, so that its results can be read while input is still sent. */
   onOpen?: (status: BatchStatus) => void;
@@ -74,6 +77,13 @@ export interface InPlaceOptions extends SubmitOptions, Overrides {
   encoding?: string;
   /** For a field, the title of the tables' column that holds it. */
   columns?: Record<string, string>;
+}
+
+export interface ListOptions {
+  /** Only batches that have all of these labels. */
+  labels?: Record<string, string>;
+  /** Only batches in this state, or in one of these. */
+  state?: BatchStatus["state"] | readonly BatchStatus["state"][];
 }
 
 export interface WaitOptions {
@@ -101,6 +111,8 @@ export interface Client {
   /** Has the workers read files, folders or `s3://` prefixes where they lie. It needs `storage`. */
   submitInPlace(locations: string | string[], options?: InPlaceOptions): Promise<BatchStatus>;
   status(id: string): Promise<BatchStatus>;
+  /** The batches, newest first. */
+  list(options?: ListOptions): AsyncIterable<BatchStatus>;
   /** Resolves when the batch is done or cancelled. */
   wait(id: string, options?: WaitOptions): Promise<BatchStatus>;
   /** In input order, while the batch still runs. */
@@ -121,15 +133,21 @@ const OPTION_NAMES: string[] = [...REDIS_SETTINGS, ...PRODUCER_SETTINGS, "allowE
 const OFFSET_RULE = "an offset is a whole number from 0";
 const offsetSchema = z.int(OFFSET_RULE).min(0, OFFSET_RULE);
 
+/** A misspelt filter would otherwise match every batch. */
+const listSchema = z.strictObject(
+  { labels: z.unknown().optional(), state: z.unknown().optional() },
+  "list takes an object with labels, state or both",
+);
+
 const locationsSchema = z.union([z.string(), z.array(z.string()).min(1)], "a location is text, or a list of texts");
 
-function openingOf({ id, priority, signal, onOpen, to, format, jobs, summary }: SubmitOptions): OpeningOptions {
+function openingOf({ id, priority, labels, signal, onOpen, to, format, jobs, summary }: SubmitOptions): OpeningOptions {
   if (to === undefined && (format ?? jobs ?? summary) !== undefined) {
     throw new SlackqError("usage", "format, jobs and summary are for the parts at a destination, so they need `to`");
   }
   const destination =
     to === undefined ? undefined : { location: checked(z.string("a location is text"), to), format, jobs, summary };
-  return { id, priority, signal, to: destination, onOpen: (status) => onOpen?.(status) };
+  return { id, priority, labels, signal, to: destination, onOpen: (status) => onOpen?.(status) };
 }
 
 function adjustmentsOf({
@@ -166,6 +184,9 @@ export function connect(options: ConnectOptions = {}): Client {
         onNotice,
       }),
     status: (id) => batchStatus(producer, id),
+    async *list(options = {}) {
+      yield* allBatches(producer, checked(listSchema, options) as ListOptions, onNotice);
+    },
     async wait(id, { signal, onProgress } = {}) {
       let last!: BatchStatus;
       for await (last of followStatus(producer, id, { signal, onNotice })) onProgress?.(last);

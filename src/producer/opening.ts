@@ -4,6 +4,7 @@ import { isDeepStrictEqual } from "node:util";
 import type { Layout } from "../formats/write/render.js";
 import { batchIdSchema, type BatchStatus, DEFAULT_PRIORITY, prioritySchema } from "../model/batch.js";
 import { hasCode, SlackqError } from "../model/errors.js";
+import { checkLabels, type Labels, labelTexts } from "../model/labels.js";
 import { persist, waitingFor } from "../shared/redis/persist.js";
 import { locationOf } from "../shared/storage/location.js";
 import type { Storage } from "../shared/storage/storage.js";
@@ -22,6 +23,7 @@ import type { Producer } from "./producer.js";
 export interface OpeningOptions {
   id?: string;
   priority?: number;
+  labels?: Labels;
   /** The fields that the instances' `varied` values name. */
   varied?: string[];
   /** Where workers write the results, and how. */
@@ -88,6 +90,8 @@ export class Opening {
   readonly #signal: AbortSignal;
   readonly #batchId: string;
   readonly #priority: number;
+  /** Absent if there are none. */
+  readonly #labels: Labels | undefined;
   /** The link's, when the batch was last seen. */
   #session: number | undefined;
 
@@ -97,6 +101,8 @@ export class Opening {
     this.#signal = signal;
     this.#batchId = checked(batchIdSchema, options.id ?? randomUUID());
     this.#priority = checked(prioritySchema, options.priority ?? DEFAULT_PRIORITY);
+    const labels = checkLabels(options.labels);
+    if (Object.keys(labels).length > 0) this.#labels = labels;
     this.destination = destinationOf(options);
     if (this.destination) requireStorage(producer.storage);
   }
@@ -121,6 +127,7 @@ export class Opening {
       uid,
       priority,
       varied: JSON.stringify(this.#options.varied ?? []),
+      labels: JSON.stringify(this.#labels),
       retentionMs: Math.round(settings.retentionSeconds * 1000),
       abandonMs: Math.round(settings.abandonSeconds * 1000),
       outageMs: Math.round(settings.outageSeconds * 1000),
@@ -144,9 +151,14 @@ export class Opening {
     if (this.#options.priority !== undefined && priority !== record.priority) {
       this.#options.onNotice?.(`The batch exists already, and keeps its priority of ${record.priority}.`);
     }
+    const status = statusOf(batchId, record);
+    if (this.#labels && !isDeepStrictEqual(this.#labels, status.labels)) {
+      const kept = labelTexts(status.labels).join(", ") || "none";
+      this.#options.onNotice?.(`The batch exists already, and keeps its labels: ${kept}.`);
+    }
     const folder = place && new BatchFolder(storage, place);
     if (folder) await this.#mark(folder, record, created);
-    this.#options.onOpen?.(statusOf(batchId, record), created);
+    this.#options.onOpen?.(status, created);
     return { batch: { batchId, uid: record.uid }, record, folder };
   }
 

@@ -25,6 +25,9 @@ export const wholeFrom = (least: number): z.ZodNumber =>
 const WAIT_RULE = "must be a number of seconds from 0 to 3600";
 export const waitSeconds = queryNumber(z.number(WAIT_RULE).min(0, WAIT_RULE).max(3600, WAIT_RULE));
 
+/** A parameter that may be repeated. */
+export const queryTexts = z.union([z.string(), z.array(z.string())]).optional();
+
 export const queryFlag = z.stringbool("must be true or false").default(false);
 
 /** A misspelt parameter is refused, because ignoring it would give a wrong answer that looks right. */
@@ -48,10 +51,7 @@ export const submissionFields = {
   effort: queryNumber(z.number(EFFORT_RULE).positive(EFFORT_RULE))
     .optional()
     .describe("Replaces every instance's effort"),
-  column: z
-    .union([z.string(), z.array(z.string())])
-    .optional()
-    .describe("The column of a table that holds a field, as in `instance=scenario`; may be repeated"),
+  column: queryTexts.describe("The column of a table that holds a field, as in `instance=scenario`; may be repeated"),
 };
 
 export function content(description: string, byType: Record<string, z.ZodType>): object {

@@ -4,6 +4,7 @@ import type { Producer } from "../../producer/producer.js";
 import type { SubmissionOptions } from "../../producer/submission.js";
 import { type BatchStatus, DEFAULT_PRIORITY } from "../../model/batch.js";
 import { hasCode, SlackqError } from "../../model/errors.js";
+import { parseLabels } from "../../model/labels.js";
 import { REDIS_TROUBLES } from "../../shared/redis/persist.js";
 import { PRODUCER_SETTINGS, REDIS_SETTINGS } from "../../shared/settings.js";
 import { unlessAborted } from "../../shared/waiting.js";
@@ -14,12 +15,14 @@ import type { Send } from "../print-batch.js";
 import { type ResultOptions, withResultOutput } from "../print-results.js";
 import { withProgress } from "../terminal/progress.js";
 import { settingsOf, withSettings } from "../options/settings.js";
+import { repeated } from "../options/values.js";
 import { tell } from "../terminal/tell.js";
 import { withProducer } from "../with-producer.js";
 
 interface Options extends InputOptions, ResultOptions {
   id?: string;
   priority?: string;
+  label?: string[];
   wait?: boolean;
   inPlace?: boolean;
   to?: string;
@@ -87,6 +90,7 @@ async function submit(paths: string[], options: Options, command: Command): Prom
   const submission: SubmissionOptions = {
     id: options.id,
     priority: options.priority === undefined ? undefined : Number(options.priority),
+    labels: parseLabels(options.label),
     to: options.to === undefined ? undefined : { location: options.to, ...layoutOf(options, []) },
     signal: stop,
     onNotice: tell,
@@ -140,6 +144,7 @@ export function submitCommand(): Command {
     .description("enqueue a batch and print its id")
     .option("--id <id>", "the batch's id; the same id and input again completes a batch without duplicates")
     .option("--priority <n>", `from 1, which runs first, to 1000 (default ${DEFAULT_PRIORITY})`)
+    .option("--label <key=value>", "a label by which status finds the batch; may be repeated", repeated)
     .option("--wait", "print the results, as they come, in place of the id; with --to, the batch's last status")
     .option("--in-place", "workers read the files where they lie; implied by s3://")
     .option("--to <location>", "workers write the results, in parts, to this folder or S3 prefix")

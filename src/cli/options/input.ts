@@ -10,7 +10,7 @@ import type { EntryStream, Overrides } from "../../model/entry.js";
 import type { FileInput } from "../../pool/solve-stream.js";
 import type { Adjustments } from "../../shared/store/plan.js";
 import { tell } from "../terminal/tell.js";
-import { positiveNumber } from "./values.js";
+import { positiveNumber, repeated } from "./values.js";
 
 export interface InputOptions extends Overrides {
   vary?: string[];
@@ -27,8 +27,6 @@ export interface Input extends FileInput {
   /** How many instances there are in all, judged by the share of the bytes read so far. Unknown for a pipe. */
   estimateTotal(this: void): number | undefined;
 }
-
-const repeated = (spec: string, specs: string[] = []): string[] => [...specs, spec];
 
 export function varyOption(about: string): Option {
   return new Option("--vary <field=values>", about).argParser(repeated);

@@ -21,3 +21,6 @@ export const wholeNumber =
     if (Number.isInteger(value) && value >= least && value <= most) return value;
     throw new InvalidArgumentError(`It must be a whole number from ${least}${most < Infinity ? ` to ${most}` : ""}.`);
   };
+
+/** Collects the values of a flag that may be repeated. */
+export const repeated = (spec: string, specs: string[] = []): string[] => [...specs, spec];

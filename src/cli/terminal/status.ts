@@ -3,6 +3,7 @@ import { Grid, type GridColumn } from "./grid.js";
 import { DEFAULT_COLUMNS } from "./text.js";
 import { type BatchStatus, sumCounts, type WorkerStatus } from "../../model/batch.js";
 import { STATUSES } from "../../model/choices.js";
+import { labelTexts } from "../../model/labels.js";
 import { formatCounts, formatDuration } from "./progress.js";
 
 const ago = (time: string): string => `${formatDuration(Math.max(0, Date.now() - Date.parse(time)) / 1000)} ago`;
@@ -29,7 +30,8 @@ export function describeBatch(batch: BatchStatus): string {
     expires: batch.expiresAt,
   };
   const notices = (batch.notices ?? []).map((notice) => ["notice", printable(notice)] as const);
-  return [...Object.entries(facts), ...notices]
+  const labels = labelTexts(batch.labels).map((label) => ["label", printable(label)] as const);
+  return [...Object.entries(facts), ...labels, ...notices]
     .map(([name, value]) => (value === undefined ? "" : `${name.padEnd(10)}${value}\n`))
     .join("");
 }
@@ -48,6 +50,7 @@ export function batchTable(batches: BatchStatus[]): string {
     })),
     { title: "priority", value: ({ priority }) => priority, spare: 2 },
     { title: "created", value: ({ createdAt }) => ago(createdAt), spare: 1 },
+    { title: "labels", value: ({ labels }) => labelTexts(labels).join(" "), text: true, elastic: true, optional: true },
   ]);
 }
 

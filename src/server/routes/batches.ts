@@ -1,10 +1,23 @@
 import { z } from "zod";
 import { type BatchStatus, batchStatusSchema, workerStatusSchema } from "../../model/batch.js";
+import { STATES } from "../../model/choices.js";
+import { parseLabels } from "../../model/labels.js";
 import { listWorkers } from "../../shared/store/workers.js";
-import { batchPage, batchStatus, cancel, remove, retry } from "../../producer/batches.js";
+import { batchStatus, cancel, remove, retry } from "../../producer/batches.js";
 import { followStatus } from "../../producer/follow.js";
+import { batchPage } from "../../producer/listing.js";
 import { type App, requestScope, type Service } from "../service.js";
-import { batchParams, content, problems, query, queryNumber, statusReply, waitSeconds, wholeFrom } from "../shapes.js";
+import {
+  batchParams,
+  content,
+  problems,
+  query,
+  queryNumber,
+  queryTexts,
+  statusReply,
+  waitSeconds,
+  wholeFrom,
+} from "../shapes.js";
 
 /** A waiting request rides out a reconnection, and no more: its client can simply ask again. */
 const WAIT_PATIENCE_MS = 2000;
@@ -20,6 +33,8 @@ const listSchema = {
   querystring: query({
     limit: queryNumber(wholeFrom(1).max(1000, "must be at most 1000")).default(100),
     cursor: queryNumber(wholeFrom(1)).optional(),
+    label: queryTexts.describe("Only batches with this label, as in `team=north`; may be repeated"),
+    state: queryTexts.describe(`Only batches in one of these states, separated by commas: ${STATES.join(", ")}`),
   }),
   response: { 200: content("One page", { "application/json": pageSchema }), ...problems },
 };
@@ -51,7 +66,9 @@ const CHANGES = [
 ];
 
 export function batchRoutes(app: App, { producer, draining }: Service): void {
-  app.get("/v1/batches", { schema: listSchema }, ({ query: { limit, cursor } }) => batchPage(producer, limit, cursor));
+  app.get("/v1/batches", { schema: listSchema }, ({ query: { limit, cursor, label, state } }) =>
+    batchPage(producer, { labels: parseLabels(label), state }, limit, cursor),
+  );
 
   app.get("/v1/batches/:id", { schema: statusSchema }, async ({ params: { id }, query: { wait } }, reply) => {
     let status: BatchStatus = await batchStatus(producer, id);

@@ -8,6 +8,7 @@ import { batchIdSchema, type BatchStatus } from "../../model/batch.js";
 import { PART_FORMATS } from "../../model/choices.js";
 import type { Entry, EntryStream } from "../../model/entry.js";
 import { hasCode, SlackqError } from "../../model/errors.js";
+import { parseLabels } from "../../model/labels.js";
 import { resultSchema } from "../../model/result.js";
 import { submitInPlace } from "../../producer/in-place/submit-in-place.js";
 import { unpackResults } from "../../shared/codec/unpack-results.js";
@@ -19,7 +20,16 @@ import { HttpError } from "../problem.js";
 import { entriesOfBody } from "../request-body.js";
 import { streamResponse } from "../response-stream.js";
 import { type App, requestScope, type Service } from "../service.js";
-import { content, problems, query, queryFlag, statusReply, submissionFields, waitSeconds } from "../shapes.js";
+import {
+  content,
+  problems,
+  query,
+  queryFlag,
+  queryTexts,
+  statusReply,
+  submissionFields,
+  waitSeconds,
+} from "../shapes.js";
 
 const SOLVE_WAIT_SECONDS = 60;
 
@@ -31,14 +41,9 @@ const submitSchema = {
   querystring: query({
     id: batchIdSchema.optional().describe("Default: a UUID"),
     ...submissionFields,
-    vary: z
-      .union([z.string(), z.array(z.string())])
-      .optional()
-      .describe("As in `bound=500,1000`; may be repeated"),
-    from: z
-      .union([z.string(), z.array(z.string())])
-      .optional()
-      .describe("A file, folder or `s3://` prefix that workers read in place; may be repeated"),
+    label: queryTexts.describe("As in `team=north`; may be repeated"),
+    vary: queryTexts.describe("As in `bound=500,1000`; may be repeated"),
+    from: queryTexts.describe("A file, folder or `s3://` prefix that workers read in place; may be repeated"),
     to: z.string().optional().describe("A folder or `s3://` prefix into which workers write the results, in parts"),
     format: z.enum(PART_FORMATS).optional().describe("With `to`: the format of the parts. Default jsonl"),
     jobs: queryFlag.describe("With `to`, in CSV and Parquet: a row for each job"),
@@ -159,6 +164,7 @@ export function uploadRoutes(app: App, { producer, clientTimeoutMs, draining, up
     const status = await upload(request, reply, send, {
       id,
       priority,
+      labels: parseLabels(request.query.label),
       to: to === undefined ? undefined : { location: to, format, jobs, summary },
     });
     return reply

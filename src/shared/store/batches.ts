@@ -1,4 +1,5 @@
 // Reading and controlling batches. Each script's rules stand in its file in scripts/.
+import type { Labels } from "../../model/labels.js";
 import type { BatchRecord, BatchRef, Ticket } from "./records.js";
 import { defineScript } from "./script.js";
 
@@ -14,16 +15,24 @@ interface Outside {
   destination?: string;
 }
 
-interface Page {
-  batches: { id: string; record: BatchRecord }[];
-  /** Ids of batches in a newer format. */
-  unreadable: string[];
-  next?: number;
+interface Search {
+  limit: number;
+  labels: Labels;
+  states?: string[];
+  /** A batch's `number`. */
+  before?: number;
+}
+
+export interface Listed {
+  id: string;
+  /** Its place in the order of creation. */
+  number: number;
+  /** Absent for a batch in a newer format. */
+  record?: BatchRecord;
 }
 
 export const readBatch = defineScript<Lookup, BatchRecord>("read-batch");
-/** `before` is the `next` of the page before. */
-export const listBatches = defineScript<{ limit: number; before?: number }, Page>("list-batches");
+export const listBatches = defineScript<Search, { listed: Listed[]; next?: number }>("list-batches");
 export const cancelBatch = defineScript<{ batchId: string }, Outside & { record: BatchRecord }>("cancel-batch");
 export const retryBatch = defineScript<{ batchId: string }, { record: BatchRecord; tickets: Ticket[] }>("retry-batch");
 export const deleteBatch = defineScript<BatchRef, Outside>("delete-batch");

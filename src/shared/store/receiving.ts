@@ -7,6 +7,7 @@ import { defineScript } from "./script.js";
 interface Opening extends BatchRef {
   priority: number;
   varied: string;
+  labels?: string;
   retentionMs: number;
   abandonMs: number;
   outageMs: number;

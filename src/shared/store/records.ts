@@ -1,4 +1,5 @@
 import type { BatchStatus } from "../../model/batch.js";
+import type { Labels } from "../../model/labels.js";
 import type { Plan, StoredInput, Trouble } from "./plan.js";
 
 /** Names one batch for good: its id may be used again after a delete, its uid never. */
@@ -31,6 +32,7 @@ export interface BatchRecord {
   /** The rest are JSON. These two are there only with storage. */
   plan?: string;
   queueId?: string;
+  labels?: string;
   notices?: string;
   /** Why workers have last set a task of it aside. */
   trouble?: string;
@@ -101,6 +103,7 @@ export function statusOf(id: string, record: BatchRecord): BatchStatus {
     total,
     counts: { solved, infeasible, invalid, failed, cancelled: record.cancelled ? record.backlogInstances : 0 },
     priority,
+    ...(record.labels && { labels: JSON.parse(record.labels) as Labels }),
     ...(varied.length > 0 && { varied }),
     createdAt: isoTime(record.createdAt),
     ...(startedAt > 0 && { startedAt: isoTime(startedAt) }),

@@ -7,6 +7,7 @@ local args, now = call.args, call.now
 
 local TEXT_FIELDS = {
   uid = true, varied = true, queueId = true, plan = true, notices = true, trouble = true, error = true,
+  labels = true,
 }
 
 local records = {}
