@@ -13,9 +13,9 @@ const openReport = (results: unknown[], ...flags: string[]) =>
 /** Where the chart's shapes are on the screen, in the order in which they were drawn. */
 const shapes = (page: Page, selector: string) =>
   page.locator(`.chart ${selector}`).evaluateAll((all) => all.map((shape) => shape.getBoundingClientRect().toJSON()));
-const BARS = 'path:is([fill="#2f6db3"], [fill="#d9822b"]):not([fill-opacity])';
-const DUE_DATES = 'path[fill="#fff"]';
-const SWITCHES = 'path[stroke="#fff"]';
+const BARS = 'path:is([fill="var(--agent-a)"], [fill="var(--agent-b)"]):not([fill-opacity])';
+const DUE_DATES = 'path[fill="var(--paper)"]';
+const SWITCHES = 'path[stroke="var(--paper)"]';
 
 async function hoverOver(page: Page, selector: string) {
   const [{ x, y, width, height }] = await shapes(page, selector);
@@ -54,7 +54,7 @@ test.each([500, 100_000])("%i jobs an agent are grouped, and zooming reaches sin
   const [instance] = generateInstances({ count: 1, jobs, seed: 3, family: "list" });
   const [result] = solved([{ ...instance, bound: 1e300 }]) as SolvedResult[];
   const page = await openReport([result]);
-  await page.getByText(`Each line stands for up to ${jobs / 125} jobs`).waitFor();
+  await page.getByText(/Each line stands for up to [\d,]+ jobs/).waitFor();
   await chartTexts(page);
   while (await page.getByText("Click a line to zoom in").isVisible()) await page.locator(".chart").click();
   expect((await chartTexts(page)).filter((text) => /^[AB]\d+$/.test(text))).toHaveLength(24);

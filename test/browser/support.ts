@@ -3,7 +3,7 @@ import { delimiter, join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { type Browser, chromium, type Locator, type Page } from "playwright-core";
 import { afterAll, expect, onTestFinished } from "vitest";
-import { slackq, useFolder } from "../support/fixtures.js";
+import { eventually, slackq, useFolder } from "../support/fixtures.js";
 
 const NAMES = ["chromium", "chromium-browser", "google-chrome", "google-chrome-stable"];
 
@@ -94,3 +94,51 @@ export async function chartTexts(within: Page | Locator): Promise<string[]> {
 
 /** Each would do harm, or vanish, if it were taken for markup, for the chart library's rich text or for a key. */
 export const AWKWARD = ["</script><!--", "<img src=x onerror=alert(1)>", "{a|b} {c}", "__proto__", "$& &amp;"];
+
+export const PHONE = { width: 390, height: 844 };
+export const LAPTOP = { width: 1366, height: 768 };
+
+/** No text reaches beyond the window's sides or those of its chart, and nothing scrolls sideways. */
+export const expectFits = (page: Page) =>
+  eventually(() =>
+    page.locator("html, body *").evaluateAll((all) =>
+      all.flatMap((element) => {
+        const { left, right, width } = element.getBoundingClientRect();
+        const frame = (element.closest(".chart") ?? document.documentElement).getBoundingClientRect();
+        const isText = element.children.length === 0 && element.textContent !== "";
+        const isCut = isText && width > 0 && (left < frame.left - 1 || right > frame.right + 1);
+        const scrolls = element.matches("html, dialog, .scroller") && element.scrollWidth > element.clientWidth;
+        return isCut || scrolls ? [`${element.tagName} ${element.textContent.slice(0, 40)}`] : [];
+      }),
+    ),
+  ).toEqual([]);
+
+/** The texts of the schedule's chart and legend that are out of the window. */
+export async function belowTheFold(within: Page | Locator): Promise<string[]> {
+  const schedule = within.locator('.card:has(> h2:text-is("Schedule"))');
+  expect(await chartTexts(schedule)).toContain("Resource share");
+  return schedule
+    .locator(".chart text, .legend li")
+    .evaluateAll((all) =>
+      all.filter((text) => text.getBoundingClientRect().bottom > innerHeight).map((text) => text.textContent),
+    );
+}
+
+/** The texts, in charts too, whose contrast with their ground is under the 4.5 that WCAG asks for. */
+export const faintTexts = (page: Page) =>
+  page.locator("body *:not(script, noscript)").evaluateAll((all) => {
+    const luminance = (colour: string) => {
+      const linear = colour.match(/[\d.]+/g)!.map((part) => ((Number(part) / 255 + 0.055) / 1.055) ** 2.4);
+      return 0.2126 * linear[0] + 0.7152 * linear[1] + 0.0722 * linear[2] + 0.05;
+    };
+    const groundOf = (element: Element): string => {
+      const { backgroundColor } = getComputedStyle(element);
+      return backgroundColor === "rgba(0, 0, 0, 0)" ? groundOf(element.parentElement!) : backgroundColor;
+    };
+    return all.flatMap((element) => {
+      if (element.children.length > 0 || element.textContent === "") return [];
+      const style = getComputedStyle(element);
+      const ratio = luminance(element.closest("svg") ? style.fill : style.color) / luminance(groundOf(element));
+      return Math.max(ratio, 1 / ratio) >= 4.5 ? [] : [element.textContent];
+    });
+  });

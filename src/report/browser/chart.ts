@@ -8,15 +8,21 @@ import { element, type Figure, figures } from "./dom.js";
 
 use([CustomChart, GridComponent, TooltipComponent, SVGRenderer]);
 
-/** Blue and orange stay apart under every common kind of colour blindness. style.css has the same values. */
+/** Names from style/theme.css. The browser resolves them in the drawing, in light and in dark mode. */
 export const COLOURS = {
-  A: "#2f6db3",
-  B: "#d9822b",
-  ink: "#1f2933",
-  faint: "#5f6b78",
-  rule: "#e4e8ec",
-  late: "#b3261e",
+  A: "var(--agent-a)",
+  B: "var(--agent-b)",
+  ink: "var(--ink)",
+  faint: "var(--faint)",
+  rule: "var(--rule)",
+  late: "var(--late)",
+  /** What a chart is drawn on, and so the fill of a hollow mark. */
+  paper: "var(--paper)",
 };
+/** As many as stay apart. */
+export const SERIES_COLOURS = ["agent-a", "agent-b", "green", "purple", "late", "sky", "olive", "faint"].map(
+  (name) => `var(--${name})`,
+);
 export const FONT = "system-ui, sans-serif";
 
 export type Shape = Extract<CustomSeriesRenderItemReturn, { type: "group" }>["children"][number];
@@ -105,33 +111,78 @@ export function seriesOf<Item>(drawing: Drawing<Item>): CustomSeriesOption {
   };
 }
 
-/** A chart that follows its element's size, and frees itself when the element leaves the document. */
+/** In pixels. A chart of this height is in view together with all that stands above it, where that is possible. */
+export interface Room {
+  width: number;
+  height: number;
+}
+
+export interface Layout {
+  height: number;
+  option: EChartsCoreOption;
+}
+
+/** For the line of text under a chart. */
+const FOOT_PIXELS = 44;
+/** With less than this left in the first screen, a chart is scrolled to, and may fill most of the window. */
+const LEAST_ROOM_PIXELS = 240;
+
+/** A chart that follows its element's width, and frees itself when the element leaves the document. */
 export class Chart {
   readonly #canvas = element("div", { class: "chart", role: "img" });
-  readonly element = element("div", { class: "scroller" }, this.#canvas);
+  /** Watched in place of the canvas, whose height changes in answer to its width. */
+  readonly #ruler = element("div");
+  readonly element = element("div", {}, this.#ruler, this.#canvas);
+  readonly #onClick: ((item: number) => void) | undefined;
   #chart: EChartsType | undefined;
-  #option: EChartsCoreOption = {};
+  #layOut: ((room: Room) => Layout) | undefined;
 
   constructor(onClick?: (item: number) => void) {
+    this.#onClick = onClick;
     const observer = new ResizeObserver(() => {
-      if (!this.#canvas.isConnected) {
-        observer.disconnect();
-        return this.#chart?.dispose();
-      }
-      if (this.#chart || this.#canvas.clientWidth === 0) return this.#chart?.resize();
-      this.#chart = init(this.#canvas, undefined, { renderer: "svg" });
-      if (onClick) this.#chart.on("click", ({ dataIndex }) => onClick(dataIndex));
-      this.#chart.setOption(this.#option);
+      if (this.#ruler.isConnected) return this.#render();
+      observer.disconnect();
+      this.#chart?.dispose();
     });
-    observer.observe(this.#canvas);
+    observer.observe(this.#ruler);
   }
 
   draw(description: string, height: number, option: EChartsCoreOption): void {
-    const tooltip = { confine: true, transitionDuration: 0, borderColor: COLOURS.rule };
-    this.#option = { animation: false, textStyle: { fontFamily: FONT }, tooltip, ...option };
-    this.#canvas.setAttribute("aria-label", description);
     this.#canvas.style.height = `${height}px`;
-    this.#chart?.setOption(this.#option, { notMerge: true });
+    this.fit(description, () => ({ height, option }));
+  }
+
+  /** `layOut` is called once the chart is in the document, and again whenever its width changes. */
+  fit(description: string, layOut: (room: Room) => Layout): void {
+    this.#canvas.setAttribute("aria-label", description);
+    this.#layOut = layOut;
+    this.#render();
+  }
+
+  #roomBelow(): number {
+    const dialog = this.element.closest("dialog");
+    const top = this.#ruler.getBoundingClientRect().top + (dialog?.scrollTop ?? scrollY);
+    const left = (dialog?.getBoundingClientRect().bottom ?? innerHeight) - top - FOOT_PIXELS;
+    return left >= LEAST_ROOM_PIXELS ? left : Math.max(LEAST_ROOM_PIXELS, 0.7 * innerHeight);
+  }
+
+  #render(): void {
+    const width = this.#ruler.clientWidth;
+    if (width === 0 || !this.#layOut) return;
+    const { height, option } = this.#layOut({ width, height: this.#roomBelow() });
+    this.#canvas.style.height = `${height}px`;
+    if (!this.#chart) {
+      this.#chart = init(this.#canvas, undefined, { renderer: "svg" });
+      this.#chart.on("click", ({ dataIndex }) => this.#onClick?.(dataIndex));
+    } else if (this.#chart.getWidth() !== width || this.#chart.getHeight() !== height) {
+      this.#chart.clear();
+      this.#chart.resize();
+    }
+    const tooltip = { confine: true, transitionDuration: 0, borderColor: COLOURS.rule, backgroundColor: COLOURS.paper };
+    this.#chart.setOption(
+      { animation: false, textStyle: { fontFamily: FONT }, tooltip, ...option },
+      { notMerge: true },
+    );
   }
 }
 

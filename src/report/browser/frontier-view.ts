@@ -1,75 +1,11 @@
-import type { EChartsCoreOption } from "echarts/core";
-import { formatPattern, gapOf, savingOf } from "../../formats/write/interleaving.js";
+import { savingOf } from "../../formats/write/interleaving.js";
 import { formatNumber, formatThreshold, printable } from "../../formats/write/wording.js";
-import type { Curve, CurvePoint, FrontierReport } from "../data.js";
-import { type Scale, scaleOver, wantsLogScale } from "../scale.js";
-import { axisOf, Chart, COLOURS, diamond, dot, label, legend, line } from "./chart.js";
-import { type Pixel, seriesOf, type Shape } from "./chart.js";
+import type { Curve, FrontierReport } from "../data.js";
+import { wantsLogScale } from "../scale.js";
+import { Chart, legend, SERIES_COLOURS } from "./chart.js";
 import { card, checkbox, type Child, choice, element, hint, list, notice, toolbar } from "./dom.js";
-import { type Column, sortableTable } from "./table.js";
-
-/** As many curves are drawn together as there are colours that stay apart. */
-const CURVE_COLOURS = [COLOURS.A, COLOURS.B, "#2e8b6f", "#9b59a6", "#b3261e", "#4aa8d8", "#8a6d1f", "#5f6b78"];
-
-/** Beyond its last point a curve stays flat, and the axis runs on a little to show that. */
-const TAIL_END = 1.06;
-
-type NamedPoint = CurvePoint & { name: string };
-
-const POINT_COLUMNS: Column<NamedPoint>[] = [
-  { title: "Instance", value: ({ name }) => name, kind: "text" },
-  { title: "Bound", value: ({ bound }) => bound },
-  { title: "Cost A", value: ({ cost }) => cost },
-  { title: "Lower bound", value: ({ lowerBound }) => lowerBound, optional: true },
-  { title: "Gap %", value: gapOf, optional: true },
-  { title: "Saving %", value: savingOf, optional: true },
-  { title: "Cost B", value: ({ costB }) => costB },
-  { title: "Order", value: (point) => (point.switch ? `${point.order}, switches here` : point.order), kind: "text" },
-  { title: "Pattern", value: ({ pattern }) => pattern && formatPattern(pattern), kind: "text", optional: true },
-];
-
-function curveSeries({ name, points }: Curve, colour: string, scales: [Scale, Scale], alone: boolean): object {
-  const [bounds, costs] = scales;
-  return seriesOf({
-    items: points,
-    describe: (point) => ({
-      title: printable(name),
-      facts: POINT_COLUMNS.slice(1).map((column) => [column.title, column.value({ ...point, name })]),
-    }),
-    draw(point, pixelOf, at) {
-      const pixel = ({ bound, cost }: CurvePoint): Pixel => pixelOf(bounds.place(bound), costs.place(cost));
-      const here = pixel(point);
-      const next = points.at(at + 1);
-      const there: Pixel = next ? pixel(next) : [pixelOf(TAIL_END, 0)[0], here[1]];
-      // The cost can jump at a switch. A slanted line would promise costs that no bound gives.
-      const onward = next?.switch
-        ? line([here, [there[0], here[1]], there], colour, 1.5, [4, 4])
-        : line([here, there], colour, 2);
-      if (!point.switch)
-        return [onward, dot(here, points.length > 200 ? 1 : 3, point.order === "AB" ? colour : "#fff", colour)];
-      const shapes: Shape[] = [onward, diamond(here, 8, colour, "#fff")];
-      const text = `${point.order[0]} first from ${formatThreshold(point.bound)}`;
-      const [offset, align] = bounds.place(point.bound) > 0.8 ? ([-12, "right"] as const) : ([12, "left"] as const);
-      return alone ? [...shapes, label(text, [here[0] + offset, here[1] - 12], align, COLOURS.ink)] : shapes;
-    },
-  });
-}
-
-function optionOf(curves: Curve[], logBounds: boolean, logCosts: boolean): EChartsCoreOption {
-  const points = curves.flatMap((curve) => curve.points);
-  const bounds = scaleOver(
-    points.map(({ bound }) => bound),
-    logBounds,
-    10,
-  );
-  const costs = scaleOver([...(logCosts ? [] : [0]), ...points.map(({ cost }) => cost)], logCosts);
-  return {
-    grid: { left: 80, right: 32, top: 24, bottom: 48 },
-    xAxis: { ...axisOf(bounds, "Bound on B's cost"), max: TAIL_END },
-    yAxis: axisOf(costs, "Cost A", 60),
-    series: curves.map((curve, at) => curveSeries(curve, CURVE_COLOURS[at], [bounds, costs], curves.length === 1)),
-  };
-}
+import { frontierOption, type NamedPoint, POINT_COLUMNS } from "./frontier-chart.js";
+import { sortableTable } from "./table.js";
 
 function sentenceOf({ method, clock, points }: Curve): string {
   const [first, last] = [points[0], points[points.length - 1]];
@@ -88,7 +24,7 @@ function sentenceOf({ method, clock, points }: Curve): string {
 }
 
 function curvesView(all: Curve[]): Child[] {
-  const together = all.length > 1 && all.length <= CURVE_COLOURS.length;
+  const together = all.length > 1 && all.length <= SERIES_COLOURS.length;
   const views = [...(together ? [all] : []), ...all.map((curve) => [curve])];
   let [curves] = views;
   const firstPoints = curves.flatMap(({ points }) => points);
@@ -102,11 +38,11 @@ function curvesView(all: Curve[]): Child[] {
     chart.draw(
       "A's cost against B's bound. The table of points has the figures.",
       420,
-      optionOf(curves, logBounds, logCosts),
+      frontierOption(curves, logBounds, logCosts),
     );
     const items = curves.map((curve, at) => {
       const mark = element("i", { class: "mark" });
-      mark.style.background = CURVE_COLOURS[at];
+      mark.style.background = SERIES_COLOURS[at];
       return element("li", {}, mark, printable(curve.name), hint(sentenceOf(curve)));
     });
     sentences.replaceChildren(...items);

@@ -1,16 +1,10 @@
-import type { EChartsCoreOption } from "echarts/core";
 import { formatCount, formatNumber, printable } from "../../formats/write/wording.js";
 import { type Lane, type RunningJob, type Span, timeScaleOf } from "../lanes.js";
 import { formatTick, roundStep, type Scale, scaleOver, wantsLogScale } from "../scale.js";
 import { AXIS_MARGIN, axisOf, box, COLOURS, diamond, dot, type Drawing, label, line } from "./chart.js";
-import { type Pixel, polygon, seriesOf, type Shape } from "./chart.js";
+import { type Layout, type Pixel, polygon, type Room, seriesOf, type Shape } from "./chart.js";
 import type { Figure } from "./dom.js";
-
-/** Up to here each lane has room for its name and figures. */
-export const LABELLED_LANES = 40;
-
-const [TOP, BOTTOM] = [8, 48];
-const NAME_CHARACTERS = 20;
+import { ganttGrid, LABELLED_LANES, nameCharactersIn } from "./gantt-grid.js";
 
 /** Draws one lane of one panel. `x` turns a place on the panel's axis into a pixel; `y` is the lane's middle. */
 type Painter = (lane: Lane, x: (place: number) => number, y: number, height: number) => Shape[];
@@ -63,7 +57,11 @@ function timePainter(scale: Scale, jobs: RunningJob[], labelled: boolean): Paint
     const gap = isLate
       ? line(side === 0 ? [...toDue, [due, y]] : toDue, COLOURS.late)
       : line(toDue, COLOURS.faint, 1, [2, 3]);
-    return [bar, gap, side === 0 ? diamond([due, y], radius, "#fff", COLOURS.ink) : polygon(arrow, COLOURS.faint)];
+    return [
+      bar,
+      gap,
+      side === 0 ? diamond([due, y], radius, COLOURS.paper, COLOURS.ink) : polygon(arrow, COLOURS.faint),
+    ];
   };
 }
 
@@ -91,7 +89,7 @@ function sharePainter(scale: Scale, labelled: boolean): Painter {
 
 /** Where there is no room to name every job, the lanes that hold a round place get its number. */
 function placeLabel(lanes: Lane[], { from, to }: Lane): string {
-  const step = roundStep((lanes[lanes.length - 1].to - lanes[0].from) / 12);
+  const step = roundStep((lanes[lanes.length - 1].to - lanes[0].from) / 10);
   const place = Math.floor(to / step) * step;
   return place > from ? `place ${formatCount(place)}` : "";
 }
@@ -101,16 +99,17 @@ export function ganttOf(
   jobs: RunningJob[],
   lanes: Lane[],
   logarithmic: boolean,
-): { height: number; option: EChartsCoreOption; hasFarDueDates: boolean } {
+  room: Room,
+): Layout & { hasFarDueDates: boolean } {
   const labelled = lanes.length <= LABELLED_LANES;
-  // Whole pixels, or thin lanes would shimmer.
-  const laneHeight = Math.round(labelled ? Math.max(20, Math.min(30, 480 / lanes.length)) : 520 / lanes.length);
+  const mostCharacters = nameCharactersIn(room);
   const names = lanes.map((lane) => {
     const characters = Array.from(labelled ? nameOfJob(jobs[lane.from]) : placeLabel(lanes, lane));
-    return characters.length > NAME_CHARACTERS
-      ? `${characters.slice(0, NAME_CHARACTERS - 1).join("")}…`
+    return characters.length > mostCharacters
+      ? `${characters.slice(0, mostCharacters - 1).join("")}…`
       : characters.join("");
   });
+  const { panels, laneHeight, height, isStacked } = ganttGrid(lanes.length, names, room);
   const durations = lanes.flatMap(({ processingTime }) => processingTime);
   const timeScale = timeScaleOf(lanes, logarithmic);
   const durationScale = wantsLogScale(durations)
@@ -133,19 +132,14 @@ export function ganttOf(
       const [left, right] = [x(-AXIS_MARGIN), x(1 + AXIS_MARGIN)];
       // The whole lane answers the pointer, since a bar may be two pixels wide.
       const ground = box([left, y - laneHeight / 2], [right, y + laneHeight / 2], COLOURS[lane.agent], 0.05);
-      const name = panel === 0 && names[at] !== "" ? [label(names[at], [left - 8, y], "right", COLOURS.ink)] : [];
+      const name =
+        (panel === 0 || isStacked) && names[at] !== "" ? [label(names[at], [left - 8, y], "right", COLOURS.ink)] : [];
       return [ground, ...name, ...paint(lane, x, y, laneHeight)];
     },
   });
 
-  const left = 20 + 7 * Math.max(...names.map((name) => name.length));
-  const panels = [
-    { left, right: "38%" },
-    { left: "65%", right: "20.5%" },
-    { left: "82.5%", right: 56 },
-  ];
   const option = {
-    grid: panels.map((panel) => ({ ...panel, top: TOP, bottom: BOTTOM, outerBoundsMode: "none" })),
+    grid: panels.map((panel) => ({ ...panel, outerBoundsMode: "none" })),
     xAxis: [
       axisOf(timeScale, "Time"),
       axisOf(durationScale, "Duration"),
@@ -155,5 +149,5 @@ export function ganttOf(
     series: painters.map((paint, panel) => seriesOf(drawingOf(paint, panel))),
   };
   const hasFarDueDates = lanes.some(({ dueDate }) => dueDate.some((time) => sideOf(timeScale, time) !== 0));
-  return { height: TOP + BOTTOM + laneHeight * lanes.length, option, hasFarDueDates };
+  return { height, option, hasFarDueDates };
 }

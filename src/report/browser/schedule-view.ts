@@ -2,14 +2,15 @@ import { formatPattern, gapOf, savingOf } from "../../formats/write/interleaving
 import { asPublished, counted, formatCount, formatThreshold, nameOf, printable } from "../../formats/write/wording.js";
 import type { SolvedResult } from "../../model/result.js";
 import { type Lane, lanesOf, readsBetterOnLogScale, type RunningJob, runningOrder } from "../lanes.js";
-import { Chart, legend } from "./chart.js";
+import { Chart, type Layout, legend, type Room } from "./chart.js";
 import { button, card, checkbox, element, figures, hint, setText } from "./dom.js";
-import { ganttOf, LABELLED_LANES } from "./gantt.js";
+import { ganttOf } from "./gantt.js";
+import { LABELLED_LANES, mostLanesIn } from "./gantt-grid.js";
 import { JobZoom } from "./job-zoom.js";
 import { type Column, sortableTable } from "./table.js";
 
-/** Each then still has two pixels. */
-const MOST_LANES = 250;
+/** The scale of time is chosen once, by this many lanes, so that it does not depend on the window. */
+const JUDGED_LANES = 250;
 
 const CLAIMS = {
   global: "Optimal, given the least share of resource that each agent's last job must get.",
@@ -81,41 +82,45 @@ export function scheduleView(result: SolvedResult): HTMLElement {
   const columns = JOB_COLUMNS.filter(({ title }) => named || title !== "Name");
   const table = sortableTable("Jobs", columns, jobs);
   const zoom = new JobZoom(jobs, draw);
-  const key = element("div");
+  const key = element("div", {}, legendOf(true, false));
   const status = element("p", { class: "hint", role: "status" });
   let lanes: Lane[] = [];
-  let logarithmic: boolean | undefined;
+  let logarithmic = readsBetterOnLogScale(lanesOf(jobs, zoom.range, Math.ceil(jobs.length / JUDGED_LANES)));
+  const shown = (): string =>
+    `${formatCount(zoom.range.to - zoom.range.from)} of ${counted(jobs.length, "job")}, in running order.`;
 
   const chart = new Chart((at) => {
     const length = zoom.range.to - zoom.range.from;
     if (length > LABELLED_LANES) zoom.zoomAt((lanes[at].from + lanes[at].to) / 2, Math.max(length / 50, 24));
   });
 
-  function draw(): void {
+  function layOut(room: Room): Layout {
     const { from, to } = zoom.range;
-    const jobsPerLane = Math.ceil((to - from) / MOST_LANES);
+    const jobsPerLane = Math.ceil((to - from) / mostLanesIn(room));
     lanes = lanesOf(jobs, zoom.range, jobsPerLane);
-    logarithmic ??= readsBetterOnLogScale(lanes);
-    const { height, option, hasFarDueDates } = ganttOf(jobs, lanes, logarithmic);
-    const shown = `${formatCount(to - from)} of ${counted(jobs.length, "job")}, in running order.`;
-    chart.draw(`Gantt chart and resource shares of ${shown} The table of jobs has the figures.`, height, option);
+    const gantt = ganttOf(jobs, lanes, logarithmic, room);
     const labelled = lanes.length <= LABELLED_LANES;
-    key.replaceChildren(legendOf(labelled, hasFarDueDates));
+    key.replaceChildren(legendOf(labelled, gantt.hasFarDueDates));
     const grouping = `Each line stands for up to ${formatCount(jobsPerLane)} jobs, and spans their least and greatest values.`;
     setText(
       status,
-      [shown, jobsPerLane > 1 && grouping, !labelled && "Click a line to zoom in there."].filter(Boolean).join(" "),
+      [shown(), jobsPerLane > 1 && grouping, !labelled && "Click a line to zoom in there."].filter(Boolean).join(" "),
     );
-    table.show(jobs.slice(from, to));
+    return gantt;
+  }
+
+  function draw(): void {
+    chart.fit(`Gantt chart and resource shares of ${shown()} The table of jobs has the figures.`, layOut);
+    table.show(jobs.slice(zoom.range.from, zoom.range.to));
   }
 
   draw();
-  const scaleChoice = checkbox("Log time", logarithmic === true, (checked) => {
+  const scaleChoice = checkbox("Log time", logarithmic, (checked) => {
     logarithmic = checked;
     draw();
   });
   zoom.element.append(scaleChoice);
-  const schedule = card("Schedule", zoom.element, chart.element, key, status);
+  const schedule = card("Schedule", zoom.element, key, chart.element, status);
   return element("div", {}, summaryOf(result), schedule, card("Jobs", table.element));
 }
 

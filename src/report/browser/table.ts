@@ -13,12 +13,14 @@ export interface Column<Item> {
 }
 
 const PAGE_ROWS = 25;
+/** So many fit side by side on a phone. */
+const NARROW_COLUMNS = 3;
 
 function cellsOf<Item>(columns: Column<Item>[], item: Item): HTMLElement[] {
   const cells: HTMLTableCellElement[] = [];
   for (const column of columns) {
     const shown = column.cell?.(item) ?? column.value(item);
-    const cell = element("td", { class: column.kind ?? "number" });
+    const cell = element("td", { class: column.kind ?? "number", "data-title": column.title });
     if (typeof shown === "number") cell.title = `${shown}`;
     const text = typeof shown === "number" ? formatNumber(shown) : typeof shown === "string" ? printable(shown) : shown;
     if (column.kind !== "prose" || typeof shown !== "string") {
@@ -49,7 +51,9 @@ export class Table<Item> {
     });
     const head = element("thead", {}, this.#headRow);
     this.#showColumns((column) => !column.optional);
-    this.element = element("div", { class: "scroller" }, element("table", { "aria-label": label }, head, this.#body));
+    const table = element("table", { "aria-label": label }, head, this.#body);
+    table.classList.toggle("wide", columns.length > NARROW_COLUMNS);
+    this.element = element("div", { class: "scroller" }, table);
   }
 
   show(items: Item[]): void {
