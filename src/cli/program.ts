@@ -6,6 +6,7 @@ import { generateCommand } from "./commands/generate.js";
 import { reportCommand } from "./commands/report.js";
 import { resultsCommand } from "./commands/results.js";
 import { runCommand } from "./commands/run.js";
+import { schemaCommand } from "./commands/schema.js";
 import { serveCommand } from "./commands/serve.js";
 import { solveCommand } from "./commands/solve.js";
 import { statusCommand } from "./commands/status.js";
@@ -13,6 +14,7 @@ import { submitCommand } from "./commands/submit.js";
 import { verifyCommand } from "./commands/verify.js";
 import { upCommand } from "./commands/up.js";
 import { workerCommand } from "./commands/worker.js";
+import { foldHelp } from "./terminal/help.js";
 
 /** Each command imports what is heavy (Redis, BullMQ, Fastify) inside its action, so that the others start quickly. */
 const COMMANDS = [
@@ -29,6 +31,7 @@ const COMMANDS = [
   verifyCommand,
   frontierCommand,
   reportCommand,
+  schemaCommand,
   serveCommand,
   upCommand,
 ];
@@ -54,8 +57,17 @@ export function program(): Command {
     .description("Solves batches of two-agent scheduling problems, here or on any number of workers.")
     .version(packageVersion())
     .addHelpText("after", EPILOGUE)
+    .configureHelp({
+      // Commander gives up wrapping where fewer columns than this are left, and the terminal then breaks words.
+      minWidthToWrap: 16,
+      subcommandTerm: (command) => `${command.name()} ${command.usage().replace("[options]", "").trim()}`.trim(),
+    })
     .showHelpAfterError("Add --help to see what is accepted.")
-    .configureOutput({ outputError: (message, write) => write(withoutSecrets(message)) })
+    .configureOutput({
+      writeOut: (text) => process.stdout.write(foldHelp(text, process.stdout.columns || 80)),
+      writeErr: (text) => process.stderr.write(process.stderr.columns ? foldHelp(text, process.stderr.columns) : text),
+      outputError: (message, write) => write(withoutSecrets(message)),
+    })
     .exitOverride();
   for (const command of COMMANDS) root.addCommand(command().copyInheritedSettings(root));
   return root;

@@ -12,8 +12,7 @@ import { tell } from "../terminal/tell.js";
 import { withProducer } from "../with-producer.js";
 
 const ABOUT_REDIS = `
-It starts a private redis-server or valkey-server from PATH. With --redis, or with REDIS_URL where there is no such
-program, it uses that Redis under a prefix of its own, which it removes afterwards.`;
+It starts a private redis-server or valkey-server from PATH. With --redis, or with REDIS_URL where there is no such program, it uses that Redis under a prefix of its own, which it removes afterwards.`;
 
 async function throughQueue(
   settings: Settings,

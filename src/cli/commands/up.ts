@@ -7,8 +7,7 @@ import { tell } from "../terminal/tell.js";
 import { withProducer } from "../with-producer.js";
 
 const ABOUT_REDIS = `
-Unless --redis or REDIS_URL names one, it starts a private Redis that keeps its data in --data-dir.
-Other commands reach that Redis with:
+Unless --redis or REDIS_URL names one, it starts a private Redis that keeps its data in --data-dir. Other commands reach that Redis with:
   export REDIS_URL=$(cat .slackq/redis-url)`;
 
 async function workAndServe(settings: Settings, stop: AbortSignal, hurry: AbortSignal): Promise<void> {
@@ -22,7 +21,9 @@ async function workAndServe(settings: Settings, stop: AbortSignal, hurry: AbortS
     let apiStopped: Promise<unknown> | undefined;
     try {
       await Promise.race([worker.start(0), whenAborted(stop)]);
-      const api = await startApi(producer, log, [worker.metrics.registry]);
+      // A line for each of the page's requests would scroll the address out of a person's sight.
+      const apiLog = process.stderr.isTTY && log.level === "info" ? log.child({}, { level: "warn" }) : log;
+      const api = await startApi(producer, apiLog, [worker.metrics.registry]);
       if (process.stderr.isTTY) tell(`Open ${api.url} in a browser. Ctrl-C stops it.`);
       await whenAborted(stop);
       log.info("Shutting down");

@@ -10,6 +10,8 @@ export interface GridColumn<Row> {
   elastic?: boolean;
   /** Left out where room is scarce, the highest first. */
   spare?: number;
+  /** Though spare, it stays if shortening the elastic columns makes room for it. */
+  valued?: boolean;
   /** Left out until a row has a value for it. */
   optional?: boolean;
 }
@@ -55,9 +57,12 @@ export class Grid<Row> {
     const widths = needed.map((width, i) => (columns[i].elastic ? Math.min(width, COMFORTABLE_TEXT_WIDTH) : width));
     const excess = (): number => widths.reduce((sum, width) => sum + (width > 0 ? width + GAP : 0), -GAP) - this.room;
     const spares = columns.filter(({ spare }) => spare).sort((a, b) => (b.spare ?? 0) - (a.spare ?? 0));
-    for (const column of spares) if (excess() > 0) widths[columns.indexOf(column)] = 0;
+    const give = (): number =>
+      widths.reduce((sum, width, i) => sum + (columns[i].elastic ? Math.max(0, width - LEAST_TEXT_WIDTH) : 0), 0);
+    for (const column of spares) if (excess() > (column.valued ? give() : 0)) widths[columns.indexOf(column)] = 0;
     for (const [i, column] of columns.entries()) {
-      if (column.elastic) widths[i] = Math.min(needed[i], Math.max(LEAST_TEXT_WIDTH, widths[i] - excess()));
+      if (column.elastic && widths[i] > 0)
+        widths[i] = Math.min(needed[i], Math.max(LEAST_TEXT_WIDTH, widths[i] - excess()));
     }
     return widths;
   }

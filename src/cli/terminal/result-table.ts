@@ -66,33 +66,37 @@ function summaryColumns(varied: string[]): GridColumn<Result>[] {
       result.status === "solved" ? value(result) : undefined;
   const columns: GridColumn<Result>[] = [
     { title: "status", value: (result) => result.status, text: true },
-    { title: "method", value: (result) => ("method" in result ? result.method : undefined), text: true, spare: 1 },
+    { title: "method", value: (result) => ("method" in result ? result.method : undefined), text: true, spare: 6 },
     {
       title: "clock",
       value: (result) => ("clock" in result && result.clock === "machine" ? result.clock : undefined),
       text: true,
-      optional: true,
     },
-    { title: "order", value: ifSolved((result) => result.order), text: true },
+    { title: "order", value: ifSolved((result) => result.order), text: true, spare: 2, valued: true },
     { title: "cost A", value: ifSolved((result) => result.cost) },
-    { title: "published", value: ifSolved((result) => asPublished(result.agents.A.publishedCost)), optional: true },
-    { title: "lower bound", value: ifSolved((result) => result.lowerBound), optional: true, spare: 0.5 },
-    { title: "gap %", value: ifSolved(gapOf), optional: true },
-    { title: "saving %", value: ifSolved(savingOf), optional: true },
-    { title: "cost B", value: ifSolved((result) => result.agents.B.cost), spare: 2 },
-    { title: "makespan", value: ifSolved((result) => result.makespan), spare: 3 },
+    {
+      title: "published",
+      value: ifSolved((result) => asPublished(result.agents.A.publishedCost)),
+      spare: 3,
+      valued: true,
+    },
+    { title: "lower bound", value: ifSolved((result) => result.lowerBound), spare: 4 },
+    { title: "gap %", value: ifSolved(gapOf) },
+    { title: "saving %", value: ifSolved(savingOf) },
+    { title: "cost B", value: ifSolved((result) => result.agents.B.cost), spare: 1, valued: true },
+    { title: "makespan", value: ifSolved((result) => result.makespan), spare: 7 },
     {
       title: "min bound",
       value: (result) => ("minBound" in result ? formatThreshold(result.minBound) : undefined),
-      spare: 4,
+      spare: 8,
     },
     {
       title: "pattern",
       value: ifSolved(({ pattern }) => pattern && formatPattern(pattern)),
       text: true,
       elastic: true,
-      optional: true,
-      spare: 0.7,
+      spare: 5,
+      valued: true,
     },
     {
       title: "seconds",
@@ -100,5 +104,6 @@ function summaryColumns(varied: string[]): GridColumn<Result>[] {
       optional: true,
     },
   ];
-  return [...identityColumns<Result>(varied), ...columns.filter(({ title }) => !varied.includes(title))];
+  const unvaried = columns.filter(({ title }) => !varied.includes(title));
+  return [...identityColumns<Result>(varied), ...unvaried.map((column) => ({ ...column, optional: true }))];
 }

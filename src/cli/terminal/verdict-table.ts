@@ -1,4 +1,5 @@
 import type { Verdict } from "../../formats/write/verdicts.js";
+import { shortenFigures } from "../../formats/write/wording.js";
 import { Grid, type GridColumn, identityColumns } from "./grid.js";
 import { wrap } from "./text.js";
 
@@ -26,7 +27,8 @@ export function verdictTable(varied: string[], columns: number): (verdicts: Verd
       .map(({ code, message }) => `${code}: ${message}${where}`);
     const hidden = verdict.violations.length - remarks.length;
     if (hidden > 0) remarks.push(`… and ${hidden} more, which --format jsonl lists.`);
-    return grid.line(verdict) + [...remarks, ...verdict.notes].map((remark) => wrap(remark, 4, columns)).join("");
+    const lines = [...remarks, ...verdict.notes].map((remark) => wrap(shortenFigures(remark), 4, columns));
+    return grid.line(verdict) + lines.join("");
   };
   return (verdicts) => grid.fit(verdicts) + verdicts.map(row).join("");
 }

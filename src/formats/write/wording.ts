@@ -21,6 +21,23 @@ export function formatThreshold(value: number): string {
   return formatNumber(Number(nearest) + (digits === 7 ? Math.min(lastDigit, 1) : lastDigit));
 }
 
+/** A quoted text, which is the user's, or a number that stands alone. */
+const QUOTE_OR_FIGURE = /"(?:[^"\\]|\\.)*"|(?<![\w.[])\d+(?:\.\d+)?(?:e[+-]\d+)?/g;
+
+/** Rounds the long numbers in one of our messages, but never so far that two different ones read alike. */
+export function shortenFigures(message: string): string {
+  const figures = new Set(message.match(QUOTE_OR_FIGURE)?.filter((text) => text[0] !== '"'));
+  for (let digits = 7; digits < 17; digits++) {
+    const round = (value: number): string =>
+      digits === 7 ? formatNumber(value) : String(Number(value.toPrecision(digits)));
+    const shown = (text: string): string => (figures.has(text) && text.length > 12 ? round(Number(text)) : text);
+    if (new Set([...figures].map((text) => Number(shown(text)))).size === figures.size) {
+      return message.replace(QUOTE_OR_FIGURE, shown);
+    }
+  }
+  return message;
+}
+
 /** Shows control characters as escapes, so that a name can neither move the cursor nor reverse the line. */
 export function printable(text: string): string {
   return text.replace(/[\p{Cc}\u2028-\u202e\u2066-\u2069]/gu, (character) => {
@@ -46,7 +63,9 @@ export function asPublished(cost: number | undefined): number | undefined {
 
 /** Why a result has no schedule: a remark for each fault. */
 export function remarksOf(result: Result | ResultSummary): string[] {
-  return "error" in result ? faultsOf(result).map(describeError) : "message" in result ? [result.message] : [];
+  if (result.status !== "infeasible") return "error" in result ? faultsOf(result).map(describeError) : [];
+  const { message, minBound } = result;
+  return [shortenFigures(message.replace(` ${minBound} `, ` ${formatThreshold(minBound)} `))];
 }
 
 export function nameOf({ index, id, varied = {} }: Pick<Result, "index" | "id" | "varied">): string {
