@@ -33,7 +33,7 @@ export const versionOf = async (storage: Storage, location: string) =>
 export const failure = (code: string, ...parts: string[]) => ({
   name: "SlackqError",
   code,
-  message: expect.toSatisfy((message: string) => parts.every((part) => message.includes(part))),
+  message: expect.toSatisfy((message?: string) => parts.every((part) => message?.includes(part))),
 });
 
 /** Every way to touch a location. */
