@@ -26,7 +26,7 @@ test.for([60, 80])("every command's help fits %i columns, and loses no word", (c
     let text = "";
     command.configureOutput({ writeOut: (piece) => (text += piece), getOutHelpWidth: () => columns }).outputHelp();
     const folded = foldHelp(text, columns);
-    expect(widest(folded), folded).toBeLessThanOrEqual(columns);
+    expect(folded.split("\n").filter((line) => line.length > columns)).toEqual([]);
     expect(folded.replaceAll(" \\\n", " ").split(/\s+/)).toEqual(text.split(/\s+/));
   }
 });
