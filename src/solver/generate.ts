@@ -1,71 +1,79 @@
 import { uniformFloat64 } from "pure-rand/distribution/uniformFloat64";
 import { xoroshiro128plus } from "pure-rand/generator/xoroshiro128plus";
 import { SlackqError } from "../model/errors.js";
+import { INSTANCE_SCALARS, type Rule } from "../model/fields.js";
 import type { Agent, Instance } from "../model/instance.js";
 import { MAX_LIST_JOBS, MAX_MATRIX_JOBS } from "../model/limits.js";
 import { ExactPlanner } from "./blocks/exact.js";
+import { OutOfRange, timesOutOfRange } from "./blocks/range.js";
+import { type Draw, FAMILIES, type Family, WORKLOADS } from "./workloads.js";
 
-export const FAMILIES = ["uniform-int", "uniform-real", "learning-noisy", "learning-perjob", "list"] as const;
-export type Family = (typeof FAMILIES)[number];
+export { FAMILIES, type Family };
 
 export interface GenerateOptions {
+  /** For each combination of the lists' values. */
   count: number;
   /** Per agent. */
-  jobs: number;
+  jobs: number | number[];
   seed: number;
   family: Family;
+  kappa?: number[];
+  deteriorationRate?: number[];
+  /** 1 is the least feasible bound, and 0 the least that no longer holds A back. */
+  tightness?: number[];
 }
 
-/** Draws a number from `low` up to `high`. */
-type Draw = (low: number, high: number) => number;
-type Workloads = Pick<Agent, "workload" | "positionFactors">;
+/** Each stands in an id as this letter and its value. */
+const FACTORS = { jobs: "n", kappa: "k", deteriorationRate: "d", tightness: "t" } as const;
+type Factor = keyof typeof FACTORS;
+type Combination = Partial<Record<Factor, number>> & { jobs: number };
+type FactorRule = Pick<Rule, "expected"> & { accepts(value: number): boolean };
 
-/** `make` gets 1, 2, … Kept to numbers: an array literal that has also held rows makes V8 box every number. */
-function times(count: number, make: (place: number) => number): number[] {
-  const values: number[] = [];
-  for (let place = 1; place <= count; place++) values.push(make(place));
-  return values;
-}
+const wholeRule = (least: number, most: number): FactorRule => ({
+  expected: `a whole number from ${least} to ${most}`,
+  accepts: (value) => Number.isInteger(value) && value >= least && value <= most,
+});
 
-const rows = (length: number, make: () => number[]): number[][] => Array.from({ length }, make);
-
-const WORKLOADS: Record<Family, (jobs: number, draw: Draw) => Workloads> = {
-  "uniform-int": (jobs, draw) => ({ workload: rows(jobs, () => times(jobs, () => Math.floor(draw(1, 101)))) }),
-  "uniform-real": (jobs, draw) => ({ workload: rows(jobs, () => times(jobs, () => draw(1, 100))) }),
-  "learning-noisy": (jobs, draw) => {
-    const learning = times(jobs, (position) => position ** -0.2);
-    const sizes = times(jobs, () => draw(1, 100));
-    return { workload: sizes.map((size) => times(jobs, (position) => size * learning[position - 1] * draw(0.9, 1.1))) };
-  },
-  "learning-perjob": (jobs, draw) => ({
-    workload: rows(jobs, () => {
-      const size = draw(1, 100);
-      const exponent = draw(-0.3, -0.1);
-      return times(jobs, (position) => size * position ** exponent);
-    }),
-  }),
-  list: (jobs, draw) => ({
-    workload: times(jobs, () => draw(1, 100)),
-    positionFactors: times(jobs, (position) => position ** -0.2),
-  }),
+const TIGHTNESS: FactorRule = {
+  expected: "a number of at most 1, which is the least feasible bound",
+  accepts: (value) => Number.isFinite(value) && value <= 1,
 };
 
-/** Random instances, the same for the same options. A smaller count gives the first of a larger one. */
+function check(name: string, values: number[], rule: FactorRule): void {
+  for (const [at, value] of values.entries()) {
+    if (!rule.accepts(value)) throw new SlackqError("usage", `${name} must be ${rule.expected}, but is ${value}`);
+    if (values.indexOf(value) < at) throw new SlackqError("usage", `${name} lists ${value} twice`);
+  }
+}
+
+/** Random instances, the same for the same options. A smaller count gives the first of each combination. */
 export function generateInstances(options: GenerateOptions): Generator<Instance> {
-  const { count, jobs, seed, family } = options;
+  const { count, seed, family, kappa = [], deteriorationRate = [], tightness = [] } = options;
+  const jobs = [options.jobs].flat();
   if (!FAMILIES.includes(family)) throw new SlackqError("usage", `family must be one of ${FAMILIES.join(", ")}`);
-  requireWhole("count", count, 0, Number.MAX_SAFE_INTEGER);
-  requireWhole(`jobs, in the ${family} family,`, jobs, 1, family === "list" ? MAX_LIST_JOBS : MAX_MATRIX_JOBS);
-  requireWhole("seed", seed, 0, 2 ** 32 - 1);
-  return instancesOf(options);
+  check("count", [count], wholeRule(0, Number.MAX_SAFE_INTEGER));
+  check(`jobs, in the ${family} family,`, jobs, wholeRule(1, family === "list" ? MAX_LIST_JOBS : MAX_MATRIX_JOBS));
+  check("seed", [seed], wholeRule(0, 2 ** 32 - 1));
+  check("kappa", kappa, INSTANCE_SCALARS.get("kappa")!);
+  check("the deterioration rate", deteriorationRate, INSTANCE_SCALARS.get("deteriorationRate")!);
+  check("tightness", tightness, TIGHTNESS);
+
+  let combinations: Combination[] = jobs.map((size) => ({ jobs: size }));
+  for (const [factor, values] of Object.entries({ kappa, deteriorationRate, tightness })) {
+    if (values.length === 0) continue;
+    combinations = combinations.flatMap((chosen) => values.map((value) => ({ ...chosen, [factor]: value })));
+  }
+  // A size alone is no experiment, and its instances keep the plain ids on which stored results rely.
+  const isRecorded = jobs.length > 1 || kappa.length + deteriorationRate.length + tightness.length > 0;
+  return (function* () {
+    for (const combination of combinations) yield* instancesOf(options, combination, isRecorded);
+  })();
 }
 
-function requireWhole(name: string, value: number, least: number, most: number): void {
-  if (Number.isInteger(value) && value >= least && value <= most) return;
-  throw new SlackqError("usage", `${name} must be a whole number from ${least} to ${most}, but is ${value}`);
-}
-
-function* instancesOf({ count, jobs, seed, family }: GenerateOptions): Generator<Instance> {
+/** Every combination starts from the seed, so those of one size share their workloads, budgets and costs. */
+function* instancesOf(options: GenerateOptions, combination: Combination, isRecorded: boolean): Generator<Instance> {
+  const { count, seed, family } = options;
+  const { jobs, kappa = 2, deteriorationRate = 5 / jobs, tightness } = combination;
   const random = xoroshiro128plus(seed);
   // The first draws of neighbouring seeds are alike.
   random.jump();
@@ -77,19 +85,41 @@ function* instancesOf({ count, jobs, seed, family }: GenerateOptions): Generator
     slackCost: Math.floor(draw(1, 16)),
     ...WORKLOADS[family](jobs, draw),
   });
+  const marks = Object.entries(combination).map(([factor, value]) => `${FACTORS[factor as Factor]}${value}`);
+  const stem = [family, seed, ...(isRecorded ? marks : [])].join("-");
   for (let place = 1; place <= count; place++) {
     const agents = { A: agent(), B: agent() };
-    const instance = { id: `${family}-${seed}-${place}`, kappa: 2, deteriorationRate: 5 / jobs, bound: 0, agents };
-    instance.bound = drawBound(instance, draw);
+    const meta = isRecorded ? { meta: { ...combination } } : {};
+    const instance = { id: `${stem}-${place}`, ...meta, kappa, deteriorationRate, bound: 0, agents };
+    // Drawn even where the tightness decides, so that the next instance is the same either way.
+    instance.bound = boundOf(instance, draw(-0.1, 1.9), tightness);
     yield instance;
   }
 }
 
+function boundOf(instance: Instance, drawn: number, tightness: number | undefined): number {
+  try {
+    const planner = new ExactPlanner(instance);
+    const bound = tightness === undefined ? drawnBound(planner, drawn) : tightBound(planner, tightness);
+    if (Number.isFinite(bound)) return bound;
+    throw timesOutOfRange(instance, "A", Infinity);
+  } catch (cause) {
+    if (cause instanceof OutOfRange) throw new SlackqError("usage", `Cannot generate ${instance.id}. ${cause.message}`);
+    throw cause;
+  }
+}
+
 /** About one in twenty is infeasible, and the rest divide between the two orders. */
-function drawBound(instance: Instance, draw: Draw): number {
-  const planner = new ExactPlanner(instance);
+function drawnBound(planner: ExactPlanner, place: number): number {
   const { minBound } = planner;
-  const place = draw(-0.1, 1.9);
   const bound = place < 0 ? minBound * (1 + 5 * place) : minBound + place * (planner.minBoundAB() - minBound);
   return Number(bound.toPrecision(6));
+}
+
+/** Rounded up, so that a tightness of 1 is still feasible, and one of 0 still leaves A free. */
+function tightBound(planner: ExactPlanner, tightness: number): number {
+  const { minBound } = planner;
+  const bound = minBound + (1 - tightness) * (planner.maxBound() - minBound);
+  const nearest = Number(bound.toPrecision(6));
+  return nearest > bound ? nearest : Number((nearest * (1 + 1e-5)).toPrecision(6));
 }

@@ -1,4 +1,4 @@
-import { Command, Option } from "commander";
+import { Command, InvalidArgumentError, Option } from "commander";
 import { FAMILIES, type GenerateOptions, generateInstances } from "../../solver/generate.js";
 import { requireName } from "../options/format.js";
 import { Output } from "../options/output.js";
@@ -6,15 +6,37 @@ import { asNumber } from "../options/values.js";
 
 const WRITE_LENGTH = 256 * 1024;
 
+const EXAMPLES = `
+--jobs, --kappa, --deterioration-rate and --tightness take lists. Each combination gets --count instances, whose id and meta name its values.
+
+Examples:
+  slackq generate --count 100000 --jobs 10 | slackq submit -
+  slackq generate --count 100 --jobs 10,20,50 --kappa 1,2 -o grid.jsonl`;
+
+function numberList(text: string): number[] {
+  const parts = text.split(",").map((part) => part.trim());
+  if (parts.slice(1).some((part) => /^0\d/.test(part))) {
+    throw new InvalidArgumentError("Commas separate the values, so write 1000 for 1,000 and 0.05 for 0,05.");
+  }
+  return parts.map(asNumber);
+}
+
 export function generateCommand(): Command {
   return new Command("generate")
     .description("write seeded random instances as JSON Lines")
-    .option("--count <n>", "how many instances", asNumber, 10)
-    .option("--jobs <n>", "jobs per agent", asNumber, 10)
+    .option("--count <n>", "how many instances, for each combination of values", asNumber, 10)
+    .addOption(new Option("--jobs <list>", "jobs per agent, as in 10,20,50").argParser(numberList).default(10))
+    .option("--kappa <list>", "how much resource helps (default: 2)", numberList)
+    .option("--deterioration-rate <list>", "how much waiting lengthens a job (default: 5 / jobs)", numberList)
+    .option(
+      "--tightness <list>",
+      "of the bound: 1 is just feasible, 0 just leaves A free, and less is looser (default: random)",
+      numberList,
+    )
     .option("--seed <n>", "the same seed gives the same instances", asNumber, 1)
     .addOption(new Option("--family <family>", "how workloads are drawn").choices(FAMILIES).default(FAMILIES[0]))
     .option("-o, --output <file>", "write to this file and not to standard output")
-    .addHelpText("after", "\nExample:\n  slackq generate --count 100000 --jobs 10 | slackq submit -")
+    .addHelpText("after", EXAMPLES)
     .action(async (options: GenerateOptions & { output?: string }) => {
       const instances = generateInstances(options);
       requireName(options.output, "jsonl");
