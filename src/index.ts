@@ -1,4 +1,6 @@
 export { connect } from "./producer/client.js";
+export { readInstances } from "./producer/read-instances.js";
+export { startWorker } from "./worker/start-worker.js";
 export { SlackqError } from "./model/errors.js";
 export { frontier } from "./solver/frontier.js";
 export { solve } from "./solver/solve.js";
@@ -13,6 +15,8 @@ export type {
   SubmitOptions,
   WaitOptions,
 } from "./producer/client.js";
+export type { ReadOptions } from "./producer/read-instances.js";
+export type { RunningWorker, WorkerOptions } from "./worker/start-worker.js";
 export type { BatchStatus } from "./model/batch.js";
 export type { ErrorCode } from "./model/errors.js";
 export type { Agent, Instance } from "./model/instance.js";

@@ -13,6 +13,15 @@ const time = z.iso.datetime();
 
 const causeSchema = z.object({ code: z.string(), message: z.string() });
 
+const webhookStatusSchema = z.object({
+  url: z.string(),
+  state: z.enum(["pending", "delivered", "failed"]).describe("`failed`: no more attempts will be made"),
+  attempts: z.int(),
+  lastAttemptAt: time.optional(),
+  nextAttemptAt: time.optional(),
+  error: z.string().optional().describe("Why the last attempt failed, or why none is made"),
+});
+
 export const batchStatusSchema = z.object({
   id: z.string(),
   state: z.enum(STATES),
@@ -30,6 +39,7 @@ export const batchStatusSchema = z.object({
   notices: z.array(z.string()).optional().describe("What was ignored or skipped in its input"),
   trouble: causeSchema.optional().describe("Why its work is waiting: a worker cannot reach its files"),
   error: causeSchema.optional().describe("Why it stops before the end of its input. Once that is mended, retry it"),
+  webhook: webhookStatusSchema.optional().describe("The call that tells of its end"),
 });
 
 export const workerStatusSchema = z.object({
@@ -44,6 +54,7 @@ export const workerStatusSchema = z.object({
 
 export type BatchStatus = z.infer<typeof batchStatusSchema>;
 export type Counts = z.infer<typeof countsSchema>;
+export type WebhookStatus = z.infer<typeof webhookStatusSchema>;
 export type WorkerStatus = z.infer<typeof workerStatusSchema>;
 
 const ID_RULE = 'a batch id has 1 to 200 characters, no control characters, and is not "." or ".."';

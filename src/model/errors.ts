@@ -16,6 +16,7 @@ const FAILURES = {
   redis_refused: { exitStatus: 3, httpStatus: 503 },
   redis_full: { exitStatus: 3, httpStatus: 429 },
   location_not_allowed: { exitStatus: 2, httpStatus: 403 },
+  webhook_not_allowed: { exitStatus: 2, httpStatus: 403 },
   input_changed: { exitStatus: 2, httpStatus: 409 },
   storage_unreachable: { exitStatus: 3, httpStatus: 503 },
   storage_full: { exitStatus: 3, httpStatus: 503 },

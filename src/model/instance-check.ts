@@ -6,6 +6,7 @@ import { AGENT_NAMES, isRecord } from "./fields.js";
 import { clockFault, describeValue, type Fault, lengthFaults, metaFault, shorten } from "./instance-faults.js";
 import { agentSchema, agentsSchema, idSchema, type Instance, instanceSchema } from "./instance.js";
 import { MAX_FAULTS } from "./limits.js";
+import { locateAll, originOf } from "./origin.js";
 import type { Result, ResultError } from "./result.js";
 
 export type Checked = { instance: Instance; error?: undefined } | ({ instance?: undefined } & Faults);
@@ -14,7 +15,10 @@ export type Checked = { instance: Instance; error?: undefined } | ({ instance?: 
 export function checkInstance(input: unknown): Checked {
   try {
     const parsed = instanceSchema.safeParse(input);
-    return parsed.success ? { instance: parsed.data } : withFaults(explainAll(parsed.error.issues, input));
+    if (parsed.success) return { instance: parsed.data };
+    const origin = originOf(input);
+    const faults = origin?.faults ?? withFaults(explainAll(parsed.error.issues, input));
+    return origin ? locateAll(faults, origin) : faults;
   } catch (cause) {
     // A getter or a proxy can throw while it is read.
     return { error: { code: "invalid_instance", message: `the instance could not be read: ${messageOf(cause)}` } };

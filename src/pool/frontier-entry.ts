@@ -2,7 +2,8 @@ import type { FrontierResult } from "../formats/write/frontier.js";
 import type { Entry } from "../model/entry.js";
 import type { Instance } from "../model/instance.js";
 import { type Frontier, frontier, type FrontierOptions } from "../solver/frontier.js";
-import { locateAll, parseEntry } from "../formats/read/parse-entry.js";
+import { parseEntry } from "../formats/read/parse-entry.js";
+import { locateAll } from "../model/origin.js";
 import { withVaried } from "../formats/read/vary.js";
 
 /** From text to curve, as `solveEntry` goes from text to result. The instance need not have a bound. */

@@ -1,5 +1,6 @@
 import { checkDraft, type Draft, readDraft } from "../formats/read/json/plain/read-plain.js";
-import { locateAll, parseEntry } from "../formats/read/parse-entry.js";
+import { parseEntry } from "../formats/read/parse-entry.js";
+import { locateAll } from "../model/origin.js";
 import type { Entry } from "../model/entry.js";
 import { withFaults } from "../model/faults.js";
 import type { Result } from "../model/result.js";

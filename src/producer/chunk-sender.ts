@@ -1,8 +1,8 @@
-import { randomBytes } from "node:crypto";
 import type { Entry } from "../model/entry.js";
 import type { BatchFolder } from "../shared/store/batch-folder.js";
 import { appendStored, touchBatch } from "../shared/store/receiving.js";
 import type { BatchRef } from "../shared/store/records.js";
+import { newWriter } from "../shared/store/writer.js";
 import type { Opening } from "./opening.js";
 import { describeEntries } from "./prepare-chunk.js";
 import type { Producer } from "./producer.js";
@@ -13,8 +13,6 @@ export interface ChunkSender {
   /** If the batch turns out to hold these places already, gives the number of instances that it has. */
   send(batch: BatchRef, first: number, entries: Entry[]): Promise<number | undefined>;
 }
-
-export const newWriter = (): string => randomBytes(6).toString("hex");
 
 /** Puts one submission's chunks into storage, and tells Redis of each. It never waits for room. */
 export class StorageSender implements ChunkSender {

@@ -1,42 +1,25 @@
 import { z } from "zod";
-import { parseColumns } from "../formats/read/table/titles.js";
-import { parseVariations } from "../formats/read/vary.js";
 import type { BatchStatus } from "../model/batch.js";
 import type { Overrides, PART_FORMATS } from "../model/choices.js";
 import { SlackqError } from "../model/errors.js";
 import type { Instance } from "../model/instance.js";
 import type { Result } from "../model/result.js";
 import { type ResultSummary, summaryOf } from "../model/summary.js";
+import type { RedisOptions } from "../shared/redis-options.js";
 import { PRODUCER_SETTINGS, REDIS_SETTINGS, resolveSettings } from "../shared/settings.js";
-import type { Adjustments } from "../shared/store/plan.js";
+import { adjustmentsOf, asSpecs } from "./adjustments.js";
 import { batchStatus, cancel, remove, retry } from "./batches.js";
 import { checked } from "./checked.js";
 import { followBlocks, followStatus, requireWhole, resultsOf } from "./follow.js";
 import { submitInPlace } from "./in-place/submit-in-place.js";
-import { entriesOf } from "./instance-entries.js";
+import { inputOf } from "./instance-entries.js";
 import { allBatches } from "./listing.js";
 import type { OpeningOptions } from "./opening.js";
 import { Producer } from "./producer.js";
 import { submitEntries } from "./submission.js";
 
 /** What is left out comes from its environment variable, as for the commands, or else from the default. */
-export interface ConnectOptions {
-  /** Default: `REDIS_URL`, or `redis://127.0.0.1:6379`. */
-  redisUrl?: string;
-  /** A PEM file with the authority that signed Redis's certificate. */
-  redisCa?: string;
-  /** The start of every Redis key. Workers must have the same. Default `slackq`. */
-  prefix?: string;
-  /** How long Redis may stay silent before it counts as down. Default 5. */
-  redisTimeoutSeconds?: number;
-  /** Submit to a Redis that may evict keys, and so lose work. */
-  allowEviction?: boolean;
-  /** A folder that all machines share, or `s3://bucket/prefix`, to hold input and results in place of Redis. */
-  storage?: string;
-  /** Further folders and S3 prefixes that batches may read from and write to. */
-  allowLocation?: string[];
-  /** How long S3 may stay silent at each of three tries of a request. Default 20. */
-  storageTimeoutSeconds?: number;
+export interface ConnectOptions extends RedisOptions {
   /** How long a submission under way waits for Redis to come back. Default 60. */
   outageSeconds?: number;
   /** Waiting input above which `submit` pauses. Default 1024. */
@@ -45,6 +28,8 @@ export interface ConnectOptions {
   retentionSeconds?: number;
   /** How long a half-sent batch is kept after its producer goes. Default 1 day. */
   abandonSeconds?: number;
+  /** The URL prefixes that a `webhook` may have. The workers must allow it too. */
+  webhookAllow?: string[];
   /** Told when the client pauses for room, or waits for Redis to come back. */
   onNotice?: (message: string) => void;
 }
@@ -56,6 +41,8 @@ export interface SubmitOptions {
   priority?: number;
   /** Your own words for the batch, by which `list` finds it, as in `{ team: "north" }`. */
   labels?: Record<string, string>;
+  /** A URL that a worker calls when the batch ends. It must be under `webhookAllow`. */
+  webhook?: string;
   signal?: AbortSignal;
   /** Told the batch's status as soon as it exists, so that its results can be read while input is still sent. */
   onOpen?: (status: BatchStatus) => void;
@@ -141,30 +128,14 @@ const listSchema = z.strictObject(
 
 const locationsSchema = z.union([z.string(), z.array(z.string()).min(1)], "a location is text, or a list of texts");
 
-function openingOf({ id, priority, labels, signal, onOpen, to, format, jobs, summary }: SubmitOptions): OpeningOptions {
+function openingOf(options: SubmitOptions): OpeningOptions {
+  const { id, priority, labels, webhook, signal, onOpen, to, format, jobs, summary } = options;
   if (to === undefined && (format ?? jobs ?? summary) !== undefined) {
     throw new SlackqError("usage", "format, jobs and summary are for the parts at a destination, so they need `to`");
   }
   const destination =
     to === undefined ? undefined : { location: checked(z.string("a location is text"), to), format, jobs, summary };
-  return { id, priority, labels, signal, to: destination, onOpen: (status) => onOpen?.(status) };
-}
-
-function adjustmentsOf({
-  method,
-  clock,
-  interleave,
-  effort,
-  vary = {},
-  encoding,
-  columns = {},
-}: InPlaceOptions): Adjustments {
-  const variations = parseVariations(Object.entries(vary).map(([path, values]) => `${path}=${String(values)}`));
-  return {
-    reading: { charset: encoding, columns: parseColumns(Object.entries(columns).map((pair) => pair.join("="))) },
-    overrides: { method, clock, interleave, effort },
-    variations,
-  };
+  return { id, priority, labels, webhook, signal, to: destination, onOpen: (status) => onOpen?.(status) };
 }
 
 /** Gives a client at once; it connects when it is first used. */
@@ -176,13 +147,15 @@ export function connect(options: ConnectOptions = {}): Client {
   const { onNotice } = options;
   const producer = new Producer(resolveSettings(options, process.env, OPTION_NAMES));
   return {
-    submit: async (instances, options = {}) =>
-      submitEntries(producer, entriesOf(instances), { ...openingOf(options), onNotice }),
-    submitInPlace: async (locations, options = {}) =>
-      submitInPlace(producer, [checked(locationsSchema, locations)].flat(), adjustmentsOf(options), {
-        ...openingOf(options),
-        onNotice,
-      }),
+    async submit(instances, options = {}) {
+      const { entries, notices } = inputOf(instances);
+      return submitEntries(producer, entries, { ...openingOf(options), notices, onNotice });
+    },
+    async submitInPlace(locations, options = {}) {
+      const adjustments = adjustmentsOf({ ...options, vary: asSpecs(options.vary), column: asSpecs(options.columns) });
+      const paths = [checked(locationsSchema, locations)].flat();
+      return submitInPlace(producer, paths, adjustments, { ...openingOf(options), onNotice });
+    },
     status: (id) => batchStatus(producer, id),
     async *list(options = {}) {
       yield* allBatches(producer, checked(listSchema, options) as ListOptions, onNotice);

@@ -1,10 +1,11 @@
 import { tooLarge } from "../formats/read/json/collector.js";
-import type { Entry } from "../model/entry.js";
+import type { Entry, EntryStream } from "../model/entry.js";
 import { messageOf, SlackqError } from "../model/errors.js";
 import { faultsOf, withFaults } from "../model/faults.js";
 import { checkInstance, usableIdentity } from "../model/instance-check.js";
 import { MAX_INSTANCE_BYTES } from "../model/limits.js";
 import type { ResultError } from "../model/result.js";
+import { InstanceFiles } from "./instance-files.js";
 
 /** Checked here as `solve` checks it, since JSON would hide faults: it turns NaN into null, which reads as "not given". */
 function entryOf(instance: unknown): Entry {
@@ -32,4 +33,12 @@ export async function* entriesOf(instances: Iterable<unknown> | AsyncIterable<un
     throw new SlackqError("usage", "submit takes an iterable or async iterable of instances; for one, pass [instance]");
   }
   for await (const instance of instances) yield [entryOf(instance)];
+}
+
+/** What `submit` sends. Files go as their text, just as the command sends them. */
+export function inputOf(instances: Iterable<unknown> | AsyncIterable<unknown>): {
+  entries: EntryStream;
+  notices?: string[];
+} {
+  return instances instanceof InstanceFiles ? instances.read() : { entries: entriesOf(instances) };
 }

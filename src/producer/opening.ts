@@ -16,6 +16,7 @@ import { type Destination, type InputPlan, isPartOrManifest, type Plan } from ".
 import { openBatch, touchBatch } from "../shared/store/receiving.js";
 import { type BatchRecord, type BatchRef, statusOf } from "../shared/store/records.js";
 import { otherInput } from "../shared/store/refusals.js";
+import { allowedWebhook } from "../shared/webhook-url.js";
 import { checked } from "./checked.js";
 import { lostBatch } from "./endings.js";
 import type { Producer } from "./producer.js";
@@ -24,6 +25,7 @@ export interface OpeningOptions {
   id?: string;
   priority?: number;
   labels?: Labels;
+  webhook?: string;
   /** The fields that the instances' `varied` values name. */
   varied?: string[];
   /** Where workers write the results, and how. */
@@ -92,6 +94,7 @@ export class Opening {
   readonly #priority: number;
   /** Absent if there are none. */
   readonly #labels: Labels | undefined;
+  readonly #webhook: string | undefined;
   /** The link's, when the batch was last seen. */
   #session: number | undefined;
 
@@ -103,6 +106,7 @@ export class Opening {
     this.#priority = checked(prioritySchema, options.priority ?? DEFAULT_PRIORITY);
     const labels = checkLabels(options.labels);
     if (Object.keys(labels).length > 0) this.#labels = labels;
+    if (options.webhook !== undefined) this.#webhook = allowedWebhook(options.webhook, producer.settings.webhookAllow);
     this.destination = destinationOf(options);
     if (this.destination) requireStorage(producer.storage);
   }
@@ -128,6 +132,7 @@ export class Opening {
       priority,
       varied: JSON.stringify(this.#options.varied ?? []),
       labels: JSON.stringify(this.#labels),
+      webhook: this.#webhook,
       retentionMs: Math.round(settings.retentionSeconds * 1000),
       abandonMs: Math.round(settings.abandonSeconds * 1000),
       outageMs: Math.round(settings.outageSeconds * 1000),
@@ -148,6 +153,9 @@ export class Opening {
       throw otherInput(batchId, "its files, or how they are read, differ");
     if (!isDeepStrictEqual(place?.plan.destination, destination))
       throw otherInput(batchId, "its destination or format differs");
+    // A notice would not do: the caller would wait for a call that never comes.
+    if (this.#webhook && this.#webhook !== record.webhook)
+      throw otherInput(batchId, record.webhook ? "its webhook differs" : "it has no webhook");
     if (this.#options.priority !== undefined && priority !== record.priority) {
       this.#options.onNotice?.(`The batch exists already, and keeps its priority of ${record.priority}.`);
     }

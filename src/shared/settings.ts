@@ -2,6 +2,7 @@ import { z } from "zod";
 import { SlackqError } from "../model/errors.js";
 import { defaultHeapMb, defaultThreads, readCapacity } from "./capacity.js";
 import { locationOf } from "./storage/location.js";
+import { isWebhookPrefix } from "./webhook-url.js";
 
 export interface Setting<Value> {
   /** As commander writes it, with the value's placeholder. */
@@ -43,13 +44,24 @@ const location = z.string().transform((given, context) => {
     return z.NEVER;
   }
 });
+
 /** A repeated flag arrives as a list, and a variable as text. */
-const locations: Kind<string[]> = {
-  accepts: `a list, each item ${LOCATION_RULE}`,
+const listOf = (item: z.ZodType<string>, rule: string): Kind<string[]> => ({
+  accepts: `a list, each item ${rule}`,
   schema: z.preprocess(
-    (value) => (typeof value === "string" ? value.split(",").flatMap((item) => item.trim() || []) : value),
-    z.array(location),
+    (value) => (typeof value === "string" ? value.split(",").flatMap((part) => part.trim() || []) : value),
+    z.array(item),
   ),
+});
+const locations = listOf(location, LOCATION_RULE);
+const urlPrefixes = listOf(z.string().refine(isWebhookPrefix), "an http or https URL with no user, password or query");
+
+const signingKey: Kind<string> = {
+  accepts: 'whsec_ and at least 16 bytes in base64, as from: echo "whsec_$(openssl rand -base64 32)"',
+  schema: z
+    .string()
+    .trim()
+    .regex(/^whsec_([A-Za-z\d+/]{4}){5,}([A-Za-z\d+/]{4}|[A-Za-z\d+/]{3}=|[A-Za-z\d+/]{2}==)$/),
 };
 
 function setting<Value>(flag: string, about: string, kind: Kind<Value>, fallback: NoInfer<Value>): Setting<Value> {
@@ -94,6 +106,10 @@ export const SETTINGS = {
   metricsPort: optional("--metrics-port <n>", "serve /metrics, /healthz and /readyz on this port; 0 for any free one", whole(0, 65_535)),
   metricsHost: setting("--metrics-host <address>", "address of the metrics port", text, "127.0.0.1"),
 
+  webhookAllow: setting("--webhook-allow <url>", "URL prefix that webhooks may have; repeat it, or use commas in the variable", urlPrefixes, []),
+  webhookSecret: optional("--webhook-secret <key>", "key that signs webhook calls; prefer the variable, which ps does not show", signingKey),
+  webhookTimeoutSeconds: setting("--webhook-timeout-seconds <s>", "how long a webhook's receiver may take to answer", amount(0.1, 600), 15),
+
   host: setting("--host <address>", "address to listen on; any but loopback needs an API key", text, "127.0.0.1"),
   port: setting("--port <n>", "port to listen on; 0 for any free one", whole(0, 65_535), 3000),
   apiKey: optional("--api-key <key>", "key that requests must bear; prefer the variable, which ps does not show", { accepts: "printable ASCII without spaces", schema: z.string().regex(/^[!-~]+$/) }),
@@ -109,9 +125,22 @@ export type Settings = { [Name in SettingName]: (typeof SETTINGS)[Name]["fallbac
 
 export const STORAGE_SETTINGS = ["storage", "allowLocation", "storageTimeoutSeconds"] as const;
 export const REDIS_SETTINGS = ["redisUrl", "redisCa", "prefix", "redisTimeoutSeconds", ...STORAGE_SETTINGS] as const;
-export const PRODUCER_SETTINGS = ["outageSeconds", "maxBacklogMb", "retentionSeconds", "abandonSeconds"] as const;
+export const PRODUCER_SETTINGS = [
+  "outageSeconds",
+  "maxBacklogMb",
+  "retentionSeconds",
+  "abandonSeconds",
+  "webhookAllow",
+] as const;
 export const POOL_SETTINGS = ["threads", "timeLimitSeconds", "solverMemoryMb"] as const;
-export const WORKER_SETTINGS = [...POOL_SETTINGS, "lockSeconds", "maxDeliveries", "shutdownSeconds"] as const;
+export const WEBHOOK_SETTINGS = ["webhookAllow", "webhookSecret", "webhookTimeoutSeconds"] as const;
+export const WORKER_SETTINGS = [
+  ...POOL_SETTINGS,
+  "lockSeconds",
+  "maxDeliveries",
+  "shutdownSeconds",
+  ...WEBHOOK_SETTINGS,
+] as const;
 
 export const API_SETTINGS = [
   ...(["host", "port", "apiKey", "clientTimeoutSeconds", "maxUploads", "logLevel"] as const),
@@ -121,6 +150,7 @@ export const API_SETTINGS = [
 ] as const;
 
 export type RedisSettings = Pick<Settings, (typeof REDIS_SETTINGS)[number]>;
+export type WebhookSettings = Pick<Settings, (typeof WEBHOOK_SETTINGS)[number]>;
 export type PoolSettings = Pick<Settings, (typeof POOL_SETTINGS)[number]>;
 
 export function flagOf(name: SettingName): string {

@@ -1,21 +1,18 @@
 import { setMaxListeners } from "node:events";
-import { hostname } from "node:os";
-import { DelayedError, type Job, WaitingError, Worker } from "bullmq";
+import { DelayedError, type Job, WaitingError } from "bullmq";
 import { type ErrorCode, hasCode, messageOf, type SlackqError } from "../model/errors.js";
 import { requireKnownFormat } from "../shared/codec/format-version.js";
 import type { Logger } from "../shared/log.js";
-import { COPIED } from "../shared/redis/adapt.js";
-import type { Connection } from "../shared/redis/connection.js";
-import type { Health } from "../shared/redis/health.js";
 import type { RedisLink } from "../shared/redis/link.js";
-import { REDIS_TROUBLES } from "../shared/redis/persist.js";
 import type { Settings } from "../shared/settings.js";
 import { type Delivery, releaseTask } from "../shared/store/delivery.js";
 import type { TaskJob } from "../shared/store/job-queue.js";
-import { QUEUE_NAME, rootKey } from "../shared/store/keys.js";
+import { QUEUE_NAME } from "../shared/store/keys.js";
 import { type Scope, scopeWithin, settlesWithin } from "../shared/waiting.js";
+import { Listener } from "./listener.js";
 import type { TaskProcessor } from "./task-processor.js";
 import type { WorkerMetrics } from "./metrics.js";
+import { fromWorker } from "./tasks/task.js";
 
 /** How long a chunk in a newer format is set aside, for an upgraded worker to take. */
 const NEWER_FORMAT_DELAY_MS = 5000;
@@ -48,12 +45,10 @@ export interface ConsumerParts {
   settings: Pick<Settings, "threads" | "lockSeconds">;
 }
 
-/** The BullMQ worker. */
+/** Takes the jobs of batches from BullMQ. */
 export class Consumer {
   readonly #parts: ConsumerParts;
-  readonly #connection: Connection;
-  readonly #healths: Health[];
-  readonly #worker: Worker<TaskJob, void>;
+  readonly #worker: Listener<TaskJob>;
   readonly #handingBack = new AbortController();
   readonly #underWay = new Set<Promise<void>>();
   #lastBusyAt = performance.now();
@@ -61,38 +56,17 @@ export class Consumer {
 
   constructor(parts: ConsumerParts) {
     const { link, settings, metrics, log } = parts;
-    const lockMs = Math.round(settings.lockSeconds * 1000);
+    const { threads, lockSeconds } = settings;
     this.#parts = parts;
-    this.#connection = link.another("wait");
-    this.#healths = [link.healthOf(this.#connection)];
-    this.#connection.once(COPIED, (blocking: Connection) => this.#healths.push(link.healthOf(blocking)));
     setMaxListeners(0, this.#handingBack.signal);
-    this.#worker = new Worker<TaskJob, void>(QUEUE_NAME, (job, token) => this.#track(this.#handle(job, token!)), {
-      connection: this.#connection,
-      prefix: rootKey(link.settings.prefix),
-      concurrency: settings.threads,
-      // A dead worker's chunk returns after its lock and at most two checks: 12 s with the default lock of 8 s.
-      lockDuration: lockMs,
-      stalledInterval: Math.round(lockMs / 4),
-      // Deliveries are counted in the store, which can turn the last one into results.
-      maxStalledCount: Number.MAX_SAFE_INTEGER,
-      drainDelay: link.settings.redisTimeoutSeconds / 2,
-      runRetryDelay: 500,
-      skipVersionCheck: true,
-    });
+    this.#worker = new Listener({ link, log, queue: QUEUE_NAME, concurrency: threads, lockSeconds }, (job, token) =>
+      this.#track(this.#handle(job, token!)),
+    );
     this.#worker.on("stalled", () => metrics.stalled());
-    this.#worker.on("error", (error) => {
-      const explained = link.explain(error);
-      log.debug(explained.message);
-      // BullMQ asks again at once when Redis refuses it, and would spin. The upkeep resumes it.
-      if (error.name === "ReplyError" && hasCode(explained, ...REDIS_TROUBLES)) void this.#worker.pause(true);
-    });
   }
 
-  /** Why one of BullMQ's two connections is down, if one is. Redis may admit the worker's own and refuse these. */
   get outage(): Error | undefined {
-    const down = this.#healths.filter((health) => health.outage);
-    return (down.find(({ failure }) => failure) ?? down.at(0))?.outage;
+    return this.#worker.outage;
   }
 
   async connected(): Promise<void> {
@@ -110,19 +84,17 @@ export class Consumer {
 
   /** Takes no more work, and hands back what is not finished once `grace` settles. Ends whether Redis answers or not. */
   async stop(grace: Promise<unknown>): Promise<void> {
-    // Once begun, a graceful close cannot be forced, and it never ends while Redis is down. So it is not awaited.
     const closed = this.#worker.close().catch(() => {});
     await Promise.race([Promise.allSettled(this.#underWay), grace]);
     this.#handingBack.abort();
     await settlesWithin(HAND_BACK_MS, closed);
-    this.#connection.disconnect();
+    this.#worker.drop();
   }
 
   /** Drops its connections at once. Only for a consumer without work. */
   discard(): void {
     this.#handingBack.abort();
-    this.#worker.close(true).catch(() => {});
-    this.#connection.disconnect();
+    this.#worker.drop();
   }
 
   async #track(work: Promise<void>): Promise<void> {
@@ -158,7 +130,7 @@ export class Consumer {
       this.#quietUntil = performance.now() + TROUBLE_LOG_MS;
     }
     const mayPass = code === "storage_unreachable" || code === "storage_full";
-    const trouble = { code, message: `Worker ${workerId} on ${hostname()}: ${message}` };
+    const trouble = { code, message: fromWorker(workerId, message) };
     await releaseTask(link, { ...delivery, trouble, refusedBy: mayPass ? undefined : workerId });
   }
 

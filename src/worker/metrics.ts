@@ -5,6 +5,9 @@ import type { ChunkClaim } from "../shared/store/delivery.js";
 /** A worker never commits a cancelled result: those are what a cancel leaves without one. */
 const COMMITTED_STATUSES = ["solved", "infeasible", "invalid", "failed"] as const;
 
+/** Of one attempt: "postponed" if another will follow, and "failed" if it was the last. */
+const CALL_OUTCOMES = ["delivered", "postponed", "failed"] as const;
+
 /** By both agents' jobs together. */
 const SIZE_CLASSES = [
   { size: "1-50", mostJobs: 50 },
@@ -26,6 +29,7 @@ export class WorkerMetrics {
   readonly #stalls: Counter;
   readonly #discarded: Counter;
   readonly #busyTime: Counter;
+  readonly #calls: Counter<"outcome">;
 
   constructor(threads: number, busyThreads: () => number) {
     const registers = [this.registry];
@@ -69,6 +73,12 @@ export class WorkerMetrics {
       help: "Thread time that this worker spent on the chunks that it committed.",
       registers,
     });
+    this.#calls = new Counter({
+      name: "slackq_webhook_calls_total",
+      help: "This worker's attempts to call a webhook: delivered, postponed for another attempt, or failed for good.",
+      labelNames: ["outcome"],
+      registers,
+    });
     new Gauge({ name: "slackq_worker_threads", help: "Solver threads of this worker.", registers }).set(threads);
     const busy: Gauge = new Gauge({
       name: "slackq_worker_busy_threads",
@@ -79,6 +89,7 @@ export class WorkerMetrics {
 
     for (const status of COMMITTED_STATUSES) this.#instances.inc({ status }, 0);
     for (const reason of ["lost", "requested"]) this.#retries.inc({ reason }, 0);
+    for (const outcome of CALL_OUTCOMES) this.#calls.inc({ outcome }, 0);
     for (const { size } of SIZE_CLASSES) this.#solveTime.zero({ size });
   }
 
@@ -95,6 +106,10 @@ export class WorkerMetrics {
       const { size } = SIZE_CLASSES.find(({ mostJobs }) => timings[at] <= mostJobs)!;
       this.#solveTime.observe({ size }, timings[at + 1] / 1000);
     }
+  }
+
+  called(outcome: (typeof CALL_OUTCOMES)[number]): void {
+    this.#calls.inc({ outcome });
   }
 
   discarded(): void {

@@ -73,7 +73,7 @@ export class TaskProcessor {
     if (claim.kind === "survey") return runSurvey(task, claim, place!);
     if (claim.kind === "manifest") return runManifest(task, claim, folder!);
     task.metrics.claimed(claim);
-    return place ? runChunkInStorage(task, claim, earlier, place) : runChunkInRedis(task, claim, earlier);
+    return place ? runChunkInStorage(task, claim, earlier, place, folder!) : runChunkInRedis(task, claim, earlier);
   }
 
   /** One question covers all of this worker's tasks, so that Redis's load does not grow with its threads. */

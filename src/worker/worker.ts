@@ -17,6 +17,7 @@ import { sweepStorage } from "./sweep.js";
 import { TaskProcessor } from "./task-processor.js";
 import { Consumer } from "./consumer.js";
 import { WorkerMetrics } from "./metrics.js";
+import { WebhookCaller } from "./webhooks/caller.js";
 
 /** A consumer that stays idle this long, while a chunk waits as long, has a connection that will not recover. */
 const STUCK_MS = 15_000;
@@ -31,6 +32,7 @@ export class QueueWorker {
   readonly #pool: WorkerPool;
   readonly #storage: Storage;
   readonly #processor: TaskProcessor;
+  readonly #caller: WebhookCaller;
   readonly #id = randomBytes(6).toString("hex");
   readonly #startedAt = new Date().toISOString();
   readonly #stopping = new AbortController();
@@ -53,6 +55,7 @@ export class QueueWorker {
     this.#storage = storage;
     this.#settings = settings;
     this.#log = log;
+    this.#caller = new WebhookCaller({ link, metrics, log, settings, workerId: this.#id });
     this.#processor = new TaskProcessor({
       link,
       jobs,
@@ -61,6 +64,7 @@ export class QueueWorker {
       metrics,
       log,
       maxDeliveries: settings.maxDeliveries,
+      onCallOwed: (batchId) => this.#caller.hasten(batchId),
     });
   }
 
@@ -108,7 +112,8 @@ export class QueueWorker {
     this.#stopUpkeep?.();
     this.#stopSweeping?.();
     const grace = scopeWithin(hurry);
-    await this.#consumer?.stop(settlesWithin(this.#settings.shutdownSeconds * 1000, whenAborted(grace.signal)));
+    const graceOver = settlesWithin(this.#settings.shutdownSeconds * 1000, whenAborted(grace.signal));
+    await Promise.all([this.#consumer?.stop(graceOver), this.#caller.stop()]);
     grace.abort();
     if (this.#consumer) await settlesWithin(500, signOff(this.link, { id: this.#id }));
     this.link.close();
@@ -151,13 +156,15 @@ export class QueueWorker {
     const identity = { id: this.#id, host: hostname(), pid: process.pid, startedAt: this.#startedAt };
     // A worker that can take no work must not count among the live ones.
     const outage = this.#consumer?.outage;
-    if (!outage || this.#busyThreads > 0)
-      await sendHeartbeat(link, { ...identity, threads, busyThreads: this.#busyThreads });
+    const busyThreads = this.#busyThreads;
+    const reply =
+      outage && busyThreads === 0 ? undefined : await sendHeartbeat(link, { ...identity, threads, busyThreads });
     await this.#jobs.add((await repairQueue(link, { urgent })).value);
     await probeWrite(link, {});
     if (this.#stopping.signal.aborted) return;
     await this.#consumer?.resume();
     await this.#replaceStuckConsumer();
+    await this.#caller.upkeep(reply?.value.callOverdueMs);
     if (outage) throw outage;
     if (this.#trouble && !urgent) this.#log.info("Redis is usable again");
     this.#trouble = undefined;

@@ -88,7 +88,7 @@ export async function infoNumber(redis: TestRedis, field: string): Promise<numbe
 }
 
 /** What belongs to the queue as a whole, and stays when every batch has gone. */
-const QUEUE_KEYS = /^\{[^}]*\}:(state|workers|chunks:(meta|id|pc|events|marker|stalled|stalled-check))$/;
+const QUEUE_KEYS = /^\{[^}]*\}:(state|workers|(chunks|webhooks):(meta|id|pc|events|marker|stalled|stalled-check))$/;
 
 export async function batchKeys(redis: TestRedis): Promise<string[]> {
   return (await redis.admin.keys("*")).filter((key) => !QUEUE_KEYS.test(key)).sort();

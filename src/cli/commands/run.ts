@@ -1,7 +1,9 @@
 import { randomUUID } from "node:crypto";
 import { Command } from "commander";
-import { POOL_SETTINGS, type Settings, STORAGE_SETTINGS } from "../../shared/settings.js";
+import { SlackqError } from "../../model/errors.js";
+import { POOL_SETTINGS, type Settings, STORAGE_SETTINGS, WEBHOOK_SETTINGS } from "../../shared/settings.js";
 import { scopeWithin, settlesWithin, unlessAborted } from "../../shared/waiting.js";
+import { allowedWebhook } from "../../shared/webhook-url.js";
 import { type Input, type InputOptions, inputOf, withInput } from "../options/input.js";
 import { catchInterrupts } from "../interrupt.js";
 import { Output } from "../options/output.js";
@@ -11,6 +13,11 @@ import { settingsOf, withSettings } from "../options/settings.js";
 import { tell } from "../terminal/tell.js";
 import { withProducer } from "../with-producer.js";
 
+interface Options extends InputOptions, ResultOptions {
+  redis?: string;
+  webhook?: string;
+}
+
 const ABOUT_REDIS = `
 It starts a private redis-server or valkey-server from PATH. With --redis, or with REDIS_URL where there is no such program, it uses that Redis under a prefix of its own, which it removes afterwards.`;
 
@@ -18,12 +25,13 @@ async function throughQueue(
   settings: Settings,
   input: Input,
   output: Output,
-  jobs: boolean | undefined,
+  { jobs, webhook }: Options,
   signal: AbortSignal,
 ): Promise<void> {
   const { QueueWorker } = await import("../../worker/worker.js");
   const { createLogger } = await import("../../shared/log.js");
   const { submitAndPrint } = await import("../print-batch.js");
+  const { awaitWebhook } = await import("../await-webhook.js");
   const { dropEverything } = await import("../../producer/batches.js");
   const { submitEntries } = await import("../../producer/submission.js");
 
@@ -32,7 +40,7 @@ async function throughQueue(
     try {
       // A worker would wait for a Redis that is away; a command must not.
       await unlessAborted(worker.start(0), signal);
-      const submission = { signal, onNotice: tell };
+      const submission = { id: randomUUID(), webhook, signal, onNotice: tell };
       const send: Send = (options) => submitEntries(producer, input.entries, { ...options, varied: input.varied });
       await unlessAborted(
         submitAndPrint(producer, send, submission, {
@@ -43,6 +51,7 @@ async function throughQueue(
         }),
         signal,
       );
+      if (webhook !== undefined) await awaitWebhook(producer, submission.id, signal);
     } finally {
       await worker.stop();
       await settlesWithin(5000, dropEverything(producer));
@@ -50,12 +59,13 @@ async function throughQueue(
   });
 }
 
-async function run(
-  paths: string[],
-  options: InputOptions & ResultOptions & { redis?: string },
-  command: Command,
-): Promise<void> {
+async function run(paths: string[], options: Options, command: Command): Promise<void> {
   const settings = { ...settingsOf(command), prefix: `slackq-run-${randomUUID()}` };
+  if (options.webhook !== undefined) {
+    allowedWebhook(options.webhook, settings.webhookAllow);
+    if (settings.webhookSecret === undefined)
+      throw new SlackqError("usage", "--webhook needs --webhook-secret (SLACKQ_WEBHOOK_SECRET), to sign the call");
+  }
   const input = await inputOf(paths, options);
   const output = await Output.of(options, input.files);
   const { findRedisServer, startPrivateRedis } = await import("../../shared/redis/private-server.js");
@@ -68,7 +78,7 @@ async function run(
       { ...settings, redisUrl: redis?.url ?? settings.redisUrl },
       input,
       output,
-      options.jobs,
+      options,
       ending.signal,
     );
   } finally {
@@ -79,7 +89,12 @@ async function run(
 export function runCommand(): Command {
   const command = new Command("run")
     .description("the whole queue in one go: a private Redis and worker, submit, wait, print, clean up")
+    .option("--webhook <url>", "called when the batch ends, up to three times; it must be under --webhook-allow")
     .addHelpText("after", ABOUT_REDIS);
   const settings = [...POOL_SETTINGS, "redisServer", "redisUrl", "redisCa", "allowEviction", "maxBacklogMb"] as const;
-  return withSettings(withResultOutput(withInput(command)), [...settings, ...STORAGE_SETTINGS]).action(run);
+  return withSettings(withResultOutput(withInput(command)), [
+    ...settings,
+    ...STORAGE_SETTINGS,
+    ...WEBHOOK_SETTINGS,
+  ]).action(run);
 }

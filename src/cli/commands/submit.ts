@@ -8,7 +8,8 @@ import { parseLabels } from "../../model/labels.js";
 import { REDIS_TROUBLES } from "../../shared/redis/persist.js";
 import { PRODUCER_SETTINGS, REDIS_SETTINGS } from "../../shared/settings.js";
 import { unlessAborted } from "../../shared/waiting.js";
-import { adjustmentsOf, type Input, inputOf, type InputOptions, withInput } from "../options/input.js";
+import { adjustmentsOf } from "../../producer/adjustments.js";
+import { type Input, inputOf, type InputOptions, withInput } from "../options/input.js";
 import { catchInterrupts, Interrupted } from "../interrupt.js";
 import { layoutOf, Output, print } from "../options/output.js";
 import type { Send } from "../print-batch.js";
@@ -23,6 +24,7 @@ interface Options extends InputOptions, ResultOptions {
   id?: string;
   priority?: string;
   label?: string[];
+  webhook?: string;
   wait?: boolean;
   inPlace?: boolean;
   to?: string;
@@ -91,6 +93,7 @@ async function submit(paths: string[], options: Options, command: Command): Prom
     id: options.id,
     priority: options.priority === undefined ? undefined : Number(options.priority),
     labels: parseLabels(options.label),
+    webhook: options.webhook,
     to: options.to === undefined ? undefined : { location: options.to, ...layoutOf(options, []) },
     signal: stop,
     onNotice: tell,
@@ -145,6 +148,7 @@ export function submitCommand(): Command {
     .option("--id <id>", "the batch's id; the same id and input again completes a batch without duplicates")
     .option("--priority <n>", `from 1, which runs first, to 1000 (default ${DEFAULT_PRIORITY})`)
     .option("--label <key=value>", "a label by which status finds the batch; may be repeated", repeated)
+    .option("--webhook <url>", "a worker calls it when the batch ends; it must be under --webhook-allow")
     .option("--wait", "print the results, as they come, in place of the id; with --to, the batch's last status")
     .option("--in-place", "workers read the files where they lie; implied by s3://")
     .option("--to <location>", "workers write the results, in parts, to this folder or S3 prefix")

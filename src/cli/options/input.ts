@@ -1,22 +1,17 @@
 import { stat } from "node:fs/promises";
 import { type Command, Option } from "commander";
 import { resolveInputs } from "../../formats/read/inputs.js";
-import { type ReadingOptions, readInputs } from "../../formats/read/entries.js";
+import { readInputs } from "../../formats/read/entries.js";
 import { collectNotices } from "../../formats/read/notices.js";
-import { parseColumns } from "../../formats/read/table/titles.js";
-import { adjustEntries, parseVariations } from "../../formats/read/vary.js";
+import { adjustEntries } from "../../formats/read/vary.js";
 import { CLOCKS, METHODS } from "../../model/choices.js";
-import type { EntryStream, Overrides } from "../../model/entry.js";
+import type { EntryStream } from "../../model/entry.js";
 import type { FileInput } from "../../pool/solve-stream.js";
-import type { Adjustments } from "../../shared/store/plan.js";
+import { adjustmentsOf, type InputOptions } from "../../producer/adjustments.js";
 import { tell } from "../terminal/tell.js";
 import { positiveNumber, repeated } from "./values.js";
 
-export interface InputOptions extends Overrides {
-  vary?: string[];
-  encoding?: string;
-  column?: string[];
-}
+export type { InputOptions };
 
 export interface Input extends FileInput {
   entries: EntryStream;
@@ -36,10 +31,6 @@ export function columnOption(): Option {
   const about =
     "the column of a table that holds a field, as in instance=scenario, or none, as in instance=; may be repeated";
   return new Option("--column <field=title>", about).argParser(repeated);
-}
-
-export function readingOf({ encoding, column = [] }: InputOptions): ReadingOptions {
-  return { charset: encoding, columns: parseColumns(column) };
 }
 
 export function withInput(command: Command): Command {
@@ -65,15 +56,6 @@ export function withInput(command: Command): Command {
 async function sizeOf(file: string): Promise<number> {
   const stats = file === "-" ? undefined : await stat(file);
   return stats?.isFile() ? stats.size : NaN;
-}
-
-export function adjustmentsOf(options: InputOptions): Adjustments {
-  const { method, clock, interleave, effort, vary = [] } = options;
-  return {
-    reading: readingOf(options),
-    overrides: { method, clock, interleave, effort },
-    variations: parseVariations(vary),
-  };
 }
 
 /** Checks the files and flags; reading starts when the entries are first asked for. */

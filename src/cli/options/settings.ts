@@ -17,7 +17,7 @@ function optionFor(name: SettingName): Option {
 }
 
 export function withSettings(command: Command, names: readonly SettingName[]): Command {
-  for (const name of names) command.addOption(optionFor(name));
+  for (const name of new Set(names)) command.addOption(optionFor(name));
   return command;
 }
 

@@ -1,7 +1,7 @@
 import { formatCount, printable } from "../../formats/write/wording.js";
 import { Grid, type GridColumn } from "./grid.js";
 import { DEFAULT_COLUMNS } from "./text.js";
-import { type BatchStatus, sumCounts, type WorkerStatus } from "../../model/batch.js";
+import { type BatchStatus, sumCounts, type WebhookStatus, type WorkerStatus } from "../../model/batch.js";
 import { STATUSES } from "../../model/choices.js";
 import { labelTexts } from "../../model/labels.js";
 import { formatCounts, formatDuration } from "./progress.js";
@@ -11,6 +11,11 @@ const ago = (time: string): string => `${formatDuration(Math.max(0, Date.now() -
 function table<Row>(rows: Row[], columns: GridColumn<Row>[]): string {
   const grid = new Grid(columns, process.stdout.columns || DEFAULT_COLUMNS);
   return grid.fit(rows) + rows.map((row) => grid.line(row)).join("");
+}
+
+function describeCall({ state, attempts, nextAttemptAt, error }: WebhookStatus): string {
+  const tried = attempts > 0 ? ` after ${attempts} attempt${attempts > 1 ? "s" : ""}` : "";
+  return `${state}${tried}${nextAttemptAt ? `, next at ${nextAttemptAt}` : ""}${error ? `. ${printable(error)}` : ""}`;
 }
 
 export function describeBatch(batch: BatchStatus): string {
@@ -24,6 +29,8 @@ export function describeBatch(batch: BatchStatus): string {
     parts: batch.destination && printable(batch.destination),
     waiting: batch.trouble && printable(batch.trouble.message),
     error: batch.error && printable(batch.error.message),
+    webhook: batch.webhook?.url,
+    call: batch.webhook && describeCall(batch.webhook),
     created: batch.createdAt,
     started: batch.startedAt,
     finished: batch.finishedAt,

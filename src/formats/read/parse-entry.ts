@@ -1,5 +1,6 @@
 import type { Entry } from "../../model/entry.js";
-import { type Faults, faultsOf, withFaults } from "../../model/faults.js";
+import { type Faults, withFaults } from "../../model/faults.js";
+import { locateAll } from "../../model/origin.js";
 import type { ResultError } from "../../model/result.js";
 import { AGENT_NAMES, isRecord, quoted } from "../../model/fields.js";
 import { type Identity, identityOf } from "./identity.js";
@@ -32,16 +33,6 @@ export function parseEntry(entry: Entry): ParsedEntry {
   if (entry.overrides?.effort !== undefined) instance.effort = entry.overrides.effort;
   if (entry.varied) for (const path in entry.varied) setField(instance, path, entry.varied[path]);
   return { instance };
-}
-
-/** Adds the entry's place in its file to an error. */
-export function locate(error: ResultError, entry: Entry): ResultError {
-  const { file = entry.file, line = entry.line, ...cause } = error;
-  return { ...cause, ...(file === undefined ? {} : { file }), ...(line === undefined ? {} : { line }) };
-}
-
-export function locateAll(faults: Faults, entry: Entry): Faults {
-  return withFaults(faultsOf(faults).map((error) => locate(error, entry)));
 }
 
 function refuse(entry: Entry, ...faults: ResultError[]): ParsedEntry {

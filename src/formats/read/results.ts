@@ -6,7 +6,7 @@ import { formatOfName, isParquet, isWorkbook, PARQUET_MARK_BYTES, sniffText } fr
 import { asUtf8 } from "./encoding.js";
 import { parseJson } from "./json/parse.js";
 import { splitJson } from "./json/split.js";
-import { locate } from "./parse-entry.js";
+import { locate } from "../../model/origin.js";
 
 export type ReadResult = { value: unknown; line?: number } | { error: ResultError };
 

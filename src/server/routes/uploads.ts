@@ -42,6 +42,7 @@ const submitSchema = {
     id: batchIdSchema.optional().describe("Default: a UUID"),
     ...submissionFields,
     label: queryTexts.describe("As in `team=north`; may be repeated"),
+    webhook: z.string().optional().describe("A URL that a worker calls when the batch ends. The server must allow it"),
     vary: queryTexts.describe("As in `bound=500,1000`; may be repeated"),
     from: queryTexts.describe("A file, folder or `s3://` prefix that workers read in place; may be repeated"),
     to: z.string().optional().describe("A folder or `s3://` prefix into which workers write the results, in parts"),
@@ -165,6 +166,7 @@ export function uploadRoutes(app: App, { producer, clientTimeoutMs, draining, up
       id,
       priority,
       labels: parseLabels(request.query.label),
+      webhook: request.query.webhook,
       to: to === undefined ? undefined : { location: to, format, jobs, summary },
     });
     return reply

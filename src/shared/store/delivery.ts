@@ -47,6 +47,13 @@ interface Commit extends Delivery {
   solveMs: number;
 }
 
+interface Committed {
+  /** For a chunk, this also holds when this very delivery had committed before and the reply was lost. */
+  committed: boolean;
+  /** The commit has ended a batch that has a webhook. */
+  owesCall?: boolean;
+}
+
 export interface SurveyReport {
   from: number;
   chunks: FoundChunk[];
@@ -58,12 +65,11 @@ export interface SurveyReport {
 export const claimTask = defineScript<Delivery, Claim | false>("claim-task");
 export const releaseTask = defineScript<Delivery & { trouble?: Trouble; refusedBy?: string }, boolean>("release-task");
 export const findUnwanted = defineScript<{ deliveries: Delivery[] }, string[]>("find-unwanted");
-/** `committed` also holds when this very delivery had committed before and the reply was lost. */
-export const commitChunk = defineScript<Commit, { committed: boolean; tickets: Ticket[] }>("commit-chunk");
+export const commitChunk = defineScript<Commit, Committed & { tickets: Ticket[] }>("commit-chunk");
 export const reportSurvey = defineScript<Delivery & SurveyReport, { wanted: boolean; tickets: Ticket[] }>(
   "report-survey",
 );
-export const commitManifest = defineScript<Delivery & { finishedAt: number }, boolean>("commit-manifest");
+export const commitManifest = defineScript<Delivery & { finishedAt: number }, Committed>("commit-manifest");
 /** All workers call it; unless `urgent`, one call a second does the work. */
 export const repairQueue = defineScript<{ urgent: boolean }, Ticket[]>("repair-queue");
 export const beginSweep = defineScript<{ storage: string }, string | false>("begin-sweep");

@@ -64,6 +64,9 @@ export interface QueueState {
   /** Of the oldest chunk that no worker has taken; 0 if there is none. */
   oldestWaitingSeconds: number;
   openBatches: number;
+  /** Batches that owe their webhook a call. */
+  pendingWebhooks: number;
+  webhookOverdueSeconds: number;
   workers: number;
   threads: number;
 }

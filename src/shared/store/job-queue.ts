@@ -8,6 +8,19 @@ export interface TaskJob extends TaskRef {
   format: number;
 }
 
+/** On the link's own connection. BullMQ is loaded here, so that commands which only read do not wait for it. */
+export async function openQueue<Data>(link: RedisLink, name: string): Promise<Queue<Data>> {
+  const { Queue } = await import("bullmq");
+  return new Queue<Data>(name, {
+    connection: link.connection,
+    prefix: rootKey(link.settings.prefix),
+    // The link does the waiting. With only the first of these, a Queue made during an outage stays broken.
+    skipWaitingForReady: true,
+    skipVersionCheck: true,
+    streams: { events: { maxLen: 100 } },
+  }).on("error", () => {});
+}
+
 /**
  * Our side of BullMQ's queue. The store says which jobs should exist, and workers repair any difference within
  * seconds, so a failure to add or remove one here costs time and never a result.
@@ -20,18 +33,8 @@ export class JobQueue {
     this.#link = link;
   }
 
-  /** BullMQ is loaded here, so that commands which only read do not wait for it. */
   open(): Promise<Queue<TaskJob>> {
-    return (this.#queue ??= import("bullmq").then(({ Queue }) =>
-      new Queue<TaskJob>(QUEUE_NAME, {
-        connection: this.#link.connection,
-        prefix: rootKey(this.#link.settings.prefix),
-        // The link does the waiting. With only the first of these, a Queue made during an outage stays broken.
-        skipWaitingForReady: true,
-        skipVersionCheck: true,
-        streams: { events: { maxLen: 100 } },
-      }).on("error", () => {}),
-    ));
+    return (this.#queue ??= openQueue<TaskJob>(this.#link, QUEUE_NAME));
   }
 
   async add(tickets: Ticket[]): Promise<void> {

@@ -1,6 +1,7 @@
 // The few keys that are used outside a script. modules/keys.lua names and explains those of the store.
 
 export const QUEUE_NAME = "chunks";
+export const WEBHOOK_QUEUE_NAME = "webhooks";
 
 /** Also BullMQ's prefix: its keys are `{prefix}:chunks:…`. */
 export const rootKey = (prefix: string): string => `{${prefix}}`;

@@ -1,7 +1,7 @@
 // Redis has no `require`, so each script is joined here with the modules that it names.
 import { MODULES, SCRIPTS } from "#built/lua";
 import { FORMAT_VERSION, QUEUE_FORMAT_VERSION } from "../codec/format-version.js";
-import { QUEUE_NAME } from "./keys.js";
+import { QUEUE_NAME, WEBHOOK_QUEUE_NAME } from "./keys.js";
 
 /** A worker that has missed three heartbeats is taken for gone. */
 export const HEARTBEAT_MS = 2000;
@@ -17,6 +17,7 @@ const CONSTANTS = {
   FORMAT: FORMAT_VERSION,
   QUEUE_FORMAT: QUEUE_FORMAT_VERSION,
   QUEUE_NAME,
+  WEBHOOK_QUEUE_NAME,
   MEMORY_SHARE,
   WORKER_TIMEOUT_MS: 3.5 * HEARTBEAT_MS,
 };

@@ -8,6 +8,7 @@ interface Opening extends BatchRef {
   priority: number;
   varied: string;
   labels?: string;
+  webhook?: string;
   retentionMs: number;
   abandonMs: number;
   outageMs: number;

@@ -1,4 +1,4 @@
-import type { BatchStatus } from "../../model/batch.js";
+import type { BatchStatus, WebhookStatus } from "../../model/batch.js";
 import type { Labels } from "../../model/labels.js";
 import type { Plan, StoredInput, Trouble } from "./plan.js";
 
@@ -29,6 +29,8 @@ export interface BatchRecord {
   startedAt: number;
   finishedAt: number;
   expiresAt: number;
+  /** A URL. */
+  webhook?: string;
   /** The rest are JSON. These two are there only with storage. */
   plan?: string;
   queueId?: string;
@@ -36,6 +38,8 @@ export interface BatchRecord {
   notices?: string;
   /** Why workers have last set a task of it aside. */
   trouble?: string;
+  /** Of the last attempt to tell the webhook of its present ending. */
+  webhookOutcome?: string;
   /** Why it has stopped. */
   error?: string;
 }
@@ -93,6 +97,19 @@ function troubleOf(json: string): Trouble {
   return { code, message };
 }
 
+function webhookOf(url: string, outcome = "{}"): WebhookStatus {
+  type Outcome = Partial<WebhookStatus> & { at?: number; dueAt?: number };
+  const { state = "pending", attempts = 0, at, dueAt, error } = JSON.parse(outcome) as Outcome;
+  return {
+    url,
+    state,
+    attempts,
+    ...(at && { lastAttemptAt: isoTime(at) }),
+    ...(dueAt && { nextAttemptAt: isoTime(dueAt) }),
+    ...(error && { error }),
+  };
+}
+
 export function statusOf(id: string, record: BatchRecord): BatchStatus {
   const { total, solved, infeasible, invalid, failed, priority, startedAt, finishedAt, expiresAt } = record;
   const varied = JSON.parse(record.varied) as string[];
@@ -114,5 +131,6 @@ export function statusOf(id: string, record: BatchRecord): BatchStatus {
     ...(record.notices && { notices: JSON.parse(record.notices) as string[] }),
     ...(record.trouble && { trouble: troubleOf(record.trouble) }),
     ...(record.error && { error: troubleOf(record.error) }),
+    ...(record.webhook && { webhook: webhookOf(record.webhook, record.webhookOutcome) }),
   };
 }

@@ -5,7 +5,8 @@ import { defineScript, listOf } from "./script.js";
 
 export type Heartbeat = Omit<WorkerStatus, "seenAt">;
 
-export const sendHeartbeat = defineScript<Heartbeat, true>("send-heartbeat");
+/** `callOverdueMs` is there while a call to a webhook is due. */
+export const sendHeartbeat = defineScript<Heartbeat, { callOverdueMs?: number }>("send-heartbeat");
 
 export const signOff = defineScript<{ id: string }, true>("sign-off");
 

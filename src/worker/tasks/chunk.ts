@@ -1,5 +1,4 @@
 // Solves a chunk and commits its results, whether they go to Redis or to storage.
-import { randomBytes } from "node:crypto";
 import type { EntryStream } from "../../model/entry.js";
 import { hasCode } from "../../model/errors.js";
 import type { ResultError } from "../../model/result.js";
@@ -8,13 +7,14 @@ import { entriesOfChunk } from "../../pool/in-place/stored-input.js";
 import { type SolveEntries, solveFailed } from "../../pool/rounds.js";
 import { failedChunk, type SolvedChunk, type Tally } from "../../pool/solved-chunk.js";
 import { blankEntries, decodeChunk, encodeChunk } from "../../shared/codec/chunk.js";
-import { BatchFolder, type BatchPlace } from "../../shared/store/batch-folder.js";
+import type { BatchFolder, BatchPlace } from "../../shared/store/batch-folder.js";
 import { readInput } from "../../shared/store/chunk-bytes.js";
 import { type ChunkClaim, commitChunk } from "../../shared/store/delivery.js";
 import { resultsKey } from "../../shared/store/keys.js";
 import type { StoredResults } from "../../shared/store/plan.js";
 import type { RedisChunk, StoredChunk } from "../../shared/store/records.js";
 import type { PlainWrite } from "../../shared/store/script.js";
+import { newWriter } from "../../shared/store/writer.js";
 import { publishIfWanted } from "./publish.js";
 import type { Task } from "./task.js";
 
@@ -41,6 +41,7 @@ async function commit(task: Task, tally: Tally, results: Uint8Array | PlainWrite
   metrics.committed(tally);
   if (counts.failed > 0) log.warn({ ...where, counts, solveMs }, "Committed a chunk with failed instances");
   else log.debug({ ...where, counts, solveMs }, "Committed a chunk");
+  if (value.owesCall) task.onCallOwed(delivery.batchId);
   await jobs.add(value.tickets);
 }
 
@@ -75,13 +76,13 @@ export async function runChunkInStorage(
   claim: ChunkClaim,
   earlier: Buffer,
   place: BatchPlace,
+  folder: BatchFolder,
 ): Promise<void> {
-  const { pool, storage, maxDeliveries } = task;
+  const { pool, maxDeliveries } = task;
   const chunk = claim.chunk as StoredChunk;
-  const folder = new BatchFolder(storage, place);
   const stored = {
     chunk,
-    results: `results-${chunk.first}-${randomBytes(6).toString("hex")}`,
+    results: `results-${chunk.first}-${newWriter()}`,
     earlier: earlier.length > 0 ? (JSON.parse(earlier.toString()) as StoredResults).object : undefined,
   };
   async function* blanks(): EntryStream {

@@ -45,7 +45,7 @@ async function publishFile(
 async function* manifestText(task: Task, record: BatchRecord, folder: BatchFolder): AsyncIterable<string> {
   const { location, layout } = folder.plan.destination!;
   const { batchId, uid } = task.delivery;
-  const status = statusOf(batchId, { ...record, trouble: undefined });
+  const status = statusOf(batchId, { ...record, trouble: undefined, webhook: undefined });
   yield `{"status":${JSON.stringify(status)},\n"format":${JSON.stringify(layout.format)},\n"parts":[`;
   let listed = 0;
   const unlisted = new Map<string, number | undefined>();
@@ -81,5 +81,7 @@ export async function runManifest(task: Task, { finalRecord }: ManifestClaim, fo
   // Whatever is still staged was left by a worker that died or is frozen.
   await task.storage.discardStaged(folder.plan.destination!.location);
   await publishFile(task, folder, MANIFEST_NAME, () => manifestText(task, finalRecord, folder));
-  await task.patiently(() => commitManifest(task.link, { ...task.delivery, finishedAt: finalRecord.finishedAt }));
+  const commit = { ...task.delivery, finishedAt: finalRecord.finishedAt };
+  const { value } = await task.patiently(() => commitManifest(task.link, commit));
+  if (value.owesCall) task.onCallOwed(commit.batchId);
 }

@@ -1,6 +1,6 @@
-import { randomBytes } from "node:crypto";
 import type { BatchPlace } from "../../shared/store/batch-folder.js";
 import { reportSurvey, type SurveyClaim, type SurveyReport } from "../../shared/store/delivery.js";
+import { newWriter } from "../../shared/store/writer.js";
 import { type Task, UNWANTED } from "./task.js";
 
 /** Has a thread read one source, and passes what it finds on to Redis. */
@@ -19,7 +19,7 @@ export async function runSurvey(task: Task, claim: SurveyClaim, place: BatchPlac
   };
 
   if (deliveries > maxDeliveries) return giveUp(`its worker was lost in each of ${maxDeliveries} deliveries`);
-  const writer = randomBytes(6).toString("hex");
+  const writer = newWriter();
   const crash = await task.whileWanted((signal) => pool.survey(place, { source, linesBefore, writer }, report, signal));
   if (crash !== undefined) await giveUp(`the thread that read it crashed (${crash})`);
 }

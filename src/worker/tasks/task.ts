@@ -1,3 +1,4 @@
+import { hostname } from "node:os";
 import type { WorkerPool } from "../../pool/in-place/storage-pool.js";
 import type { Logger } from "../../shared/log.js";
 import type { RedisLink } from "../../shared/redis/link.js";
@@ -15,6 +16,8 @@ export interface WorkerParts {
   metrics: WorkerMetrics;
   log: Logger;
   maxDeliveries: number;
+  /** Told when a commit has ended a batch that has a webhook. */
+  onCallOwed(this: void, batchId: string): void;
 }
 
 /** One claimed delivery, and what it works with. */
@@ -27,6 +30,10 @@ export interface Task extends WorkerParts {
   /** Runs work that holds a thread. Its signal aborts when the task is handed back or no longer wanted. */
   whileWanted<T>(this: void, work: (signal: AbortSignal) => Promise<T>): Promise<T>;
 }
+
+/** For a batch's status. Workers may differ in their settings and networks, so a trouble says whose it is. */
+export const fromWorker = (workerId: string, message: string): string =>
+  `Worker ${workerId} on ${hostname()}: ${message}`;
 
 /** Ends a task that was cancelled, deleted or taken over. */
 export const UNWANTED = new Error("The task is no longer wanted");

@@ -12,6 +12,8 @@ local keys = {
   uploads = root .. ':uploads',   -- hash: writer -> the chunk of several parts that it is halfway through
   workers = root .. ':workers',   -- hash: worker id -> its last heartbeat
   holdings = root .. ':holdings', -- hash: which batches have objects in storage, and which destination is whose
+  calls = root .. ':calls',       -- hash: batch id -> the calls that it owes to its webhook
+  callTimes = root .. ':due',     -- sorted set: those batches, by when a worker should next see to them
 }
 
 -- A chunk is known by `first`, the index of its first instance.
@@ -33,6 +35,8 @@ function keys.inputField(chunk, part) return chunk.first .. ':' .. chunk.writer 
 
 -- BullMQ's key of a job, by its id, or one of those of its queue.
 function keys.bull(name) return root .. ':' .. constants.QUEUE_NAME .. ':' .. name end
+
+function keys.webhookBull(name) return root .. ':' .. constants.WEBHOOK_QUEUE_NAME .. ':' .. name end
 
 function keys.jobLock(jobId) return keys.bull(jobId) .. ':lock' end
 

@@ -9,6 +9,7 @@ local records = require('records')
 local sources = require('sources')
 local tickets = require('tickets')
 local uploads = require('uploads')
+local webhooks = require('webhooks')
 
 local now = call.now
 
@@ -30,6 +31,7 @@ local function finish(batch)
   lifecycle.setExpiry(batch, math.max(batch.finishedAt + batch.retentionMs, now + math.ceil(batch.retentionMs / 2)))
   if batch.backlogInstances + batch.failed == 0 then redis.call('UNLINK', batch.keys.input) end
   redis.call('ZREM', keys.open, batch.id)
+  if batch.webhook then webhooks.owe(batch) end
   records.save(batch)
   for _, key in pairs(batch.keys) do redis.call('PEXPIREAT', key, batch.expiresAt) end
   records.announce(batch.id)
@@ -102,15 +104,25 @@ function lifecycle.purge(id)
     if upload.batchId == id then uploads.drop(upload) end
   end
   holdings.release(id)
+  webhooks.drop(id)
   if batch and batch.cancelled == 0 then backlog.countBatch(batch, -1) end
   records.announce(id)
+end
+
+-- Someone waits for its webhook, and would never hear of a batch that only vanished.
+local function abandon(batch)
+  local message = 'Its producer went away before all of its input had arrived. Retry it, and submit the input again.'
+  batch.error = cjson.encode({ code = 'batch_cancelled', message = message })
+  lifecycle.cancel(batch)
 end
 
 function lifecycle.purgeExpired()
   uploads.live()
   for _, id in ipairs(redis.call('ZRANGEBYSCORE', keys.expiries, '-inf', now, 'LIMIT', 0, 200)) do
     local batch = records.read(id)
-    if not batch or batch.format <= constants.FORMAT then lifecycle.purge(id) end
+    if not batch or batch.format <= constants.FORMAT then
+      if batch and records.awaitsEnding(batch) then abandon(batch) else lifecycle.purge(id) end
+    end
   end
 end
 

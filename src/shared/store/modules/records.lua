@@ -7,7 +7,7 @@ local args, now = call.args, call.now
 
 local TEXT_FIELDS = {
   uid = true, varied = true, queueId = true, plan = true, notices = true, trouble = true, error = true,
-  labels = true,
+  labels = true, webhook = true, webhookOutcome = true,
 }
 
 local records = {}
@@ -29,7 +29,12 @@ function records.read(id)
   })
 end
 
-function records.hasExpired(batch) return batch.expiresAt > 0 and batch.expiresAt <= now end
+-- A batch with a webhook never goes without an ending: if it is abandoned, it is cancelled first.
+function records.awaitsEnding(batch) return batch.webhook ~= nil and batch.finishedAt == 0 end
+
+function records.hasExpired(batch)
+  return batch.expiresAt > 0 and batch.expiresAt <= now and not records.awaitsEnding(batch)
+end
 
 -- An id can be deleted and used again. The uid tells the two batches apart.
 function records.find(id, uid)

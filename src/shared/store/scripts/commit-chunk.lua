@@ -55,4 +55,5 @@ if not chunk.searchMs then
 end
 
 lifecycle.endTrouble(batch)
-return call.reply({ committed = true, tickets = lifecycle.advance(batch) })
+local due = lifecycle.advance(batch)
+return call.reply({ committed = true, tickets = due, owesCall = batch.webhook and batch.finishedAt > 0 })

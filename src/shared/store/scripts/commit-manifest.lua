@@ -8,10 +8,10 @@ local tickets = require('tickets')
 local args = call.args
 
 local batch = records.find(args.batchId, args.uid)
-if not tickets.isWanted(batch, args) then return call.reply(false) end
+if not tickets.isWanted(batch, args) then return call.reply({ committed = false }) end
 call.evenIfFull()
 redis.call('HDEL', batch.keys.tickets, args.first)
 batch.manifestAt = args.finishedAt
 lifecycle.endTrouble(batch)
 lifecycle.advance(batch)
-return call.reply(true)
+return call.reply({ committed = true, owesCall = batch.webhook and batch.finishedAt > 0 })

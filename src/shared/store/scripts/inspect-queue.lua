@@ -6,6 +6,7 @@ local constants = require('constants')
 local keys = require('keys')
 local records = require('records')
 local sources = require('sources')
+local webhooks = require('webhooks')
 local workers = require('workers')
 
 local now = call.now
@@ -58,7 +59,10 @@ figures.backlogInstances = call.state('backlogInstances')
 figures.backlogBytes = call.state('backlogBytes') + call.state('storedBytes')
 figures.reservedBytes = call.state('reservedBytes')
 figures.openBatches = redis.call('ZCARD', keys.open)
--- Never 0 while a batch lacks only its manifest, or a fleet that scales on this would leave it undone.
-local backlogMs = math.max(figures.backlogBytes * msPerByte + call.state('searchMs'), figures.openBatches * 1e-3)
+figures.pendingWebhooks = redis.call('ZCARD', keys.callTimes)
+figures.webhookOverdueSeconds = (webhooks.overdueMs() or 0) / 1000
+-- Never 0 while a batch lacks only its manifest or its webhook's call, or a fleet that scales on this would leave them.
+local leastMs = (figures.openBatches + figures.pendingWebhooks) * 1e-3
+local backlogMs = math.max(figures.backlogBytes * msPerByte + call.state('searchMs'), leastMs)
 figures.backlogThreadSeconds = backlogMs / 1000
 return call.reply(figures)

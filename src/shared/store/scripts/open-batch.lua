@@ -1,6 +1,6 @@
 -- Creates the batch, or finds the one of that id.
--- Takes: batchId, uid, priority, varied, retentionMs, abandonMs, outageMs, perhaps labels; with storage, plan and a
--- random queueId; with a destination, also destination and holdsParts
+-- Takes: batchId, uid, priority, varied, retentionMs, abandonMs, outageMs, perhaps labels and webhook; with storage, plan
+-- and a random queueId; with a destination, also destination and holdsParts
 local call = require('call')
 local constants = require('constants')
 local holdings = require('holdings')
@@ -26,7 +26,9 @@ lifecycle.purgeExpired()
 lifecycle.purge(args.batchId)
 redis.call('HSET', keys.ofBatch(args.batchId).record, 'format', constants.FORMAT)
 batch = records.read(args.batchId)
-for field in string.gmatch('uid priority varied labels retentionMs abandonMs', '%a+') do batch[field] = args[field] end
+for field in string.gmatch('uid priority varied labels webhook retentionMs abandonMs', '%a+') do
+  batch[field] = args[field]
+end
 for field in string.gmatch([[sealed cancelled total solved infeasible invalid failed backlogInstances
   startedAt finishedAt]], '%a+') do batch[field] = 0 end
 batch.createdAt = now

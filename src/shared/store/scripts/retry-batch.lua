@@ -23,6 +23,7 @@ if batch.cancelled == 1 then
 end
 redis.call('HDEL', batch.keys.tickets, 'manifest')
 records.clear(batch, 'manifestAt')
+if batch.webhookOutcome then records.clear(batch, 'webhookOutcome') end
 
 local failures = redis.call('HGETALL', batch.keys.failures)
 for i = 1, #failures, 2 do

@@ -1,0 +1,55 @@
+-- The calls that batches owe to their webhooks. Each ending adds one, in the step that ends the batch, and it stays
+-- until it is delivered or given up, or the batch goes. A batch has one job for all its calls.
+local call = require('call')
+local keys = require('keys')
+
+local now = call.now
+
+local webhooks = {}
+
+-- From the id alone, since an expired batch has no record left.
+function webhooks.jobId(id) return 'call-' .. redis.sha1hex(id) end
+
+-- The one that is due first comes first.
+function webhooks.owed(id) return call.readJson(keys.calls, id) or {} end
+
+function webhooks.keep(id, owed)
+  if #owed == 0 then
+    redis.call('HDEL', keys.calls, id)
+    redis.call('ZREM', keys.callTimes, id)
+    return
+  end
+  table.sort(owed, function(one, other) return one.dueAt < other.dueAt end)
+  redis.call('HSET', keys.calls, id, cjson.encode(owed))
+  redis.call('ZADD', keys.callTimes, owed[1].dueAt, id)
+end
+
+-- The call keeps the record as it is now, so that every attempt says the same. Its id names the state too: if Redis
+-- loses a cancel that was already told, the ending that takes its number must not pass for a repeat.
+function webhooks.owe(batch)
+  batch.endings = batch.endings + 1
+  local id = table.concat({ 'msg', batch.uid, batch.endings, batch.cancelled == 1 and 'cancelled' or 'done' }, '_')
+  local owed = webhooks.owed(batch.id)
+  owed[#owed + 1] = { id = id, record = batch, attempts = 0, dueAt = now }
+  webhooks.keep(batch.id, owed)
+end
+
+-- A batch's status tells only of the call for its present ending.
+function webhooks.isLatest(batch, owed) return batch.finishedAt > 0 and owed.record.endings == batch.endings end
+
+-- The job goes here too. Workers listen for these jobs only while calls are due, so none might come to drop it.
+function webhooks.drop(id)
+  if redis.call('ZREM', keys.callTimes, id) == 0 then return end
+  redis.call('HDEL', keys.calls, id)
+  local jobId = webhooks.jobId(id)
+  for _, list in ipairs({ 'wait', 'active' }) do redis.call('LREM', keys.webhookBull(list), 0, jobId) end
+  redis.call('UNLINK', keys.webhookBull(jobId), keys.webhookBull(jobId .. ':lock'))
+end
+
+-- For how long a call has been due without any worker seeing to it. Nil if none is due.
+function webhooks.overdueMs()
+  local dueAt = redis.call('ZRANGEBYSCORE', keys.callTimes, '-inf', now, 'WITHSCORES', 'LIMIT', 0, 1)[2]
+  return dueAt and now - dueAt
+end
+
+return webhooks

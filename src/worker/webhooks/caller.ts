@@ -1,0 +1,124 @@
+import { setMaxListeners } from "node:events";
+import type { Queue } from "bullmq";
+import { messageOf } from "../../model/errors.js";
+import { openQueue } from "../../shared/store/job-queue.js";
+import { WEBHOOK_QUEUE_NAME } from "../../shared/store/keys.js";
+import { listOf } from "../../shared/store/script.js";
+import { findDueCalls, noteUnmadeCalls } from "../../shared/store/webhooks.js";
+import { settlesWithin } from "../../shared/waiting.js";
+import { Listener } from "../listener.js";
+import { fromWorker } from "../tasks/task.js";
+import { attemptCall, type CallerParts } from "./attempt.js";
+
+/** Each is only an open socket, and so many leave room beside a receiver that is silent. */
+const CALLS_AT_ONCE = 100;
+/** A listener that has had no job for this long is closed. That frees its connections, and replaces one that is stuck. */
+const IDLE_MS = 60_000;
+/** A worker that can make calls finds each within a heartbeat. */
+const UNMADE_MS = 5000;
+const UNMADE_LOG_MS = 60_000;
+/** At a shutdown: for the answers that are about to come, and then for the jobs to end. */
+const STOP_STEP_MS = 500;
+
+interface CallJob {
+  batchId: string;
+}
+
+/**
+ * A worker's part in calling webhooks. Calls have a BullMQ queue of their own, so that they neither wait for a solver
+ * thread nor hold one. Nothing of it is opened until a call is due.
+ */
+export class WebhookCaller {
+  readonly #parts: CallerParts;
+  /** The setting without which it can make no call. */
+  readonly #lacking: string | undefined;
+  readonly #ending = new AbortController();
+  #queue: Promise<Queue<CallJob>> | undefined;
+  #listener: Listener<CallJob> | undefined;
+  #isStopping = false;
+  #underWay = 0;
+  #lastBusyAt = 0;
+  #quietUntil = 0;
+
+  constructor(parts: CallerParts) {
+    const { webhookSecret, webhookAllow } = parts.settings;
+    this.#parts = parts;
+    if (webhookSecret === undefined) this.#lacking = "--webhook-secret (SLACKQ_WEBHOOK_SECRET)";
+    else if (webhookAllow.length === 0) this.#lacking = "--webhook-allow (SLACKQ_WEBHOOK_ALLOW)";
+    if (this.#lacking && (webhookSecret !== undefined || webhookAllow.length > 0))
+      parts.log.warn(`This worker will call no webhook, because it has no ${this.#lacking}.`);
+    setMaxListeners(0, this.#ending.signal);
+  }
+
+  /** After each heartbeat, whose reply tells whether a call is due, and since how long. */
+  async upkeep(overdueMs: number | undefined): Promise<void> {
+    if (this.#isStopping) return;
+    if (this.#underWay === 0 && performance.now() - this.#lastBusyAt > IDLE_MS) {
+      this.#listener?.drop();
+      this.#listener = undefined;
+    }
+    if (this.#listener?.isPaused()) await this.#listener.resume();
+    if (overdueMs === undefined) return;
+    if (!this.#lacking) await this.#queueCalls();
+    else if (overdueMs >= UNMADE_MS) await this.#tellOfUnmadeCalls();
+  }
+
+  /** Spares the call of a batch that this worker has just ended its wait for a heartbeat. */
+  hasten(batchId: string): void {
+    if (!this.#lacking && !this.#isStopping) this.#queueCalls(batchId).catch(() => {});
+  }
+
+  /** Takes at most a second. A call that it cuts off is made again by another worker. */
+  async stop(): Promise<void> {
+    this.#isStopping = true;
+    const listener = this.#listener;
+    if (!listener) return;
+    const closed = listener.close();
+    await settlesWithin(STOP_STEP_MS, closed);
+    this.#ending.abort();
+    await settlesWithin(STOP_STEP_MS, closed);
+    listener.drop();
+  }
+
+  async #queueCalls(only?: string): Promise<void> {
+    const { link } = this.#parts;
+    const jobs = listOf((await findDueCalls(link, { batchId: only })).value).map(({ batchId, jobId }) => ({
+      name: "call",
+      data: { batchId },
+      // The store times the retries, by Redis's clock. A delayed job would go by the clocks of two workers.
+      opts: { jobId, removeOnComplete: true, removeOnFail: true },
+    }));
+    if (jobs.length === 0 || this.#isStopping) return;
+    this.#listener ??= this.#listen();
+    await link.use(async () => (await (this.#queue ??= openQueue<CallJob>(link, WEBHOOK_QUEUE_NAME))).addBulk(jobs));
+  }
+
+  #listen(): Listener<CallJob> {
+    const { link, log, settings } = this.#parts;
+    const { signal } = this.#ending;
+    const { lockSeconds } = settings;
+    this.#lastBusyAt = performance.now();
+    return new Listener<CallJob>(
+      { link, log, queue: WEBHOOK_QUEUE_NAME, concurrency: CALLS_AT_ONCE, lockSeconds },
+      async ({ data: { batchId } }) => {
+        this.#underWay++;
+        await attemptCall(this.#parts, batchId, signal).catch(
+          (error: unknown) => signal.aborted || log.warn({ batchId }, `A webhook call must wait. ${messageOf(error)}`),
+        );
+        this.#underWay--;
+        this.#lastBusyAt = performance.now();
+      },
+    );
+  }
+
+  /** The calls stay owed, for a worker that has the settings. */
+  async #tellOfUnmadeCalls(): Promise<void> {
+    const { link, log, workerId } = this.#parts;
+    const message = `A webhook call waits for a worker that has ${this.#lacking}.`;
+    if (performance.now() >= this.#quietUntil) {
+      log.warn(message);
+      this.#quietUntil = performance.now() + UNMADE_LOG_MS;
+    }
+    await noteUnmadeCalls(link, { overdueMs: UNMADE_MS, error: fromWorker(workerId, message) });
+  }
+}

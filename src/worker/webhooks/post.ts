@@ -1,0 +1,72 @@
+// One attempt of a call, by the Standard Webhooks specification.
+import { once } from "node:events";
+import { type IncomingMessage, request as requestHttp } from "node:http";
+import { request as requestHttps } from "node:https";
+import { Webhook } from "standardwebhooks";
+import { messageOf } from "../../model/errors.js";
+import { packageVersion } from "../../shared/package-file.js";
+import type { WebhookSettings } from "../../shared/settings.js";
+import { statusOf } from "../../shared/store/records.js";
+import type { OwedCall } from "../../shared/store/webhooks.js";
+import { allowedWebhook } from "../../shared/webhook-url.js";
+
+export interface Failure {
+  error: string;
+  /** The receiver wants no more calls. */
+  isFinal?: boolean;
+  /** What its Retry-After asks for. */
+  waitSeconds?: number;
+}
+
+function bodyOf(batchId: string, { record }: OwedCall): string {
+  // The status of the call would be out of date on arrival.
+  const data = statusOf(batchId, { ...record, webhook: undefined });
+  return JSON.stringify({ type: `batch.${data.state}`, timestamp: data.finishedAt, data });
+}
+
+function failureOf({ statusCode: status = 0, headers }: IncomingMessage): Failure | undefined {
+  if (status >= 200 && status < 300) return undefined;
+  const error = `The receiver answered ${status}${status >= 300 && status < 400 ? ", and no redirect is followed" : ""}`;
+  return { error, isFinal: status === 410, waitSeconds: Number(headers["retry-after"]) || undefined };
+}
+
+/** Gives nothing if the call was delivered. It throws only when `signal` aborts. */
+export async function post(
+  batchId: string,
+  call: OwedCall,
+  { webhookAllow, webhookSecret, webhookTimeoutSeconds }: WebhookSettings,
+  signal: AbortSignal,
+): Promise<Failure | undefined> {
+  const [body, sentAt] = [bodyOf(batchId, call), new Date()];
+  try {
+    const url = allowedWebhook(call.record.webhook, webhookAllow);
+    const headers = {
+      "content-type": "application/json",
+      "user-agent": `slackq/${packageVersion()}`,
+      "webhook-id": call.id,
+      "webhook-timestamp": `${Math.floor(sentAt.getTime() / 1000)}`,
+      "webhook-signature": new Webhook(webhookSecret!).sign(call.id, sentAt, body),
+    };
+    // These follow no redirect. Without an agent they share no connection, and use no proxy that a host has set up.
+    const send = url.startsWith("https:") ? requestHttps : requestHttp;
+    const request = send(url, { method: "POST", headers, agent: false, signal }).on("error", () => {});
+    const timer = setTimeout(
+      () => request.destroy(new Error(`No answer came within ${webhookTimeoutSeconds} s`)),
+      webhookTimeoutSeconds * 1000,
+    );
+    // An answer such as 101 closes the request with neither a response nor an error.
+    request.once("close", () => request.emit("error", new Error("The connection closed without an answer")));
+    try {
+      const [response] = await once(request.end(body), "response");
+      return failureOf(response as IncomingMessage);
+    } finally {
+      clearTimeout(timer);
+      // The answer's body is never read, so it may be endless.
+      request.destroy();
+    }
+  } catch (error) {
+    signal.throwIfAborted();
+    // A name with several addresses fails with an error for each.
+    return { error: messageOf(error instanceof AggregateError ? error.errors[0] : error).trim() };
+  }
+}

@@ -1,0 +1,192 @@
+// A call arrives whatever happens to its receiver, its worker or its job, and harms nothing else.
+import type { ServerResponse } from "node:http";
+import { expect, test } from "vitest";
+import { metric } from "../support/command.js";
+import {
+  eventually,
+  expectNothingLeft,
+  expectSolved,
+  useClient,
+  usePoison,
+  useProxy,
+  useWorker,
+} from "../support/fixtures.js";
+import { instances, poisoned } from "../support/instances.js";
+import { useHookedQueue, useReceiver, verified } from "../support/receiver.js";
+import { infoNumber } from "../support/redis.js";
+
+const batch = instances(3);
+const silence = () => {};
+
+test("a call that fails is made again after growing delays, with the same id and body", async () => {
+  const { receiver, client, worker, callOf } = await useHookedQueue();
+  receiver.answer = (response, count) =>
+    count === 1 ? response.destroy() : response.writeHead(count === 2 ? 503 : 200).end();
+  const caller = await worker();
+  await client.submit(batch, { id: "b", webhook: receiver.url });
+  await eventually(() => callOf("b")).toMatchObject({
+    state: "pending",
+    attempts: 2,
+    error: expect.stringContaining("503"),
+  });
+  await eventually(() => callOf("b")).toEqual({
+    url: receiver.url,
+    state: "delivered",
+    attempts: 3,
+    lastAttemptAt: expect.any(String),
+  });
+
+  const [first, second, third] = receiver.calls;
+  expect(second.at - first.at).toBeGreaterThan(800);
+  expect(third.at - second.at).toBeGreaterThan(4800);
+  for (const call of [second, third]) {
+    expect(call).toMatchObject({ body: first.body, headers: { "webhook-id": first.headers["webhook-id"] } });
+    expect(verified(call).type).toBe("batch.done");
+  }
+  expect(third.headers["webhook-timestamp"]).not.toBe(first.headers["webhook-timestamp"]);
+  expect(await metric(caller.url, "slackq_webhook_calls_total", "postponed")).toBe(2);
+});
+
+test("no redirect is followed, Retry-After is, and 410 ends the attempts", async () => {
+  const { redis, receiver, client, worker, callOf } = await useHookedQueue();
+  const other = await useReceiver();
+  const caller = await worker([], { SLACKQ_WEBHOOK_ALLOW: `${receiver.url},${other.url}` });
+  for (const status of [301, 302, 307, 308]) {
+    receiver.answer = (response) => response.writeHead(status, { location: other.url, "retry-after": 600 }).end();
+    await client.submit(batch, { id: `${status}`, webhook: receiver.url });
+    await eventually(async () => (await callOf(`${status}`))!.error).toContain(`${status}, and no redirect`);
+    const { lastAttemptAt, nextAttemptAt } = (await callOf(`${status}`))!;
+    expect(Date.parse(nextAttemptAt!) - Date.parse(lastAttemptAt!)).toBeGreaterThanOrEqual(600_000);
+  }
+  receiver.answer = (response) => response.writeHead(410).end();
+  await client.submit(batch, { id: "410", webhook: receiver.url });
+  await eventually(() => callOf("410")).toMatchObject({ state: "failed", attempts: 1 });
+  expect(await metric(caller.url, "slackq_webhook_calls_total", "failed")).toBe(1);
+  expect(await metric(caller.url, "slackq_pending_webhooks")).toBe(4);
+  expect(other.calls).toEqual([]);
+  for (const id of ["301", "302", "307", "308", "410"]) await client.delete(id);
+  await expectNothingLeft(redis);
+});
+
+test("a worker does not call what only the producer allows", async () => {
+  const { receiver, client, worker, callOf } = await useHookedQueue();
+  const strict = await worker([], { SLACKQ_WEBHOOK_ALLOW: `${receiver.url}/other` });
+  await client.submit(batch, { id: "b", webhook: receiver.url });
+  await eventually(() => callOf("b")).toMatchObject({
+    state: "pending",
+    error: expect.stringContaining("--webhook-allow"),
+  });
+  await strict.stop();
+  expect(receiver.calls).toEqual([]);
+  await worker();
+  await eventually(() => callOf("b")).toMatchObject({ state: "delivered" });
+});
+
+test("a worker without the settings says so, and leaves the call for one that has them", async () => {
+  const { redis, receiver, client, worker, callOf } = await useHookedQueue();
+  const unable = await useWorker(redis);
+  await client.submit(batch, { id: "b", webhook: receiver.url });
+  await unable.says(/"warn".*webhook call waits/);
+  await eventually(() => callOf("b")).toMatchObject({
+    attempts: 0,
+    error: expect.stringContaining("--webhook-secret"),
+  });
+  expect(await metric(unable.url, "slackq_webhook_overdue_seconds")).toBeGreaterThanOrEqual(5);
+  expect(await metric(unable.url, "slackq_backlog_thread_seconds")).toBeGreaterThan(0);
+  await worker();
+  await eventually(() => callOf("b")).toMatchObject({ state: "delivered", attempts: 1 });
+});
+
+test.each([
+  ["it queues the call", /^\S+\s+\S+\s+eval.*\{"batchId":"b"\}/is],
+  ["it adds the job", /\}:webhooks:/],
+  ["it records the answer", /"attempts":1/],
+])("the call arrives if the worker that ended the batch dies just before %s", async (_, point) => {
+  const { redis, receiver, client, worker, callOf } = await useHookedQueue();
+  const proxy = await useProxy(redis);
+  const dying = await useWorker(proxy, [], receiver.env);
+  let isDead = false;
+  proxy.judge = (text) => {
+    isDead ||= point.test(text);
+    return isDead ? (dying.signal("SIGKILL"), "drop") : "pass";
+  };
+  await client.submit(batch, { id: "b", webhook: receiver.url });
+  await dying.ended;
+  expect(await client.status("b")).toMatchObject({ state: "done", webhook: { state: "pending" } });
+  await worker();
+  await eventually(() => callOf("b")).toMatchObject({ state: "delivered" });
+  expect(verified(receiver.calls.at(-1)!).data.id).toBe("b");
+  expect(new Set(receiver.calls.map(({ headers }) => headers["webhook-id"])).size).toBe(1);
+  await client.delete("b");
+  await expectNothingLeft(redis);
+});
+
+test("a call outlives the loss of its job and a restart of Redis", async () => {
+  const { redis, receiver, client, worker, callOf } = await useHookedQueue(
+    "--appendonly",
+    "yes",
+    "--appendfsync",
+    "always",
+  );
+  receiver.answer = silence;
+  const dying = await worker();
+  await client.submit(batch, { id: "b", webhook: receiver.url });
+  await receiver.call();
+  await dying.stop();
+  await redis.admin.del(await redis.admin.keys("{slackq}:webhooks:*"));
+  let held!: ServerResponse;
+  receiver.answer = (response) => (held = response);
+  await worker();
+  await receiver.call(2);
+  receiver.answer = (response) => response.end();
+  await redis.kill();
+  held.end();
+  await redis.restart();
+  await eventually(() => callOf("b")).toMatchObject({ state: "delivered" });
+  expect(receiver.calls[1].body).toBe(receiver.calls[0].body);
+});
+
+test("a silent receiver holds no thread and no shutdown, and the calls are made again", async () => {
+  const { receiver, client, worker, callOf } = await useHookedQueue();
+  receiver.answer = silence;
+  // Were the worker to wait for either time, the test would run out of its own.
+  const caller = await worker(["--webhook-timeout-seconds", "600", "--shutdown-seconds", "600"]);
+  const ids = ["a", "b", "c"];
+  for (const id of ids) await client.submit(batch, { id, webhook: receiver.url });
+  await receiver.call(3);
+  await expectSolved(client, (await client.submit(batch)).id, batch);
+  expect(await caller.stop("SIGTERM")).toMatchObject({ status: 0 });
+  expect(await callOf("a")).toMatchObject({ state: "pending", attempts: 0 });
+
+  await worker(["--webhook-timeout-seconds", "1"]);
+  await eventually(async () => (await callOf("a"))!.error).toContain("No answer came within 1 s");
+  // An answer counts from its status line, though its body never ends.
+  receiver.answer = (response) => response.write("…");
+  for (const id of ids) await eventually(() => callOf(id)).toMatchObject({ state: "delivered" });
+});
+
+test("a call is made while every thread is busy, on connections that are opened only for it", async () => {
+  const { redis, receiver, client, worker } = await useHookedQueue();
+  const poison = usePoison();
+  await client.submit(poisoned(batch, { 0: "hang" }));
+  await (await worker([], poison.env)).says(/poison-hang has struck/);
+  const [admin, producer] = [1, 1];
+  await eventually(() => infoNumber(redis, "connected_clients")).toBe(admin + producer + 3);
+  await client.cancel((await client.submit(batch, { webhook: receiver.url })).id);
+  expect(verified(await receiver.call()).type).toBe("batch.cancelled");
+  await eventually(() => infoNumber(redis, "connected_clients")).toBe(admin + producer + 5);
+});
+
+test("a delete or an expiry takes an owed call and its job, though no worker listens for it", async () => {
+  const { redis, receiver, client, worker } = await useHookedQueue();
+  receiver.answer = silence;
+  const dying = await worker();
+  await client.submit(batch, { id: "deleted", webhook: receiver.url });
+  const brief = useClient(redis, { webhookAllow: [receiver.url], retentionSeconds: 15 });
+  await brief.submit(batch, { webhook: receiver.url });
+  await receiver.call(2);
+  await dying.stop();
+  await client.delete("deleted");
+  await useWorker(redis);
+  await expectNothingLeft(redis);
+});
