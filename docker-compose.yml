@@ -25,6 +25,7 @@ x-slackq-environment: &slackq-environment
   SLACKQ_SHUTDOWN_SECONDS: "20"
   SLACKQ_RETENTION_SECONDS: ${SLACKQ_RETENTION_SECONDS:-}
   SLACKQ_LOG_LEVEL: ${SLACKQ_LOG_LEVEL:-}
+  SLACKQ_WEBHOOK_ALLOW: ${SLACKQ_WEBHOOK_ALLOW:-}
 
 x-health: &health
   interval: 10s
@@ -97,6 +98,7 @@ services:
       SLACKQ_METRICS_PORT: "9464"
       SLACKQ_THREADS: ${SLACKQ_THREADS:-}
       SLACKQ_TIME_LIMIT_SECONDS: ${SLACKQ_TIME_LIMIT_SECONDS:-}
+      SLACKQ_WEBHOOK_SECRET: ${SLACKQ_WEBHOOK_SECRET:-}
     healthcheck:
       <<: *health
       test:

@@ -79,12 +79,18 @@ export const ROWS: Record<string, () => Panel[]> = {
         headroom: ofQueue("slackq_redis_memory_headroom_bytes"),
         maxmemory: ofQueue("slackq_redis_memory_limit_bytes"),
       } }),
-    graph({ title: "API requests, by status code", unit: "reqps", width: 12, stacked: true,
+    graph({ title: "API requests, by status code", unit: "reqps", width: 8, stacked: true,
       about: "The /v1 routes. 429: no room. 503: no Redis. 499: the client left before an answer.",
       queries: { "{{code}}": `sum by (code) (${rate("slackq_http_requests_total", API_ROUTES)})` } }),
-    graph({ title: "API response time, 95th percentile", unit: "s", width: 12, logarithmic: true,
+    graph({ title: "API response time, 95th percentile", unit: "s", width: 8, logarithmic: true,
       about: "To the last byte, so uploads, downloads and requests that wait are long by nature.",
       queries: { "{{method}} {{route}}": quantile(0.95, "slackq_http_request_duration_seconds", ["method", "route"], API_ROUTES) } }),
+    graph({ title: "Webhooks", unit: "short", width: 8,
+      about: "A postponed call is made again later, and a failed one never. The batch's status names the cause.",
+      queries: {
+        "{{outcome}}, a minute": `60 * sum by (outcome) (${rate("slackq_webhook_calls_total")})`,
+        "batches that owe a call": ofQueue("slackq_pending_webhooks"),
+      } }),
   ],
 
   "Do we need more workers?": () => [

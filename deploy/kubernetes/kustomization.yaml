@@ -12,3 +12,5 @@ configMapGenerator:
   - name: slackq
     literals:
       - SLACKQ_SHUTDOWN_SECONDS=20
+      # No webhook is accepted until an overlay names URL prefixes here. SLACKQ_WEBHOOK_SECRET goes into the Secret.
+      - SLACKQ_WEBHOOK_ALLOW=

@@ -205,6 +205,40 @@ tests:
           - exp_labels: { severity: warning, job: slackq-worker }
             exp_annotations: { summary: "Workers keep losing their chunks." }
 
+  - name: one call is given up, unlike those that are postponed
+    interval: 1m
+    input_series:
+      - {
+          series: 'slackq_webhook_calls_total{job="slackq-worker", instance="w1", outcome="failed"}',
+          values: 0x19 1x20,
+        }
+      - {
+          series: 'slackq_webhook_calls_total{job="slackq-worker", instance="w1", outcome="postponed"}',
+          values: 0+5x40,
+        }
+      - { series: 'process_start_time_seconds{job="slackq-worker", instance="w1"}', values: 0x40 }
+    alert_rule_test:
+      - { eval_time: 19m, alertname: SlackqWebhooksFailing, exp_alerts: [] }
+      - eval_time: 20m
+        alertname: SlackqWebhooksFailing
+        exp_alerts:
+          - exp_labels: { severity: warning, job: slackq-worker }
+            exp_annotations: { summary: "A webhook's call was given up in the last 10 minutes." }
+      - { eval_time: 31m, alertname: SlackqWebhooksFailing, exp_alerts: [] }
+
+  - name: a call waits until a worker gets the key
+    interval: 1m
+    input_series:
+      - { series: slackq_webhook_overdue_seconds, values: 0+60x9 0x5 }
+    alert_rule_test:
+      - { eval_time: 5m, alertname: SlackqWebhooksWaiting, exp_alerts: [] }
+      - eval_time: 6m
+        alertname: SlackqWebhooksWaiting
+        exp_alerts:
+          - exp_labels: { severity: warning }
+            exp_annotations: { summary: "No worker makes the calls to webhooks." }
+      - { eval_time: 10m, alertname: SlackqWebhooksWaiting, exp_alerts: [] }
+
   - name: one request ends in 500, unlike those in 404
     interval: 1m
     input_series:

@@ -98,6 +98,20 @@ groups:
         labels: { severity: warning }
         annotations: { summary: "Workers keep losing their chunks." }
 
+      - alert: SlackqWebhooksFailing
+        expr: >-
+          count by (job) (
+            increase(slackq_webhook_calls_total{outcome="failed"}[10m]) > 0
+            or (slackq_webhook_calls_total{outcome="failed"} > 0 and on (job, instance) time() - process_start_time_seconds < 600)
+          )
+        labels: { severity: warning }
+        annotations: { summary: "A webhook's call was given up in the last 10 minutes." }
+
+      - alert: SlackqWebhooksWaiting
+        expr: max(slackq_webhook_overdue_seconds) > 300
+        labels: { severity: warning }
+        annotations: { summary: "No worker makes the calls to webhooks." }
+
       - alert: SlackqApiErrors
         expr: >-
           count by (job) (

@@ -1,5 +1,8 @@
 // A call arrives whatever happens to its receiver, its worker or its job, and harms nothing else.
+import { execFileSync } from "node:child_process";
+import { readFileSync } from "node:fs";
 import type { ServerResponse } from "node:http";
+import { join } from "node:path";
 import { expect, test } from "vitest";
 import { metric } from "../support/command.js";
 import {
@@ -7,8 +10,10 @@ import {
   expectNothingLeft,
   expectSolved,
   useClient,
+  useFolder,
   usePoison,
   useProxy,
+  useRedis,
   useWorker,
 } from "../support/fixtures.js";
 import { instances, poisoned } from "../support/instances.js";
@@ -189,4 +194,34 @@ test("a delete or an expiry takes an owed call and its job, though no worker lis
   await client.delete("deleted");
   await useWorker(redis);
   await expectNothingLeft(redis);
+});
+
+test("a worker that Redis admits no further connection says why the call waits", async () => {
+  const { redis, receiver, client, worker, callOf } = await useHookedQueue();
+  await client.submit([]);
+  await worker();
+  await eventually(() => infoNumber(redis, "connected_clients")).toBe(5);
+  await redis.admin.config("SET", "maxclients", 5);
+  await client.submit([], { id: "b", webhook: receiver.url });
+  await eventually(async () => (await callOf("b"))!.error).toMatch(/call waits.*(clients|connection)/);
+  await redis.admin.config("SET", "maxclients", 100);
+  expect(verified(await receiver.call()).data.id).toBe("b");
+});
+
+test("over https, only a receiver with a trusted certificate is called", async () => {
+  const [key, certificate] = ["key.pem", "certificate.pem"].map((name) => join(useFolder(), name));
+  const request = "req -x509 -newkey rsa:2048 -nodes -days 1 -subj /CN=test -addext subjectAltName=IP:127.0.0.1";
+  execFileSync("openssl", [...request.split(" "), "-keyout", key, "-out", certificate], { stdio: "ignore" });
+  const [redis, receiver] = [
+    await useRedis(),
+    await useReceiver({ key: readFileSync(key), cert: readFileSync(certificate) }),
+  ];
+  const client = useClient(redis, { webhookAllow: [receiver.url] });
+  await client.submit([], { id: "b", webhook: receiver.url });
+  const wary = await useWorker(redis, [], receiver.env);
+  await eventually(async () => (await client.status("b")).webhook!.error).toContain("certificate");
+  await wary.stop();
+  expect(receiver.calls).toEqual([]);
+  await useWorker(redis, [], { ...receiver.env, NODE_EXTRA_CA_CERTS: certificate });
+  expect(verified(await receiver.call()).data.id).toBe("b");
 });

@@ -21,8 +21,8 @@ async function freshClone(): Promise<string> {
   return folder;
 }
 
-const PROGRAM = `
-import { connect, frontier, type Instance, solve, verify } from "slackq";
+const program = (redisUrl: string) => `
+import { connect, frontier, type Instance, readInstances, solve, startWorker, verify } from "slackq";
 
 const rates = { budget: 2, earlinessCost: 1, tardinessCost: 1, slackCost: 1 };
 const agents = { A: { ...rates, workload: [[1, 1], [1, 1]] }, B: { ...rates, workload: [1] } };
@@ -31,7 +31,11 @@ const result = solve(instance);
 // @ts-expect-error Only a solved result has a cost.
 void result.cost;
 if (result.status === "solved") console.log(result.cost.toFixed(3), verify(instance, result).valid, frontier(instance).status);
-await connect({ redisUrl: "redis://127.0.0.1:1" }).close();
+const worker = await startWorker({ redisUrl: "${redisUrl}", threads: 1, logLevel: "silent" });
+const client = connect({ redisUrl: "${redisUrl}" });
+const { id } = await client.submit(readInstances("node_modules/slackq/examples/workshop.json"));
+console.log((await client.wait(id)).counts.solved);
+await Promise.all([client.close(), worker.close()]);
 `;
 
 const { overrides } = JSON.parse(readFileSync(join(root, "package.json"), "utf8"));
@@ -48,7 +52,7 @@ async function expectUsable(specifier: string, manifest = {}, ...flags: string[]
   ).toContain("555.968");
   await run(project, slackq, "frontier", "node_modules/slackq/examples/workshop.json", "-o", "curve.html");
 
-  writeFileSync(join(project, "main.ts"), PROGRAM);
+  writeFileSync(join(project, "main.ts"), program(url));
   await run(
     project,
     join(root, "node_modules/.bin/tsc"),
@@ -59,7 +63,7 @@ async function expectUsable(specifier: string, manifest = {}, ...flags: string[]
     "es2022",
     "main.ts",
   );
-  expect(await run(project, process.execPath, "main.js")).toBe("1.000 true solved\n");
+  expect(await run(project, process.execPath, "main.js")).toBe("1.000 true solved\n1\n");
 }
 
 test(

@@ -26,6 +26,7 @@ class Reader {
     const bin = this.#path("node_modules/.bin");
     mkdirSync(bin, { recursive: true });
     symlinkSync(resolve("."), this.#path("node_modules/slackq"));
+    symlinkSync(resolve("node_modules/standardwebhooks"), this.#path("node_modules/standardwebhooks"));
     writeFileSync(join(bin, "slackq"), `#!/bin/sh\nexec node "${SLACKQ}" "$@"\n`, { mode: 0o755 });
     cpSync("examples", this.#path("examples"), { recursive: true });
     this.#env = {
@@ -87,6 +88,7 @@ test.each([
   { page: "README.md", charts: [] },
   { page: "docs/guide.md", charts: ["schedule.html"] },
   { page: "docs/library.md", charts: [] },
+  { page: "docs/webhooks.md", charts: [] },
 ])("the examples of $page give the answers that it shows", async ({ page, charts }) => {
   const reader = new Reader();
   const blocks = blocksOf(page).filter(({ note }) => note !== "setup");

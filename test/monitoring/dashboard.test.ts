@@ -2,6 +2,7 @@ import { expect, test } from "vitest";
 import { alerts, infeasible, invalid, panels, poisoned, solvable } from "../metrics/support.js";
 import { eventually, useApi, useClient, usePoison, useRedis, useWorker } from "../support/fixtures.js";
 import { jsonLines } from "../support/instances.js";
+import { useReceiver } from "../support/receiver.js";
 import { openDashboard } from "./grafana.js";
 import { type Prometheus, usePrometheus } from "./prometheus.js";
 
@@ -22,11 +23,12 @@ const BATCH = [
 async function startService() {
   const redis = await useRedis("--maxmemory", "256mb");
   const poison = usePoison();
-  const useOne = () => useWorker(redis, ["--lock-seconds", "6"], poison.env);
+  const receiver = await useReceiver();
+  const useOne = () => useWorker(redis, ["--lock-seconds", "6"], { ...poison.env, ...receiver.env });
   const [api, ...workers] = await Promise.all([useApi(redis), useOne(), useOne()]);
   const prometheus = await usePrometheus({ "slackq-api": [api], "slackq-worker": workers });
   await eventually(() => prometheus.query("slackq_redis_up == 1")).toHaveLength(3);
-  return { redis, poison, api, workers, prometheus };
+  return { redis, receiver, poison, api, workers, prometheus };
 }
 
 async function expectAlertsToHaveData(prometheus: Prometheus) {
@@ -47,11 +49,16 @@ test(
   "every query of the dashboard has data from a real batch, and the totals match it",
   { timeout: 300_000 },
   async () => {
-    const { redis, poison, api, workers, prometheus } = await startService();
+    const { redis, receiver, poison, api, workers, prometheus } = await startService();
     const { variables, read, shows } = await openDashboard(prometheus);
-    const client = useClient(redis);
+    const client = useClient(redis, { webhookAllow: [receiver.url] });
     const startedAt = Date.now();
     expect(variables.job).toBe("(slackq-api|slackq-worker)");
+
+    receiver.answer = (response) => response.writeHead(503, { "retry-after": 600 }).end();
+    await client.submit([], { webhook: receiver.url });
+    await eventually(async () => (await shows("Webhooks"))["postponed, a minute"]).toBeGreaterThan(0);
+    await eventually(() => shows("Webhooks")).toMatchObject({ "batches that owe a call": 1 });
 
     const headers = { "content-type": "application/x-ndjson" };
     const reply = await fetch(`${api.url}/v1/batches?id=watched`, { method: "POST", headers, body: jsonLines(BATCH) });

@@ -1,6 +1,7 @@
 // A receiver of webhooks on loopback, which checks each call as a user's would.
 import { once } from "node:events";
-import { createServer, type IncomingHttpHeaders, type ServerResponse } from "node:http";
+import { createServer, type IncomingHttpHeaders, type RequestListener, type ServerResponse } from "node:http";
+import { createServer as createSecureServer } from "node:https";
 import type { AddressInfo } from "node:net";
 import { text } from "node:stream/consumers";
 import { Webhook } from "standardwebhooks";
@@ -20,18 +21,19 @@ export interface Call {
 export const verified = ({ body, headers }: Call, secret = SECRET) =>
   new Webhook(secret).verify(body, headers as Record<string, string>) as any;
 
-export async function useReceiver() {
+export async function useReceiver(tls?: { key: Buffer; cert: Buffer }) {
   const calls: Call[] = [];
-  const server = createServer((request, response) => {
+  const listener: RequestListener = (request, response) => {
     const receive = (body: string) => {
       calls.push({ path: request.url!, headers: request.headers, body, at: performance.now() });
       receiver.answer(response, calls.length);
     };
     text(request).then(receive, () => {});
-  }).listen(0, "127.0.0.1");
+  };
+  const server = (tls ? createSecureServer(tls, listener) : createServer(listener)).listen(0, "127.0.0.1");
   await once(server, "listening");
   onTestFinished(() => server.close().closeAllConnections());
-  const origin = `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
+  const origin = `${tls ? "https" : "http"}://127.0.0.1:${(server.address() as AddressInfo).port}`;
   const url = `${origin}/hooks`;
   const receiver = {
     origin,

@@ -14,6 +14,7 @@ import {
   useWorker,
 } from "../support/fixtures.js";
 import { collect, instances, poisoned, solved } from "../support/instances.js";
+import { useReceiver, verified } from "../support/receiver.js";
 import { useCluster, useServer } from "./servers.js";
 
 const batch = instances(2000);
@@ -77,14 +78,18 @@ test("Sentinel: a batch runs through the death of the master", async () => {
   expect([wrong.status, wrong.stderr.includes("secret")]).toEqual([3, false]);
 });
 
-test("Cluster: a batch runs on the one node that holds its slot", async () => {
+test("Cluster: a batch and its webhook run on the one node that holds its slot", async () => {
   const { nodes, hosts } = await useCluster(3, "requirepass secret");
   const redis = { url: `redis+cluster://:secret@${hosts.join(",")}` };
 
-  const workers = await Promise.all([useWorker(redis), useWorker(redis)]);
-  const client = useClient(redis);
-  const { id } = await client.submit(batch);
+  const receiver = await useReceiver();
+  receiver.answer = (response, count) => response.writeHead(count === 1 ? 500 : 200).end();
+  const workers = await Promise.all([useWorker(redis, [], receiver.env), useWorker(redis, [], receiver.env)]);
+  const client = useClient(redis, { webhookAllow: [receiver.url] });
+  const { id } = await client.submit(batch, { webhook: receiver.url });
   await expectSolved(client, id, batch);
+  await eventually(() => client.status(id)).toMatchObject({ webhook: { state: "delivered" } });
+  expect(verified(receiver.calls[1]).data.id).toBe(id);
   const sizes = await Promise.all(nodes.map(({ admin }) => admin.dbsize()));
   expect(sizes.filter((size) => size > 0)).toHaveLength(1);
   expect((await fetch(`${(await useApi(redis)).url}/queue/api/queues`)).status).toBe(200);

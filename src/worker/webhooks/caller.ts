@@ -59,8 +59,9 @@ export class WebhookCaller {
     }
     if (this.#listener?.isPaused()) await this.#listener.resume();
     if (overdueMs === undefined) return;
-    if (!this.#lacking) await this.#queueCalls();
-    else if (overdueMs >= UNMADE_MS) await this.#tellOfUnmadeCalls();
+    const hindrance = this.#hindrance;
+    if (!hindrance) await this.#queueCalls();
+    else if (overdueMs >= UNMADE_MS) await this.#tellOfUnmadeCalls(`A webhook call waits. ${hindrance}`);
   }
 
   /** Spares the call of a batch that this worker has just ended its wait for a heartbeat. */
@@ -78,6 +79,11 @@ export class WebhookCaller {
     this.#ending.abort();
     await settlesWithin(STOP_STEP_MS, closed);
     listener.drop();
+  }
+
+  /** Why it can make no call now. It then leaves them due, so that their wait shows. */
+  get #hindrance(): string | undefined {
+    return this.#lacking ? `This worker has no ${this.#lacking}.` : this.#listener?.outage?.message;
   }
 
   async #queueCalls(only?: string): Promise<void> {
@@ -111,10 +117,9 @@ export class WebhookCaller {
     );
   }
 
-  /** The calls stay owed, for a worker that has the settings. */
-  async #tellOfUnmadeCalls(): Promise<void> {
+  /** The calls stay owed, for a worker that can make them. */
+  async #tellOfUnmadeCalls(message: string): Promise<void> {
     const { link, log, workerId } = this.#parts;
-    const message = `A webhook call waits for a worker that has ${this.#lacking}.`;
     if (performance.now() >= this.#quietUntil) {
       log.warn(message);
       this.#quietUntil = performance.now() + UNMADE_LOG_MS;

@@ -1,6 +1,6 @@
 -- Creates the batch, or finds the one of that id.
--- Takes: batchId, uid, priority, varied, retentionMs, abandonMs, outageMs, perhaps labels and webhook; with storage, plan
--- and a random queueId; with a destination, also destination and holdsParts
+-- Takes: batchId, uid, priority, varied, retentionMs, abandonMs, outageMs, perhaps labels and webhook; with storage,
+-- plan and a random queueId; with a destination, also destination and holdsParts
 local call = require('call')
 local constants = require('constants')
 local holdings = require('holdings')
