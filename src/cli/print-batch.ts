@@ -37,7 +37,10 @@ function hintIfNoWorker({ link }: Producer): NodeJS.Timeout {
 export async function printBatch(producer: Producer, batch: BatchStatus, printing: BatchPrinting): Promise<void> {
   const { output, jobs, follow, signal, estimateTotal } = printing;
   let status = batch;
+  let reached = 0;
   const blocks = followBlocks(producer, batch.id, {
+    statuses: output.statuses,
+    onReached: (index) => (reached = index),
     follow,
     signal,
     onNotice: tell,
@@ -48,15 +51,16 @@ export async function printBatch(producer: Producer, batch: BatchStatus, printin
   });
   const hint = batch.finishedAt || !follow ? undefined : hintIfNoWorker(producer);
   try {
-    const printed = await printResults(blocks, {
+    await printResults(blocks, {
       output,
       jobs,
       varied: batch.varied ?? [],
-      position: () => ({ total: status.state === "receiving" ? estimateTotal?.() : status.total }),
+      position: () => ({ done: reached, total: status.state === "receiving" ? estimateTotal?.() : status.total }),
+      allCounts: () => status.counts,
     });
     requireWhole(status);
     if (status.finishedAt) return;
-    const share = `the first ${formatCount(sumCounts(printed))} of ${formatCount(status.total)} results`;
+    const share = `${output.statuses ? "from " : ""}the first ${formatCount(reached)} of ${formatCount(status.total)} results`;
     tell(`The batch is still ${status.state}: these are ${share}. Add --follow to wait for the rest.`);
   } finally {
     clearTimeout(hint);

@@ -1,11 +1,13 @@
 import { type Command, Option } from "commander";
 import { isPlainText, type Layout, renderHeader } from "../formats/write/render.js";
+import { formatCount } from "../formats/write/wording.js";
 import { renderTable } from "./terminal/result-table.js";
 import { encodeAsTable } from "../pool/encode-results.js";
 import { mapInOrder } from "../pool/in-order.js";
 import { renderBlock, type Rendered } from "../pool/render-block.js";
 import { type Counts, noCounts, sumCounts } from "../model/batch.js";
-import { STATUSES } from "../model/choices.js";
+import { type Status, STATUSES } from "../model/choices.js";
+import { chosenFrom } from "../model/choose.js";
 import type { Result } from "../model/result.js";
 import { type ResultBlock, unpackResults } from "../shared/codec/unpack-results.js";
 import { settlesWithin } from "../shared/waiting.js";
@@ -25,20 +27,39 @@ export interface Printing {
   varied: string[];
   /** For the progress bar. `done` defaults to the results printed. */
   position(): { done?: number; total: number | undefined };
+  /** The counts of all results, where blocks without a wanted one are left out. */
+  allCounts?: () => Counts;
   /** Gives the same results as plain text, written on other threads. Where it is used, the blocks are never asked for. */
   inLayout?: (layout: Layout) => AsyncIterable<Rendered>;
 }
 
 export function withResultOutput(command: Command): Command {
   return withOutput(command)
+    .option(
+      "--status <statuses>",
+      `only results with one of these statuses: ${STATUSES.join(", ")}`,
+      (text: string, earlier: Status[] = []) => chosenFrom(STATUSES, "status", [...earlier, text]),
+    )
     .option("--jobs", "a row for each job, in a table, CSV, xlsx or Parquet")
     .addOption(
       new Option("--summary", "in JSON Lines, each agent's sequence in place of its jobs' details").conflicts("jobs"),
     );
 }
 
+/** A block's results that are to be printed. */
+type Unpack = (block: ResultBlock) => Iterable<Result>;
+
+function counting(counts: Counts, { statuses }: Output): Unpack {
+  return function* (block) {
+    for (const result of unpackResults(block)) {
+      counts[result.status]++;
+      if (!statuses || statuses.includes(result.status)) yield result;
+    }
+  };
+}
+
 /** Columns are fitted to a group of rows at a time. Groups of a fixed size make the text independent of timing. */
-async function* inGroups(blocks: AsyncIterable<ResultBlock>, counts: Counts, live: boolean): AsyncIterable<Result[]> {
+async function* inGroups(blocks: AsyncIterable<ResultBlock>, unpack: Unpack, live: boolean): AsyncIterable<Result[]> {
   const source = blocks[Symbol.asyncIterator]();
   const held: Result[] = [];
   let heldSince = 0;
@@ -53,16 +74,15 @@ async function* inGroups(blocks: AsyncIterable<ResultBlock>, counts: Counts, liv
       return;
     }
     if (held.length === 0) heldSince = performance.now();
-    for (const result of unpackResults(next.value)) {
-      counts[result.status]++;
+    for (const result of unpack(next.value)) {
       if (held.push(result) === TABLE_GROUP_ROWS) yield held.splice(0);
     }
   }
 }
 
-function asTable(blocks: AsyncIterable<ResultBlock>, printing: Printing, counts: Counts): AsyncIterable<string> {
+function asTable(blocks: AsyncIterable<ResultBlock>, printing: Printing, unpack: Unpack): AsyncIterable<string> {
   const { jobs = false, varied, output } = printing;
-  return renderTable(inGroups(blocks, counts, output.columns !== undefined), { jobs, varied, columns: output.columns });
+  return renderTable(inGroups(blocks, unpack, output.columns !== undefined), { jobs, varied, columns: output.columns });
 }
 
 /** The next block is fetched while one is written. */
@@ -86,14 +106,8 @@ async function* asText(
   yield header;
 }
 
-async function* counted(blocks: AsyncIterable<ResultBlock>, counts: Counts): AsyncIterable<Iterable<Result>> {
-  function* resultsOf(block: ResultBlock): Iterable<Result> {
-    for (const result of unpackResults(block)) {
-      counts[result.status]++;
-      yield result;
-    }
-  }
-  for await (const block of blocks) yield resultsOf(block);
+async function* unpacked(blocks: AsyncIterable<ResultBlock>, unpack: Unpack): AsyncIterable<Iterable<Result>> {
+  for await (const block of blocks) yield unpack(block);
 }
 
 async function* asReport(groups: AsyncIterable<Iterable<Result>>): AsyncIterable<string> {
@@ -110,16 +124,20 @@ function piecesOf(
   counts: Counts,
 ): AsyncIterable<string | Uint8Array> {
   const { output, varied } = printing;
-  if (output.format === "table") return asTable(blocks, printing, counts);
-  if (output.format === "html") return asReport(counted(blocks, counts));
+  const unpack = counting(counts, output);
+  if (output.format === "table") return asTable(blocks, printing, unpack);
+  if (output.format === "html") return asReport(unpacked(blocks, unpack));
   const layout = output.layout(varied);
   return isPlainText(layout)
     ? asText(printing.inLayout?.(layout) ?? renderedHere(blocks, layout), layout, counts)
-    : encodeAsTable(counted(blocks, counts), layout, tell);
+    : encodeAsTable(unpacked(blocks, unpack), layout, tell);
 }
 
-/** The one way that results reach a user, whether solved here or by workers. Sets the exit status by what it printed. */
-export async function printResults(blocks: AsyncIterable<ResultBlock>, printing: Printing): Promise<Counts> {
+/**
+ * The one way that results reach a user, whether solved here or by workers.
+ * The exit status goes by all results, so that `--status solved` cannot hide the others.
+ */
+export async function printResults(blocks: AsyncIterable<ResultBlock>, printing: Printing): Promise<void> {
   const counts = noCounts();
   const startedAt = performance.now();
   await withProgress(
@@ -127,10 +145,13 @@ export async function printResults(blocks: AsyncIterable<ResultBlock>, printing:
     () => ({ done: sumCounts(counts), ...printing.position() }),
     () => printing.output.writeAll(piecesOf(blocks, printing, counts)),
   );
-  const troubled = counts.invalid + counts.failed + counts.cancelled > 0;
+  const { statuses } = printing.output;
+  const all = (statuses && printing.allCounts?.()) ?? counts;
+  const troubled = all.invalid + all.failed + all.cancelled > 0;
   if (troubled) process.exitCode = 1;
-  if (troubled || (process.stderr.isTTY && sumCounts(counts) !== 1)) {
-    tell(`${formatCounts(counts)} in ${formatDuration((performance.now() - startedAt) / 1000)}`);
+  if (troubled || (process.stderr.isTTY && (statuses || sumCounts(all) !== 1))) {
+    const printed = statuses?.reduce<number>((sum, status) => sum + counts[status], 0);
+    const share = printed !== undefined ? `; ${formatCount(printed)} printed` : "";
+    tell(`${formatCounts(all)} in ${formatDuration((performance.now() - startedAt) / 1000)}${share}`);
   }
-  return counts;
 }

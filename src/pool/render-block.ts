@@ -29,7 +29,8 @@ export class TextWriter {
 
   add(result: Result): void {
     this.#counts[result.status]++;
-    this.#text.add(result, this.#layout);
+    const { statuses } = this.#layout;
+    if (statuses === undefined || statuses.includes(result.status)) this.#text.add(result, this.#layout);
   }
 
   finish(): Rendered {

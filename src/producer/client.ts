@@ -1,6 +1,7 @@
 import { z } from "zod";
 import type { BatchStatus } from "../model/batch.js";
-import type { Overrides, PART_FORMATS } from "../model/choices.js";
+import { type Overrides, type PART_FORMATS, type Status, STATUSES } from "../model/choices.js";
+import { chosenFrom } from "../model/choose.js";
 import { SlackqError } from "../model/errors.js";
 import type { Instance } from "../model/instance.js";
 import type { Result } from "../model/result.js";
@@ -10,7 +11,7 @@ import { PRODUCER_SETTINGS, REDIS_SETTINGS, resolveSettings } from "../shared/se
 import { adjustmentsOf, asSpecs } from "./adjustments.js";
 import { batchStatus, cancel, remove, retry } from "./batches.js";
 import { checked } from "./checked.js";
-import { followBlocks, followStatus, requireWhole, resultsOf } from "./follow.js";
+import { followBlocks, followStatus, requireWhole, resultsIn } from "./follow.js";
 import { submitInPlace } from "./in-place/submit-in-place.js";
 import { inputOf } from "./instance-entries.js";
 import { allBatches } from "./listing.js";
@@ -79,17 +80,22 @@ export interface WaitOptions {
   onProgress?: (status: BatchStatus) => void;
 }
 
-export interface ResultsOptions<Summary extends boolean = false> {
+export interface ResultsOptions<Summary extends boolean = false, Wanted extends Status = Status> {
   /** Wait for the results to come, which is the default. With `false`, stop before the first that is missing. */
   follow?: boolean;
   /** Gives each agent's `sequence` of job numbers in place of its `jobs`. */
   summary?: Summary;
+  /** Only the results with this status, or one of these. Each keeps its own `index`. */
+  status?: Wanted | readonly Wanted[];
   /** The index to start from. */
   offset?: number;
   signal?: AbortSignal;
 }
 
-type ResultOrSummary<Summary extends boolean> = Summary extends true ? ResultSummary : Result;
+type ResultOrSummary<Summary extends boolean, Wanted extends Status> = Extract<
+  Summary extends true ? ResultSummary : Result,
+  { status: Wanted }
+>;
 
 /** Every method rejects with a `SlackqError`, whose `code` is stable. */
 export interface Client {
@@ -103,10 +109,10 @@ export interface Client {
   /** Resolves when the batch is done or cancelled. */
   wait(id: string, options?: WaitOptions): Promise<BatchStatus>;
   /** In input order, while the batch still runs. */
-  results<Summary extends boolean = false>(
+  results<Summary extends boolean = false, Wanted extends Status = Status>(
     id: string,
-    options?: ResultsOptions<Summary>,
-  ): AsyncIterable<ResultOrSummary<Summary>>;
+    options?: ResultsOptions<Summary, Wanted>,
+  ): AsyncIterable<ResultOrSummary<Summary, Wanted>>;
   /** Finished results stay; the rest read `cancelled`. */
   cancel(id: string): Promise<BatchStatus>;
   /** Runs the failed and cancelled instances again. */
@@ -165,14 +171,18 @@ export function connect(options: ConnectOptions = {}): Client {
       for await (last of followStatus(producer, id, { signal, onNotice })) onProgress?.(last);
       return last;
     },
-    async *results<Summary extends boolean>(id: string, options: ResultsOptions<Summary> = {}) {
+    async *results<Summary extends boolean, Wanted extends Status>(
+      id: string,
+      options: ResultsOptions<Summary, Wanted> = {},
+    ) {
       const { follow = true, offset = 0, summary, signal } = options;
       checked(offsetSchema, offset);
       let last!: BatchStatus;
       const onStatus = (status: BatchStatus): void => void (last = status);
-      const blocks = followBlocks(producer, id, { follow, offset, signal, onNotice, onStatus });
-      for await (const result of resultsOf(blocks, offset)) {
-        yield (summary ? summaryOf(result) : result) as ResultOrSummary<Summary>;
+      const wanted = { offset, statuses: chosenFrom(STATUSES, "status", options.status) };
+      for await (const block of followBlocks(producer, id, { ...wanted, follow, signal, onNotice, onStatus })) {
+        for (const result of resultsIn(block, wanted))
+          yield (summary ? summaryOf(result) : result) as ResultOrSummary<Summary, Wanted>;
       }
       requireWhole(last);
     },

@@ -1,4 +1,5 @@
 import { type BatchStatus, hasEnded } from "../model/batch.js";
+import type { Status } from "../model/choices.js";
 import { type ErrorCode, hasCode, SlackqError } from "../model/errors.js";
 import type { CountedBlock } from "../shared/codec/results-object.js";
 import type { Result } from "../model/result.js";
@@ -12,11 +13,17 @@ import { blockInRedis, blocksInStorage } from "./chunk-results.js";
 import { Follower, type FollowOptions } from "./follower.js";
 import type { Producer } from "./producer.js";
 
+type SkippedChunk = Omit<CountedBlock, "packed"> & { packed?: undefined };
+
 export interface ReadOptions extends FollowOptions {
   /** The index of the first result that is wanted. The first block may start before it. */
   offset?: number;
   /** Wait for the results to come. Otherwise stop before the first that is missing. */
   follow: boolean;
+  /** Chunks without a result of these statuses are not read. The blocks that do come are whole: see `resultsIn`. */
+  statuses?: Status[];
+  /** Told, as it grows, the index below which every result has been given or passed over. */
+  onReached?: (index: number) => void;
   /** Told the batch's status before the first block, and with each later read. */
   onStatus?: (status: BatchStatus) => void;
 }
@@ -57,9 +64,13 @@ export async function* followBlocks(
   let inputMissingAt: number | undefined;
   let folder: BatchFolder | undefined;
 
-  async function* blocksOf(record: BatchRecord, finished: FinishedChunk[]): AsyncIterable<CountedBlock> {
+  async function* blocksOf(record: BatchRecord, finished: FinishedChunk[]): AsyncIterable<CountedBlock | SkippedChunk> {
     const place = placeOf(record, record.uid);
     for (const one of finished) {
+      if (one.skipped) {
+        yield { first: one.chunk.first, count: one.chunk.count };
+        continue;
+      }
       if (place) {
         if (!folder) await new BatchFolder(storage, place).requireMarker();
         yield* blocksInStorage((folder ??= new BatchFolder(storage, place)), one);
@@ -75,7 +86,9 @@ export async function* followBlocks(
 
   try {
     for (;;) {
-      const { record, finished } = await follower.read(() => readFinished(link, follower.batch, from));
+      const { record, finished } = await follower.read(() =>
+        readFinished(link, follower.batch, from, options.statuses),
+      );
       const status = follower.saw(record);
       options.onStatus?.(status);
       try {
@@ -83,8 +96,9 @@ export async function* followBlocks(
           if (first + count <= from) continue;
           // Input that Redis lost and was sent again may be cut into other chunks than those already read.
           const overlaps = first < from && from > (options.offset ?? 0);
-          yield overlaps ? blockFrom(from, { first, packed }) : { first, packed };
+          if (packed) yield overlaps ? blockFrom(from, { first, packed }) : { first, packed };
           from = first + count;
+          options.onReached?.(from);
         }
       } catch (error) {
         if (!hasCode(error, "storage_unreachable", "storage_refused")) throw error;
@@ -108,9 +122,12 @@ export function requireWhole({ id, error, state }: BatchStatus): void {
   throw new SlackqError(error.code as ErrorCode, message);
 }
 
-/** The results of blocks from index `offset` on, one by one. */
-export async function* resultsOf(blocks: AsyncIterable<ResultBlock>, offset: number): AsyncGenerator<Result, void> {
-  for await (const block of blocks) {
-    for (const result of unpackResults(block)) if (result.index >= offset) yield result;
+/** Those of a block's results that a reader has asked for. */
+export function* resultsIn(
+  block: ResultBlock,
+  { offset = 0, statuses }: Pick<ReadOptions, "offset" | "statuses">,
+): Generator<Result, void> {
+  for (const result of unpackResults(block)) {
+    if (result.index >= offset && (!statuses || statuses.includes(result.status))) yield result;
   }
 }

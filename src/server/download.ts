@@ -1,7 +1,8 @@
 import { isPlainText, type Layout, renderHeader, renderPieces } from "../formats/write/render.js";
 import type { Result } from "../model/result.js";
 import { encodeAsTable } from "../pool/encode-results.js";
-import { type ResultBlock, unpackResults } from "../shared/codec/unpack-results.js";
+import { type ReadOptions, resultsIn } from "../producer/follow.js";
+import type { ResultBlock } from "../shared/codec/unpack-results.js";
 import { settlesWithin } from "../shared/waiting.js";
 
 /** About a millisecond of rendering, which is how long other requests then wait. */
@@ -19,20 +20,27 @@ export interface Markers {
   keepAliveMs?: number;
 }
 
-/** The results from index `offset` up to, and not including, `end`, a block at a time. */
-export async function* inRange(blocks: AsyncIterable<ResultBlock>, offset: number, end: number): Groups {
-  let ended = offset >= end;
-  function* resultsOf(block: ResultBlock): Iterable<Result> {
-    for (const result of unpackResults(block)) {
-      if (result.index < offset) continue;
+/** The first `limit` results that are wanted, a block at a time. No group is empty, so that a silence counts as a pause. */
+export async function* pageOf(
+  blocks: AsyncIterable<ResultBlock>,
+  wanted: Pick<ReadOptions, "offset" | "statuses">,
+  limit: number,
+): Groups {
+  let left = limit;
+  function* group(first: Result, rest: Iterable<Result>): Iterable<Result> {
+    yield first;
+    if (--left === 0) return;
+    for (const result of rest) {
       yield result;
-      if ((ended = result.index + 1 === end)) return;
+      if (--left === 0) return;
     }
   }
-  if (ended) return;
+  if (left === 0) return;
   for await (const block of blocks) {
-    yield resultsOf(block);
-    if (ended) return;
+    const results = resultsIn(block, wanted);
+    const first = results.next();
+    if (!first.done) yield group(first.value, results);
+    if (left === 0) return;
   }
 }
 

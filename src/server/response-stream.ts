@@ -3,12 +3,15 @@ import type { OutgoingHttpHeaders } from "node:http";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import type { FastifyReply } from "fastify";
 import { settlesWithin } from "../shared/waiting.js";
+import { acceptsGzip, gzipInto } from "./compression.js";
 import { HttpError, problemOf } from "./problem.js";
 
 interface Streaming {
   headers: OutgoingHttpHeaders;
   signal: AbortSignal;
   clientTimeoutMs: number;
+  /** Gzip the body, if the client accepts that. */
+  compressible?: boolean;
 }
 
 /**
@@ -21,28 +24,32 @@ export async function streamResponse(
   streaming: Streaming,
 ): Promise<void> {
   const { raw, request } = reply;
+  const gzipped = streaming.compressible && acceptsGzip(request.headers["accept-encoding"]);
   let next = await pieces.next();
   reply.hijack();
   try {
     const headers = {
       ...(reply.getHeaders() as OutgoingHttpHeaders),
       "cache-control": "no-store",
+      ...(streaming.compressible && { vary: "Accept-Encoding" }),
+      ...(gzipped && { "content-encoding": "gzip" }),
       ...streaming.headers,
     };
     raw.writeHead(200, headers).flushHeaders();
+    const body = gzipped ? gzipInto(raw) : raw;
     for (; !next.done; next = await pieces.next()) {
       streaming.signal.throwIfAborted();
-      const taken = raw.write(next.value);
+      const taken = body.write(next.value);
       if (
         !taken &&
-        !(await settlesWithin(streaming.clientTimeoutMs, once(raw, "drain", { signal: streaming.signal })))
+        !(await settlesWithin(streaming.clientTimeoutMs, once(body, "drain", { signal: streaming.signal })))
       ) {
         throw new HttpError("client_timeout", "The client stopped reading");
       }
       // A fast client never makes us wait, and other requests need their turn.
       await nextTurn();
     }
-    raw.end();
+    body.end();
   } catch (error) {
     request.problemCode = problemOf(error).code;
     if (request.problemCode === "internal_error") request.log.error({ err: error }, "Response failed");

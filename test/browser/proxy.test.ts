@@ -81,7 +81,7 @@ test("under a prefix the page, the board and the docs ask for nothing outside it
 test("the page does not take results that lack their end marker for whole", async () => {
   const redis = await useRedis();
   const [api] = await Promise.all([useApi(redis), useWorker(redis)]);
-  const cutting = "sub_filter_types text/csv; sub_filter '#end 3' '';";
+  const cutting = "proxy_set_header Accept-Encoding ''; sub_filter_types text/csv; sub_filter '#end 3' '';";
   await useClient(redis).submit(batch, { id: "b" });
   const page = await openPage(`${await useNginx(api, DEFAULTS, cutting)}/#batch=b`);
   await page.getByRole("status").getByText("Done", { exact: true }).waitFor();

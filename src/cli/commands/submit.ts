@@ -38,7 +38,10 @@ Examples:
 
 const shellWord = (text: string): string => (/^[\w.:/-]+$/.test(text) ? text : `'${text.replaceAll("'", `'\\''`)}'`);
 
-function checkOutputOptions({ to, wait, output, format, jobs, summary, locale }: Options): void {
+function checkOutputOptions({ to, wait, output, format, jobs, summary, locale, status }: Options): void {
+  if (status && (to !== undefined || !wait)) {
+    throw new SlackqError("usage", "--status chooses which results are printed, so it needs --wait, without --to");
+  }
   if (to !== undefined && output !== undefined) {
     throw new SlackqError("usage", "With --to the workers write the results, so leave out --output");
   }

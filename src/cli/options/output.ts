@@ -4,6 +4,7 @@ import { dirname } from "node:path";
 import { type Command, Option } from "commander";
 import type { Layout } from "../../formats/write/render.js";
 import { type Column, encodeTable, type Rows, type TableFormat } from "../../formats/write/table/table.js";
+import type { Status } from "../../model/choices.js";
 import { messageOf, SlackqError } from "../../model/errors.js";
 import { clearProgressLine, tell } from "../terminal/tell.js";
 import { chooseFormat, FORMATS, isMisnamed, type OutputFormat } from "./format.js";
@@ -18,16 +19,17 @@ export interface ResultOptions extends OutputOptions {
   jobs?: boolean;
   summary?: boolean;
   timing?: boolean;
+  status?: Status[];
 }
 
 /** How the options ask for results to be written as data. `varied` are the paths of the fields that --vary sets. */
 export function layoutOf(options: ResultOptions, varied: string[]): Layout {
-  const { jobs = false, summary, locale, timing } = options;
+  const { jobs = false, summary, locale, timing, status } = options;
   const format = chooseFormat(options, "jsonl");
   if (format === "table" || format === "html") {
     throw new SlackqError("usage", `--format ${format} is for people to read. Choose jsonl, csv, parquet or xlsx`);
   }
-  return { format, jobs, varied, summary, locale, timing };
+  return { format, jobs, varied, summary, locale, timing, statuses: status };
 }
 
 /** The reader has seen enough, as `head` does. That ends the command quietly. */
@@ -46,6 +48,8 @@ export class Output {
   readonly format: OutputFormat;
   /** The terminal's width, if it is one. */
   readonly columns: number | undefined;
+  /** Those of the results that are to be written, if not all. */
+  readonly statuses: Status[] | undefined;
   readonly #options: ResultOptions;
   readonly #path: string | undefined;
   #file: FileHandle | undefined;
@@ -54,6 +58,7 @@ export class Output {
     const isTerminal = path === undefined && process.stdout.isTTY;
     this.#path = path;
     this.columns = isTerminal ? process.stdout.columns : undefined;
+    this.statuses = options.status;
     this.#options = options;
     this.format = chooseFormat(options, isTerminal ? "table" : "jsonl");
     if (isTerminal && (this.format === "parquet" || this.format === "xlsx")) {

@@ -1,3 +1,4 @@
+import type { Status } from "../../model/choices.js";
 import type { Result, SolvedResult } from "../../model/result.js";
 import { summaryOf } from "../../model/summary.js";
 import { csvHeader, csvPieces } from "./csv.js";
@@ -15,6 +16,8 @@ export interface Layout {
   locale?: string;
   /** In a table: a last column for `solveSeconds`. */
   timing?: boolean;
+  /** For a `TextWriter`, which counts every result: write only those with one of these statuses. */
+  statuses?: Status[];
 }
 
 /** Whether each result's text stands by itself, so that this file renders it. Otherwise `encodeTable` does. */

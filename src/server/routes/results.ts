@@ -2,15 +2,17 @@ import { z } from "zod";
 import { isPlainText, type Layout } from "../../formats/write/render.js";
 import { dialectOf } from "../../formats/write/table/locale.js";
 import { type BatchStatus, hasEnded } from "../../model/batch.js";
+import { STATUSES } from "../../model/choices.js";
+import { chosenFrom } from "../../model/choose.js";
 import { SlackqError } from "../../model/errors.js";
 import { resultSchema } from "../../model/result.js";
 import type { ResultBlock } from "../../shared/codec/unpack-results.js";
 import { batchStatus } from "../../producer/batches.js";
 import { followBlocks, requireWhole } from "../../producer/follow.js";
-import { bodyOf, inRange } from "../download.js";
+import { bodyOf, pageOf } from "../download.js";
 import { streamResponse } from "../response-stream.js";
 import { type App, requestScope, type Service } from "../service.js";
-import { batchParams, content, problems, query, queryFlag, queryNumber, wholeFrom } from "../shapes.js";
+import { batchParams, content, problems, query, queryFlag, queryNumber, queryTexts, wholeFrom } from "../shapes.js";
 
 const MEDIA_TYPES = {
   jsonl: "application/x-ndjson",
@@ -25,16 +27,19 @@ const resultsSchema = {
   description:
     "Without `follow`, the body stops before the first result that is still to come; the headers `Slackq-State` and " +
     "`Slackq-Total` tell whether there are more. A download that fails is cut off. Since a proxy can hide that, " +
-    "ask for `markers` to be sure that it is whole. `Slackq-Error` says that the batch stopped before the end of its input.",
+    "ask for `markers` to be sure that it is whole. `Slackq-Error` says that the batch stopped before the end of its input. " +
+    "JSON Lines and CSV are gzipped if `Accept-Encoding` allows it.",
   params: batchParams,
   querystring: query({
-    offset: queryNumber(wholeFrom(0)).default(0),
-    limit: queryNumber(wholeFrom(0)).optional(),
+    offset: queryNumber(wholeFrom(0)).default(0).describe("The `index` to start from"),
+    limit: queryNumber(wholeFrom(0)).optional().describe("The most results to send"),
+    status: queryTexts.describe(`Only results with one of these statuses, separated by commas: ${STATUSES.join(", ")}`),
     format: z.enum(["jsonl", "csv", "parquet", "xlsx"]).default("jsonl"),
     jobs: queryFlag.describe("CSV, Parquet and xlsx: a row for each job"),
     summary: queryFlag.describe("JSON Lines: each agent's `sequence` in place of its `jobs`"),
     locale: z.string().optional().describe("CSV for a spreadsheet set to this language, such as `de` or `en`"),
     follow: queryFlag.describe("Wait for the results to come"),
+    download: queryFlag.describe("Have a browser save the body as a file, named after the batch"),
     markers: queryFlag.describe(
       'JSON Lines and CSV: end with the line `{"end":true,"count":N}` or `#end N`. With `follow`, send blank lines while waiting',
     ),
@@ -60,12 +65,20 @@ function checkLayout({ format, jobs, summary, locale }: Omit<Layout, "varied">):
 /** The code of the error at which the batch stopped before the end of its input, if it did. */
 const stopOf = ({ state, error }: BatchStatus): string | undefined => (state === "cancelled" ? error?.code : undefined);
 
+/** An id may hold anything, and a file's name may not. */
+function attachment(id: string, extension: string): string {
+  const stem = id.match(/[\p{L}\p{M}\p{N}_-]+/gu)?.join("-") ?? "batch";
+  const name = `${Array.from(stem).slice(0, 50).join("")}-results.${extension}`;
+  return `attachment; filename="${name.replace(/[^ -~]/gu, "_")}"; filename*=UTF-8''${encodeURIComponent(name)}`;
+}
+
 export function resultRoutes(app: App, { producer, clientTimeoutMs, keepAliveMs, draining }: Service): void {
   const patienceMs = producer.settings.outageSeconds * 1000;
 
   app.get("/v1/batches/:id/results", { schema: resultsSchema }, async (request, reply) => {
     const { id } = request.params;
-    const { offset, limit = Infinity, follow, markers, ...asked } = request.query;
+    const { offset, limit = Infinity, follow, markers, download, status: named, ...asked } = request.query;
+    const wanted = { offset, statuses: chosenFrom(STATUSES, "status", named) };
     checkLayout(asked);
     if (markers && !isPlainText({ ...asked, varied: [] })) {
       throw new SlackqError(
@@ -81,7 +94,7 @@ export function resultRoutes(app: App, { producer, clientTimeoutMs, keepAliveMs,
     async function* blocks(): AsyncIterable<ResultBlock> {
       let latest = status;
       // The headers promise an ended batch's every result, so if it is retried meanwhile, the download waits for them.
-      const options = { offset, follow: follow || hasEnded(status), signal, patienceMs };
+      const options = { ...wanted, follow: follow || hasEnded(status), signal, patienceMs };
       yield* followBlocks(producer, id, { ...options, onStatus: (now) => (latest = now) });
       stop = stopOf(latest);
       // A client that neither a header nor a marker can tell must not see a proper end.
@@ -92,13 +105,16 @@ export function resultRoutes(app: App, { producer, clientTimeoutMs, keepAliveMs,
       "slackq-state": state,
       "slackq-total": total,
       ...(stopAtStart && { "slackq-error": stopAtStart }),
+      ...(download && { "content-disposition": attachment(id, asked.format) }),
       ...(follow && { "x-accel-buffering": "no" }),
     };
     const pieces = bodyOf(
-      inRange(blocks(), offset, offset + limit),
+      pageOf(blocks(), wanted, limit),
       { ...asked, varied },
       { end: markers === true, stop: () => stop, keepAliveMs: markers && follow ? keepAliveMs : undefined },
     );
-    await streamResponse(reply, pieces, { headers, signal, clientTimeoutMs });
+    // Workbooks and Parquet are compressed already.
+    const compressible = asked.format === "jsonl" || asked.format === "csv";
+    await streamResponse(reply, pieces, { headers, signal, clientTimeoutMs, compressible });
   });
 }

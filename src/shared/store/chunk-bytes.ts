@@ -1,4 +1,5 @@
 // Reads the bytes of chunks and their results by plain commands, because Lua copies and hashes every byte that it touches.
+import type { Status } from "../../model/choices.js";
 import type { RedisLink } from "../redis/link.js";
 import type { Lookup } from "./batches.js";
 import { inputField, inputKey, resultsKey } from "./keys.js";
@@ -31,37 +32,37 @@ export async function readInput(
 export interface FinishedChunk {
   chunk: ChunkDescriptor;
   cancelled: boolean;
+  /** It holds no result of the wanted statuses, so nothing of it was read. */
+  skipped?: true;
   /** Its packed results, or their place in storage. For a cancelled chunk, those of the round before, or empty. */
   committed: Buffer;
 }
 
 interface Blocks {
   record: BatchRecord;
-  blocks: (Omit<FinishedChunk, "committed"> & { committer: string })[];
+  blocks: (Omit<FinishedChunk, "committed"> & { committer?: string })[];
 }
 
-const readBlocks = defineScript<Lookup & { from: number }, Blocks>("read-blocks");
+const readBlocks = defineScript<Lookup & { from: number; statuses?: Status[] }, Blocks>("read-blocks");
 
 /** Some chunks from the one that holds `from` on, up to the first that is still to come. */
 export async function readFinished(
   link: RedisLink,
   lookup: Lookup,
   from: number,
+  statuses?: Status[],
 ): Promise<{ record: BatchRecord; finished: FinishedChunk[] }> {
   for (;;) {
-    const { record, blocks } = (await readBlocks(link, { ...lookup, from })).value;
-    const fields = listOf(blocks).flatMap(({ chunk }) => [`${chunk.first}`, `${chunk.first}:by`]);
-    if (fields.length === 0) return { record, finished: [] };
-    const values = await link.use((redis) =>
-      redis.hmgetBuffer(resultsKey(link.settings.prefix, lookup.batchId), ...fields),
-    );
+    const { value } = await readBlocks(link, { ...lookup, from, statuses });
+    const blocks = listOf(value.blocks);
+    const wanted = blocks.filter(({ skipped }) => !skipped);
+    const fields = wanted.flatMap(({ chunk }) => [`${chunk.first}`, `${chunk.first}:by`]);
+    const key = resultsKey(link.settings.prefix, lookup.batchId);
+    const values = fields.length === 0 ? [] : await link.use((redis) => redis.hmgetBuffer(key, ...fields));
     // Between the two reads the batch may have been retried or replaced.
-    if (blocks.some(({ committer }, at) => (values[2 * at + 1]?.toString() ?? "") !== committer)) continue;
-    const finished = blocks.map(({ chunk, cancelled }, at) => ({
-      chunk,
-      cancelled,
-      committed: values[2 * at] ?? Buffer.alloc(0),
-    }));
-    return { record, finished };
+    if (wanted.some(({ committer }, at) => (values[2 * at + 1]?.toString() ?? "") !== committer)) continue;
+    const committed = new Map(wanted.map((block, at) => [block, values[2 * at]]));
+    const finished = blocks.map((block) => ({ ...block, committed: committed.get(block) ?? Buffer.alloc(0) }));
+    return { record: value.record, finished };
   }
 }

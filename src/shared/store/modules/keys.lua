@@ -22,7 +22,8 @@ function keys.ofBatch(id)
     record = root .. ':batch:' .. id,      -- hash: state and counts
     chunks = root .. ':index:' .. id,      -- sorted set: each chunk's descriptor, by first
     input = root .. ':input:' .. id,       -- hash: the parts of the chunks that may still have to run
-    results = root .. ':results:' .. id,   -- hash: first -> packed results, or their place; first:by -> who committed
+    results = root .. ':results:' .. id,   -- hash: first -> packed results, or their place; first:by -> who committed;
+                                           -- first:has -> their statuses
     pending = root .. ':pending:' .. id,   -- sorted set: the chunks that have yet to be committed
     tickets = root .. ':tickets:' .. id,   -- hash: task -> its BullMQ job, and its deliveries
     failures = root .. ':failures:' .. id, -- hash: first -> how many of its results failed, and in which round

@@ -8,6 +8,7 @@ local chunks = require('chunks')
 local keys = require('keys')
 local lifecycle = require('lifecycle')
 local records = require('records')
+local statuses = require('statuses')
 local tickets = require('tickets')
 
 local args = call.args
@@ -27,6 +28,7 @@ if not chunk or chunk.writer ~= args.writer then
 end
 
 local own = batch.keys
+statuses.note(batch, args)
 if call.bytes then redis.call('HSET', own.results, chunk.first, call.bytes) end
 redis.call('HSET', own.results, committerField, args.token)
 redis.call('ZREM', own.pending, chunk.first)
