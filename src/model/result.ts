@@ -54,6 +54,7 @@ const analysis = {
   method: z.enum(METHODS),
   clock: z.enum(CLOCKS),
   minBound: z.number().describe("The least bound at which this method finds a schedule"),
+  bound: z.number().optional().describe("The instance's bound on B's cost. Results stored by earlier releases lack it"),
 };
 
 const solvedSchema = z.object({

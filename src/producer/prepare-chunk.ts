@@ -12,7 +12,7 @@ const PART_BYTES = 1.25 * 1024 * 1024;
 /** The largest chunks of small instances still go whole, since each further script costs Redis time. */
 const WHOLE_CHUNK_BYTES = 2.25 * 1024 * 1024;
 
-/** For an id, or an error's message. */
+/** For an id and a bound, or an error's message. */
 const RESULT_TEXT_BYTES = 100;
 
 export interface PreparedChunk {

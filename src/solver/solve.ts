@@ -63,6 +63,7 @@ function resultOf(instance: Instance, planner: Planner, index: number): Result {
   result.method = method;
   result.clock = clock;
   result.minBound = minBound;
+  result.bound = bound === 0 ? 0 : bound;
   if (bound < minBound) {
     const remedy = planner.remedy(bound);
     const cost = method === "published" ? "published cost" : "cost";

@@ -2,6 +2,7 @@ import { mkdirSync, readFileSync, rmSync, utimesSync, writeFileSync } from "node
 import { dirname, join } from "node:path";
 import { gunzipSync } from "node:zlib";
 import { expect, onTestFinished, test } from "vitest";
+import { STATUSES } from "../../src/model/choices.js";
 import { wholeParts } from "../support/destination.js";
 import { slackq, useClient, useRedis, useWorker } from "../support/fixtures.js";
 import { collect, instances, parseLines } from "../support/instances.js";
@@ -40,6 +41,10 @@ test("batches of format version 1 open whole", async () => {
   const statuses = unexpired(stored("status.json"));
   expect(JSON.parse(await run("status", "--json")).batches).toMatchObject(statuses);
   for (const id of ["done", "cancelled"]) expect(await run("results", id)).toBe(stored(`${id}.jsonl`));
+  for (const status of STATUSES) {
+    const expected = parseLines(stored("done.jsonl")).filter((result) => result.status === status);
+    expect(parseLines(await run("results", "done", "--status", status))).toEqual(expected);
+  }
 });
 
 test("unfinished batches of format version 1 can be finished", async () => {

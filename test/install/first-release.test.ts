@@ -14,7 +14,7 @@ import {
   useRedis,
   useWorker,
 } from "../support/fixtures.js";
-import { instances, jsonLines, solved } from "../support/instances.js";
+import { instances, jsonLines, solved, withoutBounds } from "../support/instances.js";
 import { useReceiver, verified } from "../support/receiver.js";
 import { expectSameLines } from "../support/storage.js";
 
@@ -41,14 +41,15 @@ test("the first release's producer submits to today's workers, beside batches in
   const old = (...args: string[]) => stopped(new Command([...args, "--redis", redis.url], {}, program)).ended;
   const today = (...args: string[]) => slackq([...args, "--redis", redis.url, "--storage", storage]);
   const batch = instances(1200);
+  const expected = jsonLines(solved(batch));
   const file = useFile(batch);
   await today("submit", file, "--id", "new");
   await useWorker(redis, ["--storage", storage]);
 
   const submitted = await old("submit", file, "--id", "old", "--wait");
   expect(submitted.status).toBe(0);
-  expectSameLines(submitted.stdout, jsonLines(solved(batch)));
-  for (const id of ["old", "new"]) expectSameLines((await today("results", id, "--follow")).stdout, submitted.stdout);
+  expectSameLines(submitted.stdout, withoutBounds(expected));
+  for (const id of ["old", "new"]) expectSameLines((await today("results", id, "--follow")).stdout, expected);
   expect(await old("results", "new")).toMatchObject({ status: 3, stderr: expect.stringContaining("Upgrade slackq") });
   await Promise.all([old("delete", "old"), today("delete", "new")]);
   await expectNothingLeft(redis);

@@ -37,3 +37,6 @@ export function countsOf(results: { status: string }[]) {
   for (const { status } of results) counts[status]++;
   return counts;
 }
+
+/** JSON Lines as releases wrote them before results had their `bound`. */
+export const withoutBounds = (lines: string) => lines.replaceAll(/("minBound":[^,]+),"bound":[^,]+/g, "$1");

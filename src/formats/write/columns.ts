@@ -108,16 +108,22 @@ const AFTER_INSTANCE = [...REMARKS, solved("pattern", "text", (result) => result
 /** The rows' own order shows the pattern. */
 const AFTER_JOB = [...REMARKS, ...LATEST];
 
+/** An instance without a bound has the largest number of all, which a spreadsheet would round up to an error. */
+const BOUND = field<Result>("bound", "number", (result) =>
+  "bound" in result && result.bound! <= 1e308 ? result.bound : undefined,
+);
 const SOLVE_SECONDS = field<Result>("solveSeconds", "number", (result) => result.solveSeconds);
 
-/** New columns go last, since programs may count on the places of the others. */
-export function trailingFields(jobs: boolean, timing = false): Field<Result>[] {
-  const fields = jobs ? AFTER_JOB : AFTER_INSTANCE;
-  return timing ? [...fields, SOLVE_SECONDS] : fields;
+/** New columns go last, since programs may count on the places of the others. A varied bound has its column already. */
+export function trailingFields(jobs: boolean, varied: string[], timing = false): Field<Result>[] {
+  const fields = (jobs ? AFTER_JOB : AFTER_INSTANCE).slice();
+  if (!varied.includes("bound")) fields.push(BOUND);
+  if (timing) fields.push(SOLVE_SECONDS);
+  return fields;
 }
 
 export function resultColumns(jobs: boolean, varied: string[], timing?: boolean): Column[] {
-  return [...leadingFields(varied), ...(jobs ? JOB_FIELDS : INSTANCE_FIELDS), ...trailingFields(jobs, timing)];
+  return [...leadingFields(varied), ...(jobs ? JOB_FIELDS : INSTANCE_FIELDS), ...trailingFields(jobs, varied, timing)];
 }
 
 /** With `jobs`, a result without a schedule still gets one row. */
@@ -127,7 +133,7 @@ export function* resultRows(
   varied: string[],
   timing?: boolean,
 ): Generator<Value[]> {
-  const [leading, trailing] = [leadingFields(varied), trailingFields(jobs, timing)];
+  const [leading, trailing] = [leadingFields(varied), trailingFields(jobs, varied, timing)];
   for (const result of results) {
     const [before, after] = [valuesOf(leading, result), valuesOf(trailing, result)];
     if (!jobs) yield before.concat(valuesOf(INSTANCE_FIELDS, result), after);

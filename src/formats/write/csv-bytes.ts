@@ -19,7 +19,7 @@ export class CsvBytes extends GrowingBytes {
 
   constructor(expectedBytes: number, { varied, timing }: Layout, spare?: ArrayBuffer) {
     super(expectedBytes, spare);
-    this.#fields = [...leadingFields(varied), ...INSTANCE_FIELDS, ...trailingFields(false, timing)];
+    this.#fields = [...leadingFields(varied), ...INSTANCE_FIELDS, ...trailingFields(false, varied, timing)];
   }
 
   add(result: Result): void {

@@ -13,7 +13,7 @@ export function csvHeader({ jobs, varied, timing }: Layout): string {
 
 export function* csvPieces(result: Result, { jobs, varied, timing }: Layout, sliceJobs: number): Generator<string> {
   const cells = (fields: Field<Result>[]): string => fields.map(({ value }) => csvCell(value(result))).join(",");
-  const [before, after] = [cells(leadingFields(varied)), cells(trailingFields(jobs, timing))];
+  const [before, after] = [cells(leadingFields(varied)), cells(trailingFields(jobs, varied, timing))];
   if (!jobs || result.status !== "solved")
     return yield `${before},${jobs ? NO_JOB : cells(INSTANCE_FIELDS)},${after}\n`;
   const { A, B } = result.agents;

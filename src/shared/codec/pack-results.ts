@@ -8,6 +8,8 @@
 //
 // The other times are sums of these, which the solver forms in the same way, so they come back bit for bit.
 //
+// The bound is among the texts, because a reader passes over those that it does not know.
+//
 // A result of an interleaved instance has its pattern and further figures among its texts. Only a block that holds one
 // has version 2, so that a reader of version 1 can still read the results of every batch that it could submit.
 import { GrowingBytes } from "../../formats/write/growing-bytes.js";
@@ -22,6 +24,7 @@ export const PACKED_JOB_BYTES = 28;
 export const PACKED_RECORD_BYTES = 102;
 
 export interface PackedTexts extends Pick<Result, "id" | "meta" | "varied" | "solveSeconds"> {
+  bound?: number;
   message?: string;
   error?: ResultError;
   errors?: ResultError[];
@@ -38,12 +41,15 @@ function textsOf(result: Result): string {
   const texts: PackedTexts = { id: result.id, meta: result.meta, varied: result.varied };
   if (result.solveSeconds !== undefined) texts.solveSeconds = result.solveSeconds;
   if (result.status === "solved") {
+    texts.bound = result.bound;
     texts.namesA = namesOf(result.agents.A);
     texts.namesB = namesOf(result.agents.B);
     const { pattern, lowerBound, blocksCost } = result;
     if (pattern !== undefined) texts.interleaving = { pattern, lowerBound, blocksCost };
-  } else if (result.status === "infeasible") texts.message = result.message;
-  else if (result.status !== "cancelled") texts.error = result.error;
+  } else if (result.status === "infeasible") {
+    texts.bound = result.bound;
+    texts.message = result.message;
+  } else if (result.status !== "cancelled") texts.error = result.error;
   if (result.status === "invalid") texts.errors = result.errors;
   return JSON.stringify(texts);
 }

@@ -99,6 +99,7 @@ function readResult(reader: BlockReader, index: number): Result {
   result.method = method;
   result.clock = CLOCKS[(choices >> 1) & 1];
   result.minBound = reader.real();
+  if (texts.bound !== undefined) result.bound = texts.bound;
   if (status === "infeasible") result.message = texts.message;
   else {
     result.order = ORDERS[(choices >> 2) & 1];

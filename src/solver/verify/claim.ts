@@ -54,6 +54,7 @@ const claimSchema = z.object(
     method: choice(METHODS).nullish(),
     clock: choice(CLOCKS).nullish(),
     minBound: figure,
+    bound: figure,
     pattern: z
       .string(PATTERN)
       .regex(/^[AB]+$/, PATTERN)

@@ -65,6 +65,7 @@ function examine(input: Instance, schedule: unknown, findings: Findings, solveOn
     return undefined;
   }
   const instance = withSettings(given, claim, findings);
+  findings.compare("bound", claim.bound, instance.bound);
   if ((claim.status ?? "solved") !== "solved") return checkRefusal(instance, claim, findings, solveOnce);
   const asSummarised = { ...instance, interleave: typeof claim.pattern === "string" };
   const whole = isSummary(schedule) ? withResources(solveOnce(asSummarised), schedule, findings) : schedule;

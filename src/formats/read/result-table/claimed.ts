@@ -11,7 +11,7 @@ export interface TableRow extends Pick<RowMarks, "damage"> {
 }
 
 const WORDS = ["status", "method", "clock", "order"];
-const FIGURES = ["cost", "lowerBound", "blocksCost", "solveSeconds"];
+const FIGURES = ["cost", "bound", "lowerBound", "blocksCost", "solveSeconds"];
 const INSTANCE_WORDS = [...WORDS, "optimality", "pattern", "sequenceA", "sequenceB"];
 const INSTANCE_FIGURES = [
   ...FIGURES,

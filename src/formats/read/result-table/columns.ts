@@ -43,10 +43,12 @@ export class ResultColumns {
     this.#notation = notation;
     this.hasJobs = countOf(JOB_TITLES, titles) === JOB_TITLES.length;
     if (this.#placeOf("id") < 0) this.#places.set("id", this.#placeOf("instance"));
-    // Every result has a method and a clock. They stand before the status only where they were varied.
+    // Every result has a method, a clock and a bound. They stand before the status only where they were varied.
+    const status = this.#placeOf("status");
     this.varied = [...VARIABLE_FIELDS.keys()].filter((path) => {
       const place = this.#placeOf(path);
-      return place >= 0 && (!["method", "clock"].includes(path) || place < this.#placeOf("status"));
+      if (path === "bound" && status < 0) return place >= 0;
+      return place >= 0 && (!["method", "clock", "bound"].includes(path) || place < status);
     });
   }
 
