@@ -9,6 +9,7 @@ const processTests = [
   "test/metrics/{http,queue}.test.ts",
   "test/producer/{labels,status-filter}.test.ts",
   "test/report/command.test.ts",
+  "test/server/frontier.test.ts",
   "test/worker/sharing.test.ts",
 ];
 

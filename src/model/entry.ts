@@ -22,6 +22,8 @@ export interface Entry {
   overrides?: Overrides;
   /** Values to put into the instance, by the field's path. They come back in the result. */
   varied?: Varied;
+  /** Asks a worker to store the instance's frontier too, with this many points. */
+  frontierPoints?: number;
 }
 
 /** Entries travel in groups, as they arrive, because one promise per small instance would cost as much as reading it. */

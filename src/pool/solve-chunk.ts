@@ -6,6 +6,7 @@ import { specimens } from "../model/specimens.js";
 import { decodeChunk } from "../shared/codec/chunk.js";
 import { ResultPacker } from "../shared/codec/pack-results.js";
 import { estimateJobs } from "../shared/codec/work.js";
+import { frontierAskedBy } from "./frontier-entry.js";
 import { type Rendered, TextWriter } from "./render-block.js";
 import { plainSolver, solveEntry, type Timing } from "./solve-entry.js";
 import type { SolvedChunk } from "./solved-chunk.js";
@@ -46,7 +47,8 @@ function solveEach(
     const entry = entries[offset];
     if (progress) progress[0] = before + offset + 1;
     const result = solvePlain(entry, first + offset);
-    if (!result && entry.text.length > mostParsedBytes) throw new Error("An instance needs a process of its own");
+    const needsParsing = !result || entry.frontierPoints !== undefined;
+    if (needsParsing && entry.text.length > mostParsedBytes) throw new Error("An instance needs a process of its own");
     take(result ?? solveEntry(entry, first + offset, { timing }), entry);
   }
   if (progress) progress[0] = 0;
@@ -65,7 +67,7 @@ export function solveEntries(entries: Entry[], watch: Watch, before = 0): Solved
   let instanceStart = chunkStart;
 
   solveEach(entries, 0, watch, before, (result, entry) => {
-    packer.add(result);
+    packer.add(result, frontierAskedBy(entry));
     counts[result.status]++;
     const now = performance.now();
     if (result.status === "solved" || result.status === "infeasible") {

@@ -14,6 +14,8 @@ const WHOLE_CHUNK_BYTES = 2.25 * 1024 * 1024;
 
 /** For an id and a bound, or an error's message. */
 const RESULT_TEXT_BYTES = 100;
+/** As JSON, with room for the further figures of interleaving. */
+const FRONTIER_POINT_BYTES = 300;
 
 export interface PreparedChunk {
   descriptor: RedisChunk;
@@ -64,7 +66,8 @@ export async function prepareChunk(entries: Entry[], first: number, writer: stri
   const goesWhole = bytes <= (entries.length > 1 ? WHOLE_CHUNK_BYTES : PART_BYTES);
   const parts = goesWhole ? [Buffer.concat([head, texts])] : [head, ...slicesOf(texts)];
   let reserved = entries.length * (PACKED_RECORD_BYTES + RESULT_TEXT_BYTES);
-  for (const { text } of entries) reserved += PACKED_JOB_BYTES * estimateJobs(text);
+  for (const { text, frontierPoints = 0 } of entries)
+    reserved += PACKED_JOB_BYTES * estimateJobs(text) + FRONTIER_POINT_BYTES * frontierPoints;
   const described = await describeEntries(entries, first);
   const identity = parts.length > 1 && entries.length === 1 ? JSON.stringify(identityOf(entries[0])) : undefined;
   return {

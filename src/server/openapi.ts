@@ -23,6 +23,7 @@ const BODIES: Record<string, (instance: unknown) => object> = {
     "application/x-ndjson": { schema: instance },
     ...TABLES,
   }),
+  "POST /v1/frontier": (instance) => ({ "application/json": { schema: instance }, ...TABLES }),
   "POST /v1/solve": (instance) => ({ "application/json": { schema: instance }, ...TABLES }),
 };
 

@@ -55,8 +55,8 @@ export interface FrontierOptions {
   points?: number;
 }
 
-const DEFAULT_POINTS = 50;
-const MAX_POINTS = 10_000;
+export const DEFAULT_POINTS = 50;
+export const MAX_POINTS = 10_000;
 
 /**
  * A's least cost against B's bound. Each point is what `solve` gives at that bound; the instance's own bound plays no

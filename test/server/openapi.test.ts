@@ -22,6 +22,7 @@ test("OpenAPI describes every route, with shapes that all resolve", async () => 
     "post /v1/batches",
     "post /v1/batches/{id}/cancel",
     "post /v1/batches/{id}/retry",
+    "post /v1/frontier",
     "post /v1/solve",
   ]);
   const references = [...text.matchAll(/"\$ref":"#\/components\/schemas\/(\w+)"/g)].map(([, name]) => name);

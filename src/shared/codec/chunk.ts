@@ -20,7 +20,8 @@ function sameFields(one: Entry, other: Entry): boolean {
     one.file === other.file &&
     one.error === other.error &&
     one.overrides === other.overrides &&
-    one.varied === other.varied
+    one.varied === other.varied &&
+    one.frontierPoints === other.frontierPoints
   );
 }
 
@@ -32,9 +33,9 @@ function headAndTexts(entries: Entry[]): Buffer[] {
     if (!isRepeated) texts.push(entry.text);
     index.lengths.push(isRepeated ? REPEATED : entry.text.length);
     index.lines.push(entry.line ?? 0);
-    const { file, error, errors, overrides, varied } = entry;
+    const { file, error, errors, overrides, varied, frontierPoints } = entry;
     if (offset > 0 && sameFields(entry, entries[offset - 1])) index.runs[index.runs.length - 1][0]++;
-    else index.runs.push([1, { file, error, errors, overrides, varied }]);
+    else index.runs.push([1, { file, error, errors, overrides, varied, frontierPoints }]);
   });
   const json = JSON.stringify(index);
   const head = Buffer.allocUnsafe(PREAMBLE_BYTES + Buffer.byteLength(json));
@@ -67,11 +68,20 @@ export function decodeChunk(bytes: Uint8Array): Entry[] {
   let at = PREAMBLE_BYTES + chunk.readUInt32LE(1);
   const { lengths, lines, runs } = JSON.parse(chunk.toString("utf8", PREAMBLE_BYTES, at)) as ChunkIndex;
   const entries: Entry[] = [];
-  for (const [count, { file, error, errors, overrides, varied }] of runs) {
+  for (const [count, { file, error, errors, overrides, varied, frontierPoints }] of runs) {
     for (let left = count; left > 0; left--) {
       const length = lengths[entries.length];
       const text = length === REPEATED ? entries[entries.length - 1].text : chunk.subarray(at, (at += length));
-      entries.push({ text, file, line: lines[entries.length] || undefined, error, errors, overrides, varied });
+      entries.push({
+        text,
+        file,
+        line: lines[entries.length] || undefined,
+        error,
+        errors,
+        overrides,
+        varied,
+        frontierPoints,
+      });
     }
   }
   if (at !== chunk.length) throw new Error(`A stored chunk has ${chunk.length} bytes where its index counts ${at}`);

@@ -29,6 +29,8 @@ export interface PackedTexts extends Pick<Result, "id" | "meta" | "varied" | "so
   error?: ResultError;
   errors?: ResultError[];
   interleaving?: Pick<SolvedResult, "pattern" | "lowerBound" | "blocksCost">;
+  /** Of an entry that asked for it. It is no part of the result. */
+  frontier?: object;
   /** In sequence. */
   namesA?: (string | undefined)[];
   namesB?: (string | undefined)[];
@@ -37,7 +39,7 @@ export interface PackedTexts extends Pick<Result, "id" | "meta" | "varied" | "so
 const namesOf = ({ jobs }: AgentSchedule): PackedTexts["namesA"] =>
   jobs[0].name === undefined ? undefined : jobs.map((job) => job.name);
 
-function textsOf(result: Result): string {
+function textsOf(result: Result, frontier: object | undefined): string {
   const texts: PackedTexts = { id: result.id, meta: result.meta, varied: result.varied };
   if (result.solveSeconds !== undefined) texts.solveSeconds = result.solveSeconds;
   if (result.status === "solved") {
@@ -51,6 +53,7 @@ function textsOf(result: Result): string {
     texts.message = result.message;
   } else if (result.status !== "cancelled") texts.error = result.error;
   if (result.status === "invalid") texts.errors = result.errors;
+  if (frontier) texts.frontier = frontier;
   return JSON.stringify(texts);
 }
 
@@ -61,8 +64,8 @@ export class ResultPacker extends GrowingBytes {
     this.bytes[this.at++] = PLAIN_VERSION;
   }
 
-  add(result: Result): void {
-    const texts = textsOf(result);
+  add(result: Result, frontier?: object): void {
+    const texts = textsOf(result, frontier);
     const jobs = result.status === "solved" ? result.agents.A.jobs.length + result.agents.B.jobs.length : 0;
     this.reserve(PACKED_RECORD_BYTES + 3 * texts.length + PACKED_JOB_BYTES * jobs);
 

@@ -119,3 +119,11 @@ export function* unpackResults({ first, packed }: ResultBlock): Generator<Result
   requireKnownFormat(reader.byte());
   for (let index = first; !reader.ended; index++) yield readResult(reader, index);
 }
+
+/** The frontier that is stored with a block's first result, if there is one. */
+export function frontierIn({ packed }: ResultBlock): object | undefined {
+  const reader = new BlockReader(packed);
+  requireKnownFormat(reader.byte());
+  reader.byte();
+  return reader.texts().frontier;
+}
