@@ -10,6 +10,7 @@ const processTests = [
   "test/producer/{labels,status-filter}.test.ts",
   "test/report/command.test.ts",
   "test/server/frontier.test.ts",
+  "test/producer/read-instances.test.ts",
   "test/worker/sharing.test.ts",
 ];
 

@@ -1,6 +1,7 @@
 // Every way in which a batch ends, and every way to ask for a webhook.
-import { existsSync } from "node:fs";
+import { existsSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
 import { metric } from "../support/command.js";
 import {
@@ -78,6 +79,17 @@ test("a batch with a destination is told once its manifest stands", async () => 
   await client.submit(batch, { webhook: receiver.url, to });
   expect(verified(await receiver.call())).toMatchObject({ type: "batch.done", data: { destination: to } });
   expect(hadManifest).toBe(true);
+});
+
+test("a batch that stops at an unreadable file is told as cancelled, with the cause", async () => {
+  const storage = useFolder();
+  const { redis, receiver, worker } = await useHookedQueue();
+  const file = join(storage, "cut.jsonl.gz");
+  writeFileSync(file, gzipSync(jsonLines(instances(100))).subarray(0, -100));
+  await useClient(redis, { storage, webhookAllow: [receiver.url] }).submitInPlace(file, { webhook: receiver.url });
+  await worker(["--storage", storage]);
+  const told = { type: "batch.cancelled", data: { error: { code: "unreadable_input" } } };
+  expect(verified(await receiver.call())).toMatchObject(told);
 });
 
 test("a cancel, and each ending after a retry, has its own id and the status of its own moment", async () => {

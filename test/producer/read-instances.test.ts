@@ -17,9 +17,11 @@ test("files give solve and a worker in this process the results of the command, 
   const faulty = ['{"id":"cut","kappa":}', JSON.stringify({ ...batch[0], kappa: -1 }), "7"].join("\n");
   writeFileSync(join(folder, "1.jsonl.gz"), gzipSync(`${jsonLines(batch)}${faulty}\n`));
   writeFileSync(join(folder, "2.csv"), TABLE);
-  const paths = [folder, "examples"];
+  const paths = [folder, "examples/weekly-plan.xlsx"];
   const expected = parseLines((await slackq(["solve", ...paths, "--column", "instance=scenario"])).stdout);
   expect(expected.filter(({ error }) => error?.file && error.line)).toHaveLength(4);
+
+  expect(expected.at(-1).status).toBe("solved");
 
   const notices: string[] = [];
   const files = readInstances(paths, { columns: { instance: "scenario" }, onNotice: (notice) => notices.push(notice) });
