@@ -102,7 +102,7 @@ test("a batch sorts over all its pages, filters, and opens charts by keyboard", 
   expect(await page.locator(":focus").getAttribute("aria-label")).toContain(`Charts of ${dearestFirst[25]},`);
 
   await page.getByLabel("Status").selectOption("infeasible");
-  expect((await table.locator("td.prose").allTextContents())[0]).toBe(JSON.parse(stdout.split("\n")[0]).message);
+  expect((await table.locator("td.prose").allTextContents())[0]).toContain("Raise the bound to 22.3869 or more");
   await page.getByLabel("Status").selectOption("any");
   await page.getByLabel("Find an id or message").fill("KAPPA");
   expect(await column(page, "Results", "Id")).toEqual(["odd", "odd"]);
@@ -124,7 +124,7 @@ test("what is left out, unreadable lines and zero costs are all said", async () 
 test("an instance without a schedule says why", async () => {
   const [result] = solved([{ ...paper[0], bound: 1 }]);
   const page = await openReport([result]);
-  expect(await page.locator(".card").innerText()).toContain((result as { message: string }).message);
+  expect(await page.locator(".card").innerText()).toContain("Raise the bound to 317.641 or more");
 });
 
 test("names and ids stay text in titles, tables, charts and tooltips", async () => {
@@ -161,7 +161,7 @@ test("a frontier marks its switch, and shows several curves together or alone", 
   expect(await chartTexts(page)).toContainEqual(expect.stringMatching(/^A first from 1999\.60[45]$/));
   expect(await hoverOver(page, SWITCHES)).toBe(`${AWKWARD[1]}, agents.A.budget = 100`);
   expect(await page.locator(".facts dd").allTextContents()).toEqual([
-    "1999.604",
+    expect.stringMatching(/^1999\.60[45]$/),
     "555.968",
     "1999.604",
     "AB, switches here",

@@ -1,20 +1,25 @@
 import type { EChartsCoreOption } from "echarts/core";
 import { formatPattern, gapOf, savingOf } from "../../formats/write/interleaving.js";
-import { formatThreshold, printable } from "../../formats/write/wording.js";
+import { printable } from "../../formats/write/wording.js";
 import type { Curve, CurvePoint } from "../data.js";
 import { type Scale, scaleOver } from "../scale.js";
+import { shownBound } from "../shown-bound.js";
 import { axisOf, COLOURS, diamond, dot, label, line, SERIES_COLOURS } from "./chart.js";
 import { type Pixel, seriesOf, type Shape } from "./chart.js";
+import type { Figure } from "./dom.js";
 import type { Column } from "./table.js";
 
 /** Beyond its last point a curve stays flat, and the axis runs on a little to show that. */
 const TAIL_END = 1.06;
 
-export type NamedPoint = CurvePoint & { name: string };
+export type NamedPoint = CurvePoint & { name: string; boundText: string };
+
+export const namedPoints = ({ name, points }: Curve): NamedPoint[] =>
+  points.map((point, at) => ({ ...point, name, boundText: shownBound(points, at) }));
 
 export const POINT_COLUMNS: Column<NamedPoint>[] = [
   { title: "Instance", value: ({ name }) => name, kind: "text" },
-  { title: "Bound", value: ({ bound }) => bound, cell: ({ bound }) => formatThreshold(bound) },
+  { title: "Bound", value: ({ bound }) => bound, cell: ({ boundText }) => boundText },
   { title: "Cost A", value: ({ cost }) => cost },
   { title: "Lower bound", value: ({ lowerBound }) => lowerBound, optional: true },
   { title: "Gap %", value: gapOf, optional: true },
@@ -24,13 +29,17 @@ export const POINT_COLUMNS: Column<NamedPoint>[] = [
   { title: "Pattern", value: ({ pattern }) => pattern && formatPattern(pattern), kind: "text", optional: true },
 ];
 
-function curveSeries({ name, points }: Curve, colour: string, scales: [Scale, Scale], alone: boolean): object {
+function curveSeries(curve: Curve, colour: string, scales: [Scale, Scale], alone: boolean): object {
   const [bounds, costs] = scales;
+  const points = namedPoints(curve);
   return seriesOf({
     items: points,
     describe: (point) => ({
-      title: printable(name),
-      facts: POINT_COLUMNS.slice(1).map((column) => [column.title, column.value({ ...point, name })]),
+      title: printable(curve.name),
+      facts: [
+        ["Bound", point.boundText],
+        ...POINT_COLUMNS.slice(2).map((column): Figure => [column.title, column.value(point)]),
+      ],
     }),
     draw(point, pixelOf, at) {
       const pixel = ({ bound, cost }: CurvePoint): Pixel => pixelOf(bounds.place(bound), costs.place(cost));
@@ -44,7 +53,7 @@ function curveSeries({ name, points }: Curve, colour: string, scales: [Scale, Sc
       if (!point.switch)
         return [onward, dot(here, points.length > 200 ? 1 : 3, point.order === "AB" ? colour : COLOURS.paper, colour)];
       const shapes: Shape[] = [onward, diamond(here, 8, colour, COLOURS.paper)];
-      const text = `${point.order[0]} first from ${formatThreshold(point.bound)}`;
+      const text = `${point.order[0]} first from ${point.boundText}`;
       const [offset, align] = bounds.place(point.bound) > 0.5 ? ([-12, "right"] as const) : ([12, "left"] as const);
       return alone ? [...shapes, label(text, [here[0] + offset, here[1] - 12], align, COLOURS.ink)] : shapes;
     },

@@ -1,23 +1,23 @@
 import { savingOf } from "../../formats/write/interleaving.js";
-import { formatNumber, formatThreshold, printable } from "../../formats/write/wording.js";
+import { formatNumber, printable } from "../../formats/write/wording.js";
 import type { Curve, FrontierReport } from "../data.js";
 import { wantsLogScale } from "../scale.js";
 import { Chart, legend, SERIES_COLOURS } from "./chart.js";
 import { card, checkbox, type Child, choice, element, hint, list, notice, toolbar } from "./dom.js";
-import { frontierOption, type NamedPoint, POINT_COLUMNS } from "./frontier-chart.js";
+import { frontierOption, type NamedPoint, namedPoints, POINT_COLUMNS } from "./frontier-chart.js";
 import { sortableTable } from "./table.js";
 
-function sentenceOf({ method, clock, points }: Curve): string {
+function sentenceOf(curve: Curve): string {
+  const { method, clock } = curve;
+  const points = namedPoints(curve);
   const [first, last] = [points[0], points[points.length - 1]];
-  const switches = points
-    .filter((point) => point.switch)
-    .map(({ bound, order }) => `to ${order} at ${formatThreshold(bound)}`);
+  const switches = points.filter((point) => point.switch).map(({ boundText, order }) => `to ${order} at ${boundText}`);
   const order =
     switches.length > 0 ? `The order switches ${switches.join(", ")}.` : `The order is always ${first.order}.`;
   const saving = Math.max(...points.map((point) => savingOf(point) ?? 0));
   return (
     `A costs ${formatNumber(first.cost)} at the least ` +
-    `feasible bound, ${formatThreshold(first.bound)}, and ${formatNumber(last.cost)} from ${formatThreshold(last.bound)} on. ` +
+    `feasible bound, ${first.boundText}, and ${formatNumber(last.cost)} from ${last.boundText} on. ` +
     (first.pattern === undefined ? order : `Interleaving saves up to ${saving}% on blocks.`) +
     ` Method: ${method}. Clock: ${clock}.`
   );
@@ -46,7 +46,7 @@ function curvesView(all: Curve[]): Child[] {
       return element("li", {}, mark, printable(curve.name), hint(sentenceOf(curve)));
     });
     sentences.replaceChildren(...items);
-    table.show(curves.flatMap(({ name, points }) => points.map((point) => ({ ...point, name }))));
+    table.show(curves.flatMap(namedPoints));
   }
   const redrawing =
     <Value>(change: (value: Value) => unknown) =>
@@ -81,7 +81,7 @@ function curvesView(all: Curve[]): Child[] {
     ["switch", "The order switches"],
   ]);
   const caution = hint(
-    "Each mark is a solved bound. The lines between marks only guide the eye. Bounds in the text are rounded up.",
+    "Each mark is a solved bound. The lines between marks only guide the eye. Bounds are rounded up, so you can type them in.",
   );
   return [
     card("A's least cost against B's bound", controls, chart.element, key, sentences, caution),
