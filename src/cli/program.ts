@@ -1,5 +1,6 @@
 import { Command } from "commander";
 import { packageVersion } from "../shared/package-file.js";
+import { compareCommand } from "./commands/compare.js";
 import { cancelCommand, deleteCommand, retryCommand } from "./commands/control.js";
 import { frontierCommand } from "./commands/frontier.js";
 import { generateCommand } from "./commands/generate.js";
@@ -29,6 +30,7 @@ const COMMANDS = [
   deleteCommand,
   generateCommand,
   verifyCommand,
+  compareCommand,
   frontierCommand,
   reportCommand,
   schemaCommand,

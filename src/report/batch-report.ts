@@ -7,6 +7,7 @@ import { hasJobs, isSummary, type ResultSummary } from "../model/summary.js";
 import type { BatchReport } from "./data.js";
 import { DEFAULT_LIMITS, type Limits, Selection } from "./selection.js";
 import { spreadOf } from "./spread.js";
+import { SweepGathering } from "./sweep.js";
 
 export interface ReportOptions extends Limits {
   /** Named in errors. */
@@ -63,10 +64,11 @@ function resultOf(read: ReadResult): Result | ResultSummary | string {
   return fault ? `${place} is not a result (${fault})` : data;
 }
 
-/** Beyond what the report holds, it keeps one number for each solved result. */
+/** Beyond what the report holds, it keeps one or two numbers for each result. */
 class Gathering {
   readonly #selection: Selection;
   readonly #costs: number[] = [];
+  readonly #sweep = new SweepGathering();
 
   constructor(limits: Limits) {
     this.#selection = new Selection(limits);
@@ -74,16 +76,19 @@ class Gathering {
 
   add(result: Result | ResultSummary): void {
     this.#selection.add(result);
+    this.#sweep.add(result);
     if (result.status === "solved") this.#costs.push(result.cost);
   }
 
   finish(title: string, faults: BatchReport["unreadable"] = { count: 0, causes: [] }): BatchReport {
     const { rows, omissions } = this.#selection.finish();
+    const sweep = this.#sweep.finish();
     return {
       kind: "batch",
       title: rows.length === 1 ? nameOf(rows[0]) : title,
       counts: this.#selection.counts,
-      spread: this.#costs.length > 0 ? spreadOf(this.#costs) : undefined,
+      spread: this.#costs.length > 0 && !sweep ? spreadOf(this.#costs) : undefined,
+      sweep,
       rows,
       omissions,
       unreadable: faults,

@@ -1,8 +1,10 @@
 // What a document hands to its script. Both Node and the browser compile this file.
 import type { Counts } from "../model/batch.js";
 import type { Result, SolvedResult } from "../model/result.js";
+import type { Comparison } from "./compare/data.js";
 import type { Row } from "./row.js";
 import type { Spread } from "./spread.js";
+import type { Sweep } from "./sweep.js";
 
 export const DATA_ELEMENT_ID = "data";
 
@@ -15,7 +17,9 @@ export interface BatchReport {
   kind: "batch";
   title: string;
   counts: Counts;
+  /** At most one of the two. */
   spread?: Spread;
+  sweep?: Sweep;
   rows: ReportRow[];
   /** Sentences that say what the file leaves out. */
   omissions: string[];
@@ -51,7 +55,7 @@ export interface FrontierReport {
   omissions: string[];
 }
 
-export type Report = BatchReport | FrontierReport;
+export type Report = BatchReport | FrontierReport | Comparison;
 
 export function jobCountOf(result: Result): number {
   return result.status === "solved" ? result.agents.A.jobs.length + result.agents.B.jobs.length : 0;

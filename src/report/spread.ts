@@ -7,13 +7,16 @@ export interface Bin {
   count: number;
 }
 
-export interface Spread {
+export interface Range {
   least: number;
   lowerQuartile: number;
   median: number;
   upperQuartile: number;
   greatest: number;
   mean: number;
+}
+
+export interface Spread extends Range {
   logarithmic: boolean;
   bins: Bin[];
   /** Costs of 0 on a log scale, which no bin can hold. */
@@ -23,10 +26,25 @@ export interface Spread {
 const MOST_BINS = 40;
 
 /** Interpolates between ranks, as a spreadsheet's QUARTILE does. */
-function quantile(sorted: Float64Array, share: number): number {
+export function quantile(sorted: Float64Array, share: number): number {
   const rank = share * (sorted.length - 1);
   const [below, above] = [sorted[Math.floor(rank)], sorted[Math.ceil(rank)]];
-  return below + (rank % 1) * (above - below);
+  return below === above ? below : below + (rank % 1) * (above - below);
+}
+
+/** There must be at least one value. */
+export function rangeOf(sorted: Float64Array): Range {
+  const [least, greatest] = [sorted[0], sorted[sorted.length - 1]];
+  // Divided first, since the sum could overflow.
+  const mean = sorted.reduce((sum, value) => sum + value / sorted.length, 0);
+  return {
+    least,
+    lowerQuartile: quantile(sorted, 0.25),
+    median: quantile(sorted, 0.5),
+    upperQuartile: quantile(sorted, 0.75),
+    greatest,
+    mean: Math.max(least, Math.min(greatest, mean)),
+  };
 }
 
 /** Round edges around the costs. `edgeAt` rises, and `start` is no higher than the step of the first edge. */
@@ -53,7 +71,7 @@ function logEdges(least: number, greatest: number, most: number): number[] {
 /** Exact figures over every cost. There must be at least one, and none below 0. */
 export function spreadOf(costs: ArrayLike<number>): Spread {
   const sorted = Float64Array.from(costs).sort();
-  const [least, greatest] = [sorted[0], sorted[sorted.length - 1]];
+  const greatest = sorted[sorted.length - 1];
   const logarithmic = wantsLogScale(sorted);
   const zeros = logarithmic ? sorted.findIndex((cost) => cost > 0) : 0;
   const most = Math.min(MOST_BINS, 8 + Math.ceil(2 * Math.sqrt(sorted.length)));
@@ -64,19 +82,5 @@ export function spreadOf(costs: ArrayLike<number>): Spread {
     while (cost >= bins[at].to && at < bins.length - 1) at++;
     bins[at].count++;
   }
-  return {
-    least,
-    lowerQuartile: quantile(sorted, 0.25),
-    median: quantile(sorted, 0.5),
-    upperQuartile: quantile(sorted, 0.75),
-    greatest,
-    // Divided first, since the sum could overflow.
-    mean: Math.min(
-      greatest,
-      sorted.reduce((sum, cost) => sum + cost / sorted.length, 0),
-    ),
-    logarithmic,
-    bins,
-    zeros,
-  };
+  return { ...rangeOf(sorted), logarithmic, bins, zeros };
 }

@@ -15,7 +15,7 @@ interface Options extends Limits {
 }
 
 const EXAMPLES = `
-The counts and the spread of costs always cover every result. The report says what else it leaves out.
+The counts and the spread of costs always cover every result. Results of --vary get a chart of cost against the varied field. The report says what else it leaves out.
 
 Examples:
   slackq solve plan.xlsx | slackq report - -o plan.html

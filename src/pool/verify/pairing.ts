@@ -1,6 +1,6 @@
 import type { Entry, EntryStream } from "../../model/entry.js";
-import { plainNumber } from "../../model/fields.js";
 import type { Varied } from "../../model/result.js";
+import { keyOf, looseKeyOf } from "../../formats/read/id-keys.js";
 import { identityOf } from "../../formats/read/identity.js";
 import { readDraft } from "../../formats/read/json/plain/read-plain.js";
 
@@ -20,20 +20,6 @@ export interface Address {
   index?: number;
   id?: string | number;
   varied?: Varied;
-}
-
-/** Ids are compared as a table would hold them, where 7 is "7" and spaces at the ends are lost. */
-function keyOf(id: unknown): string | undefined {
-  return typeof id === "string" || typeof id === "number" ? String(id).trim() || undefined : undefined;
-}
-
-/** What a spreadsheet leaves of an id that it takes for a value: 007 is 7, 1.50 is 1,5, and true is TRUE. */
-function looseKeyOf(id: unknown): string | undefined {
-  // An apostrophe may be the one that keeps a text from being a formula.
-  const key = keyOf(id)?.replaceAll("'", "");
-  if (key === undefined || /^(true|false)$/i.test(key)) return key?.toLowerCase();
-  const number = plainNumber(key.replace(",", "."));
-  return number !== undefined && Number.isFinite(number) ? number.toPrecision(15) : key;
 }
 
 /** Reading a short instance whole by the fast way takes a fifth of the time of the search for its id. */

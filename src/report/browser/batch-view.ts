@@ -6,6 +6,7 @@ import { card, type Child, choice, element, hint, list, notice, toolbar } from "
 import { countsView, resultColumns } from "./result-columns.js";
 import { openSchedule, scheduleView } from "./schedule-view.js";
 import { spreadView } from "./spread-view.js";
+import { sweepView } from "./sweep-view.js";
 import { sortableTable } from "./table.js";
 
 async function unpack(packed: string): Promise<SolvedResult> {
@@ -55,13 +56,13 @@ function omissionsNotice(omissions: string[]): Child {
     "What this report leaves out",
     list(omissions),
     hint(
-      "The counts and the spread cover every result; sorting and finding cover the rows that are here. " +
+      "The counts and the spread or medians cover every result; sorting and finding cover the rows that are here. " +
         "For any one result, run slackq report with --index. To keep more, raise --rows and --chart-jobs.",
     ),
   );
 }
 
-export async function batchView({ counts, spread, rows, omissions, unreadable }: BatchReport): Promise<Child[]> {
+export async function batchView({ counts, spread, sweep, rows, omissions, unreadable }: BatchReport): Promise<Child[]> {
   const total = STATUSES.reduce((sum, status) => sum + counts[status], 0);
   const isSummary = counts.solved === 1 && rows[0].packed === undefined;
   if (total === 1 && !isSummary) {
@@ -75,6 +76,7 @@ export async function batchView({ counts, spread, rows, omissions, unreadable }:
     unreadableNotice(unreadable),
     element("section", { class: "card", "aria-label": "Counts" }, countsView(total, counts)),
     spread && spreadView(spread, counts.solved),
+    sweep && sweepView(sweep),
     omissionsNotice(omissions),
     resultsTable(rows),
   ];

@@ -2,15 +2,20 @@
 import { printable } from "../../formats/write/wording.js";
 import type { Report } from "../data.js";
 import { batchView } from "./batch-view.js";
-import { element, embeddedData } from "./dom.js";
+import { comparisonView } from "./comparison-view.js";
+import { type Child, element, embeddedData } from "./dom.js";
 import { frontierView } from "./frontier-view.js";
+
+async function sectionsOf(report: Report): Promise<Child[]> {
+  if (report.kind === "batch") return batchView(report);
+  return report.kind === "frontier" ? frontierView(report) : comparisonView(report);
+}
 
 async function show(report: Report): Promise<void> {
   const title = printable(report.title);
   document.title = `${title} · slackq`;
   const head = element("header", {}, element("h1", {}, title), element("span", { class: "brand" }, "slackq"));
-  const sections = report.kind === "batch" ? await batchView(report) : frontierView(report);
-  document.body.append(element("main", {}, head, ...sections));
+  document.body.append(element("main", {}, head, ...(await sectionsOf(report))));
 }
 
 void show(embeddedData<Report>());
