@@ -18,7 +18,12 @@ const notices = Object.entries(NOTICES).flatMap(([name, files]) =>
 
 const { metafile, outputFiles } = await build({
   absWorkingDir: root,
-  entryPoints: ["src/report/browser/report.ts", "src/report/browser/style.css", "src/web/browser/page.ts"],
+  entryPoints: [
+    "src/report/browser/report.ts",
+    "src/report/browser/style.css",
+    "src/web/browser/page.ts",
+    "src/web/browser/page.css",
+  ],
   outbase: "src",
   outdir: "dist",
   bundle: true,

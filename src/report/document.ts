@@ -9,20 +9,20 @@ export interface HtmlDocument {
   policy: string;
 }
 
-const built = (name: string): string => readFileSync(packageFile(`dist/${name}`), "utf8");
+export const built = (name: string): string => readFileSync(packageFile(`dist/${name}`), "utf8");
 const hashOf = (text: string): string => `'sha256-${createHash("sha256").update(text).digest("base64")}'`;
 
 /**
  * Everything is in the one document, and only its own script and style may run. Users' text enters in one place, as
  * JSON without a single "<", so nothing in it can end the element or open a comment.
  */
-export function documentOf(scriptFile: string, data: object, connect: string): HtmlDocument {
-  const [script, style] = [built(scriptFile), built("report/browser/style.css")];
+export function documentOf(scriptFile: string, styleFile: string, data: object, allowed: string[]): HtmlDocument {
+  const [script, style] = [built(scriptFile), built(styleFile)];
   const policy = [
     "default-src 'none'",
     `script-src ${hashOf(script)}`,
     `style-src ${hashOf(style)}`,
-    `connect-src ${connect}`,
+    ...allowed,
     "img-src data:",
     "base-uri 'none'",
     "form-action 'none'",
@@ -48,5 +48,5 @@ export function documentOf(scriptFile: string, data: object, connect: string): H
 }
 
 export function reportHtml(report: Report): string {
-  return documentOf("report/browser/report.js", report, "'none'").html;
+  return documentOf("report/browser/report.js", "report/browser/style.css", report, ["connect-src 'none'"]).html;
 }

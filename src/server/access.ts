@@ -2,6 +2,7 @@ import { createHash, timingSafeEqual } from "node:crypto";
 import { BlockList, isIP } from "node:net";
 import type { FastifyReply, FastifyRequest } from "fastify";
 import { SlackqError } from "../model/errors.js";
+import { hasDownloadPass } from "./download-pass.js";
 import { HttpError } from "./problem.js";
 import type { App } from "./service.js";
 
@@ -45,10 +46,10 @@ const digest = (text: string): Buffer => createHash("sha256").update(text).diges
 
 const isUnder = (route: string | undefined, path: string): boolean => route === path || !!route?.startsWith(`${path}/`);
 
-function requireKey(request: FastifyRequest, reply: FastifyReply, keyDigest: Buffer): void {
+function requireKey(request: FastifyRequest, reply: FastifyReply, apiKey: string): void {
   // Judged by the route that matched and not by the URL, which has many spellings. A route is closed unless it says otherwise.
   const { url: route, config } = request.routeOptions;
-  if (config.open || isUnder(route, DOCS_PATH)) return;
+  if (config.open || isUnder(route, DOCS_PATH) || hasDownloadPass(request, apiKey)) return;
 
   // A browser cannot send a bearer token with a page load, so the read-only board also takes the key as a password.
   const forBrowser = isUnder(route, BOARD_PATH);
@@ -59,17 +60,16 @@ function requireKey(request: FastifyRequest, reply: FastifyReply, keyDigest: Buf
         .toString()
         .replace(/^[^:]*:/, "")
     : credentials;
-  if ((asPassword || /^bearer$/i.test(scheme)) && timingSafeEqual(digest(offered), keyDigest)) return;
+  if ((asPassword || /^bearer$/i.test(scheme)) && timingSafeEqual(digest(offered), digest(apiKey))) return;
 
   reply.header("www-authenticate", forBrowser ? 'Basic realm="slackq: any user, the API key as password"' : "Bearer");
   throw new HttpError("unauthorized", "The API key is missing or wrong. Send it as Authorization: Bearer KEY");
 }
 
 export function guardAccess(app: App, apiKey: string | undefined): void {
-  const keyDigest = apiKey === undefined ? undefined : digest(apiKey);
   app.addHook("onRequest", async (request, reply) => {
     reply.header("x-content-type-options", "nosniff");
-    if (keyDigest) requireKey(request, reply, keyDigest);
+    if (apiKey !== undefined) requireKey(request, reply, apiKey);
     else refuseForeign(request);
   });
 }

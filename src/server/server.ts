@@ -99,7 +99,7 @@ export async function startApi(producer: Producer, log: Logger, otherMetrics: Re
   resultRoutes(app, service);
   eventRoutes(app, service);
   probeRoutes(app, service, [requestMetrics, ...otherMetrics]);
-  pageRoutes(app);
+  pageRoutes(app, service);
   await mountBoard(app, service);
 
   const listenTextResolver = (url: string): string => `Listening on ${url}`;

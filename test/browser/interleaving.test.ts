@@ -12,24 +12,25 @@ test("the page tells of interleaving, and then shows the running order, the boun
   const { interleave: _, ...blocks } = JSON.parse(readFileSync(EXAMPLE, "utf8"));
   const send = () =>
     page
-      .locator("input[type=file]")
+      .locator(".drop input[type=file]")
       .setInputFiles({ name: "a.json", mimeType: "application/json", buffer: Buffer.from(JSON.stringify(blocks)) });
   const dialog = page.getByRole("dialog");
 
   await send();
-  await press(page, "Charts of example-1-interleaved");
   await dialog.getByText("Interleaving the agents may cost less").waitFor();
   await press(dialog, "Close");
   expect(await page.locator("th").allTextContents()).not.toContain("Saving %");
 
+  await page.getByText("Other formats and options").click();
   await page.getByLabel("Interleave the agents").check();
   await send();
-  await page.getByRole("columnheader", { name: "Saving %" }).waitFor();
-  await eventually(() => column(page, "Results", "Pattern")).toEqual(["A B A 5B 5A"]);
-  await press(page, "Charts of example-1-interleaved");
   const lanes = (await chartTexts(dialog)).filter((text) => /^[AB]\d$/.test(text));
   expect(lanes.map(([agent]) => agent).join("")).toBe("ABABBBBBAAAAA");
   expect([await figure(dialog, "Lower bound"), await figure(dialog, "Saving")]).toEqual(["223541.2", "70.2%"]);
+  expect(await dialog.getByLabel("Interleave: let").isChecked()).toBe(true);
+  await press(dialog, "Close");
+  await page.getByRole("columnheader", { name: "Saving %" }).waitFor();
+  await eventually(() => column(page, "Results", "Pattern")).toEqual(["A B A 5B 5A"]);
 });
 
 test("a frontier draws the interleaved curve beside that of blocks", async () => {

@@ -6,32 +6,19 @@ import { packageFile } from "../../src/shared/package-file.js";
 import { flatRows, HEADER, withColumn } from "../formats/plans.js";
 import { eventually, slackq, useApi, useClient, usePoison, useRedis, useWorker } from "../support/fixtures.js";
 import { instances, jsonLines } from "../support/instances.js";
-import { AWKWARD, chartTexts, column, figure, openPage, press } from "./support.js";
+import { choose, downloaded, expectAlert, expectColumn, reaches, useService } from "./page-support.js";
+import { AWKWARD, chartTexts, figure, openPage, press } from "./support.js";
 
 const KEY = "open-sesame";
+const UPLOADS = /v1\/batches\?label=/;
 
-async function useService(env: NodeJS.ProcessEnv = {}) {
-  const redis = await useRedis();
-  const [api] = await Promise.all([useApi(redis, [], env), useWorker(redis, [], env)]);
-  return { redis, url: api.url };
-}
-
-async function choose(page: Page, name: string, content: string | Buffer) {
-  const opening = page.waitForEvent("filechooser");
-  await page.getByRole("button", { name: "Choose a file" }).press("Enter");
-  await (await opening).setFiles({ name, mimeType: "application/x-unheard-of", buffer: Buffer.from(content) });
-}
-
-const reaches = (page: Page, state: string) => page.getByRole("status").getByText(state, { exact: true }).waitFor();
-const expectColumn = (page: Page, title: string) => eventually(() => column(page, "Results", title));
-const expectAlert = (page: Page) => eventually(() => page.getByRole("alert").textContent());
 const expectText = (page: Page, selector: string) => eventually(() => page.locator(selector).innerText());
 
 /** Presses Tab until the focus is on the control, which fails if the keyboard cannot get there. */
 async function tabTo(page: Page, name: string) {
   const control = page.getByRole("button", { name, exact: true });
   await control.waitFor();
-  for (let presses = 0; presses < 40; presses++) {
+  for (let presses = 0; presses < 80; presses++) {
     if (await control.evaluate((element) => element.matches(":focus"))) return;
     await page.keyboard.press("Tab");
   }
@@ -54,7 +41,7 @@ test("by keyboard alone and with a key: the paper's examples, their charts, the 
   await expectColumn(page, "Cost A").toEqual(["555.968", "1290.739", "427.667", "427.667"]);
 
   await tabTo(page, "Download CSV");
-  const [download] = await Promise.all([page.waitForEvent("download"), page.keyboard.press("Enter")]);
+  const download = await downloaded(page, () => page.keyboard.press("Enter"));
   const { stdout } = await slackq(["solve", packageFile("examples/paper.jsonl"), "--format", "csv"]);
   expect([download.suggestedFilename(), readFileSync(await download.path(), "utf8")]).toEqual([
     "paper-results.csv",
@@ -62,12 +49,12 @@ test("by keyboard alone and with a key: the paper's examples, their charts, the 
   ]);
 
   await tabTo(page, "Download CSV of jobs");
-  const [ofJobs] = await Promise.all([page.waitForEvent("download"), page.keyboard.press("Enter")]);
+  const ofJobs = await downloaded(page, () => page.keyboard.press("Enter"));
   const { stdout: jobs } = await slackq(["solve", packageFile("examples/paper.jsonl"), "--format", "csv", "--jobs"]);
   expect(readFileSync(await ofJobs.path(), "utf8")).toBe(jobs);
 
   await tabTo(page, "Download workbook of jobs");
-  const [workbook] = await Promise.all([page.waitForEvent("download"), page.keyboard.press("Enter")]);
+  const workbook = await downloaded(page, () => page.keyboard.press("Enter"));
   expect(workbook.suggestedFilename()).toBe("paper-jobs.xlsx");
   const verdicts = await slackq(["verify", packageFile("examples/paper.jsonl"), await workbook.path()]);
   expect(verdicts.stdout.match(/"valid":true/g)).toHaveLength(4);
@@ -80,6 +67,7 @@ test("by keyboard alone and with a key: the paper's examples, their charts, the 
   await page.keyboard.press("Escape");
   expect(await page.locator(":focus").getAttribute("aria-label")).toBe("Charts of example-1-published");
 
+  await page.waitForURL((address) => !address.hash.includes("chart"));
   await page.reload();
   await expectColumn(page, "Order").toEqual(["AB", "BA", "AB", "AB"]);
   expect([...page.requested, page.url()].filter((address) => address.includes(KEY))).toEqual([]);
@@ -92,7 +80,10 @@ test("by keyboard alone and with a key: the paper's examples, their charts, the 
 test("takes a workbook, a gzipped table and a dropped file, and pages through results", async () => {
   const page = await openPage((await useService()).url);
   await choose(page, "plan.xlsx", readFileSync(packageFile("examples/weekly-plan.xlsx")));
-  await expectColumn(page, "Id").toContain("week-15");
+  // The chart covers the batch, so it repeats the notices.
+  await page.getByRole("dialog", { name: "week-15" }).getByText('Skipped sheet "Notes"').waitFor();
+  await press(page, "Close");
+  await expectColumn(page, "Id").toEqual(["week-15"]);
   await choose(page, "shifts.csv.gz", gzipSync(readFileSync(packageFile("examples/shifts.csv"))));
   await expectColumn(page, "Id").toEqual(["early-shift", "late-shift"]);
 
@@ -114,7 +105,7 @@ test("takes a workbook, a gzipped table and a dropped file, and pages through re
   await page.getByLabel("Go to #").fill("60");
   await page.keyboard.press("Enter");
   await expectColumn(page, "Status").toEqual(["invalid"]);
-  expect(await page.locator("td.prose").textContent()).toContain("line 61");
+  expect(await page.locator("td.prose:visible").textContent()).toContain("line 61");
 });
 
 test("says that no worker runs, then shows progress, cancels and retries", async () => {
@@ -167,7 +158,7 @@ test("words what the server refuses", async () => {
 test("an upload can be stopped, and takes no second file meanwhile", async () => {
   const page = await openPage((await useApi(await useRedis())).url);
   // Never passed on, as on a line that has stalled.
-  await page.route("**/v1/batches", () => {});
+  await page.route(UPLOADS, () => {});
   await press(page, "Load the paper's examples");
   await choose(page, "other.jsonl", "{}");
   await expectAlert(page).toContain("still being sent");
@@ -175,7 +166,7 @@ test("an upload can be stopped, and takes no second file meanwhile", async () =>
   await reaches(page, "The upload was stopped.");
   expect(await page.locator(":focus").textContent()).toBe("Choose a file");
 
-  await page.unroute("**/v1/batches");
+  await page.unroute(UPLOADS);
   await press(page, "Load the paper's examples");
   await reaches(page, "Waiting for a worker");
 });
@@ -211,6 +202,7 @@ test("a table's own columns can be named, and what was skipped and each fault ar
   const page = await openPage((await useService()).url);
   const broken = flatRows.map((row) => row.replace("wk1", "wk2").replace("55", "-55").replace("64", "x"));
   const rows = [...flatRows, ",,Total,264.5", ...broken];
+  await page.getByText("Other formats and options").click();
   await page.getByLabel("Columns of a table").fill("instance=week, day, job=task");
   const header = HEADER.replace("instance", '"week, day"').replace("job", "task");
   await choose(page, "plan.csv", withColumn("<b>note</b>", [], rows, header));

@@ -1,8 +1,10 @@
+import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { getJson, post, rawRequest } from "../server/support.js";
-import { eventually, useApi, useClient, useRedis, useWorker } from "../support/fixtures.js";
+import { eventually, slackq, useApi, useClient, useRedis, useWorker } from "../support/fixtures.js";
 import { instances, jsonLines, solved } from "../support/instances.js";
 import { DEFAULTS, SHIPPED, useNginx } from "../support/nginx.js";
+import { downloaded, expectAlert, reaches, useService } from "./page-support.js";
 import { column, openPage, press } from "./support.js";
 
 const batch = instances(3);
@@ -67,6 +69,8 @@ test("under a prefix the page, the board and the docs ask for nothing outside it
   })`);
   expect(ends).toBe(1);
 
+  await page.getByRole("link", { name: "slackq" }).click();
+  await page.getByRole("complementary").getByText("A first from").waitFor();
   await page.getByRole("link", { name: "Queue board" }).click();
   await page.getByText("chunks").first().waitFor();
   await page.goto(`${base}docs`);
@@ -78,18 +82,42 @@ test("under a prefix the page, the board and the docs ask for nothing outside it
   expect(page.requested.filter((url) => url.startsWith("http") && !url.startsWith(base))).toEqual([]);
 });
 
+test("with a key and under a prefix, the browser streams a download from a link that holds no secret", async () => {
+  const [key, id] = ["open-sesame", "a/b; ü"];
+  const { redis, api } = await useService({ SLACKQ_API_KEY: key });
+  const base = `${await useNginx(api)}/slackq/`;
+  await useClient(redis).submit(batch, { id });
+  const page = await openPage(`${base}#${new URLSearchParams({ batch: id })}`, /status of 401/);
+  await page.getByLabel("API key").fill(key);
+  await press(page, "Use this key");
+  await reaches(page, "Done");
+  const download = await downloaded(page, () => press(page, "Download CSV"));
+  const { stdout } = await slackq(["solve", "-", "--format", "csv"], jsonLines(batch));
+  expect(readFileSync(await download.path(), "utf8")).toBe(stdout);
+
+  const path = `v1/batches/${encodeURIComponent(id)}`;
+  expect(download.url()).toBe(`${base}${path}/results?format=csv&jobs=false&markers=false`);
+  const [pass] = await page.context().cookies();
+  expect(pass).toMatchObject({ path: `/slackq/${path}`, httpOnly: true, sameSite: "Strict" });
+  const { stderr } = await api.stop("SIGTERM");
+  expect([key, pass.value].filter((secret) => stderr.includes(secret))).toEqual([]);
+  expect(pass.value).not.toContain(key);
+});
+
+test("behind a proxy that can hide a cut, a CSV keeps its end marker, and the page says why", async () => {
+  const { redis, api } = await useService();
+  await useClient(redis).submit(batch, { id: "b" });
+  const page = await openPage(`${await useNginx(api, DEFAULTS, "proxy_http_version 1.0;")}/#batch=b`);
+  await reaches(page, "Done");
+  const download = await downloaded(page, () => press(page, "Download CSV"));
+  expect(readFileSync(await download.path(), "utf8")).toMatch(/\n#end 3\n$/);
+  await page.getByText("whole only if its last line starts with #end").waitFor();
+});
+
 test("the page does not take results that lack their end marker for whole", async () => {
-  const redis = await useRedis();
-  const [api] = await Promise.all([useApi(redis), useWorker(redis)]);
-  const cutting = "proxy_set_header Accept-Encoding ''; sub_filter_types text/csv; sub_filter '#end 3' '';";
+  const { redis, api } = await useService();
+  const cutting = `sub_filter_types application/x-ndjson; sub_filter '{"end":true,"count":3}' ''; proxy_set_header Accept-Encoding "";`;
   await useClient(redis).submit(batch, { id: "b" });
   const page = await openPage(`${await useNginx(api, DEFAULTS, cutting)}/#batch=b`);
-  await page.getByRole("status").getByText("Done", { exact: true }).waitFor();
-  await page.getByRole("button", { name: /CSV/ }).first().click();
-  expect(
-    await page
-      .getByRole("alert")
-      .getByText(/cut off/)
-      .textContent(),
-  ).toMatch(/^The server/);
+  await expectAlert(page).toMatch(/^The server .* cut off/);
 });

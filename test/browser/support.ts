@@ -77,7 +77,7 @@ export const press = (within: Page | Locator, name: string) =>
   within.getByRole("button", { name, exact: true }).click();
 
 export const figure = (within: Page | Locator, name: string) =>
-  within.locator(`.figures div:has(dt:text-is("${name}")) dd`).textContent();
+  within.locator(`.figures div:has(dt:text-is("${name}")) dd:visible`).textContent();
 
 export async function column(within: Page | Locator, table: string, title: string): Promise<string[]> {
   const found = within.getByRole("table", { name: table });

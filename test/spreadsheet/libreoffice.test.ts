@@ -5,11 +5,15 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { promisify } from "node:util";
 import { parse } from "csv-parse/sync";
+import { strFromU8, unzipSync } from "fflate";
 import { afterAll, expect, test } from "vitest";
 import { generateInstances } from "../../src/solver/generate.js";
+import { EXAMPLE } from "../../src/web/example.js";
+import { exampleWorkbook } from "../../src/web/workbook.js";
 import { small } from "../formats/helpers.js";
 import { succeed } from "../support/files.js";
-import { jsonLines, parseLines } from "../support/instances.js";
+import { slackq } from "../support/fixtures.js";
+import { jsonLines, parseLines, solved } from "../support/instances.js";
 
 const folder = mkdtempSync(join(tmpdir(), "slackq-spreadsheet-"));
 const pathOf = (name: string) => join(folder, name);
@@ -109,4 +113,13 @@ test("CSV that is split at the wrong delimiter holds no formula either", async (
   expect(readFileSync(await savedAgain("unguarded.csv", "fods", german(",")), "utf8")).toContain("table:formula");
   await solveTo("split.csv", "--locale", "de");
   expect(readFileSync(await savedAgain("split.csv", "fods", german(",")), "utf8")).not.toContain("table:formula");
+});
+
+test("the page's workbook keeps its notes and its plan when it is saved again, and brings no notice", async () => {
+  writeFileSync(pathOf("plan.xlsx"), exampleWorkbook());
+  const saved = await savedAgain("plan.xlsx", "xlsx");
+  expect(strFromU8(unzipSync(readFileSync(saved))["xl/worksheets/sheet1.xml"])).toContain("The size of the job.");
+  const { stdout, stderr } = await slackq(["solve", saved]);
+  expect(parseLines(stdout)).toEqual(solved([EXAMPLE]));
+  expect(stderr).not.toMatch(/skipped|ignored/i);
 });

@@ -10,7 +10,7 @@ import type { Figure } from "./dom.js";
 import type { Column } from "./table.js";
 
 /** Beyond its last point a curve stays flat, and the axis runs on a little to show that. */
-const TAIL_END = 1.06;
+export const TAIL_END = 1.06;
 
 export type NamedPoint = CurvePoint & { name: string; boundText: string };
 
@@ -29,7 +29,7 @@ export const POINT_COLUMNS: Column<NamedPoint>[] = [
   { title: "Pattern", value: ({ pattern }) => pattern && formatPattern(pattern), kind: "text", optional: true },
 ];
 
-function curveSeries(curve: Curve, colour: string, scales: [Scale, Scale], alone: boolean): object {
+export function curveSeries(curve: Curve, colour: string, scales: [Scale, Scale], alone: boolean): object {
   const [bounds, costs] = scales;
   const points = namedPoints(curve);
   return seriesOf({

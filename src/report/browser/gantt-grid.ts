@@ -8,6 +8,8 @@ export const LABELLED_LANES = 40;
 const [TOP, BOTTOM] = [8, 48];
 const MOST_LANES = 250;
 const [THINNEST_LANE, THINNEST_LABELLED_LANE, THICKEST_LANE] = [2, 12, 30];
+/** Stacked panels are scrolled through in any case, so their names need not be squeezed. */
+const STACKED_LANE = 20;
 /** Below this width, the two small panels would have no room for their figures. */
 const SIDE_BY_SIDE_WIDTH = 680;
 
@@ -31,7 +33,8 @@ export function ganttGrid(lanes: number, names: string[], room: Room): GanttGrid
   const isStacked = isNarrow(room);
   const fitting = Math.min(room.height - TOP - BOTTOM, MOST_LANES * THINNEST_LANE) / lanes;
   // Whole pixels, or thin lanes would shimmer.
-  const laneHeight = Math.floor(Math.max(thinnest, Math.min(isStacked ? 22 : THICKEST_LANE, fitting)));
+  const fitted = Math.floor(Math.max(thinnest, Math.min(THICKEST_LANE, fitting)));
+  const laneHeight = isStacked && lanes <= LABELLED_LANES ? STACKED_LANE : fitted;
   const height = laneHeight * lanes;
   const whole = TOP + height + BOTTOM;
   const left = (isStacked ? 10 : 20) + 7 * Math.max(...names.map((name) => name.length));

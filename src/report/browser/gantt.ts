@@ -115,7 +115,7 @@ export function ganttOf(
   const durationScale = wantsLogScale(durations)
     ? scaleOver(durations, true, 4)
     : scaleOver([0, ...durations], false, 4);
-  const shareScale = scaleOver([0, ...lanes.map(({ share }) => share[1])], false, 4);
+  const shareScale = scaleOver([0, ...lanes.map(({ share }) => share[1])], false, 3);
   const painters = [
     timePainter(timeScale, jobs, labelled),
     durationPainter(durationScale, labelled),

@@ -9,6 +9,7 @@ const FEWEST_JOBS = 3;
 export class JobZoom {
   readonly element: HTMLElement;
   range: JobRange;
+  #jobs: RunningJob[];
   readonly #total: number;
   readonly #onChange: () => void;
   readonly #moves: [control: HTMLElement, target: () => JobRange][];
@@ -16,13 +17,13 @@ export class JobZoom {
 
   constructor(jobs: RunningJob[], onChange: () => void) {
     const total = (this.#total = jobs.length);
+    this.#jobs = jobs;
     this.#onChange = onChange;
     this.range = { from: 0, to: total };
     const blockOf = (agent: string): JobRange => ({
-      from: jobs.findIndex((job) => job.agent === agent),
-      to: jobs.findLastIndex((job) => job.agent === agent) + 1,
+      from: this.#jobs.findIndex((job) => job.agent === agent),
+      to: this.#jobs.findLastIndex((job) => job.agent === agent) + 1,
     });
-    const [blockA, blockB] = [blockOf("A"), blockOf("B")];
     const moved = (steps: number, factor: number): JobRange => {
       const { from, to } = this.range;
       const length = to - from;
@@ -34,8 +35,8 @@ export class JobZoom {
     };
     const targets: [string, () => JobRange][] = [
       ["All jobs", () => ({ from: 0, to: total })],
-      ["Agent A", () => blockA],
-      ["Agent B", () => blockB],
+      ["Agent A", () => blockOf("A")],
+      ["Agent B", () => blockOf("B")],
       ["Zoom in", () => moved(0, 1 / ZOOM_FACTOR)],
       ["Zoom out", () => moved(0, ZOOM_FACTOR)],
       ["Earlier", () => moved(-1, 1)],
@@ -65,6 +66,12 @@ export class JobZoom {
     this.range = range;
     this.#showControls();
     this.#onChange();
+  }
+
+  /** The same jobs in another order. */
+  follow(jobs: RunningJob[]): void {
+    this.#jobs = jobs;
+    this.#showControls();
   }
 
   zoomAt(middle: number, length: number): void {

@@ -52,14 +52,20 @@ export function resultColumns<Item extends Row>(
     { title: "Pattern", value: ({ pattern }) => pattern, kind: "text", optional: true },
     { title: "Cost B", value: ({ costB }) => costB },
     { title: "Makespan", value: ({ makespan }) => makespan },
+    { title: "Solve seconds", value: (row) => row.solveSeconds, optional: true },
     {
       title: "Details",
       kind: "prose",
       value: (row) => row.remark ?? (openerOf(row) && "Charts"),
       cell(row) {
+        if (row.status !== "solved") return undefined;
         const open = openerOf(row);
         if (open) return button("Charts", open, { "aria-label": `Charts of ${nameOf(row)}`, class: "link" });
-        return row.status === "solved" ? element("span", { class: "hint" }, "Charts left out") : undefined;
+        return element("span", { class: "hint" }, "Charts left out");
+      },
+      action(row) {
+        const open = row.status === "solved" ? undefined : openerOf(row);
+        return open && button("What if", open, { "aria-label": `What if for ${nameOf(row)}`, class: "link" });
       },
     },
   ];

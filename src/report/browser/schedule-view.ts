@@ -1,27 +1,23 @@
-import { formatPattern, gapOf, savingOf } from "../../formats/write/interleaving.js";
-import { asPublished, counted, formatCount, formatThreshold, nameOf, printable } from "../../formats/write/wording.js";
+import { counted, formatCount, nameOf, printable } from "../../formats/write/wording.js";
 import type { SolvedResult } from "../../model/result.js";
 import { type Lane, lanesOf, readsBetterOnLogScale, type RunningJob, runningOrder } from "../lanes.js";
 import { Chart, type Layout, legend, type Room } from "./chart.js";
-import { button, card, checkbox, element, figures, hint, setText } from "./dom.js";
+import { openDialog } from "./dialog.js";
+import { card, element, setText } from "./dom.js";
 import { ganttOf } from "./gantt.js";
 import { LABELLED_LANES, mostLanesIn } from "./gantt-grid.js";
 import { JobZoom } from "./job-zoom.js";
+import { scheduleFigures } from "./schedule-figures.js";
 import { type Column, sortableTable } from "./table.js";
 
 /** The scale of time is chosen once, by this many lanes, so that it does not depend on the window. */
 const JUDGED_LANES = 250;
+/** So few are taken in at a glance, and a row of buttons to zoom would only distract. */
+const UNZOOMED_JOBS = 8;
 
-const CLAIMS = {
-  global: "Optimal, given the least share of resource that each agent's last job must get.",
-  blocks:
-    "Optimal among schedules that run each agent as one block. Interleaving the agents may cost less: solve again with interleave.",
-  bounded:
-    "The best that the search found. No schedule costs less than the lower bound, and more effort may close the gap.",
-  none: "As the paper's algorithm finds it, which need not be optimal. The bound applies to B's published cost.",
-};
+type PlacedJob = RunningJob & { place: number };
 
-const JOB_COLUMNS: Column<RunningJob & { place: number }>[] = [
+const JOB_COLUMNS: Column<PlacedJob>[] = [
   { title: "Place", value: ({ place }) => place },
   { title: "Job", value: ({ agent, job }) => `${agent}${job}`, kind: "text" },
   { title: "Name", value: ({ name }) => name, kind: "text" },
@@ -35,34 +31,6 @@ const JOB_COLUMNS: Column<RunningJob & { place: number }>[] = [
   { title: "Late by", value: ({ tardiness }) => tardiness },
 ];
 
-const percent = (value: number | undefined): string | undefined => (value === undefined ? undefined : `${value}%`);
-
-function summaryOf(result: SolvedResult): HTMLElement {
-  const { A, B } = result.agents;
-  const order = result.order === "AB" ? "A, then B" : "B, then A";
-  return element(
-    "section",
-    { class: "card", "aria-label": "Figures" },
-    figures([
-      ["Cost A", result.cost],
-      ["Cost B", B.cost],
-      ["Published cost A", asPublished(A.publishedCost)],
-      ["Published cost B", asPublished(B.publishedCost)],
-      ["Lower bound", result.lowerBound],
-      ["Gap", percent(gapOf(result))],
-      ["Cost A with blocks", result.blocksCost],
-      ["Saving", percent(savingOf(result))],
-      [result.pattern ? "Last jobs" : "Order", order],
-      ["Makespan", result.makespan],
-      ["Slack A", A.slack],
-      ["Slack B", B.slack],
-      ["Least feasible bound", formatThreshold(result.minBound)],
-    ]),
-    result.pattern !== undefined && hint(`Pattern: ${formatPattern(result.pattern)}.`),
-    hint(`${CLAIMS[result.optimality]} Method: ${result.method}. Clock: ${result.clock}.`),
-  );
-}
-
 function legendOf(labelled: boolean, hasFarDueDates: boolean): HTMLElement {
   const marks: [string, string][] = labelled
     ? [
@@ -75,64 +43,86 @@ function legendOf(labelled: boolean, hasFarDueDates: boolean): HTMLElement {
   return legend([["agent-a", "Agent A"], ["agent-b", "Agent B"], ...marks]);
 }
 
-/** The figures, the Gantt chart and the jobs of one solved result. */
-export function scheduleView(result: SolvedResult): HTMLElement {
-  const jobs = runningOrder(result).map((job, at) => Object.assign(job, { place: at + 1 }));
-  const named = jobs.some(({ name }) => name !== undefined);
-  const columns = JOB_COLUMNS.filter(({ title }) => named || title !== "Name");
-  const table = sortableTable("Jobs", columns, jobs);
-  const zoom = new JobZoom(jobs, draw);
-  const key = element("div", {}, legendOf(true, false));
-  const status = element("p", { class: "hint", role: "status" });
-  let lanes: Lane[] = [];
-  let logarithmic = readsBetterOnLogScale(lanesOf(jobs, zoom.range, Math.ceil(jobs.length / JUDGED_LANES)));
-  const shown = (): string =>
-    `${formatCount(zoom.range.to - zoom.range.from)} of ${counted(jobs.length, "job")}, in running order.`;
+const jobsOf = (result: SolvedResult): PlacedJob[] =>
+  runningOrder(result).map((job, at) => Object.assign(job, { place: at + 1 }));
 
-  const chart = new Chart((at) => {
-    const length = zoom.range.to - zoom.range.from;
-    if (length > LABELLED_LANES) zoom.zoomAt((lanes[at].from + lanes[at].to) / 2, Math.max(length / 50, 24));
-  });
+/** The Gantt chart and the table of jobs of one instance. Another schedule of it keeps the zoom and the sorting. */
+export class ScheduleView {
+  readonly chartCard: HTMLElement;
+  readonly jobsTable: HTMLElement;
+  readonly #zoom: JobZoom;
+  readonly #table: ReturnType<typeof sortableTable<PlacedJob>>;
+  readonly #chart = new Chart((at) => this.#zoomInto(this.#lanes[at]));
+  readonly #key = element("div", {}, legendOf(true, false));
+  readonly #status = element("p", { class: "hint", role: "status" });
+  readonly #logTime = element("input", { type: "checkbox" });
+  #jobs: PlacedJob[];
+  #lanes: Lane[] = [];
+  #isScaleChosen = false;
 
-  function layOut(room: Room): Layout {
-    const { from, to } = zoom.range;
-    const jobsPerLane = Math.ceil((to - from) / mostLanesIn(room));
-    lanes = lanesOf(jobs, zoom.range, jobsPerLane);
-    const gantt = ganttOf(jobs, lanes, logarithmic, room);
-    const labelled = lanes.length <= LABELLED_LANES;
-    key.replaceChildren(legendOf(labelled, gantt.hasFarDueDates));
+  constructor(result: SolvedResult) {
+    this.#jobs = jobsOf(result);
+    const named = this.#jobs.some(({ name }) => name !== undefined);
+    const columns = JOB_COLUMNS.filter(({ title }) => named || title !== "Name");
+    this.#table = sortableTable("Jobs", columns, []);
+    this.#zoom = new JobZoom(this.#jobs, () => this.#draw());
+    this.#zoom.element.hidden = this.#jobs.length <= UNZOOMED_JOBS;
+    const key = element("div", { class: "key" }, this.#key, element("label", {}, this.#logTime, "Log time"));
+    this.#logTime.addEventListener("change", () => {
+      this.#isScaleChosen = true;
+      this.#draw();
+    });
+    this.chartCard = card("Schedule", this.#zoom.element, key, this.#chart.element, this.#status);
+    this.jobsTable = this.#table.element;
+    this.#drawAfresh();
+  }
+
+  show(result: SolvedResult): void {
+    this.#jobs = jobsOf(result);
+    this.#zoom.follow(this.#jobs);
+    this.#drawAfresh();
+  }
+
+  #drawAfresh(): void {
+    const { length } = this.#jobs;
+    const lanes = lanesOf(this.#jobs, { from: 0, to: length }, Math.ceil(length / JUDGED_LANES));
+    if (!this.#isScaleChosen) this.#logTime.checked = readsBetterOnLogScale(lanes);
+    this.#draw();
+  }
+
+  #zoomInto({ from, to }: Lane): void {
+    const length = this.#zoom.range.to - this.#zoom.range.from;
+    if (length > LABELLED_LANES) this.#zoom.zoomAt((from + to) / 2, Math.max(length / 50, 24));
+  }
+
+  #draw(): void {
+    const { from, to } = this.#zoom.range;
+    const shown = `${formatCount(to - from)} of ${counted(this.#jobs.length, "job")}, in running order.`;
+    const description = `Gantt chart and resource shares of ${shown} The table of jobs has the figures.`;
+    this.#chart.fit(description, (room) => this.#layOut(room, shown));
+    this.#table.show(this.#jobs.slice(from, to));
+  }
+
+  #layOut(room: Room, shown: string): Layout {
+    const { range } = this.#zoom;
+    const jobsPerLane = Math.ceil((range.to - range.from) / mostLanesIn(room));
+    this.#lanes = lanesOf(this.#jobs, range, jobsPerLane);
+    const gantt = ganttOf(this.#jobs, this.#lanes, this.#logTime.checked, room);
+    const labelled = this.#lanes.length <= LABELLED_LANES;
+    this.#key.replaceChildren(legendOf(labelled, gantt.hasFarDueDates));
     const grouping = `Each line stands for up to ${formatCount(jobsPerLane)} jobs, and spans their least and greatest values.`;
-    setText(
-      status,
-      [shown(), jobsPerLane > 1 && grouping, !labelled && "Click a line to zoom in there."].filter(Boolean).join(" "),
-    );
+    const sentences = [shown, jobsPerLane > 1 && grouping, !labelled && "Click a line to zoom in there."];
+    setText(this.#status, sentences.filter(Boolean).join(" "));
     return gantt;
   }
-
-  function draw(): void {
-    chart.fit(`Gantt chart and resource shares of ${shown()} The table of jobs has the figures.`, layOut);
-    table.show(jobs.slice(zoom.range.from, zoom.range.to));
-  }
-
-  draw();
-  const scaleChoice = checkbox("Log time", logarithmic, (checked) => {
-    logarithmic = checked;
-    draw();
-  });
-  zoom.element.append(scaleChoice);
-  const schedule = card("Schedule", zoom.element, key, chart.element, status);
-  return element("div", {}, summaryOf(result), schedule, card("Jobs", table.element));
 }
 
-/** Over the table of results. Closing it gives the focus back to the button that opened it. */
+/** The figures, the Gantt chart and the jobs of one solved result. */
+export function scheduleView(result: SolvedResult): HTMLElement {
+  const { chartCard, jobsTable } = new ScheduleView(result);
+  return element("div", {}, scheduleFigures(result), chartCard, card("Jobs", jobsTable));
+}
+
 export function openSchedule(result: SolvedResult): void {
-  const title = printable(nameOf(result));
-  const close = button("Close", () => dialog.close());
-  const head = element("header", {}, element("h1", {}, title), close);
-  const dialog = element("dialog", { "aria-label": title }, head, scheduleView(result));
-  dialog.addEventListener("close", () => dialog.remove());
-  // A second click can come while the first one's result is still being fetched.
-  document.querySelector("dialog")?.close();
-  document.body.append(dialog);
-  dialog.showModal();
+  void openDialog(printable(nameOf(result)), () => scheduleView(result));
 }

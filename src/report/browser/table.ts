@@ -8,11 +8,13 @@ export interface Column<Item> {
   cell?(item: Item): Node | string | undefined;
   /** A number unless given. Prose takes the room of the empty cells before it. */
   kind?: "text" | "prose";
+  /** A control, after the cell's content. */
+  action?(item: Item): Node | undefined;
   /** Left out until a row has a value for it. */
   optional?: boolean;
 }
 
-const PAGE_ROWS = 25;
+export const PAGE_ROWS = 25;
 /** So many fit side by side on a phone. */
 const NARROW_COLUMNS = 3;
 
@@ -29,6 +31,8 @@ function cellsOf<Item>(columns: Column<Item>[], item: Item): HTMLElement[] {
       cell.append(...shown.split("\n").map((line) => element("div", {}, printable(line))));
       for (; cells.at(-1)?.hasChildNodes() === false; cells.pop()) cell.colSpan++;
     }
+    const action = column.action?.(item);
+    if (action) cell.append(element("div", {}, action));
     cells.push(cell);
   }
   return cells;
@@ -103,13 +107,14 @@ export class Pager {
     this.element = toolbar(...this.#back, ...this.#forth, this.#status);
   }
 
-  /** Returns where the page ends. */
-  show(offset: number, total: number): number {
+  /** Returns where the page ends. Some rows can only be reached page by page, and so have no _Last_. */
+  show(offset: number, total: number, canSkip = true): number {
     [this.#offset, this.#total] = [offset, total];
     const end = Math.min(total, offset + PAGE_ROWS);
     for (const control of this.#back) setEnabled(control, offset > 0);
     for (const control of this.#forth) setEnabled(control, end < total);
     for (const control of [...this.#back, ...this.#forth]) control.hidden = offset === 0 && end === total;
+    if (!canSkip) this.#forth[1].hidden = true;
     const rows = `Rows ${formatCount(offset + 1)} to ${formatCount(end)} of ${formatCount(total)}`;
     setText(this.#status, total === 0 ? "No rows" : rows);
     return end;

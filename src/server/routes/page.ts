@@ -1,15 +1,69 @@
-import { pageDocument } from "../../web/document.js";
-import type { App } from "../service.js";
+// The web page, and the routes that only it calls. They are no part of the API, and so not in its document.
+import { z } from "zod";
+import { parseColumns } from "../../formats/read/table/titles.js";
+import { batchStatus } from "../../producer/batches.js";
+import { type DownloadTerms, INSTANCE_PATH, SOLVER_PATH, WORKBOOK_PATH } from "../../web/data.js";
+import { pageFiles, SOLVER_POLICY } from "../../web/document.js";
+import { findInstance } from "../../web/find-instance.js";
+import { exampleWorkbook } from "../../web/workbook.js";
+import { downloadCookie } from "../download-pass.js";
+import { entriesOfBody, XLSX_TYPE } from "../request-body.js";
+import { type App, requestScope, type Service } from "../service.js";
+import { batchParams, query, queryFlag, queryNumber, submissionFields, wholeFrom } from "../shapes.js";
 
-/** The page holds no batch data. It asks for the key itself, and sends it with each call. */
-export function pageRoutes(app: App): void {
-  let page: ReturnType<typeof pageDocument> | undefined;
-  app.get("/", { config: { open: true }, schema: { hide: true } }, (_, reply) => {
-    page ??= pageDocument();
-    return reply
+/** These hold no batch data. The page asks for the key itself, and sends it with each call. */
+const OPEN = { config: { open: true }, schema: { hide: true } };
+
+const instanceSchema = {
+  hide: true,
+  querystring: query({ index: queryNumber(wholeFrom(0)), id: z.string().optional(), column: submissionFields.column }),
+};
+
+const passSchema = {
+  hide: true,
+  params: batchParams,
+  querystring: query({ secure: queryFlag.describe("The page came by HTTPS, which only a proxy and the browser know") }),
+};
+
+export function pageRoutes(app: App, { producer, clientTimeoutMs, uploads, draining }: Service): void {
+  let built: ReturnType<typeof pageFiles> | undefined;
+  const files = (): ReturnType<typeof pageFiles> => (built ??= pageFiles());
+
+  app.get("/", OPEN, (_, reply) =>
+    reply
       .type("text/html; charset=utf-8")
-      .header("content-security-policy", `${page.policy}; frame-ancestors 'none'`)
+      .header("content-security-policy", `${files().page.policy}; frame-ancestors 'none'`)
       .header("cache-control", "no-cache")
-      .send(page.html);
+      .send(files().page.html),
+  );
+
+  app.get(`/${SOLVER_PATH}`, OPEN, ({ url }, reply) => {
+    const { script, address } = files().solver;
+    // The page starts a new worker whenever it gives up a solve. During an upgrade, another version may be asked for.
+    return reply
+      .type("text/javascript; charset=utf-8")
+      .header("content-security-policy", SOLVER_POLICY)
+      .header("cache-control", url === `/${address}` ? "max-age=31536000, immutable" : "no-store")
+      .send(script);
+  });
+
+  app.get(`/${WORKBOOK_PATH}`, OPEN, (_, reply) => reply.type(XLSX_TYPE).send(exampleWorkbook()));
+
+  // A batch keeps no input once it is solved, so the page sends its file again, to the readers that read it before.
+  app.post(`/${INSTANCE_PATH}`, { schema: instanceSchema }, async (request, reply) => {
+    const { index, id, column = [] } = request.query;
+    const columns = parseColumns([column].flat());
+    const find = (): Promise<object> =>
+      findInstance(entriesOfBody(request.raw, clientTimeoutMs, { columns }), { index, id });
+    return uploads.run(find, requestScope(reply).signal, draining);
+  });
+
+  app.get("/v1/batches/:id/download-pass", { schema: passSchema }, async (request, reply): Promise<DownloadTerms> => {
+    // The page can word a batch that is gone, which the browser's list of downloads cannot.
+    const { id } = await batchStatus(producer, request.params.id);
+    const { apiKey } = producer.settings;
+    reply.header("cache-control", "no-store");
+    if (apiKey !== undefined) reply.header("set-cookie", downloadCookie(apiKey, id, request.query.secure));
+    return { hidesCuts: request.raw.httpVersion === "1.0" };
   });
 }

@@ -39,7 +39,7 @@ export const apiKey = {
   forget: (): void => sessionStorage.removeItem(KEY_STORE),
 };
 
-function authorization(): Record<string, string> {
+export function authorization(): Record<string, string> {
   const key = apiKey.read();
   return key === null ? {} : { authorization: `Bearer ${key}` };
 }
@@ -52,7 +52,7 @@ function failed(error: unknown): never {
 /** Paths are relative, so that the page also works under a proxy's prefix. */
 export const batchPath = (id: string): string => `v1/batches/${encodeURIComponent(id)}`;
 
-async function call(path: string, init: RequestInit = {}): Promise<Response> {
+export async function call(path: string, init: RequestInit = {}): Promise<Response> {
   const response = await fetch(path, { ...init, headers: authorization(), cache: "no-store" }).catch(failed);
   if (!response.ok) throw refusalOf(response.status, await response.text().catch(failed));
   return response;
@@ -60,16 +60,6 @@ async function call(path: string, init: RequestInit = {}): Promise<Response> {
 
 export async function json<Reply>(path: string, init?: RequestInit): Promise<Reply> {
   return (await (await call(path, init)).json().catch(failed)) as Reply;
-}
-
-/** A proxy can pass a download that was cut for a whole one, so CSV is fetched with its end marker. */
-export async function resultFile(path: string, format: "csv" | "xlsx"): Promise<Blob> {
-  const file = await (await call(`${path}&format=${format}&markers=${format === "csv"}`)).blob().catch(failed);
-  if (format !== "csv") return file;
-  // That a batch has stopped, the page shows already.
-  const marker = /(?<=\n)#(end \d+|stopped \d+ \w+)\n$/.exec(await file.slice(-64).text());
-  if (!marker) throw noAnswer();
-  return file.slice(0, -marker[0].length, file.type);
 }
 
 /** The lines of a reply as they arrive. EventSource would not do for events, since it cannot send the key. */
@@ -87,11 +77,11 @@ async function* lines(path: string, signal: AbortSignal): AsyncGenerator<string,
   }
 }
 
-export async function* results(path: string, signal: AbortSignal): AsyncGenerator<Result, void> {
+export async function* results<Item = Result>(path: string, signal: AbortSignal): AsyncGenerator<Item, void> {
   let isWhole = false;
   for await (const line of lines(`${path}&markers=true`, signal)) {
     if (line.startsWith('{"end":')) isWhole = true;
-    else if (line !== "") yield JSON.parse(line) as Result;
+    else if (line !== "") yield JSON.parse(line) as Item;
   }
   if (!isWhole) throw noAnswer();
 }
@@ -107,41 +97,6 @@ export async function* statuses(id: string, signal: AbortSignal): AsyncGenerator
     yield JSON.parse(data) as BatchStatus;
   }
   if (event !== "end") throw noAnswer();
-}
-
-/** A hint, as the extension is for the command. The browser's own guess can be a type that the server refuses. */
-const MEDIA_TYPES: [RegExp, string][] = [
-  [/\.(jsonl|ndjson)(\.gz)?$/i, "application/x-ndjson"],
-  [/\.jsonc?(\.gz)?$/i, "application/json"],
-  [/\.csv(\.gz)?$/i, "text/csv"],
-  [/\.tsv(\.gz)?$/i, "text/tab-separated-values"],
-];
-
-/** By XMLHttpRequest, because fetch tells nothing of an upload's progress. */
-export function upload(
-  file: File,
-  query: URLSearchParams,
-  signal: AbortSignal,
-  onProgress: (share: number) => void,
-): Promise<BatchStatus> {
-  return new Promise((resolve, reject) => {
-    const request = new XMLHttpRequest();
-    request.open("POST", query.size > 0 ? `v1/batches?${query}` : "v1/batches");
-    const type = MEDIA_TYPES.find(([pattern]) => pattern.test(file.name))?.[1] ?? "application/octet-stream";
-    for (const header of Object.entries({ ...authorization(), "content-type": type }))
-      request.setRequestHeader(...header);
-    request.upload.addEventListener("progress", ({ loaded, total }) => onProgress(total > 0 ? loaded / total : 1));
-    request.addEventListener("load", () => {
-      if (request.status === 202) resolve(JSON.parse(request.responseText) as BatchStatus);
-      else reject(refusalOf(request.status, request.responseText));
-    });
-    request.addEventListener("error", () => {
-      reject(new Refusal(0, "The upload broke off. The server cannot be reached, or the file cannot be read."));
-    });
-    request.addEventListener("abort", () => reject(signal.reason as Error));
-    signal.addEventListener("abort", () => request.abort());
-    request.send(file);
-  });
 }
 
 export function pause(milliseconds: number): Promise<void> {

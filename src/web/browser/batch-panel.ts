@@ -1,20 +1,16 @@
 import { counted, formatCount, printable } from "../../formats/write/wording.js";
 import type { BatchStatus } from "../../model/batch.js";
 import { STATUSES } from "../../model/choices.js";
-import { batchPath, json, pause, Refusal, resultFile, statuses } from "./api.js";
 import { button, element, hint, list, notice, setEnabled, setText, toolbar } from "../../report/browser/dom.js";
-import { countsView } from "../../report/browser/result-columns.js";
+import { type Address, currentAddress, goTo } from "./address.js";
+import { batchPath, json, pause, Refusal, statuses } from "./api.js";
+import { labelChips, STATES, titleOf } from "./batch-words.js";
+import { Counts } from "./counts.js";
+import { confirmDeletion, deleteBatch } from "./deletion.js";
+import { DOWNLOADS, startDownload } from "./downloads.js";
 import { ResultsPanel } from "./results-panel.js";
 
 const RECONNECT_MS = 2000;
-
-const STATES = {
-  receiving: "Receiving instances",
-  queued: "Waiting for a worker",
-  running: "Solving",
-  done: "Done",
-  cancelled: "Cancelled",
-};
 
 export interface BatchListener {
   onProblem(error: unknown): void;
@@ -25,43 +21,51 @@ export interface BatchListener {
 /** One batch: its live progress, what can be done with it, and its results. */
 export class BatchPanel {
   readonly element = element("div", { hidden: "" });
-  readonly #id: string;
-  readonly #name: string | undefined;
+  readonly id: string;
   readonly #listener: BatchListener;
   readonly #closed = new AbortController();
   readonly #heading = element("h2", { tabindex: "-1" });
+  readonly #labels = element("span");
   /** Only the state is announced: counts change ten times a second. */
   readonly #state = element("strong", { role: "status" });
   readonly #done = element("span", { class: "hint" });
   readonly #progress = element("progress", { "aria-label": "Instances with a result" });
-  readonly #counts = element("div");
+  readonly #counts = new Counts((status) => goTo({ batch: this.id, status }));
   readonly #trouble = element("div", { role: "status" });
+  readonly #caution = element("div", { class: "notice", role: "status" });
   readonly #notices = element("div");
-  readonly #cancel = this.#action("Cancel", () => json(`${batchPath(this.#id)}/cancel`, { method: "POST" }));
+  readonly #cancel = this.#action("Cancel", () => json(`${batchPath(this.id)}/cancel`, { method: "POST" }));
   readonly #retry = this.#action("Retry failed and cancelled", () => this.#runAgain());
-  readonly #downloads = [
-    this.#action("Download CSV", () => this.#download("results", "csv")),
-    this.#action("Download CSV of jobs", () => this.#download("jobs", "csv")),
-    this.#action("Download workbook", () => this.#download("results", "xlsx")),
-    this.#action("Download workbook of jobs", () => this.#download("jobs", "xlsx")),
-  ];
+  readonly #downloads = DOWNLOADS.map((kind) =>
+    this.#action(kind.label, async () => setText(this.#caution, await startDownload(this.#status!, kind))),
+  );
+  #status: BatchStatus | undefined;
   #results: ResultsPanel | undefined;
   #ended = false;
+  #isDeleting = false;
+  #opensChart: boolean;
 
-  constructor(id: string, name: string | undefined, listener: BatchListener) {
-    [this.#id, this.#name, this.#listener] = [id, name, listener];
-    this.#heading.append(printable(name ?? `Batch ${id}`));
+  /** With `opensChart`, the batch's first result is shown as soon as it is there. */
+  constructor(id: string, opensChart: boolean, listener: BatchListener) {
+    [this.id, this.#opensChart, this.#listener] = [id, opensChart, listener];
+    const remove = this.#action("Delete", () => this.#delete());
     const parts = [
       this.#heading,
-      toolbar(this.#state, this.#done),
+      toolbar(this.#state, this.#done, this.#labels),
       this.#progress,
-      this.#counts,
+      this.#counts.element,
       this.#trouble,
-      toolbar(this.#cancel, this.#retry, ...this.#downloads),
-      name !== undefined && hint(`Batch ${id}`),
+      element("div", { class: "actions" }, toolbar(...this.#downloads), toolbar(this.#cancel, this.#retry, remove)),
+      this.#caution,
+      hint(`Batch ${printable(id)}`),
     ];
     this.element.append(element("section", { class: "card", "aria-label": "Batch" }, ...parts), this.#notices);
     void this.#watch();
+  }
+
+  turnTo(address: Address): void {
+    this.#counts.mark(address.status);
+    this.#results?.turnTo(address);
   }
 
   get isUnderWay(): boolean {
@@ -86,14 +90,14 @@ export class BatchPanel {
   }
 
   #report(error: unknown): void {
-    if (!this.#closed.signal.aborted) this.#listener.onProblem(error);
+    if (!this.#closed.signal.aborted && !this.#isDeleting) this.#listener.onProblem(error);
   }
 
   /** Follows the batch to its end, through restarts of the server and of Redis. */
   async #watch(): Promise<void> {
     for (let troubled = false; !this.#closed.signal.aborted; troubled = true) {
       try {
-        for await (const status of statuses(this.#id, this.#closed.signal)) {
+        for await (const status of statuses(this.id, this.#closed.signal)) {
           if (troubled) this.#listener.onFreshStart();
           troubled = false;
           this.#show(status);
@@ -109,24 +113,35 @@ export class BatchPanel {
   }
 
   #show(status: BatchStatus): void {
-    const { state, total, counts } = status;
+    const { state, total, counts } = (this.#status = status);
     const done = STATUSES.reduce((sum, name) => sum + counts[name], 0);
     this.#ended = state === "done" || state === "cancelled";
     setText(this.#state, STATES[state]);
     setText(this.#done, `${formatCount(done)} of ${counted(total, "instance")} with a result`);
+    this.#progress.hidden = state === "done";
     this.#progress.value = total > 0 ? done / total : 0;
-    this.#counts.replaceChildren(countsView(total, counts));
+    this.#counts.show(total, counts);
     this.#showTrouble(status);
     this.#showNotices(status.notices ?? []);
     setEnabled(this.#cancel, !this.#ended);
     setEnabled(this.#retry, state === "cancelled" || (this.#ended && counts.failed > 0));
     // Before the end, a download would stop short without saying so.
     for (const control of this.#downloads) setEnabled(control, this.#ended);
-    if (this.#results) return this.#results.follow(status);
+    if (this.#results) this.#results.follow(status);
+    else this.#begin(status);
+    if (!this.#opensChart || counts.solved + counts.infeasible === 0) return;
+    this.#opensChart = false;
+    this.#results?.openChart(0, this.#notices.cloneNode(true));
+  }
+
+  #begin(status: BatchStatus): void {
+    this.#heading.append(titleOf(status));
+    this.#labels.append(...labelChips(status));
     this.#results = new ResultsPanel(status, this.#closed.signal, (error) => this.#report(error));
     this.element.append(this.#results.element);
     this.element.hidden = false;
     if (!document.querySelector("dialog")) this.#heading.focus();
+    this.turnTo(currentAddress());
   }
 
   /** They only ever grow, and are left alone otherwise, so that their text can be selected. */
@@ -144,19 +159,17 @@ export class BatchPanel {
   }
 
   async #runAgain(): Promise<void> {
-    this.#show(await json<BatchStatus>(`${batchPath(this.#id)}/retry`, { method: "POST" }));
-    this.#results?.turnTo(0);
+    this.#show(await json<BatchStatus>(`${batchPath(this.id)}/retry`, { method: "POST" }));
+    this.#results?.readAgain();
     void this.#watch();
   }
 
-  /** Fetched and not linked to, because a link cannot carry the key in a header. */
-  async #download(rows: "results" | "jobs", format: "csv" | "xlsx"): Promise<void> {
-    const href = URL.createObjectURL(
-      await resultFile(`${batchPath(this.#id)}/results?jobs=${rows === "jobs"}`, format),
-    );
-    const stem = this.#name?.replace(/\.\w+(\.gz)?$/, "") ?? this.#id;
-    element("a", { href, download: `${stem}-${rows}.${format}` }).click();
-    // Some browsers read the address only once the user has chosen where to save.
-    setTimeout(() => URL.revokeObjectURL(href), 60_000);
+  async #delete(): Promise<void> {
+    if (!(await confirmDeletion(this.#status!))) return;
+    // The batch's events may tell of its removal before the answer does.
+    this.#isDeleting = true;
+    await deleteBatch(this.id).finally(() => (this.#isDeleting = false));
+    this.close();
+    location.replace("#");
   }
 }

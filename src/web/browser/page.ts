@@ -1,12 +1,17 @@
 // The script of the web page.
 import type { WorkerStatus } from "../../model/batch.js";
 import { messageOf } from "../../model/errors.js";
-import type { PageData } from "../data.js";
+import { button, card, element, hint, setText, toolbar } from "../../report/browser/dom.js";
+import { currentAddress, goTo } from "./address.js";
 import { apiKey, json, pause, Refusal } from "./api.js";
+import { BatchList } from "./batch-list.js";
 import { BatchPanel } from "./batch-panel.js";
-import { button, card, element, embeddedData, hint, setText, toolbar } from "../../report/browser/dom.js";
 import { UploadPanel } from "./upload-panel.js";
+import { workedExample } from "./worked-example.js";
 
+const PURPOSE =
+  "Two parties, A and B, share one machine: slackq finds the order of their jobs, and the resource and due date of " +
+  "each, that cost A least while B's cost stays within a bound.";
 const WORKER_CHECK_MS = 3000;
 const NO_WORKER = "No worker is running, so batches will wait. Start one with: slackq worker";
 
@@ -14,6 +19,8 @@ const problem = element("div", { class: "notice problem", role: "alert" });
 const workerNotice = element("div", { class: "notice", role: "status" });
 const clearProblem = (): void => setText(problem, "");
 let batch: BatchPanel | undefined;
+/** A batch of one instance that was just sent, whose chart is to open by itself. */
+let single: string | undefined;
 let hasWorker = false;
 
 const keyInput = element("input", { type: "password", autocomplete: "off", required: "" });
@@ -25,18 +32,42 @@ const keyForm = element(
 const keyCard = card("This server needs its API key", keyForm, hint("The key is kept until this tab is closed."));
 const forgetKey = button("Forget the key", () => askForKey(), { class: "link" });
 
-const uploads = new UploadPanel(embeddedData<PageData>().example, {
+const uploads = new UploadPanel({
   onStart: clearProblem,
   onProblem: showProblem,
-  // The address names the batch, so that it survives a reload and can be passed on.
-  onBatch: ({ id }, name) => (location.hash = new URLSearchParams({ batch: id, name }).toString()),
+  onBatch({ id, total }) {
+    single = total === 1 ? id : undefined;
+    goTo({ batch: id });
+  },
 });
+const earlier = new BatchList(showProblem);
+const home = element("div", {}, earlier.element);
+let example: HTMLElement | undefined;
+const toEarlier = button("Earlier batches", showEarlier, { class: "link" });
+
+function showHome(): void {
+  home.hidden = false;
+  if (!example) home.prepend((example = workedExample()));
+}
+
+function showEarlier(): void {
+  if (!batch) return earlier.focus();
+  addEventListener("hashchange", () => earlier.focus(), { once: true });
+  goTo({});
+}
+
+function closeBatch(): void {
+  batch?.close();
+  batch = undefined;
+}
 
 function askForKey(): void {
   apiKey.forget();
-  batch?.close();
+  closeBatch();
+  earlier.close();
+  showHome();
   keyCard.hidden = false;
-  uploads.element.hidden = forgetKey.hidden = true;
+  uploads.element.hidden = forgetKey.hidden = toEarlier.hidden = true;
   setText(workerNotice, "");
   keyInput.focus();
 }
@@ -52,13 +83,22 @@ async function checkWorkers(): Promise<void> {
   setText(workerNotice, hasWorker ? "" : NO_WORKER);
 }
 
-function showBatchOfAddress(): void {
+function showAddress(): void {
   if (!keyCard.hidden) return;
-  const address = new URLSearchParams(location.hash.slice(1));
-  const id = address.get("batch");
-  batch?.close();
-  if (!id) return;
-  batch = new BatchPanel(id, address.get("name") ?? undefined, { onProblem: showProblem, onFreshStart: clearProblem });
+  const address = currentAddress();
+  if (batch && batch.id === address.batch) return batch.turnTo(address);
+  closeBatch();
+  if (address.batch === undefined) {
+    showHome();
+    return earlier.open();
+  }
+  home.hidden = true;
+  earlier.close();
+  batch = new BatchPanel(address.batch, address.batch === single, {
+    onProblem: showProblem,
+    onFreshStart: clearProblem,
+  });
+  single = undefined;
   main.append(batch.element);
 }
 
@@ -68,9 +108,9 @@ async function enter(): Promise<void> {
   keyCard.hidden = true;
   await checkWorkers().catch(showProblem);
   if (!keyCard.hidden) return;
-  uploads.element.hidden = false;
+  uploads.element.hidden = toEarlier.hidden = false;
   forgetKey.hidden = apiKey.read() === null;
-  showBatchOfAddress();
+  showAddress();
 }
 
 /** Asks only while the answer matters, so that an idle tab leaves the server's log alone. */
@@ -95,12 +135,14 @@ keyForm.addEventListener("submit", (event) => {
 });
 addEventListener("hashchange", () => {
   clearProblem();
-  showBatchOfAddress();
+  showAddress();
 });
 
 const links = [element("a", { href: "docs" }, "API"), element("a", { href: "queue" }, "Queue board")];
-const head = element("header", {}, element("h1", {}, "slackq"), element("nav", {}, forgetKey, ...links));
-const main = element("main", {}, head, problem, workerNotice, keyCard, uploads.element);
-uploads.element.hidden = forgetKey.hidden = true;
+const title = element("h1", {}, element("a", { href: "#" }, "slackq"));
+const head = element("header", {}, title, element("nav", {}, toEarlier, forgetKey, ...links));
+const purpose = element("p", { class: "purpose" }, PURPOSE);
+const main = element("main", {}, head, purpose, problem, workerNotice, keyCard, uploads.element, home);
+uploads.element.hidden = forgetKey.hidden = toEarlier.hidden = home.hidden = true;
 document.body.append(main);
 void enter().then(watchWorkers);

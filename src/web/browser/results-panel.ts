@@ -1,58 +1,114 @@
 import type { BatchStatus } from "../../model/batch.js";
+import type { Status } from "../../model/choices.js";
 import type { Result } from "../../model/result.js";
-import { type Row, rowOf } from "../../report/row.js";
-import { batchPath, Refusal, results } from "./api.js";
-import { card, element, hint, toolbar } from "../../report/browser/dom.js";
+import type { ResultSummary } from "../../model/summary.js";
+import { isAtDialog } from "../../report/browser/dialog.js";
+import { type Child, element, hint, setText, toolbar } from "../../report/browser/dom.js";
 import { resultColumns } from "../../report/browser/result-columns.js";
-import { openSchedule } from "../../report/browser/schedule-view.js";
-import { Pager, Table } from "../../report/browser/table.js";
+import { PAGE_ROWS, Pager, Table } from "../../report/browser/table.js";
+import { type Row, rowOf } from "../../report/row.js";
+import { type Address, addressOf } from "./address.js";
+import { batchPath, Refusal, results } from "./api.js";
+import { openChart } from "./chart-dialog.js";
 
 /** One page of a batch's results, filled in as they come. Only the rows are kept, since one result can have 40 MB. */
 export class ResultsPanel {
   readonly element: HTMLElement;
-  readonly #path: string;
   readonly #signal: AbortSignal;
   readonly #onProblem: (error: unknown) => void;
+  readonly #heading = element("h2");
   readonly #table: Table<Row>;
-  readonly #pager = new Pager((offset) => this.turnTo(offset));
+  readonly #pager = new Pager((offset) => this.#showPage(offset));
+  readonly #jumping: HTMLElement;
   readonly #waiting = hint("More rows are on their way.");
-  #reading: AbortController | undefined;
+  #batch: BatchStatus;
+  #filter: Status | undefined;
+  /** With a filter, the index from which each page is read. Only the end of one page tells where the next starts. */
+  #starts = [0];
+  /** The place of the page's first row among all rows. */
   #offset = 0;
-  #total: number;
+  #reading: AbortController | undefined;
   #isBroken = false;
 
-  constructor({ id, varied = [], total }: BatchStatus, signal: AbortSignal, onProblem: (error: unknown) => void) {
-    this.#path = `${batchPath(id)}/results`;
-    this.#total = total;
-    this.#signal = signal;
-    this.#onProblem = onProblem;
-    const columns = resultColumns(varied, ({ status, index }) =>
-      status === "solved" ? () => void this.#open(index).catch(onProblem) : undefined,
+  constructor(batch: BatchStatus, signal: AbortSignal, onProblem: (error: unknown) => void) {
+    [this.#batch, this.#signal, this.#onProblem] = [batch, signal, onProblem];
+    const columns = resultColumns(batch.varied ?? [], ({ status, index }) =>
+      status === "solved" || status === "infeasible" ? () => this.openChart(index) : undefined,
     );
     this.#table = new Table("Results", columns);
     const jump = element("input", { type: "number", min: "0" });
     jump.addEventListener("change", () => {
-      if (jump.value !== "") this.turnTo(Math.max(0, Math.min(this.#total - 1, Math.floor(jump.valueAsNumber))));
+      if (jump.value !== "") this.#showPage(Math.max(0, Math.min(this.#rows - 1, Math.floor(jump.valueAsNumber))));
     });
-    const jumping = toolbar(element("label", {}, "Go to #", jump));
-    this.element = card("Results", jumping, this.#table.element, this.#waiting, this.#pager.element);
-    this.turnTo(0);
+    this.#jumping = toolbar(element("label", {}, "Go to #", jump));
+    const parts = [this.#heading, this.#jumping, this.#table.element, this.#waiting, this.#pager.element];
+    this.element = element("section", { class: "card" }, ...parts);
+  }
+
+  turnTo(address: Address): void {
+    if (!this.#reading || address.status !== this.#filter) {
+      this.#filter = address.status;
+      setText(this.#heading, this.#filter ? `Results that are ${this.#filter}` : "Results");
+      this.readAgain();
+    }
+    if (address.chart === undefined) return;
+    // Under the chart of a link that was passed on, Back must find its batch.
+    if (!isAtDialog()) history.replaceState(null, "", addressOf({ ...address, chart: undefined }));
+    this.openChart(address.chart);
   }
 
   /** Reads the page again if it has grown, or if its reading was cut off. */
-  follow({ total }: BatchStatus): void {
-    const endBefore = this.#pager.show(this.#offset, this.#total);
-    this.#total = total;
-    if (this.#pager.show(this.#offset, total) !== endBefore || this.#isBroken) this.turnTo(this.#offset);
+  follow(batch: BatchStatus): void {
+    const endBefore = this.#showPager();
+    const hasGrown = batch.total > this.#batch.total;
+    this.#batch = batch;
+    // A filter's rows come by themselves, as its reading waits for a full page.
+    const isLonger = this.#showPager() !== endBefore && hasGrown;
+    if (isLonger || this.#isBroken) this.#showPage(this.#offset);
   }
 
-  turnTo(offset: number): void {
+  readAgain(): void {
+    this.#starts = [0];
+    this.#showPage(0);
+  }
+
+  openChart(index: number, above?: Child): void {
+    const open = async (): Promise<void> => {
+      const found: Result[] = [];
+      for await (const result of results(`${this.#path}?offset=${index}&limit=1`, this.#signal)) found.push(result);
+      const [result] = found;
+      if (result?.status !== "solved" && result?.status !== "infeasible") {
+        throw new Refusal(404, `This batch has no schedule at #${index}.`);
+      }
+      await openChart(this.#batch.id, result, above);
+    };
+    open().catch(this.#onProblem);
+  }
+
+  get #path(): string {
+    return `${batchPath(this.#batch.id)}/results`;
+  }
+
+  get #rows(): number {
+    return this.#filter ? this.#batch.counts[this.#filter] : this.#batch.total;
+  }
+
+  #showPager(): number {
+    this.#jumping.hidden = this.#filter !== undefined || this.#rows <= PAGE_ROWS;
+    return this.#pager.show(this.#offset, this.#rows, this.#filter === undefined);
+  }
+
+  #showPage(offset: number): void {
+    const start = this.#filter ? this.#starts.at(offset / PAGE_ROWS) : offset;
+    if (start === undefined) return;
     this.#reading?.abort();
     this.#reading = new AbortController();
     const signal = AbortSignal.any([this.#signal, this.#reading.signal]);
     this.#offset = offset;
     this.#isBroken = false;
-    this.#read(offset, this.#pager.show(offset, this.#total) - offset, signal).catch((error: unknown) => {
+    const rows = this.#showPager() - offset;
+    const which = this.#filter ? `status=${this.#filter}&limit=${PAGE_ROWS}` : `limit=${rows}`;
+    this.#read(`${this.#path}?offset=${start}&${which}&summary=true&follow=true`, signal).catch((error: unknown) => {
       if (signal.aborted) return;
       this.#isBroken = true;
       this.#waiting.hidden = true;
@@ -60,21 +116,14 @@ export class ResultsPanel {
     });
   }
 
-  async #read(offset: number, limit: number, signal: AbortSignal): Promise<void> {
+  async #read(path: string, signal: AbortSignal): Promise<void> {
     this.#table.show([]);
     this.#waiting.hidden = false;
-    for await (const result of results(`${this.#path}?offset=${offset}&limit=${limit}&follow=true`, signal)) {
+    let rows = 0;
+    for await (const result of results<ResultSummary>(path, signal)) {
       this.#table.add(rowOf(result));
+      if (this.#filter && ++rows === PAGE_ROWS) this.#starts[this.#offset / PAGE_ROWS + 1] = result.index + 1;
     }
     this.#waiting.hidden = true;
-  }
-
-  async #open(index: number): Promise<void> {
-    const found: Result[] = [];
-    for await (const result of results(`${this.#path}?offset=${index}&limit=1`, this.#signal)) {
-      found.push(result);
-    }
-    if (found[0]?.status !== "solved") throw new Refusal(404, `Result ${index} has changed. Reload the page.`);
-    openSchedule(found[0]);
   }
 }

@@ -1,57 +1,72 @@
 import type { BatchStatus } from "../../model/batch.js";
-import { upload } from "./api.js";
-import { button, card, checkbox, element, hint, setText, toolbar } from "../../report/browser/dom.js";
+import { button, checkbox, element, hint, setText, toolbar } from "../../report/browser/dom.js";
+import { WORKBOOK_PATH } from "../data.js";
+import { WORKBOOK_COLUMNS } from "../example.js";
+import { meanings } from "./meanings.js";
+import { pageData } from "./page-data.js";
+import { columnsField, filePicker, submit } from "./sending.js";
+import { heldCopyOf } from "./what-if/source.js";
 
 export interface UploadListener {
   onStart(): void;
-  onBatch(status: BatchStatus, fileName: string): void;
+  onBatch(status: BatchStatus): void;
   onProblem(error: unknown): void;
 }
+
+const WORKBOOK_HELP = "The workbook holds the worked example. Type your own jobs over it, save it, and choose it here.";
 
 /** Takes a file by drop or by choice, or the paper's examples, and submits it as a batch. */
 export class UploadPanel {
   readonly element: HTMLElement;
   readonly #listener: UploadListener;
-  readonly #input = element("input", { type: "file", hidden: "" });
-  readonly #choose = button("Choose a file", () => this.#input.click());
+  readonly #picker = filePicker("Choose a file", (file) => void this.#send(file));
   readonly #status = element("span", { role: "status" });
   readonly #progress = element("progress", { "aria-label": "Upload" });
-  readonly #columns = element("input", { type: "text", placeholder: "instance=scenario, job=task", size: "22" });
+  readonly #columns = columnsField();
   readonly #sending: HTMLElement;
   #upload: AbortController | undefined;
   #interleave = false;
 
-  constructor(example: string, listener: UploadListener) {
+  constructor(listener: UploadListener) {
     this.#listener = listener;
-    this.#input.addEventListener("change", () => {
-      const file = this.#input.files?.[0];
-      if (file) void this.#send(file);
-      // The same file can then be chosen again after an edit.
-      this.#input.value = "";
-    });
     const stop = button("Stop the upload", () => {
       this.#upload?.abort();
       setText(this.#status, "The upload was stopped.");
       this.focus();
     });
     this.#sending = element("div", { hidden: "" }, this.#progress, toolbar(stop));
-    const loadExample = button("Load the paper's examples", () => void this.#send(new File([example], "paper.jsonl")));
-    const choices = toolbar(this.#choose, loadExample, "or drop a file here", this.#input);
-    const formats = hint("Instances as JSON, JSON Lines, CSV, TSV, xlsx or Parquet, gzipped or not. ", this.#status);
+    const loadPaper = (): void => void this.#send(new File([pageData.paper], "paper.jsonl"));
+    const choices = toolbar(
+      element("a", { href: WORKBOOK_PATH, download: "plan.xlsx", class: "button" }, "Download a workbook to fill in"),
+      this.#picker.element,
+      element("span", {}, "or drop it here."),
+      this.#status,
+      button("Load the paper's examples", loadPaper, { class: "link aside" }),
+    );
     const interleave = checkbox("Interleave the agents, which may cost less on the machine clock", false, (checked) => {
       this.#interleave = checked;
     });
-    const columns = element("label", {}, "Columns of a table", this.#columns);
-    const drop = element(
-      "div",
-      { class: "drop" },
-      choices,
+    const options = element(
+      "details",
+      {},
+      element("summary", {}, "Other formats and options"),
+      hint("A file can hold one plan or millions, as xlsx, CSV, TSV, JSON, JSON Lines or Parquet, gzipped or not."),
       toolbar(interleave),
-      toolbar(columns),
-      formats,
-      this.#sending,
+      toolbar(this.#columns.element),
     );
-    this.element = card("Solve a batch", drop);
+    const more = element(
+      "div",
+      { class: "more" },
+      meanings("How to fill it in", WORKBOOK_COLUMNS, element("p", {}, WORKBOOK_HELP)),
+      options,
+    );
+    this.element = element(
+      "section",
+      { class: "card drop", "aria-label": "Your own plan" },
+      choices,
+      this.#sending,
+      more,
+    );
     this.#takeDrops();
     // A batch outlives a reload, but an upload does not.
     addEventListener("beforeunload", (event) => {
@@ -60,7 +75,7 @@ export class UploadPanel {
   }
 
   focus(): void {
-    this.#choose.focus();
+    this.#picker.button.focus();
   }
 
   get isSending(): boolean {
@@ -85,15 +100,6 @@ export class UploadPanel {
     });
   }
 
-  #query(): URLSearchParams {
-    const query = new URLSearchParams(this.#interleave ? { interleave: "true" } : {});
-    // A comma may also be part of a title, and a message's advice may be pasted as it stands.
-    for (const spec of this.#columns.value.split(/,(?=[^,=]+=)|--column/)) {
-      if (spec.trim() !== "") query.append("column", spec.trim().replace(/='(.*)'$/, "=$1"));
-    }
-    return query;
-  }
-
   async #send(file: File): Promise<void> {
     if (this.#upload) return this.#listener.onProblem(new Error("Another file is still being sent. Wait, or stop it."));
     const { signal } = (this.#upload = new AbortController());
@@ -102,10 +108,12 @@ export class UploadPanel {
     this.#sending.hidden = false;
     setText(this.#status, `Sending ${file.name}…`);
     try {
-      this.#listener.onBatch(
-        await upload(file, this.#query(), signal, (share) => (this.#progress.value = share)),
-        file.name,
-      );
+      const source = {
+        file: await heldCopyOf(file),
+        columns: this.#columns.read(),
+        sent: { interleave: this.#interleave },
+      };
+      this.#listener.onBatch(await submit(source, signal, (share) => (this.#progress.value = share)));
     } catch (error) {
       if (!signal.aborted) this.#listener.onProblem(error);
     } finally {

@@ -63,11 +63,11 @@ function relationships(targets: [type: string, path: string][]): string {
 }
 
 /** All but the sheets, each with its path. */
-export function packageParts(sheetCount: number): [path: string, xml: string][] {
+export function packageParts(sheetCount: number, nameOf = sheetName): [path: string, xml: string][] {
   const sheets = Array.from({ length: sheetCount }, (_, at) => at + 1);
   const typed = (path: string, type: string): string =>
     `<Override PartName="/${path}" ContentType="application/vnd.openxmlformats-officedocument.spreadsheetml.${type}+xml"/>`;
-  const tabs = sheets.map((sheet) => `<sheet name="${sheetName(sheet)}" sheetId="${sheet}" r:id="rId${sheet}"/>`);
+  const tabs = sheets.map((sheet) => `<sheet name="${nameOf(sheet)}" sheetId="${sheet}" r:id="rId${sheet}"/>`);
   const parts = {
     "xl/styles.xml": STYLES,
     "xl/workbook.xml": `<workbook ${MAIN} xmlns:r="${RELATIONS}"><bookViews><workbookView/></bookViews><sheets>${tabs.join("")}</sheets></workbook>`,

@@ -1,0 +1,89 @@
+import type { Instance } from "../../../model/instance.js";
+import type { Result } from "../../../model/result.js";
+import type { Frontier } from "../../../solver/index.js";
+import { pageData } from "../page-data.js";
+import type { Question, Scenario } from "./scenario.js";
+
+/** A solve that is no longer wanted gets this long to end by itself, which is cheaper than starting another worker. */
+const GRACE_MS = 200;
+
+interface Job {
+  question: Question;
+  resolve(answer: unknown): void;
+  reject(error: Error): void;
+}
+
+/** Solves one instance in a Web Worker. Only the latest question is answered: the promises of earlier ones never settle. */
+export class BackgroundSolver {
+  readonly #instance: Instance;
+  #worker: Worker | undefined;
+  #running: Job | undefined;
+  #latest: Job | undefined;
+  #grace: number | undefined;
+
+  constructor(instance: Instance) {
+    this.#instance = instance;
+  }
+
+  solve(scenario: Scenario): Promise<Result> {
+    return this.#ask({ scenario }) as Promise<Result>;
+  }
+
+  frontier(scenario: Scenario, points: number): Promise<Frontier> {
+    return this.#ask({ scenario, points }) as Promise<Frontier>;
+  }
+
+  /** Gives up the question, if there is one, and frees the worker's memory. A later question starts another. */
+  stop(): void {
+    this.#latest = undefined;
+    this.#endWorker();
+  }
+
+  #ask(question: Question): Promise<unknown> {
+    return new Promise((resolve, reject) => {
+      this.#latest = { question, resolve, reject };
+      if (!this.#running) return this.#run();
+      this.#grace ??= setTimeout(() => {
+        this.#endWorker();
+        this.#run();
+      }, GRACE_MS);
+    });
+  }
+
+  #run(): void {
+    const job = (this.#running = this.#latest!);
+    const instance = this.#worker ? undefined : this.#instance;
+    this.#worker ??= this.#newWorker();
+    this.#worker.postMessage({ ...job.question, instance });
+  }
+
+  #newWorker(): Worker {
+    const worker = new Worker(pageData.solver);
+    worker.addEventListener("message", ({ data }) => {
+      if (worker !== this.#worker) return;
+      const job = this.#running!;
+      this.#rest();
+      if (job === this.#latest) job.resolve(data);
+      else this.#run();
+    });
+    worker.addEventListener("error", (event) => {
+      if (worker !== this.#worker) return;
+      event.preventDefault();
+      this.#endWorker();
+      // A script that could not be loaded gives no message.
+      this.#latest?.reject(new Error(`The browser's solver failed. ${event.message || "Is the server running?"}`));
+    });
+    return worker;
+  }
+
+  #rest(): void {
+    clearTimeout(this.#grace);
+    this.#running = this.#grace = undefined;
+  }
+
+  #endWorker(): void {
+    this.#rest();
+    this.#worker?.terminate();
+    this.#worker = undefined;
+  }
+}

@@ -1,0 +1,14 @@
+// The script of a Web Worker, in which solving leaves the page free.
+import "./without-eval.js";
+import type { Instance } from "../../../model/instance.js";
+import { frontier, solve } from "../../../solver/index.js";
+import { instanceIn, type Question } from "./scenario.js";
+
+let instance: Instance;
+
+addEventListener("message", ({ data }: MessageEvent<Question>) => {
+  instance = data.instance ?? instance;
+  const { scenario, points } = data;
+  const asked = instanceIn(instance, scenario);
+  postMessage(points === undefined ? solve(asked) : frontier(asked, { points }));
+});

@@ -1,0 +1,132 @@
+import { formatNumber, formatThreshold } from "../../../formats/write/wording.js";
+import { messageOf } from "../../../model/errors.js";
+import type { Instance } from "../../../model/instance.js";
+import type { Result } from "../../../model/result.js";
+import { button, element, setEnabled, setText, toolbar } from "../../../report/browser/dom.js";
+import { meanings } from "../meanings.js";
+import { BackgroundSolver } from "./background-solver.js";
+import { Controls } from "./controls.js";
+import { FrontierPanel } from "./frontier-panel.js";
+import type { ResultView } from "./result-view.js";
+import { instanceIn, isSame, type Scenario, scenarioOf } from "./scenario.js";
+
+const INVITATION = "Change a field, and the schedule follows.";
+
+/** Browsers' logarithms differ from Node's in the last digit, which can send a search down another path. */
+const UNFINISHED = "This search was cut short, so the queue's may end at a slightly different schedule.";
+
+const TERMS = {
+  Bound: "The most that B may have to pay. The curve shows what each bound costs A.",
+  Budget: "The resource, such as staff or energy, that an agent's jobs share. A job with more of it ends sooner.",
+  Method: "exact finds the optimum. published is the algorithm of the paper that posed the problem.",
+  Clock: "A job slows down as time passes: the time that its own agent has used, or all the machine's time.",
+  Interleave: "Without it, one agent's jobs all run before the other's, as a block.",
+  Makespan: "When the last job ends.",
+  Slack: "How long each of an agent's jobs may wait before it is late.",
+};
+
+/** The new cost beside the first. */
+function comparison(result: Result, first: Result): string {
+  if (result.status !== "solved") return "There is no schedule with these values.";
+  const cost = `A costs ${formatNumber(result.cost)}`;
+  if (first.status !== "solved") return `${cost}. Before, there was no schedule.`;
+  const before = formatNumber(first.cost);
+  if (before === formatNumber(result.cost)) return `${cost}, as before.`;
+  if (first.cost === 0) return `${cost}. Before, it was 0.`;
+  const change = formatNumber(Number(((100 * Math.abs(result.cost - first.cost)) / first.cost).toPrecision(3)));
+  return `${cost}: ${change}% ${result.cost > first.cost ? "more" : "less"} than the ${before} before.`;
+}
+
+export interface Subject {
+  instance: Instance;
+  /** The server's result for the instance as it stands. */
+  result: Result;
+  /** Sends a changed instance to the queue, which is where downloads come from. */
+  keep(instance: Instance): Promise<void>;
+}
+
+/** Fills a view's panel with the fields of its instance, and answers each change of them in the view. */
+export class WhatIf {
+  readonly #view: ResultView;
+  readonly #subject: Subject;
+  readonly #first: Scenario;
+  readonly #solver: BackgroundSolver;
+  readonly #controls: Controls;
+  readonly #frontier: FrontierPanel;
+  readonly #outcome = element("p", { class: "outcome", role: "status", tabindex: "-1" });
+  readonly #reset = button("Reset", () => this.#turnTo(this.#first));
+  readonly #keep = button("Keep as a batch", () => void this.#keepScenario(), {
+    title: "Sends the instance with these values to the queue, from which you can download its schedule",
+  });
+
+  constructor(view: ResultView, subject: Subject, closed: AbortSignal) {
+    [this.#view, this.#subject, this.#first] = [view, subject, scenarioOf(subject.instance)];
+    this.#solver = new BackgroundSolver(subject.instance);
+    this.#controls = new Controls(this.#first, () => this.#answer());
+    this.#frontier = new FrontierPanel(subject.instance, closed, (range) => this.#controls.slideOver(range));
+    closed.addEventListener("abort", () => this.#solver.stop());
+    view.aside.replaceChildren(
+      element("h2", {}, "What if"),
+      this.#controls.element,
+      this.#outcome,
+      this.#frontier.element,
+      toolbar(this.#reset, this.#keep),
+      meanings("What the words mean", TERMS),
+    );
+    this.#answer();
+  }
+
+  #turnTo(scenario: Scenario): void {
+    this.#controls.show(scenario);
+    this.#answer();
+  }
+
+  #answer(): void {
+    const scenario = this.#controls.read();
+    const isFirst = typeof scenario !== "string" && isSame(scenario, this.#first);
+    setEnabled(this.#reset, !isFirst);
+    setEnabled(this.#keep, typeof scenario !== "string");
+    this.#view.markOutdated();
+    if (typeof scenario === "string" || isFirst) this.#solver.stop();
+    if (typeof scenario === "string") return this.#fail(scenario);
+    this.#frontier.follow(scenario);
+    if (isFirst) return this.#show(scenario, this.#subject.result, INVITATION);
+    this.#frontier.mark(undefined);
+    setText(this.#outcome, "Solving…");
+    this.#solver.solve(scenario).then(
+      (result) => {
+        const caveat = result.status === "solved" && result.optimality === "bounded" ? ` ${UNFINISHED}` : "";
+        this.#show(scenario, result, comparison(result, this.#subject.result) + caveat);
+      },
+      (error: unknown) => this.#fail(messageOf(error)),
+    );
+  }
+
+  #fail(cause: string): void {
+    this.#frontier.mark(undefined);
+    setText(this.#outcome, cause);
+  }
+
+  #show(scenario: Scenario, result: Result, outcome: string): void {
+    const least = result.status === "infeasible" && formatThreshold(result.minBound);
+    const raise = (): void => {
+      // The button goes away with the notice.
+      this.#outcome.focus({ preventScroll: true });
+      this.#turnTo({ ...scenario, bound: Number(least) });
+    };
+    this.#view.show(result, least !== false && toolbar(button(`Raise the bound to ${least}`, raise)));
+    const cost = result.status === "solved" ? result.cost : undefined;
+    this.#frontier.mark(result.status === "invalid" ? undefined : { bound: scenario.bound, cost });
+    setText(this.#outcome, outcome);
+  }
+
+  async #keepScenario(): Promise<void> {
+    setEnabled(this.#keep, false);
+    try {
+      await this.#subject.keep(instanceIn(this.#subject.instance, this.#controls.read() as Scenario));
+    } catch (error) {
+      setText(this.#outcome, messageOf(error));
+    }
+    setEnabled(this.#keep, true);
+  }
+}
