@@ -1,5 +1,7 @@
+import type { Room } from "../formats/read/json/pieces.js";
+
 /** Room for a range with two instances of 1,000 + 1,000 jobs. */
-export const MOST_KEPT_BYTES = 96 * 1024 * 1024;
+const MOST_KEPT_BYTES = 96 * 1024 * 1024;
 
 let kept = Buffer.alloc(0);
 
@@ -12,3 +14,6 @@ export function keptBuffer(length: number): Buffer {
   if (length > kept.length) kept = Buffer.allocUnsafeSlow(Math.min(MOST_KEPT_BYTES, 3 * length));
   return kept.subarray(0, length);
 }
+
+/** Pieces of this size stay in the processor's cache. */
+export const KEPT_ROOM: Room = { bufferFor: keptBuffer, leastBytes: 512 * 1024, mostBytes: MOST_KEPT_BYTES };

@@ -2,6 +2,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { readEntries } from "../../src/formats/read/entries.js";
 import { RangeSplitter, splittingFrom, startOfLines } from "../../src/formats/read/json/line-ranges.js";
+import { piecesOf, splitPieces } from "../../src/formats/read/json/pieces.js";
 import { splitJson } from "../../src/formats/read/json/split.js";
 import type { Entry } from "../../src/model/entry.js";
 
@@ -36,6 +37,8 @@ const file = fc.record({
   name: fc.constantFrom("a.jsonl", "a.json"),
   rangeBytes: fc.integer({ min: 1, max: 150 }),
   readBytes: fc.integer({ min: 1, max: 300 }),
+  leastBytes: fc.integer({ min: 0, max: 60 }),
+  mostBytes: fc.integer({ min: 0, max: 60 }),
 });
 
 async function* reads(bytes: Buffer, size: number) {
@@ -58,10 +61,16 @@ test("ranges, and the rest in one piece after an irregular one, give the entries
   const seen = { regular: 0, irregular: 0 };
   const property = fc.asyncProperty(
     file,
-    async ({ lines, mark, firstEnd, lineEnd, lastEnd, name, rangeBytes, readBytes }) => {
+    async ({ lines, mark, firstEnd, lineEnd, lastEnd, name, rangeBytes, readBytes, leastBytes, mostBytes }) => {
       const bytes = Buffer.from(`${mark}{"id":0}${firstEnd}${lines.join(lineEnd)}${lastEnd}`);
       const from = (start: number, end: number, firstLine: number) =>
         outcome(splitJson(reads(bytes.subarray(start, end), readBytes), splittingFrom(name, firstLine)));
+      const pieces = (start: number, end?: number) => {
+        // One memory for all pieces, so that whatever holds on to an earlier one reads wrongly.
+        const memory = Buffer.alloc(bytes.length);
+        const room = { bufferFor: (length: number) => memory.subarray(0, length), leastBytes, mostBytes };
+        return piecesOf(reads(bytes.subarray(start, end), readBytes), room);
+      };
       const textStart = startOfLines(bytes, undefined)!;
       const found: string[] = [];
       let linesBefore = 0;
@@ -72,7 +81,7 @@ test("ranges, and the rest in one piece after an irregular one, give the entries
           start,
           end: Math.min(bytes.length, start + rangeBytes),
         });
-        const counted = await outcome(splitter.split(reads(bytes.subarray(splitter.readFrom), readBytes)), linesBefore);
+        const counted = await outcome(splitter.split(pieces(splitter.readFrom)), linesBefore);
         const { marks, ending } = splitter;
         seen[ending === "irregular" ? "irregular" : "regular"]++;
         if (ending === "irregular") {
@@ -81,6 +90,8 @@ test("ranges, and the rest in one piece after an irregular one, give the entries
         }
         for (const { offset, lines: before, entries } of marks) {
           expect(await from(offset, ending!.offset, linesBefore + before + 1)).toEqual(counted.slice(entries));
+          const again = splitPieces(pieces(offset, ending!.offset), splittingFrom(name, linesBefore + before + 1));
+          expect(await outcome(again)).toEqual(counted.slice(entries));
         }
         found.push(...counted);
         linesBefore += ending!.lines;

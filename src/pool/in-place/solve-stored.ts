@@ -1,6 +1,6 @@
 // Solves one chunk of a batch with storage, a group at a time, and writes its results and its part as they come.
-import type { Entry, EntryStream } from "../../model/entry.js";
-import { Chunker } from "../../shared/codec/chunker.js";
+import type { EntryStream } from "../../model/entry.js";
+import { Chunker, chunksIn } from "../../shared/codec/chunker.js";
 import { framed } from "../../shared/codec/results-object.js";
 import type { ResultBlock } from "../../shared/codec/unpack-results.js";
 import { childOf } from "../../shared/storage/location.js";
@@ -25,24 +25,29 @@ export interface SolvedStored extends Tally {
   part?: Staged;
 }
 
+/** Large enough that what one read brings is one group, as each group costs two writes. */
+const GROUP_SCALE = 4;
+
+type Solving = AsyncGenerator<[count: number, solved: SolvedChunk], void>;
+
+/** Each group is solved before the next is read, which may be written over it. */
+async function* solveAfresh(entries: EntryStream, solve: SolveEntries): Solving {
+  for await (const arrived of entries) {
+    for (const group of chunksIn(arrived, GROUP_SCALE)) yield [group.length, await solve(group)];
+  }
+}
+
 /** In a later round, the groups are those of the round before. */
-async function* solveGroups(
-  folder: BatchFolder,
-  { chunk, earlier }: StoredTask,
+async function* solveAgain(
+  earlier: AsyncIterable<{ count: number; packed: Uint8Array }>,
   entries: EntryStream,
   solve: SolveEntries,
-): AsyncGenerator<[count: number, solved: SolvedChunk], void> {
+): Solving {
   const chunker = new Chunker(entries);
   try {
-    if (earlier === undefined) {
-      for (let group: Entry[]; (group = await chunker.peekChunk()).length > 0; chunker.drop(group.length)) {
-        yield [group.length, await solve(group)];
-      }
-    } else {
-      for await (const { count, packed } of folder.readResults(earlier, chunk)) {
-        yield [count, await solveFailed(await chunker.peek(count), packed, solve)];
-        chunker.drop(count);
-      }
+    for await (const { count, packed } of earlier) {
+      yield [count, await solveFailed(await chunker.peek(count), packed, solve)];
+      chunker.drop(count);
     }
   } finally {
     chunker.close();
@@ -62,7 +67,11 @@ export async function solveStored(
 
   async function* blocks(): AsyncIterable<ResultBlock> {
     let { first } = task.chunk;
-    for await (const [count, { packed, ...tally }] of solveGroups(folder, task, entries, solve)) {
+    const groups =
+      task.earlier === undefined
+        ? solveAfresh(entries, solve)
+        : solveAgain(folder.readResults(task.earlier, task.chunk), entries, solve);
+    for await (const [count, { packed, ...tally }] of groups) {
       tallies.push(tally);
       await results.write(framed(count, packed));
       yield { first, packed };

@@ -2,7 +2,9 @@
 import { formatOfName, isParquet, PARQUET_MARK_BYTES } from "../../formats/read/detect.js";
 import { type Source, readEntries } from "../../formats/read/entries.js";
 import { splittingFrom } from "../../formats/read/json/line-ranges.js";
+import { piecesOf, splitPieces } from "../../formats/read/json/pieces.js";
 import { splitJson } from "../../formats/read/json/split.js";
+import type { Piece } from "../../formats/read/json/splitter.js";
 import type { RandomAccess } from "../../formats/read/parquet/read-parquet.js";
 import { adjustEntries } from "../../formats/read/vary.js";
 import type { EntryStream } from "../../model/entry.js";
@@ -11,7 +13,7 @@ import type { Storage } from "../../shared/storage/storage.js";
 import type { BatchFolder } from "../../shared/store/batch-folder.js";
 import type { InputFile, LineRange } from "../../shared/store/plan.js";
 import type { StoredChunk } from "../../shared/store/records.js";
-import { keptBuffer, MOST_KEPT_BYTES } from "../kept-buffer.js";
+import { KEPT_ROOM } from "../kept-buffer.js";
 
 export function bytesOf(storage: Storage, file: InputFile, start = 0, end = file.size): AsyncIterable<Buffer> {
   return storage.read(file.location, { start, end, version: file.version });
@@ -50,29 +52,32 @@ export function entriesFromCut(storage: Storage, { file, start, end, line }: Omi
   return splitJson(bytesOf(storage, file, start, end), splittingFrom(file.label, line));
 }
 
-/** An instance of this size is better read in one piece than gathered from its blocks in fresh memory. */
-const LARGE_INSTANCE_BYTES = 4 * 2 ** 20;
-
-async function* inKeptBuffer(storage: Storage, { file, start, end }: LineRange): AsyncIterable<Buffer> {
-  const whole = keptBuffer(end - start);
-  let length = 0;
-  for await (const block of bytesOf(storage, file, start, end)) length += block.copy(whole, length);
-  yield whole.subarray(0, length);
+/** For a thread's task alone, since the pieces lie in its kept buffer. `stops` are where one request ends and the next begins. */
+export function piecesOfFile(storage: Storage, file: InputFile, stops: number[]): AsyncIterable<Piece> {
+  async function* blocks(): AsyncIterable<Buffer> {
+    for (let at = 1; at < stops.length; at++) {
+      yield* storage.read(file.location, { start: stops[at - 1], end: stops[at], version: file.version, inThread: true });
+    }
+  }
+  return piecesOf(blocks(), KEPT_ROOM);
 }
 
-/** A chunk's instances, with their overrides and varied values. `isThreadsTask` lets them lie in its kept buffer. */
-export async function* entriesOfChunk(folder: BatchFolder, chunk: StoredChunk, isThreadsTask = false): EntryStream {
-  const { object, range, count, bytes } = chunk;
+/**
+ * A chunk's instances, with their overrides and varied values. With `inKeptBuffer`, which is for a thread's task alone,
+ * each group is valid only until the next is asked for.
+ */
+export async function* entriesOfChunk(folder: BatchFolder, chunk: StoredChunk, inKeptBuffer = false): EntryStream {
+  const { object, range, count } = chunk;
   if (!range) return yield await folder.readChunk(object);
   const { overrides, variations } = folder.plan.input!;
-  const entries =
-    isThreadsTask && bytes / count > LARGE_INSTANCE_BYTES && range.end - range.start <= MOST_KEPT_BYTES
-      ? splitJson(inKeptBuffer(folder.storage, range), splittingFrom(range.file.label, range.line))
-      : entriesFromCut(folder.storage, range);
+  const { file, start, end, line } = range;
+  const entries = inKeptBuffer
+    ? splitPieces(piecesOfFile(folder.storage, file, [start, end]), splittingFrom(file.label, line))
+    : entriesFromCut(folder.storage, range);
   let place = -range.skip;
   for await (const group of adjustEntries(entries, overrides, variations)) {
     if (place + group.length > 0) yield group.slice(Math.max(0, -place), count - place);
     if ((place += group.length) >= count) return;
   }
-  throw new SlackqError("input_changed", `${range.file.label} has fewer instances than when they were counted`);
+  throw new SlackqError("input_changed", `${file.label} has fewer instances than when they were counted`);
 }

@@ -4,12 +4,11 @@ import { RangeSplitter } from "../../formats/read/json/line-ranges.js";
 import { adjustEntries } from "../../formats/read/vary.js";
 import type { Entry, EntryStream } from "../../model/entry.js";
 import { hasCode } from "../../model/errors.js";
-import type { Storage } from "../../shared/storage/storage.js";
 import type { BatchFolder } from "../../shared/store/batch-folder.js";
 import type { SurveyClaim, SurveyReport } from "../../shared/store/delivery.js";
-import type { Ending, FoundChunk, InputFile, Stretch } from "../../shared/store/plan.js";
+import type { Ending, FoundChunk, Stretch } from "../../shared/store/plan.js";
 import { JobCutter, type JobSize } from "./job-size.js";
-import { bytesOf, entriesFromCut, entriesOfFile, entriesOfParquet } from "./stored-input.js";
+import { entriesFromCut, entriesOfFile, entriesOfParquet, piecesOfFile } from "./stored-input.js";
 
 /** One report is one script, which must stay short. */
 const REPORT_CHUNKS = 200;
@@ -79,12 +78,10 @@ export async function survey(
 }
 
 /** The range, and then ever longer reads, since its last line may end anywhere. */
-async function* readOn(storage: Storage, file: InputFile, start: number, end: number): AsyncIterable<Buffer> {
-  for (let from = start, more = READ_ON_BYTES; from < file.size; more *= 4) {
-    const to = Math.min(file.size, Math.max(from, end) + more);
-    yield* bytesOf(storage, file, from, to);
-    from = to;
-  }
+function stopsOf(start: number, end: number, size: number): number[] {
+  const stops = [start];
+  for (let more = READ_ON_BYTES; stops.at(-1)! < size; more *= 4) stops.push(Math.min(size, Math.max(stops.at(-1)!, end) + more));
+  return stops;
 }
 
 /** Nothing is copied: each chunk names a mark in the user's file. */
@@ -98,7 +95,7 @@ async function countRange(
   const { overrides, variations } = input!;
   let isFileStart = start === textStart;
   const splitter = new RangeSplitter({ file: file.label, isFirst: isFileStart, start, end }, MOST_COUNTED_BYTES);
-  const entries = splitter.split(readOn(folder.storage, file, splitter.readFrom, end));
+  const entries = splitter.split(piecesOfFile(folder.storage, file, stopsOf(splitter.readFrom, end, file.size)));
   const cutter = new JobCutter(input!, destination?.layout);
   const sizes: (JobSize | undefined)[] = [];
   for await (const group of adjustEntries(entries, overrides, variations)) {

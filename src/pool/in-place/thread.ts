@@ -47,7 +47,7 @@ export function solveStoredChunk(task: SolveInThread): Promise<Outcome<SolvedSto
   const { chunk } = task;
   let before = 0;
   return inFolder(task, (folder) =>
-    solveStored(folder, task, entriesOfChunk(folder, chunk, true), (entries) => {
+    solveStored(folder, task, entriesOfChunk(folder, chunk, task.earlier === undefined), (entries) => {
       const solved = solveEntries(entries, task, before);
       before += entries.length;
       return solved;

@@ -1,8 +1,10 @@
 import { closeSync, openSync, readSync } from "node:fs";
 import { mayBeRecord } from "../../formats/read/entries.js";
 import { RangeSplitter } from "../../formats/read/json/line-ranges.js";
+import type { Piece } from "../../formats/read/json/splitter.js";
 import { adjustEntries } from "../../formats/read/vary.js";
 import type { Entry, Overrides } from "../../model/entry.js";
+import { mentionsInterleave } from "../../shared/codec/work.js";
 import type { TextTask } from "../solve-chunk.js";
 import type { FileRange } from "./cut-file.js";
 
@@ -25,13 +27,13 @@ export async function readRange(
   // One byte more shows the next range's brace.
   const length = end + 1 - splitter.readFrom;
   const bytes = readInto(bufferFor(length), path, splitter.readFrom);
-  if (!bytes || (overrides.interleave !== false && bytes.includes("interleave"))) return undefined;
+  if (!bytes || (overrides.interleave !== false && mentionsInterleave(bytes))) return undefined;
 
-  async function* blocks(): AsyncIterable<Buffer> {
-    yield bytes!;
+  async function* pieces(): AsyncIterable<Piece> {
+    yield { bytes: bytes!, isWhole: bytes!.length < length };
   }
   const groups: Entry[][] = [];
-  for await (const group of adjustEntries(splitter.split(blocks()), overrides, [])) groups.push(group);
+  for await (const group of adjustEntries(splitter.split(pieces()), overrides, [])) groups.push(group);
   const entries = ([] as Entry[]).concat(...groups);
   const { marks, ending } = splitter;
   if (typeof ending !== "object" || marks[0]?.offset !== start || ending.offset !== end) return undefined;

@@ -13,6 +13,27 @@ const LINGER_MS = 100;
 /** A source that computes its instances never keeps us waiting, but can be slow all the same. */
 const BUSY_SOURCE_MS = 3000;
 
+/** Where the chunk ends that begins at `first`. `sizes` holds the work of each entry. */
+function endOfChunk(entries: Entry[], sizes: number[], first: number, scale: number): number {
+  const last = Math.min(entries.length, first + scale * CHUNK_INSTANCES);
+  for (let end = first, bytes = 0; end < last; end++) {
+    bytes += sizes[end];
+    // However long the first text is, further values for it cost less here than anywhere else.
+    const { text } = entries[first];
+    const spared = entries[end].text === text ? Math.min(text.length, sizes[first]) : 0;
+    if (end > first && bytes - spared > scale * CHUNK_BYTES) return end;
+  }
+  return last;
+}
+
+/** Cuts entries that are all at hand. */
+export function* chunksIn(entries: Entry[], scale = 1): Generator<Entry[], void> {
+  const sizes = entries.map((entry, at) => workOf(entry, entries[at - 1]));
+  for (let first = 0, end; first < entries.length; first = end) {
+    yield entries.slice(first, (end = endOfChunk(entries, sizes, first, scale)));
+  }
+}
+
 /** Cuts a stream of entries into chunks. It reads no further ahead than the chunk that was asked for. */
 export class Chunker {
   readonly #source: AsyncIterator<Entry[]>;
@@ -42,17 +63,7 @@ export class Chunker {
       if (!(await settlesWithin(Math.max(0, deadline - performance.now()), this.#read()))) break;
       if (performance.now() >= deadline + BUSY_SOURCE_MS) break;
     }
-    let count = 0;
-    let bytes = 0;
-    const [first] = this.#held;
-    for (const size of this.#sizes) {
-      bytes += size;
-      // However long the first text is, further values for it cost less here than anywhere else.
-      const spared = this.#held[count].text === first.text ? Math.min(first.text.length, this.#sizes[0]) : 0;
-      if (count === mostInstances || (count > 0 && bytes - spared > mostBytes)) break;
-      count++;
-    }
-    return this.#held.slice(0, count);
+    return this.#held.slice(0, endOfChunk(this.#held, this.#sizes, 0, scale));
   }
 
   /** The next `count` entries, or fewer at the end: for following chunks that were cut before. */

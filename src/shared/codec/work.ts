@@ -43,6 +43,13 @@ export function workOf(entry: Entry, previous?: Entry): number {
 }
 
 const INTERLEAVE = Buffer.from("interleave");
+/** No other field has this letter, and one byte is found twenty times as fast as a word. */
+const RARE_PLACE = INTERLEAVE.indexOf("v");
+
+export function mentionsInterleave(text: Buffer): boolean {
+  const rare = text.indexOf(INTERLEAVE[RARE_PLACE]);
+  return rare >= 0 && text.includes(INTERLEAVE, Math.max(0, rare - RARE_PLACE));
+}
 
 /** What follows a key, in any spelling that the readers accept. */
 const settingOf = (key: string, value: string): RegExp =>
@@ -62,7 +69,7 @@ const MS_PER_SQUARED_LIST_JOB = 1.2e-3;
 export function searchMs({ text, error, overrides, varied }: Entry): number {
   const interleave = varied?.interleave ?? overrides?.interleave;
   if (interleave === false || error || text.length > SCAN_BYTES) return 0;
-  if (interleave === undefined && !text.includes(INTERLEAVE)) return 0;
+  if (interleave === undefined && !mentionsInterleave(text)) return 0;
   const json = text.toString("latin1");
   const clock = varied?.clock ?? overrides?.clock ?? (IS_MACHINE_CLOCK.test(json) ? "machine" : "agent");
   if (clock !== "machine" || !(interleave ?? IS_INTERLEAVED.test(json))) return 0;

@@ -33,6 +33,11 @@ export interface ReadOptions {
   /** Exclusive. It may lie past the file's end. */
   end?: number;
   version?: string;
+  /**
+   * The caller is a thread with nothing else to do, and is done with each block before it asks for the next. So the
+   * reading may hold the thread up, and may use one buffer again.
+   */
+  inThread?: boolean;
 }
 
 /** What a folder and S3 each provide. `Storage` documents the methods, and turns their errors into ours. */

@@ -1,5 +1,5 @@
 import { randomUUID } from "node:crypto";
-import { type BigIntStats, constants } from "node:fs";
+import { type BigIntStats, constants, lstatSync, readSync } from "node:fs";
 import { lstat, open, opendir, rename, rm, stat } from "node:fs/promises";
 import { basename, dirname, join } from "node:path";
 import { SlackqError } from "../../model/errors.js";
@@ -21,6 +21,14 @@ export const UNREADABLE: StoredFile = { size: 1, version: "unreadable" };
 const versionOf = ({ size, mtimeNs }: BigIntStats): string => `${size}-${mtimeNs / 1000n}`;
 const fileOf = (found: BigIntStats): StoredFile => ({ size: Number(found.size), version: versionOf(found) });
 const look = (path: string): Promise<BigIntStats | undefined> => lstat(path, { bigint: true }).catch(ifMissing);
+
+function lookAtOnce(path: string): BigIntStats | undefined {
+  try {
+    return lstatSync(path, { bigint: true });
+  } catch (error) {
+    return ifMissing(error);
+  }
+}
 
 const notAFile = (location: string): SlackqError =>
   new SlackqError("unreadable_input", `${location} is not a regular file, so it cannot be read in place`);
@@ -57,7 +65,7 @@ export class FolderBackend implements Backend {
     }
   }
 
-  async *read(location: string, { start = 0, end = Infinity, version }: ReadOptions): AsyncIterable<Buffer> {
+  async *read(location: string, { start = 0, end = Infinity, version, inThread }: ReadOptions): AsyncIterable<Buffer> {
     const path = await this.#guard.admit(location);
     // Merely to open a device can have effects, and to open a FIFO waits for a writer.
     if ((await look(path))?.isFile() === false) throw notAFile(location);
@@ -67,11 +75,15 @@ export class FolderBackend implements Backend {
       const opened = await handle.stat({ bigint: true });
       if (!opened.isFile()) throw notAFile(location);
       if (version !== undefined && versionOf(opened) !== version) throw changed(location);
+      let block = Buffer.alloc(0);
       for (let at = start, stop = Math.min(end, Number(opened.size)); at < stop;) {
-        const block = Buffer.allocUnsafeSlow(Math.min(BLOCK_BYTES, stop - at));
-        const { bytesRead } = await handle.read(block, 0, block.length, at);
+        const length = Math.min(BLOCK_BYTES, stop - at);
+        if (!inThread || block.length < length) block = Buffer.allocUnsafeSlow(length);
+        const bytesRead = inThread
+          ? readSync(handle.fd, block, 0, length, at)
+          : (await handle.read(block, 0, length, at)).bytesRead;
         if (version !== undefined) {
-          const now = await look(path);
+          const now = inThread ? lookAtOnce(path) : await look(path);
           if (!now) throw await this.#missing(location);
           if (versionOf(now) !== version) throw changed(location);
         }

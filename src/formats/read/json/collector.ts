@@ -49,6 +49,12 @@ export class Collector {
     }
   }
 
+  /** Lets go of the bytes that were last added from. */
+  copyOutOf(bytes: Buffer): void {
+    const last = this.parts.at(-1);
+    if (last?.buffer === bytes.buffer) this.parts[this.parts.length - 1] = Buffer.from(last);
+  }
+
   take(file: string | undefined, line: number): Entry {
     const { parts, length } = this;
     this.parts = [];

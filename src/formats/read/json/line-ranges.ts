@@ -4,10 +4,10 @@
 import type { Entry } from "../../../model/entry.js";
 import { MAX_INSTANCE_BYTES } from "../../../model/limits.js";
 import { formatOfName } from "../detect.js";
+import { CUT } from "./pieces.js";
 import { CR, LF, OPEN_BRACE } from "./scanner.js";
-import { type SplitOptions, Splitter } from "./splitter.js";
+import { type Piece, type SplitOptions, Splitter } from "./splitter.js";
 
-const CUT = Buffer.from("\n{");
 const MARK = Buffer.from("efbbbf", "hex");
 
 /** A file that goes on for this many instances without a cut is not worth reading in ranges. */
@@ -42,7 +42,7 @@ export interface Mark {
 
 /** Finds the instances whose lines begin in one range. Their lines are counted from the range's start. */
 export class RangeSplitter {
-  /** From the range's first cut on, about one for each read. None if no line begins in the range. */
+  /** From the range's first cut on, about one for each piece. None if no line begins in the range. */
   readonly marks: Mark[] = [];
   /** Set once the range is read: the cut at which the next range begins, or the file's end. */
   ending: Mark | "irregular" | undefined;
@@ -50,6 +50,7 @@ export class RangeSplitter {
   readonly #splitter: Splitter;
   #entries = 0;
   #entriesPastEnd = 0;
+  #isAtCut = false;
 
   constructor(range: RangeOfLines, mostKeptBytes?: number) {
     this.#range = range;
@@ -62,13 +63,13 @@ export class RangeSplitter {
     return this.#range.start - (this.#range.isFirst ? 0 : 1);
   }
 
-  /** `bytes` run from `readFrom` to the file's end, and are read only as far as needed. */
-  async *split(bytes: AsyncIterable<Buffer>): AsyncGenerator<Entry[], void> {
+  /** The pieces run from `readFrom` to the file's end, and are read only as far as needed. */
+  async *split(pieces: AsyncIterable<Piece>): AsyncGenerator<Entry[], void> {
     const { isFirst, start, end } = this.#range;
     let offset = this.readFrom;
     let afterLineFeed = false;
     if (isFirst) this.marks.push(this.#markAt(start));
-    for await (const block of bytes) {
+    for await (const { bytes: block, isWhole } of pieces) {
       const cutFrom = (position: number): number => findCut(block, Math.max(0, position - offset), afterLineFeed);
       const from = this.marks.length > 0 ? 0 : cutFrom(start);
       const to = cutFrom(end);
@@ -76,26 +77,25 @@ export class RangeSplitter {
       if (from < block.length) {
         if (this.marks.length === 0) this.marks.push(this.#markAt(offset + from));
         if (isFirst && this.#splitter.linesRead === 0 && endsLineInCarriageReturn(block)) return this.#giveUp();
-        const entries = this.#push(block.subarray(from, to), offset + from);
+        const entries = this.#push({ bytes: block.subarray(from, to), isWhole: isWhole || to < block.length }, offset + from);
         if (offset >= end && (this.#entriesPastEnd += entries.length) > MOST_ENTRIES_PAST_END) return this.#giveUp();
         yield entries;
         if (to < block.length) return this.#splitter.isAtRest ? this.#endAt(offset + to) : this.#giveUp();
       }
       offset += block.length;
+      if (isWhole && offset >= end && this.#splitter.isAtRest) return this.#endAt(offset);
       if (block.length > 0) afterLineFeed = block.at(-1) === LF;
     }
     yield this.#splitter.push(Buffer.alloc(0), true);
     return this.#splitter.unclosed === undefined ? this.#endAt(offset) : this.#giveUp();
   }
 
-  #push(bytes: Buffer, offset: number): Entry[] {
-    const lastCut = bytes.lastIndexOf(CUT) + 1;
-    const before = this.#splitter.push(bytes.subarray(0, lastCut));
-    this.#entries += before.length;
-    if (lastCut > 0 && this.#splitter.isAtRest) this.marks.push(this.#markAt(offset + lastCut));
-    const after = this.#splitter.push(bytes.subarray(lastCut));
-    this.#entries += after.length;
-    return before.concat(after);
+  #push(piece: Piece, offset: number): Entry[] {
+    if (offset > this.marks.at(-1)!.offset && this.#isAtCut && this.#splitter.isAtRest) this.marks.push(this.#markAt(offset));
+    this.#isAtCut = piece.isWhole;
+    const entries = this.#splitter.pushPiece(piece);
+    this.#entries += entries.length;
+    return entries;
   }
 
   #markAt(offset: number): Mark {

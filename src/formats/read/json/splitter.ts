@@ -25,6 +25,13 @@ export interface SplitOptions {
   line?: number;
 }
 
+/** Bytes that the Splitter may not hold on to, because they will be written over. */
+export interface Piece {
+  bytes: Buffer;
+  /** What follows is a line that opens with a brace, or the input's end. */
+  isWhole: boolean;
+}
+
 type State =
   | "between"
   | "comment"
@@ -52,6 +59,7 @@ export class Splitter {
   private bytes: Buffer = NOTHING;
   private unread: Buffer = NOTHING;
   private final = false;
+  private isWhole = false;
   private nextGlued = 0;
   private line: number;
   private indent = 0;
@@ -102,6 +110,16 @@ export class Splitter {
       else this.collector.add(bytes.subarray(this.value.start, at));
     }
     return this.entries;
+  }
+
+  /** As `push`. The values that it returns may still lie in the piece. */
+  pushPiece({ bytes, isWhole }: Piece): Entry[] {
+    this.isWhole = isWhole;
+    const entries = this.push(bytes);
+    this.isWhole = false;
+    this.unread = Buffer.from(this.unread);
+    this.collector.copyOutOf(bytes);
+    return entries;
   }
 
   private step(at: number): number {
@@ -182,7 +200,7 @@ export class Splitter {
     let at = from;
     for (;;) {
       const feed = bytes.indexOf(LF, at);
-      if (feed < 0 || bytes[feed + 1] !== OPEN_BRACE) return at;
+      if (feed < 0 || !(feed + 1 < bytes.length ? bytes[feed + 1] === OPEN_BRACE : this.isWhole)) return at;
       if (this.nextGlued < at) this.nextGlued = bytes.indexOf(GLUED, at) >>> 0;
       const end = bytes[feed - 1] === CR ? feed - 1 : feed;
       if (bytes[end - 1] !== CLOSE_BRACE || this.nextGlued < end || end - at > options.maxBytes) return at;
