@@ -34,10 +34,13 @@ function isTaken(entry: Entry, solvePlain = plainSolver()): boolean {
 test("every number is read to the bits that JSON.parse gives", { timeout }, () => {
   const texts = new Texts(1);
   const reader = new NumberReader(false);
+  const object = reader.kind({ numbers: ["x"], others: [] });
   const wrong: string[] = [];
   const check = (text: string) => {
-    reader.open(Buffer.from(`${text},12345678901234567`));
-    if (!Object.is(reader.number(0), JSON.parse(text)) || reader.end !== text.length) wrong.push(text);
+    reader.open(Buffer.from(`{"x":${text}}12345678901234567`));
+    object.begin();
+    const isClosed = reader.members(0, object) === -1 && reader.end === text.length + '{"x":}'.length;
+    if (!isClosed || !Object.is(object.number(0), JSON.parse(text))) wrong.push(text);
   };
   for (const text of ["9007199254740993", "1e23", "4.9e-324", "2.2250738585072011e-308", "1.7976931348623159e308"])
     check(text);

@@ -4,7 +4,6 @@ import {
   BACKSLASH,
   CLOSE_BRACE,
   CLOSE_BRACKET,
-  COLON,
   COMMA,
   isSpace,
   OPEN_BRACE,
@@ -12,6 +11,7 @@ import {
   QUOTE,
   SPACE,
 } from "../scanner.js";
+import type { Members } from "./members.js";
 import { NO_TEXT, type NumberReader } from "./numbers.js";
 
 /** JSON.parse cannot be stopped, and running out of memory in it ends the process, so it gets no more than this. */
@@ -20,23 +20,9 @@ const MOST_VALUE_BYTES = 1024 * 1024;
 const MAX_KEPT_JOBS = 128;
 const DELETE = 0x7f;
 
-/** The names that one kind of object may have. */
-export class Keys<Name extends string> {
-  /** By first byte. Each has its closing quote, and a bit of its own. */
-  readonly candidates: { name: Name; bytes: Buffer; bit: number }[][] = Array.from({ length: 256 }, () => []);
-
-  constructor(...names: Name[]) {
-    for (const [place, name] of names.entries()) {
-      this.candidates[name.charCodeAt(0)].push({ name, bytes: Buffer.from(`${name}"`), bit: 1 << place });
-    }
-  }
-}
-
 /** Steps through strict JSON. Whatever it does not expect ends the reading: from then on `failed` is set. */
 export class Cursor {
   failed = false;
-  /** The bit of the key that was last read. */
-  bit = 0;
   readonly #numbers: NumberReader;
   readonly #keptRows: Float64Array[][][] = [[], []];
   #text = NO_TEXT;
@@ -66,30 +52,13 @@ export class Cursor {
     return undefined;
   }
 
-  /** Moves to an object's next value, and gives its key. `seen` holds the bits of the keys so far, 0 before the brace. */
-  key<Name extends string>(keys: Keys<Name>, seen: number): Name | undefined {
-    if (this.failed || (seen !== 0 && this.#take(CLOSE_BRACE))) return undefined;
-    if (!this.#take(seen === 0 ? OPEN_BRACE : COMMA) || !this.#take(QUOTE)) return this.fail();
-    const text = this.#text;
-    const at = this.#at;
-    if (at === text.length) return this.fail();
-    for (const { name, bytes, bit } of keys.candidates[text[at]]) {
-      let same = 1;
-      while (same < bytes.length && bytes[same] === text[at + same]) same++;
-      if (same < bytes.length) continue;
-      this.#at += same;
-      this.bit = bit;
-      return (seen & bit) === 0 && this.#take(COLON) ? name : this.fail();
-    }
-    return this.fail();
-  }
-
-  number(): number {
-    this.#peek();
-    const value = this.#numbers.number(this.#at);
-    if (Number.isNaN(value)) this.fail();
-    else this.#at = this.#numbers.end;
-    return value;
+  /** Moves to an object's next value that is no number, and gives its key. The numbers on the way go to `members`. */
+  key<Name extends string>(members: Members<Name>): Name | undefined {
+    if (this.failed) return undefined;
+    const place = this.#numbers.members(this.#at, members);
+    if (place < -1) return this.fail();
+    this.#at = this.#numbers.end;
+    return place < 0 ? undefined : members.others[place];
   }
 
   /** A list of workloads. It passes through the cells of an agent that has no matrix, or none yet. */
@@ -110,9 +79,8 @@ export class Cursor {
     }
     const first = (agent * this.#numbers.cells.length) >> 1;
     const jobs = this.#row(first, MAX_MATRIX_JOBS);
-    for (let job = 1; job < jobs; job++) {
-      if (!this.#take(COMMA) || this.#row(first + job * jobs, jobs) !== jobs) return this.fail();
-    }
+    if (jobs === 0 || !this.#numbers.laterRows(this.#at, first, jobs)) return this.fail();
+    this.#at = this.#numbers.end;
     if (!this.#take(CLOSE_BRACKET)) return this.fail();
     return jobs <= MAX_KEPT_JOBS ? (this.#keptRows[agent][jobs] ??= this.#rows(first, jobs)) : this.#rows(first, jobs);
   }

@@ -1,11 +1,14 @@
 import { NUMBERS_BASE64 } from "#built/numbers";
 import { MAX_MATRIX_JOBS } from "../../../../model/limits.js";
 import { CLOSE_BRACKET } from "../scanner.js";
+import { KIND_BYTES, Members } from "./members.js";
 
 type Exports = Record<"FREE" | "END" | "BINARY_POWERS" | "LEAST_POWER" | "POWERS", { value: number }> & {
   memory: { buffer: ArrayBuffer; grow: (pages: number) => void };
-  readNumber: (at: number) => number;
+  slotOf: (firstByte: number, length: number) => number;
+  readMembers: (at: number, table: number, found: number) => number;
   readList: (at: number, to: number, most: number) => number;
+  readRows: (at: number, to: number, jobs: number, rows: number) => number;
 };
 
 // TypeScript declares WebAssembly only among the browser's types.
@@ -19,7 +22,8 @@ export const SHORT_TEXT_BYTES = 512 * 1024;
 /** Room for the longest list, with 17 digits and deep indentation. */
 const LONGEST_ROW_BYTES = 8 * 1024 * 1024;
 export const NO_TEXT: Buffer = Buffer.alloc(0);
-const SCALAR_BYTES = 64;
+/** Room for a run of keys with numbers, however they are indented. */
+const MEMBERS_BYTES = 2048;
 const PAGE_BYTES = 64 * 1024;
 
 /** Reads numbers from a text's bytes, through the compiled assembly/ folder. */
@@ -27,12 +31,15 @@ export class NumberReader {
   /** The first half is for agent A's numbers, and the second for B's. */
   readonly cells: Float64Array;
   readonly #byRows: boolean;
-  readonly #readNumber: Exports["readNumber"];
+  readonly #exports: Exports;
+  readonly #readMembers: Exports["readMembers"];
   readonly #readList: Exports["readList"];
+  readonly #readRows: Exports["readRows"];
   readonly #end: Int32Array;
   readonly #window: Buffer;
   readonly #windowAt: number;
   readonly #cellsAt: number;
+  #nextKindAt: number;
   #text = NO_TEXT;
   /** What turns a place in the text into its address. */
   #shift = 0;
@@ -47,14 +54,18 @@ export class NumberReader {
       Number(this.#text.toString("latin1", start - this.#shift, end - this.#shift));
     const module = new WebAssembly.Module(Buffer.from(NUMBERS_BASE64, "base64"));
     const { exports } = new WebAssembly.Instance(module, { decimal: { readByEngine } });
-    const cellsAt = (this.#cellsAt = PAGE_BYTES * Math.ceil(exports.FREE.value / PAGE_BYTES));
+    // A page for the kinds of object, then the cells, then the text.
+    this.#nextKindAt = PAGE_BYTES * Math.ceil(exports.FREE.value / PAGE_BYTES);
+    const cellsAt = (this.#cellsAt = this.#nextKindAt + PAGE_BYTES);
     this.#windowAt = cellsAt + 8 * cells;
-    exports.memory.grow(Math.ceil((8 * cells + windowBytes) / PAGE_BYTES) + 1);
+    exports.memory.grow(Math.ceil((8 * cells + windowBytes) / PAGE_BYTES) + 2);
     const { buffer } = exports.memory;
     this.cells = new Float64Array(buffer, cellsAt, cells);
     this.#window = Buffer.from(buffer, this.#windowAt, windowBytes);
     this.#end = new Int32Array(buffer, exports.END.value, 1);
-    this.#readNumber = exports.readNumber;
+    this.#exports = exports;
+    this.#readMembers = exports.readMembers;
+    this.#readRows = exports.readRows;
     this.#readList = exports.readList;
     tabulate(
       new BigInt64Array(buffer, exports.BINARY_POWERS.value, 2 * exports.POWERS.value),
@@ -76,22 +87,38 @@ export class NumberReader {
     if (!this.#byRows) this.#show(text, 0);
   }
 
-  /** NaN unless a number without a sign starts here. Where it is cut off, digits follow `end`. */
-  number(at: number): number {
-    const text = this.#text;
-    if (this.#byRows) this.#show(text.subarray(at, at + SCALAR_BYTES), at);
-    return this.#readNumber(at + this.#shift);
+  kind<Name extends string>(names: { numbers: readonly string[]; others: readonly Name[] }): Members<Name> {
+    const { memory, slotOf } = this.#exports;
+    return new Members(memory.buffer, (this.#nextKindAt += KIND_BYTES) - KIND_BYTES, slotOf, names);
+  }
+
+  /** Reads on to the next value that is no number, and gives its key's place. -1 at the object's end, and -2 at a fault. */
+  members(at: number, { table, found }: Members<string>): number {
+    if (this.#byRows) this.#show(this.#text.subarray(at, at + MEMBERS_BYTES), at);
+    return this.#readMembers(at + this.#shift, table, found);
   }
 
   /** Puts an array of 1 to `most` workloads into `cells`, and returns their count. Anything else gives 0. */
   list(at: number, firstCell: number, most: number): number {
-    const text = this.#text;
-    if (this.#byRows) {
-      const end = text.indexOf(CLOSE_BRACKET, at) + 1;
-      if (end === 0 || end - at > LONGEST_ROW_BYTES) return 0;
-      this.#show(text.subarray(at, end), at);
-    }
+    if (this.#byRows && !this.#showRow(at)) return 0;
     return this.#readList(at + this.#shift, this.#cellsAt + 8 * firstCell, most);
+  }
+
+  /** Puts a matrix's rows after the first into `cells`. False unless each is there, with `jobs` workloads. */
+  laterRows(at: number, firstCell: number, jobs: number): boolean {
+    const step = this.#byRows ? 1 : jobs - 1;
+    for (let job = 1; job < jobs; job += step, at = this.end) {
+      if (this.#byRows && !this.#showRow(at)) return false;
+      if (!this.#readRows(at + this.#shift, this.#cellsAt + 8 * (firstCell + job * jobs), jobs, step)) return false;
+    }
+    return true;
+  }
+
+  #showRow(at: number): boolean {
+    const end = this.#text.indexOf(CLOSE_BRACKET, at) + 1;
+    if (end === 0 || end - at > LONGEST_ROW_BYTES) return false;
+    this.#show(this.#text.subarray(at, end), at);
+    return true;
   }
 
   #show(part: Buffer, from: number): void {

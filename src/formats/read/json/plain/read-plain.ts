@@ -5,7 +5,8 @@ import { AGENT_SCALARS, INSTANCE_SCALARS } from "../../../../model/fields.js";
 import { isMatrix, metaFault, namesFaults } from "../../../../model/instance-faults.js";
 import type { Agent, Instance } from "../../../../model/instance.js";
 import { mayHaveLostDigits, setField } from "../../parse-entry.js";
-import { Cursor, Keys } from "./cursor.js";
+import { Cursor } from "./cursor.js";
+import type { Members } from "./members.js";
 import { NumberReader, SHORT_TEXT_BYTES } from "./numbers.js";
 
 const SCALARS = ["kappa", "deteriorationRate", "bound", "method", "clock", "minLastShare"] as const;
@@ -14,37 +15,49 @@ const [KAPPA, DETERIORATION, BOUND, METHOD, CLOCK, SHARE] = SCALARS.map((name) =
 const [BUDGET, EARLINESS, TARDINESS, SLACK] = RATES.map((name) => AGENT_SCALARS.get(name)!);
 const SETTABLE = new Set([...SCALARS, ...RATES.flatMap((name) => [`agents.A.${name}`, `agents.B.${name}`])]);
 
-const TOP = new Keys(...SCALARS, "id", "meta", "agents");
-const AGENTS = new Keys("A", "B");
-const AGENT = new Keys(...RATES, "workload", "positionFactors", "jobNames");
+const TOP = {
+  numbers: ["kappa", "deteriorationRate", "bound", "minLastShare"],
+  others: ["id", "meta", "method", "clock", "agents"],
+} as const;
+const AGENTS = { numbers: [], others: ["A", "B"] } as const;
+const AGENT = { numbers: RATES, others: ["workload", "positionFactors", "jobNames"] } as const;
 
 /** An instance whose scalars are still unchecked, and NaN where missing. A matrix's rows are typed arrays. */
 export type Draft = Instance;
 
-const cursors: Cursor[] = [];
+interface Reader {
+  json: Cursor;
+  top: Members<(typeof TOP.others)[number]>;
+  agents: Members<(typeof AGENTS.others)[number]>;
+  agent: Members<(typeof AGENT.others)[number]>;
+}
+
+const readers: Reader[] = [];
+
+function newReader(forLongTexts: boolean): Reader {
+  const numbers = new NumberReader(forLongTexts);
+  return { json: new Cursor(numbers), top: numbers.kind(TOP), agents: numbers.kind(AGENTS), agent: numbers.kind(AGENT) };
+}
 
 /** The draft, and the instances made from it, are valid until the next call. */
 export function readDraft(text: Buffer): Draft | undefined {
   const isLong = text.length > SHORT_TEXT_BYTES;
-  const json = (cursors[Number(isLong)] ??= new Cursor(new NumberReader(isLong)));
+  const reader = (readers[Number(isLong)] ??= newReader(isLong));
+  const { json, top } = reader;
   json.open(text);
   let id: unknown, meta: unknown, method: unknown, clock: unknown;
-  let [kappa, deteriorationRate, bound] = [NaN, NaN, NaN];
-  let minLastShare: number | undefined;
   let agents: Instance["agents"] | undefined;
-  for (let seen = 0, key; (key = json.key(TOP, seen));) {
-    seen |= json.bit;
-    if (key === "id") id = json.value();
-    else if (key === "kappa") kappa = json.number();
-    else if (key === "deteriorationRate") deteriorationRate = json.number();
-    else if (key === "bound") bound = json.number();
-    else if (key === "agents") agents = readAgents(json);
+  top.begin();
+  for (let key; (key = json.key(top));) {
+    if (key === "agents") agents = readAgents(reader);
+    else if (key === "id") id = json.value();
     else if (key === "method") method = json.value();
     else if (key === "clock") clock = json.value();
-    else if (key === "meta") meta = json.value();
-    else minLastShare = json.number();
+    else meta = json.value();
   }
   if (!json.close() || !agents || !isPlainId(id) || mayHaveLostDigits(meta) || metaFault(meta)) return undefined;
+  const [kappa, deteriorationRate, bound, share] = [top.number(0), top.number(1), top.number(2), top.number(3)];
+  const minLastShare = Number.isNaN(share) ? undefined : share;
   return { id, meta, kappa, deteriorationRate, bound, method, clock, minLastShare, agents } as Draft;
 }
 
@@ -52,28 +65,25 @@ function isPlainId(id: unknown): id is Instance["id"] {
   return id === undefined || typeof id === "string" || (typeof id === "number" && !mayHaveLostDigits(id));
 }
 
-function readAgents(json: Cursor): Instance["agents"] | undefined {
+function readAgents(reader: Reader): Instance["agents"] | undefined {
+  const { json, agents } = reader;
   let A: Agent | undefined, B: Agent | undefined;
-  for (let seen = 0, key; (key = json.key(AGENTS, seen));) {
-    seen |= json.bit;
-    if (key === "A") A = readAgent(json, 0);
-    else B = readAgent(json, 1);
+  agents.begin();
+  for (let key; (key = json.key(agents));) {
+    const agent = readAgent(reader, Number(key === "B"));
+    if (key === "A") A = agent;
+    else B = agent;
   }
   return A && B && { A, B };
 }
 
-function readAgent(json: Cursor, place: number): Agent | undefined {
-  let [budget, earlinessCost, tardinessCost, slackCost] = [NaN, NaN, NaN, NaN];
+function readAgent({ json, agent }: Reader, place: number): Agent | undefined {
   let workload: Agent["workload"] | undefined;
   let positionFactors: number[] | undefined;
   let jobNames: string[] | undefined;
-  for (let seen = 0, key; (key = json.key(AGENT, seen));) {
-    seen |= json.bit;
-    if (key === "budget") budget = json.number();
-    else if (key === "earlinessCost") earlinessCost = json.number();
-    else if (key === "tardinessCost") tardinessCost = json.number();
-    else if (key === "slackCost") slackCost = json.number();
-    else if (key === "workload") workload = json.workload(place) as typeof workload;
+  agent.begin();
+  for (let key; (key = json.key(agent));) {
+    if (key === "workload") workload = json.workload(place) as typeof workload;
     else if (key === "positionFactors") positionFactors = json.list(place);
     else jobNames = json.value() as string[];
   }
@@ -81,7 +91,7 @@ function readAgent(json: Cursor, place: number): Agent | undefined {
   if (positionFactors && (isMatrix(workload) || positionFactors.length !== workload.length)) return undefined;
   if (jobNames !== undefined && (namesFaults(jobNames).length > 0 || jobNames.length !== workload.length))
     return undefined;
-  return { budget, earlinessCost, tardinessCost, slackCost, workload, positionFactors, jobNames };
+  return { budget: agent.number(0), earlinessCost: agent.number(1), tardinessCost: agent.number(2), slackCost: agent.number(3), workload, positionFactors, jobNames };
 }
 
 /** The instance that the entry stands for, given the draft of its text. */
