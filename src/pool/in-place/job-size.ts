@@ -4,8 +4,10 @@ import type { Entry } from "../../model/entry.js";
 import { searchMs } from "../../shared/codec/work.js";
 import type { InputPlan } from "../../shared/store/plan.js";
 
-/** About a second of one thread. Redis spends some two milliseconds on a range, whatever its length. */
+/** About a second of one thread, on small instances. */
 const SECOND_BYTES = 64 * 2 ** 20;
+/** Redis spends some four milliseconds on a range, whatever its length. A new batch may wait for one job to end. */
+const MOST_JOB_BYTES = 2 * SECOND_BYTES;
 const LEAST_JOB_BYTES = 256 * 1024;
 /** What an instance costs besides its text. */
 const INSTANCE_BYTES = 200;
@@ -17,7 +19,7 @@ const JOBS_PER_THREAD = 4;
 /** Writing every job of each result takes longer than reading and solving. */
 function mostJobBytes(layout: Layout | undefined): number {
   const showsJobs = layout && (layout.format === "jsonl" ? !layout.summary : layout.jobs);
-  return showsJobs ? SECOND_BYTES / 3 : SECOND_BYTES;
+  return showsJobs ? MOST_JOB_BYTES / 3 : MOST_JOB_BYTES;
 }
 
 /** A small batch gets small jobs, so that every thread helps. */

@@ -12,8 +12,8 @@ import type { Producer } from "../producer.js";
 import { listInputs } from "./list-inputs.js";
 import { planSources } from "./plan-sources.js";
 
-/** Workers may well start only once there is a backlog. */
-const LEAST_THREADS = 4;
+/** Counted on while no worker is live, since they may well start only once there is a backlog. */
+const EXPECTED_THREADS = 4;
 const SOURCES_PER_SCRIPT = 100;
 
 function digestOf(files: InputFile[], { reading, overrides, variations }: Adjustments): string {
@@ -42,7 +42,7 @@ export async function submitInPlace(
     requireStorage(storage);
     await opening.check();
     const files = await listInputs(storage, paths, opening.destination?.location);
-    const threads = Math.max(LEAST_THREADS, (await inspectQueue(link, {})).value.threads);
+    const threads = (await inspectQueue(link, {})).value.threads || EXPECTED_THREADS;
     const jobBytes = jobBytesFor(
       files.reduce((sum, { size }) => sum + size, 0),
       threads,
