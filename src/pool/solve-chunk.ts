@@ -19,7 +19,12 @@ export interface Watch extends Timing {
   mostParsedBytes?: number;
 }
 
-export interface SolveTask extends Watch {
+export interface Packing {
+  /** No reader of format 1 will see the results. */
+  mayShorten?: boolean;
+}
+
+export interface SolveTask extends Watch, Packing {
   chunk: Uint8Array;
 }
 
@@ -58,8 +63,8 @@ export function solveChunk(task: SolveTask): SolvedChunk {
   return solveEntries(decodeChunk(task.chunk), task);
 }
 
-export function solveEntries(entries: Entry[], watch: Watch, before = 0): SolvedChunk {
-  const packer = (specimens.packer = new ResultPacker(EXPECTED_PACKED_BYTES * entries.length));
+export function solveEntries(entries: Entry[], watch: Watch & Packing, before = 0): SolvedChunk {
+  const packer = (specimens.packer = new ResultPacker(EXPECTED_PACKED_BYTES * entries.length, watch.mayShorten));
   const counts = noCounts();
   const timings = new Float32Array(2 * entries.length);
   let timed = 0;

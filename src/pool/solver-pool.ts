@@ -8,7 +8,7 @@ import { scopeWithin } from "../shared/waiting.js";
 import { solveIsolated, type SolverSettings } from "./isolated.js";
 import { type RangeTask, readRange } from "./ranges/read-range.js";
 import { renderBlock, type Rendered } from "./render-block.js";
-import type { TextTask, Watch } from "./solve-chunk.js";
+import type { Packing, TextTask, Watch } from "./solve-chunk.js";
 import { failedChunk, joinSolved, type SolvedChunk } from "./solved-chunk.js";
 import { timeLimitError, watchTimeLimit } from "./time-limit.js";
 
@@ -55,8 +55,13 @@ export class SolverPool {
   }
 
   /** `suspect`: the chunk may have brought a whole process down before. An abort ends the thread or process. */
-  async solve(input: Uint8Array | Entry[], signal?: AbortSignal, suspect = false): Promise<SolvedChunk> {
-    const attempt = suspect ? {} : await this.#attempt<SolvedChunk>("solve", input, {}, signal);
+  async solve(
+    input: Uint8Array | Entry[],
+    signal?: AbortSignal,
+    suspect = false,
+    packing: Packing = {},
+  ): Promise<SolvedChunk> {
+    const attempt = suspect ? {} : await this.#attempt<SolvedChunk>("solve", input, packing, signal);
     if ("value" in attempt) return attempt.value;
     return this.#solveWithCare(Array.isArray(input) ? input : decodeChunk(input), attempt, signal);
   }

@@ -18,7 +18,11 @@ const BUCKETS_SECONDS = [1e-5, 3e-5, 1e-4, 3e-4, 0.001, 0.003, 0.01, 0.03, 0.1, 
  * event loop could keep up with only some fifteen threads.
  */
 export class SolveTimes {
-  readonly #series = SIZE_CLASSES.map(({ size }) => ({ size, sum: 0, counts: new Float64Array(BUCKETS_SECONDS.length) }));
+  readonly #series = SIZE_CLASSES.map(({ size }) => ({
+    size,
+    sum: 0,
+    counts: new Float64Array(BUCKETS_SECONDS.length),
+  }));
 
   constructor(registry: Registry) {
     const about = { name: NAME, help: HELP, type: "histogram", aggregator: "sum" };

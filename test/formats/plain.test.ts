@@ -75,11 +75,10 @@ test("so it is with long texts, which are read a row at a time", { timeout }, ()
   for (let left = 60 * FUZZ; left > 0; left--) {
     const text = [Buffer.from(texts.instance(0.01)), texts.damaged(texts.instance(0))][left % 2];
     const isShortTaken = isTaken({ text });
-    // Only a single number of over 64 characters is too long for the one and not for the other.
-    if (/\d{50}/.test(text.toString())) continue;
     expect(isTaken({ text: Buffer.concat([text, space]) })).toBe(isShortTaken);
   }
-  const text = Buffer.from(JSON.stringify(small()).replace('"bound":2000', `"bound":2${"0".repeat(70)}e-67`));
+  // Only a run of over 2 kB of keys and numbers is too long for the one and not for the other.
+  const text = Buffer.from(JSON.stringify(small()).replace('"bound":2000', `"bound":2${"0".repeat(2100)}e-2097`));
   expect([isTaken({ text }), isTaken({ text: Buffer.concat([text, space]) })]).toEqual([true, false]);
 });
 

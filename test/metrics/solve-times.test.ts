@@ -10,7 +10,11 @@ test("solve times read exactly as prom-client's own histogram would give them", 
   const reference = new Histogram({ name, help, labelNames: ["size"], buckets, registers: [theirs] });
   for (const size of ["1-50", "51-500", "501-5000", "5001+"]) reference.zero({ size });
 
-  for (const [jobs, size] of [[50, "1-50"], [51, "51-500"], [200_000, "5001+"]] as const) {
+  for (const [jobs, size] of [
+    [50, "1-50"],
+    [51, "51-500"],
+    [200_000, "5001+"],
+  ] as const) {
     const milliseconds = Float32Array.of(0, 0.02, 1000, 1001, jobs, 7e5);
     times.observe(Float32Array.from([...milliseconds].flatMap((ms) => [jobs, ms])));
     for (const ms of milliseconds) reference.observe({ size }, ms / 1000);

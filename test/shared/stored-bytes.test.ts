@@ -1,16 +1,33 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { renderResult } from "../../src/formats/write/render.js";
+import type { Result } from "../../src/model/result.js";
 import { renderBlock } from "../../src/pool/render-block.js";
 import { decodeChunk, encodeChunk } from "../../src/shared/codec/chunk.js";
 import { Chunker } from "../../src/shared/codec/chunker.js";
-import { packResults } from "../../src/shared/codec/pack-results.js";
+import { ResultPacker } from "../../src/shared/codec/pack-results.js";
 import { parseRedisUrl } from "../../src/shared/redis/address.js";
 import { unpackResults } from "../../src/shared/codec/unpack-results.js";
 import { instances, jsonLines, solved } from "../support/instances.js";
 
 const seeded = { seed: 20_261_220, numRuns: 300 };
 const anyText = fc.string({ unit: "binary" });
+
+function packed(results: Result[], mayShorten: boolean) {
+  const packer = new ResultPacker(0, mayShorten);
+  for (const result of results) packer.add(result);
+  return packer.finish();
+}
+
+test.for([
+  [255, 11],
+  [256, 8],
+])("with %i jobs, a short record saves %i bytes of each, and only it needs version 2", ([jobs, saved]) => {
+  const results = solved(instances(1, jobs).map((instance) => ({ ...instance, bound: 1e200 })));
+  const [short, full] = [packed(results, true), packed(results, false)];
+  expect([short[0], full[0], full.length - short.length]).toEqual([2, 1, 2 * jobs * saved]);
+  expect([...unpackResults({ first: 0, packed: short })]).toEqual(results);
+});
 
 test("packed results come back, and are written, as the same JSON text", () => {
   const variant = fc.record({
@@ -31,7 +48,7 @@ test("packed results come back, and are written, as the same JSON text", () => {
     ),
   });
   fc.assert(
-    fc.property(fc.array(variant, { maxLength: 8 }), (variants) => {
+    fc.property(fc.array(variant, { maxLength: 8 }), fc.boolean(), (variants, mayShorten) => {
       const results = solved(
         variants.map(({ seed, jobs, name, fields }) => {
           const [instance] = instances(1, jobs, seed);
@@ -39,7 +56,7 @@ test("packed results come back, and are written, as the same JSON text", () => {
           return { ...instance, ...fields };
         }),
       );
-      const block = { first: 0, packed: packResults(results) };
+      const block = { first: 0, packed: packed(results, mayShorten) };
       expect(jsonLines([...unpackResults(block)])).toBe(jsonLines(results));
       const { text } = renderBlock({ block, layout: { format: "jsonl", jobs: false, varied: [] } });
       expect(Buffer.from(text).toString()).toBe(jsonLines(results));

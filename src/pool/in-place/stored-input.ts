@@ -56,7 +56,12 @@ export function entriesFromCut(storage: Storage, { file, start, end, line }: Omi
 export function piecesOfFile(storage: Storage, file: InputFile, stops: number[]): AsyncIterable<Piece> {
   async function* blocks(): AsyncIterable<Buffer> {
     for (let at = 1; at < stops.length; at++) {
-      yield* storage.read(file.location, { start: stops[at - 1], end: stops[at], version: file.version, inThread: true });
+      yield* storage.read(file.location, {
+        start: stops[at - 1],
+        end: stops[at],
+        version: file.version,
+        inThread: true,
+      });
     }
   }
   return piecesOf(blocks(), KEPT_ROOM);

@@ -80,7 +80,8 @@ export async function survey(
 /** The range, and then ever longer reads, since its last line may end anywhere. */
 function stopsOf(start: number, end: number, size: number): number[] {
   const stops = [start];
-  for (let more = READ_ON_BYTES; stops.at(-1)! < size; more *= 4) stops.push(Math.min(size, Math.max(stops.at(-1)!, end) + more));
+  for (let more = READ_ON_BYTES; stops.at(-1)! < size; more *= 4)
+    stops.push(Math.min(size, Math.max(stops.at(-1)!, end) + more));
   return stops;
 }
 

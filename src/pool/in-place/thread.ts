@@ -48,7 +48,7 @@ export function solveStoredChunk(task: SolveInThread): Promise<Outcome<SolvedSto
   let before = 0;
   return inFolder(task, (folder) =>
     solveStored(folder, task, entriesOfChunk(folder, chunk, task.earlier === undefined), (entries) => {
-      const solved = solveEntries(entries, task, before);
+      const solved = solveEntries(entries, { ...task, mayShorten: true }, before);
       before += entries.length;
       return solved;
     }),

@@ -6,19 +6,26 @@
 //   agent   jobs (4); cost, slack, first start and, if published, publishedCost (8 each); then each job's
 //           number (4), resource, processing time, and tardiness or negated earliness (8 each)
 //
+// A short record, which a bit of its choices marks, has no tardiness, as that is the start less the slack. Its jobs'
+// numbers take 1 byte if the agent has at most 255. An interleaved result is never short.
+//
 // The other times are sums of these, which the solver forms in the same way, so they come back bit for bit.
 //
 // The bound is among the texts, because a reader passes over those that it does not know.
 //
-// A result of an interleaved instance has its pattern and further figures among its texts. Only a block that holds one
-// has version 2, so that a reader of version 1 can still read the results of every batch that it could submit.
+// A result of an interleaved instance has its pattern and further figures among its texts. Only a block that holds one,
+// or a short record, has version 2. So a reader of version 1 can still read every batch that it could submit.
 import { GrowingBytes } from "../../formats/write/growing-bytes.js";
 import { CLOCKS, METHODS, OPTIMALITIES, ORDERS, STATUSES } from "../../model/choices.js";
 import type { AgentSchedule, Result, ResultError, SolvedResult } from "../../model/result.js";
 
 const PLAIN_VERSION = 1;
-const INTERLEAVED_VERSION = 2;
+const LATER_VERSION = 2;
 
+export const SHORT_BIT = 0x80;
+export const MOST_BYTE_JOBS = 255;
+
+/** The most that a job takes. */
 export const PACKED_JOB_BYTES = 28;
 /** The most that a record takes besides its jobs and texts. */
 export const PACKED_RECORD_BYTES = 102;
@@ -59,8 +66,12 @@ function textsOf(result: Result, frontier: object | undefined): string {
 
 /** Packs results one at a time, so that each can be collected young. Their indices follow from their places. */
 export class ResultPacker extends GrowingBytes {
-  constructor(expectedBytes = 0) {
+  readonly #mayShorten: boolean;
+
+  /** `mayShorten`: no reader of version 1 will see the block. */
+  constructor(expectedBytes = 0, mayShorten = false) {
     super(4096 + expectedBytes);
+    this.#mayShorten = mayShorten;
     this.bytes[this.at++] = PLAIN_VERSION;
   }
 
@@ -77,15 +88,20 @@ export class ResultPacker extends GrowingBytes {
 
     const schedule =
       result.status === "solved" ? ORDERS.indexOf(result.order) | (OPTIMALITIES.indexOf(result.optimality) << 1) : 0;
-    this.bytes[this.at++] = METHODS.indexOf(result.method) | (CLOCKS.indexOf(result.clock) << 1) | (schedule << 2);
+    const isShort = this.#mayShorten && result.status === "solved" && result.pattern === undefined;
+    this.bytes[this.at++] =
+      METHODS.indexOf(result.method) |
+      (CLOCKS.indexOf(result.clock) << 1) |
+      (schedule << 2) |
+      (isShort ? SHORT_BIT : 0);
     this.#real(result.minBound);
     if (result.status !== "solved") return;
 
-    if (result.pattern !== undefined) this.bytes[0] = INTERLEAVED_VERSION;
+    if (isShort || result.pattern !== undefined) this.bytes[0] = LATER_VERSION;
     this.#real(result.cost);
     this.#real(result.makespan);
-    this.#agent(result.agents.A);
-    this.#agent(result.agents.B);
+    this.#agent(result.agents.A, isShort);
+    this.#agent(result.agents.B, isShort);
   }
 
   /** A copy, since sending a block to another thread would send the room after it too. */
@@ -93,17 +109,18 @@ export class ResultPacker extends GrowingBytes {
     return new Uint8Array(this.bytes.subarray(0, this.at));
   }
 
-  #agent({ cost, slack, publishedCost, jobs }: AgentSchedule): void {
+  #agent({ cost, slack, publishedCost, jobs }: AgentSchedule, isShort: boolean): void {
     this.#whole(jobs.length);
     this.#real(cost);
     this.#real(slack);
     this.#real(jobs[0].start);
     if (publishedCost !== undefined) this.#real(publishedCost);
     for (const job of jobs) {
-      this.#whole(job.job);
+      if (isShort && jobs.length <= MOST_BYTE_JOBS) this.bytes[this.at++] = job.job;
+      else this.#whole(job.job);
       this.#real(job.resource);
       this.#real(job.processingTime);
-      this.#real(job.tardiness - job.earliness);
+      if (!isShort) this.#real(job.tardiness - job.earliness);
     }
   }
 

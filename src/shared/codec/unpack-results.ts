@@ -3,7 +3,7 @@ import { CLOCKS, METHODS, OPTIMALITIES, ORDERS, STATUSES } from "../../model/cho
 import { runningOrder } from "../../model/running-order.js";
 import { specimens } from "../../model/specimens.js";
 import { requireKnownFormat } from "./format-version.js";
-import type { PackedTexts } from "./pack-results.js";
+import { MOST_BYTE_JOBS, type PackedTexts, SHORT_BIT } from "./pack-results.js";
 import type { AgentSchedule, Result, ScheduledJob, SolvedResult } from "../../model/result.js";
 
 /** Consecutive results of a batch, still packed. */
@@ -45,7 +45,12 @@ class BlockReader {
   }
 }
 
-function readAgent(reader: BlockReader, published: boolean, names: PackedTexts["namesA"]): AgentSchedule {
+function readAgent(
+  reader: BlockReader,
+  published: boolean,
+  isShort: boolean,
+  names: PackedTexts["namesA"],
+): AgentSchedule {
   const count = reader.whole();
   const cost = reader.real();
   const slack = reader.real();
@@ -53,10 +58,10 @@ function readAgent(reader: BlockReader, published: boolean, names: PackedTexts["
   const publishedCost = published ? reader.real() : undefined;
   const jobs: ScheduledJob[] = [];
   for (let position = 0; position < count; position++) {
-    const job = reader.whole();
+    const job = isShort && count <= MOST_BYTE_JOBS ? reader.byte() : reader.whole();
     const resource = reader.real();
     const processingTime = reader.real();
-    const lateness = reader.real();
+    const lateness = isShort ? start - slack : reader.real();
     const completion = start + processingTime;
     const dueDate = processingTime + slack;
     const earliness = lateness < 0 ? -lateness : 0;
@@ -105,10 +110,14 @@ function readResult(reader: BlockReader, index: number): Result {
     result.order = ORDERS[(choices >> 2) & 1];
     result.cost = reader.real();
     result.makespan = reader.real();
-    result.optimality = OPTIMALITIES[choices >> 3];
+    result.optimality = OPTIMALITIES[(choices & ~SHORT_BIT) >> 3];
     if (texts.interleaving) Object.assign(result, texts.interleaving);
     const published = method === "published";
-    result.agents = { A: readAgent(reader, published, texts.namesA), B: readAgent(reader, published, texts.namesB) };
+    const isShort = (choices & SHORT_BIT) !== 0;
+    result.agents = {
+      A: readAgent(reader, published, isShort, texts.namesA),
+      B: readAgent(reader, published, isShort, texts.namesB),
+    };
     if (texts.interleaving) interleaveTimes(result as SolvedResult);
   }
   return result as Result;

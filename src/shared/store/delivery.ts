@@ -21,6 +21,8 @@ interface AnyClaim extends Pick<BatchRecord, "plan" | "queueId"> {
 
 export interface ChunkClaim extends AnyClaim {
   kind: "chunk";
+  /** The batch's format version. */
+  format: number;
   chunk: ChunkDescriptor;
   round: number;
   waitedMs: number;

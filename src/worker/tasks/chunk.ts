@@ -62,7 +62,8 @@ export async function runChunkInRedis(task: Task, claim: ChunkClaim, earlier: Bu
     if (!input) return solveWith(failing({ code: "input_lost", message }));
     if (claim.deliveries > maxDeliveries) return solveWith(givingUp(maxDeliveries));
     // A chunk that has outlived a worker may be what killed it, so from then on it runs in a child process.
-    const solve = (bytes: Uint8Array): Promise<SolvedChunk> => pool.solve(bytes, signal, claim.deliveries > 1);
+    const solve = (bytes: Uint8Array): Promise<SolvedChunk> =>
+      pool.solve(bytes, signal, claim.deliveries > 1, { mayShorten: claim.format > 1 });
     return earlier.length > 0 ? solveWith((entries) => solve(encodeChunk(entries))) : solve(input);
   });
   // A first round cannot overwrite anything, so its bytes need not pass through the script.

@@ -77,7 +77,10 @@ export class RangeSplitter {
       if (from < block.length) {
         if (this.marks.length === 0) this.marks.push(this.#markAt(offset + from));
         if (isFirst && this.#splitter.linesRead === 0 && endsLineInCarriageReturn(block)) return this.#giveUp();
-        const entries = this.#push({ bytes: block.subarray(from, to), isWhole: isWhole || to < block.length }, offset + from);
+        const entries = this.#push(
+          { bytes: block.subarray(from, to), isWhole: isWhole || to < block.length },
+          offset + from,
+        );
         if (offset >= end && (this.#entriesPastEnd += entries.length) > MOST_ENTRIES_PAST_END) return this.#giveUp();
         yield entries;
         if (to < block.length) return this.#splitter.isAtRest ? this.#endAt(offset + to) : this.#giveUp();
@@ -91,7 +94,8 @@ export class RangeSplitter {
   }
 
   #push(piece: Piece, offset: number): Entry[] {
-    if (offset > this.marks.at(-1)!.offset && this.#isAtCut && this.#splitter.isAtRest) this.marks.push(this.#markAt(offset));
+    if (offset > this.marks.at(-1)!.offset && this.#isAtCut && this.#splitter.isAtRest)
+      this.marks.push(this.#markAt(offset));
     this.#isAtCut = piece.isWhole;
     const entries = this.#splitter.pushPiece(piece);
     this.#entries += entries.length;

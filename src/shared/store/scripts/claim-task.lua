@@ -30,7 +30,7 @@ elseif type(args.first) == 'string' then
   claim.linesBefore = batch.linesBefore
 else
   claim.kind, claim.chunk, claim.round = 'chunk', chunks.holding(batch, args.first), chunks.roundOf(batch, args.first)
-  claim.waitedMs = math.max(0, now - chunks.queuedAt(batch, claim.chunk))
+  claim.format, claim.waitedMs = batch.format, math.max(0, now - chunks.queuedAt(batch, claim.chunk))
   return call.reply(claim, claim.round > 0 and redis.call('HGET', batch.keys.results, args.first) or '')
 end
 return call.reply(claim)

@@ -36,7 +36,12 @@ const readers: Reader[] = [];
 
 function newReader(forLongTexts: boolean): Reader {
   const numbers = new NumberReader(forLongTexts);
-  return { json: new Cursor(numbers), top: numbers.kind(TOP), agents: numbers.kind(AGENTS), agent: numbers.kind(AGENT) };
+  return {
+    json: new Cursor(numbers),
+    top: numbers.kind(TOP),
+    agents: numbers.kind(AGENTS),
+    agent: numbers.kind(AGENT),
+  };
 }
 
 /** The draft, and the instances made from it, are valid until the next call. */
@@ -91,7 +96,15 @@ function readAgent({ json, agent }: Reader, place: number): Agent | undefined {
   if (positionFactors && (isMatrix(workload) || positionFactors.length !== workload.length)) return undefined;
   if (jobNames !== undefined && (namesFaults(jobNames).length > 0 || jobNames.length !== workload.length))
     return undefined;
-  return { budget: agent.number(0), earlinessCost: agent.number(1), tardinessCost: agent.number(2), slackCost: agent.number(3), workload, positionFactors, jobNames };
+  return {
+    budget: agent.number(0),
+    earlinessCost: agent.number(1),
+    tardinessCost: agent.number(2),
+    slackCost: agent.number(3),
+    workload,
+    positionFactors,
+    jobNames,
+  };
 }
 
 /** The instance that the entry stands for, given the draft of its text. */

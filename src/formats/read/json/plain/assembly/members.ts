@@ -29,7 +29,7 @@ function sameBytes(at: usize, low: v128, high: v128): u32 {
  */
 export function readMembers(at: usize, table: usize, found: usize): i32 {
   const quotes = i8x16.splat(<i8>QUOTE);
-  for (let seen = load<u32>(found); ; at = load<u32>(END)) {
+  for (let seen = load<u32>(found), value: f64 = 0; value === value; at = load<u32>(END)) {
     at = inline.always(pastSpace(at));
     if (seen !== 0 && load<u8>(at) === CLOSE_BRACE) {
       store<u32>(END, at + 1);
@@ -53,9 +53,8 @@ export function readMembers(at: usize, table: usize, found: usize): i32 {
       store<u32>(END, at);
       return place;
     }
-    const value = readDecimal(at);
-    if (value !== value) return FAILED;
+    value = readDecimal(at);
     store<f64>(found + (place << 3), value, 8);
   }
-  return unreachable();
+  return FAILED;
 }
