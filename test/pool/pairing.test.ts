@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { readEntries } from "../../src/formats/read/entries.js";
-import { readResults } from "../../src/formats/read/results.js";
+import { splitResults } from "../../src/formats/read/results.js";
 import { type Layout, renderHeader, renderResult } from "../../src/formats/write/render.js";
 import { solveEntry } from "../../src/pool/solve-entry.js";
 import { adjustEntries, parseVariations } from "../../src/formats/read/vary.js";
@@ -20,7 +20,7 @@ const without = (values: object[], ...fields: string[]): object[] =>
 async function outcome(given: unknown[], claims: unknown[], options?: Partial<VerifyAllOptions>): Promise<string[]> {
   const verdicts = verifyAll(
     readEntries(inReads(asLines(given), [200])),
-    readResults(inReads(asLines(claims)), undefined, { tables: true }),
+    splitResults(inReads(asLines(claims)), undefined, { tables: true }),
     { overrides: {}, variations: [], ...options },
   );
   return (await all(verdicts)).map(({ instance, violations }) => `${instance ?? "-"} ${violations[0]?.code ?? "ok"}`);
@@ -125,6 +125,14 @@ describe("schedules as CSV", () => {
     expect(await outcome([instance], atBlocksCost(bare))).toEqual(["0 ok"]);
     expect(await outcome([instance], atBlocksCost(mixed))).toEqual(["0 misreported"]);
   });
+});
+
+test("a result is paired by what all of it says, and one that is damaged among its jobs is malformed", async () => {
+  const [first, second, third] = results as SolvedResult[];
+  const { index: _index, id: _id, ...nameless } = third;
+  const late = { ...nameless, id: "c", meta: { a: { b: 1 } } };
+  const damaged = JSON.stringify(second).replace('"resource":', '"resource"');
+  expect(await outcome(instances, [late, first, damaged])).toEqual(["2 ok", "0 ok", "1 malformed"]);
 });
 
 test("threads give the verdicts that one thread gives, and its errors", async () => {

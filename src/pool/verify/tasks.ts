@@ -46,13 +46,29 @@ export function labelResults(parcel: Parcel): Label[] {
 export function judgeResults({ results, instances, options }: JudgeTask): Verdict[] {
   const entries = decodeChunk(instances);
   return opened(results).map((result, place) => {
-    const { value } = parseResult(result) as { value: Record<string, unknown> };
-    return judge(entries[place], value, options);
+    const parsed = parseResult(result);
+    // Its label may have come from its head alone.
+    if ("error" in parsed) return failure("malformed", parsed.error.message);
+    return judge(entries[place], parsed.value as Record<string, unknown>, options);
   });
 }
 
 export function failure(code: Verdict["violations"][number]["code"], message: string, path = ""): Verdict {
   return { valid: false, violations: [{ code, message, path }], notes: [] };
+}
+
+const AGENTS = ',"agents":{';
+const MOST_LABELLED_BYTES = 1024 * 1024;
+const MAY_ADDRESS = /"(index|id|varied)"|\\/;
+
+/** The label of a result as slackq writes it, from the fields before its jobs. Parsing those takes ten times as long. */
+export function labelFromHead(result: ReadResult | Entry): Label | undefined {
+  if (!("text" in result) || result.error || result.text.length > MOST_LABELLED_BYTES) return undefined;
+  const text = result.text.toString("latin1");
+  const end = text.indexOf(AGENTS);
+  if (end < 0 || !text.endsWith("}}}") || MAY_ADDRESS.test(text.slice(end))) return undefined;
+  const head = parseResult({ ...result, text: Buffer.from(`${text.slice(0, end)}}`, "latin1") });
+  return "error" in head ? undefined : labelOf(head);
 }
 
 function labelOf(result: ReadResult): Label {

@@ -7,7 +7,7 @@ import { encodeChunk } from "../../shared/codec/chunk.js";
 import { workOf } from "../../shared/codec/work.js";
 import { mapInOrder } from "../in-order.js";
 import { Pairing } from "./pairing.js";
-import { failure, type JudgeOptions, type Label, parcelOf } from "./tasks.js";
+import { failure, type JudgeOptions, type Label, labelFromHead, parcelOf } from "./tasks.js";
 import { VerifierPool } from "./verifier-pool.js";
 
 export interface VerifyAllOptions extends JudgeOptions {
@@ -35,9 +35,12 @@ export async function* verifyAll(
 ): AsyncIterable<Verdict> {
   const pool = new VerifierPool(threads);
   const label = async (texts: Unparsed[]): Promise<[Unparsed[], Label[]]> => {
-    // Threads parse a result once for each step, which is quicker than sending its objects. One thread parses it once.
-    const group = threads === 1 ? texts.map(parseResult) : texts;
-    return [group, await pool.label(parcelOf(group))];
+    const labels = texts.map(labelFromHead);
+    const open = [...texts.keys()].filter((place) => !labels[place]);
+    // Threads parse such a result once for each step, which is quicker than sending its objects. One thread parses it once.
+    if (threads === 1) for (const place of open) texts[place] = parseResult(texts[place]);
+    const found = open.length > 0 ? await pool.label(parcelOf(open.map((place) => texts[place]))) : [];
+    return [texts, labels.map((known) => known ?? found.shift()!)];
   };
   const judge = async (cases: Case[]): Promise<Verdict[]> => {
     const open = cases.filter((one) => "head" in one);
