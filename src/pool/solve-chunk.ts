@@ -8,7 +8,7 @@ import { ResultPacker } from "../shared/codec/pack-results.js";
 import { estimateJobs } from "../shared/codec/work.js";
 import { frontierAskedBy } from "./frontier-entry.js";
 import { type Rendered, TextWriter } from "./render-block.js";
-import { plainSolver, solveEntry, type Timing } from "./solve-entry.js";
+import { carefulSolver, plainSolver, type Timing } from "./solve-entry.js";
 import type { SolvedChunk } from "./solved-chunk.js";
 
 /** How a thread is watched. */
@@ -48,13 +48,14 @@ function solveEach(
   take: (result: Result, entry: Entry) => void,
 ): void {
   const solvePlain = plainSolver({ timing });
+  const solveCarefully = carefulSolver({ timing });
   for (let offset = 0; offset < entries.length; offset++) {
     const entry = entries[offset];
     if (progress) progress[0] = before + offset + 1;
     const result = solvePlain(entry, first + offset);
     const needsParsing = !result || entry.frontierPoints !== undefined;
     if (needsParsing && entry.text.length > mostParsedBytes) throw new Error("An instance needs a process of its own");
-    take(result ?? solveEntry(entry, first + offset, { timing }), entry);
+    take(result ?? solveCarefully(entry, first + offset), entry);
   }
   if (progress) progress[0] = 0;
 }

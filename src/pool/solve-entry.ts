@@ -1,11 +1,11 @@
 import { checkDraft, type Draft, readDraft } from "../formats/read/json/plain/read-plain.js";
-import { parseEntry } from "../formats/read/parse-entry.js";
+import { type ParsedEntry, parseEntryBy, parseText } from "../formats/read/parse-entry.js";
 import { locateAll } from "../model/origin.js";
 import type { Entry } from "../model/entry.js";
 import { withFaults } from "../model/faults.js";
 import type { Result } from "../model/result.js";
 import { assignAgent, type Assigner, sweepAssigner } from "../solver/blocks/assigner.js";
-import { solveAt, solveChecked } from "../solver/solve.js";
+import { solveChecked, solveUnchecked } from "../solver/solve.js";
 
 export interface Timing {
   /** Each result is to say how long it took. */
@@ -13,15 +13,34 @@ export interface Timing {
 }
 
 /** From text to result by the careful way, which takes any input. Bad input gives an `invalid` result. */
-export function solveEntry(entry: Entry, index: number, { timing }: Timing = {}): Result {
-  const parsed = parseEntry(entry);
-  if ("error" in parsed) {
-    const { error, errors, ...identity } = parsed;
-    const time = timing ? { solveSeconds: 0 } : {};
-    return { index, ...identity, ...time, status: "invalid", ...withFaults(errors ?? [error]) };
+export function solveEntry(entry: Entry, index: number, timing: Timing = {}): Result {
+  return carefulSolver(timing)(entry, index);
+}
+
+/** As `solveEntry`, for entries in a row. Those of one text share what they share in `plainSolver`. */
+export function carefulSolver({ timing }: Timing = {}): (entry: Entry, index: number) => Result {
+  let known: { text: Buffer; parsed: ParsedEntry } | undefined;
+  let assign: Assigner = assignAgent;
+  function parse(entry: Entry): ParsedEntry {
+    if (entry.text !== known?.text) {
+      const parsed = parseText(entry);
+      // An error names its entry's place and varied values.
+      known = entry.varied && "instance" in parsed ? { text: entry.text, parsed } : undefined;
+      assign = known && !timing ? sweepAssigner() : assignAgent;
+      return parsed;
+    }
+    return known.parsed;
   }
-  const startMs = timing ? performance.now() : undefined;
-  return placed(solveAt(parsed.instance, index), entry, startMs);
+  return (entry, index) => {
+    const parsed = parseEntryBy(parse, entry);
+    if ("error" in parsed) {
+      const { error, errors, ...identity } = parsed;
+      const time = timing ? { solveSeconds: 0 } : {};
+      return { index, ...identity, ...time, status: "invalid", ...withFaults(errors ?? [error]) };
+    }
+    const startMs = timing ? performance.now() : undefined;
+    return placed(solveUnchecked(parsed.instance, index, assign), entry, startMs);
+  };
 }
 
 /**

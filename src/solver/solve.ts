@@ -22,8 +22,12 @@ export function solve(instance: Instance): Result {
 
 /** As `solve`, for unchecked input at a place in a batch. */
 export function solveAt(input: unknown, index: number): Result {
+  return solveUnchecked(input, index);
+}
+
+export function solveUnchecked(input: unknown, index: number, assign?: Assigner): Result {
   const checked = checkInstance(input);
-  return checked.error ? invalid(input, index, checked) : solveChecked(checked.instance, index);
+  return checked.error ? invalid(input, index, checked) : solveChecked(checked.instance, index, assign);
 }
 
 export function solveChecked(instance: Instance, index: number, assign?: Assigner): Result {

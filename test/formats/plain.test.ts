@@ -3,7 +3,7 @@ import { NumberReader, SHORT_TEXT_BYTES } from "../../src/formats/read/json/plai
 import { Splitter } from "../../src/formats/read/json/splitter.js";
 import type { Entry } from "../../src/model/entry.js";
 import { MAX_LIST_JOBS, MAX_MATRIX_JOBS } from "../../src/model/limits.js";
-import { plainSolver, solveEntry } from "../../src/pool/solve-entry.js";
+import { carefulSolver, plainSolver, solveEntry } from "../../src/pool/solve-entry.js";
 import { small } from "./helpers.js";
 import { FUZZ, Texts } from "./plain-texts.js";
 
@@ -91,6 +91,22 @@ test("a sweep over one text gives what each of its values gives alone", { timeou
     for (let step = 0; step < 10; step++) taken += Number(isTaken({ text, ...texts.pick(SETTINGS) }, solvePlain));
   }
   expect(taken).toBeGreaterThan(800 * FUZZ);
+});
+
+test("so does a sweep by the careful way", { timeout }, () => {
+  const texts = new Texts(6);
+  const solveCarefully = carefulSolver();
+  const statuses = new Set();
+  for (let left = 200 * FUZZ; left > 0; left--) {
+    const text = Buffer.from(texts.instance(0.01, 8));
+    for (let step = 0; step < 10; step++) {
+      const entry = { text, ...texts.pick(SETTINGS) };
+      const result = solveCarefully(entry, step);
+      expect(JSON.stringify(result)).toBe(JSON.stringify(solveEntry(entry, step)));
+      statuses.add(result.status);
+    }
+  }
+  expect(statuses.size).toBe(3);
 });
 
 test("the limits on jobs hold on the fast way", () => {

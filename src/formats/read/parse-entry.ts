@@ -10,9 +10,8 @@ import { tidyInstance } from "./json/tidy.js";
 
 export type ParsedEntry = { instance: unknown } | (Faults & Identity);
 
-/** The instance that an entry stands for, with its overrides and varied values, not yet validated. */
-export function parseEntry(entry: Entry): ParsedEntry {
-  if (entry.error) return refuse(entry, entry.error, ...laterFaults(entry));
+/** What an entry's text says by itself. */
+export function parseText(entry: Entry): ParsedEntry {
   const parsed = parseJson(entry);
   if ("error" in parsed) return refuse(entry, parsed.error);
   const instance = parsed.value;
@@ -27,6 +26,25 @@ export function parseEntry(entry: Entry): ParsedEntry {
     if (meta !== undefined) instance.meta = meta;
   }
   tidyInstance(instance);
+  return { instance };
+}
+
+/** The instance that an entry stands for, with its overrides and varied values, not yet validated. */
+export function parseEntry(entry: Entry): ParsedEntry {
+  return parseEntryBy(parseText, entry);
+}
+
+/** `parse` may give what `parseText` gave for the same text before. */
+export function parseEntryBy(parse: typeof parseText, entry: Entry): ParsedEntry {
+  if (entry.error) return refuse(entry, entry.error, ...laterFaults(entry));
+  const parsed = parse(entry);
+  if ("error" in parsed || !isRecord(parsed.instance) || !(entry.overrides || entry.varied)) return parsed;
+  // What is set here is set in a copy, so that the entries of a sweep can share one parsing.
+  const instance = { ...parsed.instance };
+  if (isRecord(instance.agents)) {
+    const agents = (instance.agents = { ...instance.agents });
+    for (const name of AGENT_NAMES) if (isRecord(agents[name])) agents[name] = { ...agents[name] };
+  }
   if (entry.overrides?.method) instance.method = entry.overrides.method;
   if (entry.overrides?.clock) instance.clock = entry.overrides.clock;
   if (entry.overrides?.interleave !== undefined) instance.interleave = entry.overrides.interleave;
