@@ -120,11 +120,12 @@ test("an id that a spreadsheet turned into a number still agrees", async () => {
 test("differences that may be meant are pointed out", async () => {
   const withJobs = (jobs: number, kappa: number) => {
     const agents = { A: { sequence: [1] }, B: { jobs: Array.from({ length: jobs }) } };
-    return swept("kappa", kappa, kappa).map((result) => ({ ...result, agents }));
+    return swept("kappa", kappa, kappa).map((result) => ({ ...result, agents, bound: result.index * jobs }));
   };
   expect((await compare(withJobs(1, 1), withJobs(2, 3))).cautions).toEqual([
     "Every pair has kappa = 1 in L, but kappa = 3 in R.",
     expect.stringContaining("number of jobs of 2 instances"),
+    expect.stringContaining("bound of 1 instance."),
   ]);
 });
 

@@ -16,7 +16,8 @@ export class Agreement {
   readonly #right: string;
   /** By varied field: its values in the first pair. */
   readonly #first = new Map<string, [Value, Value]>();
-  #resized = 0;
+  /** How many pairs differ in each of the things that results tell of their instances. */
+  readonly #differing = { "number of jobs": 0, bound: 0 };
 
   /** Takes the runs' names. */
   constructor(left: string, right: string) {
@@ -39,7 +40,10 @@ export class Agreement {
       if (one === other) this.#refuse(`they vary ${path} in different ways`);
       this.#refuse(`result ${index} has ${this.#contrast(setting(path, one), setting(path, other))}`);
     }
-    if (left.jobs && right.jobs && left.jobs !== right.jobs) this.#resized++;
+    if (left.jobs && right.jobs && left.jobs !== right.jobs) this.#differing["number of jobs"]++;
+    // A spreadsheet keeps only 15 digits.
+    const isMoved = Math.abs((left.bound ?? NaN) / (right.bound ?? NaN) - 1) > 1e-12;
+    if (isMoved && !this.#first.has("bound")) this.#differing.bound++;
   }
 
   /** The differences that a user may well have meant. */
@@ -47,8 +51,11 @@ export class Agreement {
     const cautions = [...this.#first]
       .filter(([, [one, other]]) => one !== other)
       .map(([path, [one, other]]) => `Every pair has ${this.#contrast(setting(path, one), setting(path, other))}.`);
-    const resized = `The runs disagree on the number of jobs of ${counted(this.#resized, "instance")}.`;
-    return this.#resized > 0 ? [...cautions, `${resized} Did they solve the same ones?`] : cautions;
+    for (const [what, count] of Object.entries(this.#differing)) {
+      if (count === 0) continue;
+      cautions.push(`The runs disagree on the ${what} of ${counted(count, "instance")}. Did they solve the same ones?`);
+    }
+    return cautions;
   }
 
   #contrast(one: string, other: string): string {

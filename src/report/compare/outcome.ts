@@ -18,6 +18,7 @@ export interface Outcome extends Answer, Pick<Result, "index" | "id" | "varied">
   group: GroupValue[];
   /** Of both agents, if the result shows them. */
   jobs?: number;
+  bound?: number;
 }
 
 const isAmount = (value: unknown): value is number => typeof value === "number" && value >= 0 && value < Infinity;
@@ -79,6 +80,7 @@ export async function* outcomesOf(
       status,
       cost: status === "solved" ? cost : undefined,
       solveSeconds,
+      bound: isAmount(result.bound) ? result.bound : undefined,
       jobs: (isRecord(agents) && jobsIn(agents.A) + jobsIn(agents.B)) || undefined,
     };
     yield [outcome, index !== undefined];
@@ -88,12 +90,12 @@ export async function* outcomesOf(
 }
 
 /** Without the fields' names, which would take as many bytes as their values. */
-export function packOutcome({ index, id, varied, group, status, cost, solveSeconds, jobs }: Outcome): string {
-  return JSON.stringify([index, id, varied, group, STATUSES.indexOf(status), cost, solveSeconds, jobs]);
+export function packOutcome({ index, id, varied, group, status, cost, solveSeconds, jobs, bound }: Outcome): string {
+  return JSON.stringify([index, id, varied, group, STATUSES.indexOf(status), cost, solveSeconds, jobs, bound]);
 }
 
 export function unpackOutcome(text: string): Outcome {
   const fields = (JSON.parse(text) as unknown[]).map((field) => field ?? undefined);
-  const [index, id, varied, group, status, cost, solveSeconds, jobs] = fields;
-  return { index, id, varied, group, status: STATUSES[status as number], cost, solveSeconds, jobs } as Outcome;
+  const [index, id, varied, group, status, cost, solveSeconds, jobs, bound] = fields;
+  return { index, id, varied, group, status: STATUSES[status as number], cost, solveSeconds, jobs, bound } as Outcome;
 }
