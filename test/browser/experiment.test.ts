@@ -52,9 +52,10 @@ test("a comparison draws each group's median where its table says", async () => 
 });
 
 test("a sweep draws each cost at its value, and marks the infeasible", async () => {
-  const page = await openWritten(["solve", "-", "--vary", "bound=150,50,105"], jsonLines([workshop]));
+  const page = await openWritten(["solve", "-", "--vary", "bound=150,50,105", "--timing"], jsonLines([workshop]));
   expect(await chartTexts(page)).toEqual(expect.arrayContaining(["bound", "No schedule"]));
   expect(await page.getByText("Spread of A's cost").count()).toBe(0);
+  expect((await column(page, "Results", "Solve seconds")).map(Number).map(Math.sign)).toEqual([1, 1, 1]);
   const marks = await middlesOf(page, 'path[stroke="var(--agent-a)"]:not([fill="none"])');
   const [zero, hundred] = [await tickAt(page, "0"), await tickAt(page, "100")];
   expect(marks).toHaveLength(2);
