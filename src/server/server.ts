@@ -20,6 +20,7 @@ import { probeRoutes } from "./routes/probes.js";
 import { HttpError, problem, PROBLEM_TYPE, sendProblem } from "./problem.js";
 import { discardBody } from "./request-body.js";
 import { resultRoutes } from "./routes/results.js";
+import { solveRoutes } from "./routes/solve.js";
 import type { App, Service } from "./service.js";
 import { UploadLine } from "./upload-line.js";
 import { uploadRoutes } from "./routes/uploads.js";
@@ -95,6 +96,7 @@ export async function startApi(producer: Producer, log: Logger, otherMetrics: Re
   prefixLinks(app);
   await describeApi(app);
   uploadRoutes(app, service);
+  solveRoutes(app, service);
   batchRoutes(app, service);
   resultRoutes(app, service);
   eventRoutes(app, service);

@@ -115,17 +115,23 @@ test("a note that an earlier release has left stale, or never wrote, hides nothi
   expect(await expectFiltersAgree(client, "b")).toMatchObject({ invalid: 3 });
 });
 
-test("solve and submit --wait filter every format, and exit by all results", async () => {
+const flags = ["--status", "invalid", "--status", "failed,infeasible"];
+
+test("solve, run and submit --wait filter alike, and exit by all results", async () => {
   const redis = await useRedis();
   await useWorker(redis);
-  const [file, folder] = [useFile(batch), useFolder()];
-  const solve = (...flags: string[]) => slackq(["solve", file, ...flags]);
+  const file = useFile(batch);
+  const solve = (...more: string[]) => slackq(["solve", file, ...more]);
   const all = parseLines((await solve()).stdout);
   const expected = jsonLines(all.filter(({ status }) => status !== "solved"));
-  const flags = ["--status", "invalid", "--status", "failed,infeasible"];
   expect(await solve(...flags)).toMatchObject({ status: 1, stdout: expected });
   expect(await slackq(["submit", file, "--wait", "--redis", redis.url, ...flags])).toMatchObject({ stdout: expected });
+  expect(await slackq(["run", file, "--redis", redis.url, ...flags])).toMatchObject({ status: 1, stdout: expected });
+});
 
+test("every format is filtered, even down to nothing", async () => {
+  const [file, folder] = [useFile(batch), useFolder()];
+  const solve = (...more: string[]) => slackq(["solve", file, ...more]);
   for (const locale of [[], ["--locale", "en"]]) {
     const { status, stdout } = await solve("--status", "infeasible", "--format", "csv", ...locale);
     expect([status, indexesOf(parse(stdout, { columns: true, bom: true }))]).toEqual([1, INFEASIBLE]);

@@ -13,7 +13,6 @@ import { entriesOfBody } from "../request-body.js";
 import type { App, Service } from "../service.js";
 import { problems, query, queryFlag, queryTexts, statusReply, submissionFields } from "../shapes.js";
 import { type Send, upload } from "../upload.js";
-import { solveRoutes } from "./solve.js";
 
 const submitSchema = {
   summary: "Submit a batch",
@@ -88,6 +87,4 @@ export function uploadRoutes(app: App, service: Service): void {
       .header("location", `${prefixOf(request)}/v1/batches/${encodeURIComponent(status.id)}`)
       .send(status);
   });
-
-  solveRoutes(app, service);
 }
