@@ -1,24 +1,21 @@
 // The first step of every submission: it makes the batch, or finds that the one of that id is the same.
 import { randomBytes, randomUUID } from "node:crypto";
 import { isDeepStrictEqual } from "node:util";
-import type { Layout } from "../formats/write/render.js";
 import { batchIdSchema, type BatchStatus, DEFAULT_PRIORITY, prioritySchema } from "../model/batch.js";
-import { hasCode, SlackqError } from "../model/errors.js";
+import { hasCode } from "../model/errors.js";
 import { checkLabels, type Labels, labelTexts } from "../model/labels.js";
 import { persist, waitingFor } from "../shared/redis/persist.js";
-import { locationOf } from "../shared/storage/location.js";
-import type { Storage } from "../shared/storage/storage.js";
-import { BatchFolder, isOwnLocation, placeOf } from "../shared/store/batch-folder.js";
+import { BatchFolder, placeOf } from "../shared/store/batch-folder.js";
 import { deleteBatch } from "../shared/store/batches.js";
 import { requireSafeServer, uncheckedIn } from "../shared/store/inspect.js";
-import { PART_FORMATS } from "../model/choices.js";
-import { type Destination, type InputPlan, isPartOrManifest, type Plan } from "../shared/store/plan.js";
+import type { Destination, InputPlan, Plan } from "../shared/store/plan.js";
 import { openBatch, touchBatch } from "../shared/store/receiving.js";
 import { type BatchRecord, type BatchRef, statusOf } from "../shared/store/records.js";
 import { otherInput } from "../shared/store/refusals.js";
 import { allowedWebhook } from "../shared/webhook-url.js";
 import { checked } from "./checked.js";
 import { lostBatch } from "./endings.js";
+import { destinationOf, type DestinationOptions, lookAt, requireStorage } from "./locations.js";
 import type { Producer } from "./producer.js";
 
 export interface OpeningOptions {
@@ -29,7 +26,7 @@ export interface OpeningOptions {
   /** The fields that the instances' `varied` values name. */
   varied?: string[];
   /** Where workers write the results, and how. */
-  to?: { location: string } & Partial<Omit<Layout, "varied">>;
+  to?: DestinationOptions;
   signal?: AbortSignal;
   onNotice?: (message: string) => void;
   /** The batch exists from now on. `created` is false if its id was already taken. */
@@ -46,44 +43,6 @@ export interface OpenedBatch {
 }
 
 const randomName = (): string => randomBytes(9).toString("hex");
-
-/** A location that a user names for input or results. */
-export function usersLocation(text: string): string {
-  const location = locationOf(text);
-  if (isOwnLocation(location)) throw new SlackqError("location_not_allowed", `${location} is among slackq's own files`);
-  return location;
-}
-
-export function requireStorage({ home }: Storage): string {
-  if (home !== undefined) return home;
-  throw new SlackqError(
-    "usage",
-    "Input in place and a destination need --storage (SLACKQ_STORAGE), the same for this process and the workers.",
-  );
-}
-
-function destinationOf({ to, varied = [] }: OpeningOptions): Destination | undefined {
-  if (!to) return undefined;
-  const { location, format = "jsonl", jobs = false, summary = false, ...rest } = to;
-  if (!PART_FORMATS.some((known) => known === format)) {
-    throw new SlackqError("usage", `The format of parts is one of ${PART_FORMATS.join(", ")}`);
-  }
-  if (jobs && summary) throw new SlackqError("usage", "A summary leaves out the jobs, so ask for jobs or summary");
-  // Through JSON, as it will come back from Redis to be compared.
-  const layout = JSON.parse(JSON.stringify({ ...rest, format, jobs, summary, varied })) as Layout;
-  return { location: usersLocation(location), layout };
-}
-
-/** The name under which a batch holds the destination, whatever link led there, and whether it is in use. */
-async function lookAt(storage: Storage, location: string): Promise<{ destination: string; holdsParts: boolean }> {
-  const destination = usersLocation(await storage.check(location));
-  if (typeof (await storage.stat(location)) === "object") {
-    throw new SlackqError("usage", `The destination ${location} is a file. Name a folder, which the parts go into.`);
-  }
-  for await (const { name } of storage.list(location))
-    if (isPartOrManifest(name)) return { destination, holdsParts: true };
-  return { destination, holdsParts: false };
-}
 
 export class Opening {
   readonly destination: Destination | undefined;
@@ -107,7 +66,7 @@ export class Opening {
     const labels = checkLabels(options.labels);
     if (Object.keys(labels).length > 0) this.#labels = labels;
     if (options.webhook !== undefined) this.#webhook = allowedWebhook(options.webhook, producer.settings.webhookAllow);
-    this.destination = destinationOf(options);
+    this.destination = options.to && destinationOf(options.to, options.varied);
     if (this.destination) requireStorage(producer.storage);
   }
 

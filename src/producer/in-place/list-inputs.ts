@@ -8,7 +8,7 @@ import { UNREADABLE } from "../../shared/storage/folder.js";
 import { childOf, isS3 } from "../../shared/storage/location.js";
 import type { Child, Storage, StoredFile } from "../../shared/storage/storage.js";
 import type { InputFile } from "../../shared/store/plan.js";
-import { usersLocation } from "../opening.js";
+import { usersLocation } from "../locations.js";
 
 function inputFile(location: string, label: string, { size, version }: StoredFile): InputFile {
   if (size === 0) throw unreadable(label, "it is empty");

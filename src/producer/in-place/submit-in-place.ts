@@ -7,7 +7,8 @@ import type { Adjustments, InputFile, InputSource } from "../../shared/store/pla
 import { addSources } from "../../shared/store/receiving.js";
 import { statusOf } from "../../shared/store/records.js";
 import { scopeWithin } from "../../shared/waiting.js";
-import { Opening, type OpeningOptions, requireStorage } from "../opening.js";
+import { requireStorage } from "../locations.js";
+import { Opening, type OpeningOptions } from "../opening.js";
 import type { Producer } from "../producer.js";
 import { listInputs } from "./list-inputs.js";
 import { planSources } from "./plan-sources.js";
