@@ -182,18 +182,58 @@ test("a call is made while every thread is busy, on connections that are opened 
   await eventually(() => infoNumber(redis, "connected_clients")).toBe(admin + producer + 5);
 });
 
-test("a delete or an expiry takes an owed call and its job, though no worker listens for it", async () => {
+test("a delete takes an owed call and its job, though no worker listens for it", async () => {
   const { redis, receiver, client, worker } = await useHookedQueue();
   receiver.answer = silence;
   const dying = await worker();
-  await client.submit(batch, { id: "deleted", webhook: receiver.url });
-  const brief = useClient(redis, { webhookAllow: [receiver.url], retentionSeconds: 15 });
-  await brief.submit(batch, { webhook: receiver.url });
-  await receiver.call(2);
+  await client.submit(batch, { id: "b", webhook: receiver.url });
+  await receiver.call();
   await dying.stop();
-  await client.delete("deleted");
-  await useWorker(redis);
+  await client.delete("b");
   await expectNothingLeft(redis);
+});
+
+test("a delete takes the job of a worker that died just after it had recorded the answer", async () => {
+  const { redis, receiver, client } = await useHookedQueue();
+  const proxy = await useProxy(redis);
+  const dying = await useWorker(proxy, [], receiver.env);
+  let isRecorded = false;
+  proxy.judge = (text) => {
+    if (isRecorded && text.includes("}:webhooks:")) return (dying.signal("SIGKILL"), "drop");
+    isRecorded ||= text.includes('"attempts":1');
+    return "pass";
+  };
+  await client.submit([], { id: "b", webhook: receiver.url });
+  await dying.ended;
+  expect(await redis.admin.keys("{slackq}:webhooks:call-*")).not.toEqual([]);
+  await client.delete("b");
+  await expectNothingLeft(redis);
+});
+
+test("a call outlives its batch's expiry, and the delete of a later batch with that id", async () => {
+  const { redis, receiver, client, worker } = await useHookedQueue();
+  const brief = useClient(redis, { webhookAllow: [receiver.url], retentionSeconds: 1 });
+  await brief.submit([], { id: "b", webhook: receiver.url, labels: { turn: "first" } });
+  await eventually(() => client.status("b").catch(({ code }) => code)).toBe("unknown_batch");
+  await client.submit([], { id: "b", webhook: receiver.url });
+  await client.delete("b");
+  receiver.answer = (response, count) => response.writeHead(count === 1 ? 500 : 200).end();
+  await worker();
+  expect(verified(await receiver.call(2))).toMatchObject({ type: "batch.done", data: { labels: { turn: "first" } } });
+  await expectNothingLeft(redis);
+  expect(receiver.calls).toHaveLength(2);
+});
+
+test("a call that no worker has taken for two days goes, once its batch has", async () => {
+  const { redis, receiver, client } = await useHookedQueue();
+  const brief = useClient(redis, { webhookAllow: [receiver.url], retentionSeconds: 1 });
+  await client.submit([], { id: "kept", webhook: receiver.url });
+  for (const id of ["old", "recent"]) await brief.submit([], { id, webhook: receiver.url });
+  await eventually(() => redis.admin.exists("{slackq}:batch:old", "{slackq}:batch:recent")).toBe(0);
+  const hoursAgo = (hours: number) => Date.now() - hours * 3_600_000;
+  await redis.admin.zadd("{slackq}:due", hoursAgo(49), "kept", hoursAgo(49), "old", hoursAgo(47), "recent");
+  await useWorker(redis);
+  await eventually(async () => (await redis.admin.hkeys("{slackq}:calls")).sort()).toEqual(["kept", "recent"]);
 });
 
 test("a worker that Redis admits no further connection says why the call waits", async () => {

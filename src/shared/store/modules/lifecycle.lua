@@ -104,7 +104,6 @@ function lifecycle.purge(id)
     if upload.batchId == id then uploads.drop(upload) end
   end
   holdings.release(id)
-  webhooks.drop(id)
   if batch and batch.cancelled == 0 then backlog.countBatch(batch, -1) end
   records.announce(id)
 end
@@ -118,6 +117,7 @@ end
 
 function lifecycle.purgeExpired()
   uploads.live()
+  webhooks.dropUntaken()
   for _, id in ipairs(redis.call('ZRANGEBYSCORE', keys.expiries, '-inf', now, 'LIMIT', 0, 200)) do
     local batch = records.read(id)
     if not batch or batch.format <= constants.FORMAT then

@@ -1,9 +1,13 @@
 -- The calls that batches owe to their webhooks. Each ending adds one, in the step that ends the batch, and it stays
--- until it is delivered or given up, or the batch goes. A batch has one job for all its calls.
+-- until it is delivered or given up, or the batch is deleted. It outlives the batch's expiry, which may come before any
+-- worker could make it. An id has one job for all its calls, which may be those of several batches in turn.
 local call = require('call')
 local keys = require('keys')
 
 local now = call.now
+
+-- As long as a call's attempts may take.
+local UNTAKEN_MS = 2 * 24 * 3600 * 1000
 
 local webhooks = {}
 
@@ -37,13 +41,25 @@ end
 -- A batch's status tells only of the call for its present ending.
 function webhooks.isLatest(batch, owed) return batch.finishedAt > 0 and owed.record.endings == batch.endings end
 
--- The job goes here too. Workers listen for these jobs only while calls are due, so none might come to drop it.
-function webhooks.drop(id)
-  if redis.call('ZREM', keys.callTimes, id) == 0 then return end
-  redis.call('HDEL', keys.calls, id)
+-- Drops the calls of one batch or, without a uid, all under that id. The job goes with the last of them: workers listen
+-- for these jobs only while calls are due, so none might come to drop it.
+function webhooks.drop(id, uid)
+  local kept = {}
+  for _, owed in ipairs(webhooks.owed(id)) do
+    if uid and owed.record.uid ~= uid then kept[#kept + 1] = owed end
+  end
+  webhooks.keep(id, kept)
+  if #kept > 0 then return end
   local jobId = webhooks.jobId(id)
   for _, list in ipairs({ 'wait', 'active' }) do redis.call('LREM', keys.webhookBull(list), 0, jobId) end
   redis.call('UNLINK', keys.webhookBull(jobId), keys.webhookBull(jobId .. ':lock'))
+end
+
+-- If no worker has the key, the calls of expired batches would stay for ever, with no batch left to delete.
+function webhooks.dropUntaken()
+  for _, id in ipairs(redis.call('ZRANGEBYSCORE', keys.callTimes, '-inf', now - UNTAKEN_MS, 'LIMIT', 0, 200)) do
+    if redis.call('EXISTS', keys.ofBatch(id).record) == 0 then webhooks.drop(id) end
+  end
 end
 
 -- For how long a call has been due without any worker seeing to it. Nil if none is due.

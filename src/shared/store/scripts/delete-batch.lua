@@ -5,6 +5,7 @@ local holdings = require('holdings')
 local lifecycle = require('lifecycle')
 local records = require('records')
 local tickets = require('tickets')
+local webhooks = require('webhooks')
 
 local args = call.args
 
@@ -12,4 +13,5 @@ local batch = records.find(args.batchId, args.uid)
 if not batch then return call.reply({ jobIds = {} }) end
 local outside = { jobIds = tickets.jobIds(batch), destination = holdings.destinationOf(batch.id) }
 lifecycle.purge(args.batchId)
+if batch.webhook then webhooks.drop(batch.id, batch.uid) end
 return call.reply(outside)

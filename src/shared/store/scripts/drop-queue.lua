@@ -13,7 +13,7 @@ for _, list in ipairs({ 'wait', 'active' }) do
 end
 for _, jobId in ipairs(jobIds) do redis.call('UNLINK', keys.bull(jobId), keys.jobLock(jobId)) end
 for name in string.gmatch('prioritized delayed wait active stalled stalled-check marker meta id pc events', '%S+') do
-  redis.call('UNLINK', keys.bull(name), keys.webhookBull(name))
+  redis.call('UNLINK', keys.bull(name))
 end
 local queueId = redis.call('HGET', keys.state, 'queueId')
 redis.call('UNLINK', keys.state, keys.workers)

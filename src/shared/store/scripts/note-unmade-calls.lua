@@ -10,7 +10,7 @@ call.evenIfFull()
 -- The newest, since the others have their note already.
 for _, id in ipairs(redis.call('ZREVRANGEBYSCORE', keys.callTimes, now - args.overdueMs, '-inf', 'LIMIT', 0, 100)) do
   local batch = records.find(id)
-  if batch and batch.finishedAt > 0 and not batch.webhookOutcome then
+  if batch and batch.webhook and batch.finishedAt > 0 and not batch.webhookOutcome then
     batch.webhookOutcome = cjson.encode({ state = 'pending', attempts = 0, error = args.error })
     records.save(batch)
   end

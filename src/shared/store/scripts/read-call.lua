@@ -1,7 +1,6 @@
 -- The call that a batch's job is to make. False if the job is obsolete.
 -- Takes: batchId
 local call = require('call')
-local records = require('records')
 local webhooks = require('webhooks')
 
 local args, now = call.args, call.now
@@ -12,10 +11,6 @@ local EARLY_MS = 100
 local all = webhooks.owed(args.batchId)
 local owed = all[1]
 if not owed then return call.reply(false) end
-if not records.find(args.batchId, owed.record.uid) then
-  webhooks.drop(args.batchId)
-  return call.reply(false)
-end
 if owed.dueAt <= now + EARLY_MS then return call.reply(owed) end
 call.evenIfFull()
 webhooks.keep(args.batchId, all)
