@@ -1,5 +1,5 @@
 // Every way in which a batch ends, and every way to ask for a webhook.
-import { existsSync, writeFileSync } from "node:fs";
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
@@ -181,4 +181,20 @@ test("run waits for its call, says if it fails, and leaves no key", async () => 
   expect(parseLines(failed.stdout)).toHaveLength(3);
   expect(receiver.calls).toHaveLength(5);
   expect(await redis.admin.keys("*")).toEqual([]);
+
+  receiver.answer = (response) => response.writeHead(429, { "retry-after": 3600 }).end();
+  expect(await slackq(args, "", receiver.env)).toMatchObject({ status: 1, stderr: expect.stringContaining("429") });
+  expect(receiver.calls).toHaveLength(6);
+});
+
+test("run calls only once its output is whole", async () => {
+  const [redis, receiver] = [await useRedis(), await useReceiver()];
+  const output = join(useFolder(), "results.xlsx");
+  let seen: Buffer | undefined;
+  receiver.answer = (response) => ((seen = existsSync(output) ? readFileSync(output) : undefined), response.end());
+  const flags = ["--redis", redis.url, "--threads", "1", "--webhook", receiver.url, "--jobs", "-o", output];
+  expect(await slackq(["run", useFile(instances(1200)), ...flags], "", receiver.env)).toMatchObject({ status: 0 });
+  expect(seen?.equals(readFileSync(output))).toBe(true);
+  const { data, timestamp } = verified(await receiver.call());
+  expect(data).toMatchObject({ state: "done", total: 1200, finishedAt: timestamp });
 });

@@ -1,5 +1,6 @@
 import { randomUUID } from "node:crypto";
 import { Command } from "commander";
+import type { BatchStatus } from "../../model/batch.js";
 import { SlackqError } from "../../model/errors.js";
 import { POOL_SETTINGS, type Settings, STORAGE_SETTINGS, WEBHOOK_SETTINGS } from "../../shared/settings.js";
 import { scopeWithin, settlesWithin, unlessAborted } from "../../shared/waiting.js";
@@ -25,38 +26,39 @@ async function throughQueue(
   settings: Settings,
   input: Input,
   output: Output,
-  { jobs, webhook }: Options,
+  { jobs }: Options,
   signal: AbortSignal,
-): Promise<void> {
+): Promise<BatchStatus> {
   const { QueueWorker } = await import("../../worker/worker.js");
   const { createLogger } = await import("../../shared/log.js");
   const { submitAndPrint } = await import("../print-batch.js");
-  const { awaitWebhook } = await import("../await-webhook.js");
   const { dropEverything } = await import("../../producer/batches.js");
   const { submitEntries } = await import("../../producer/submission.js");
 
+  let last!: BatchStatus;
   await withProducer(settings, async (producer) => {
     const worker = new QueueWorker({ ...settings, shutdownSeconds: 0 }, createLogger("error"));
     try {
       // A worker would wait for a Redis that is away; a command must not.
       await unlessAborted(worker.start(0), signal);
-      const submission = { id: randomUUID(), webhook, signal, onNotice: tell };
+      const submission = { id: randomUUID(), signal, onNotice: tell };
       const send: Send = (options) => submitEntries(producer, input.entries, { ...options, varied: input.varied });
       await unlessAborted(
         submitAndPrint(producer, send, submission, {
           output,
           jobs,
           estimateTotal: input.estimateTotal,
+          onStatus: (status) => (last = status),
           lasting: false,
         }),
         signal,
       );
-      if (webhook !== undefined) await awaitWebhook(producer, submission.id, signal);
     } finally {
       await worker.stop();
       await settlesWithin(5000, dropEverything(producer));
     }
   });
+  return last;
 }
 
 async function run(paths: string[], options: Options, command: Command): Promise<void> {
@@ -73,8 +75,9 @@ async function run(paths: string[], options: Options, command: Command): Promise
   const { stop } = catchInterrupts();
   const redis = named ? undefined : await startPrivateRedis(settings.redisServer);
   const ending = scopeWithin(stop, redis?.died);
+  let status: BatchStatus;
   try {
-    await throughQueue(
+    status = await throughQueue(
       { ...settings, redisUrl: redis?.url ?? settings.redisUrl },
       input,
       output,
@@ -84,12 +87,18 @@ async function run(paths: string[], options: Options, command: Command): Promise
   } finally {
     await redis?.stop();
   }
+  if (options.webhook === undefined) return;
+  const { callWebhook } = await import("../call-webhook.js");
+  await callWebhook(options.webhook, status, settings, stop);
 }
 
 export function runCommand(): Command {
   const command = new Command("run")
     .description("the whole queue in one go: a private Redis and worker, submit, wait, print, clean up")
-    .option("--webhook <url>", "called when the batch ends, up to three times; it must be under --webhook-allow")
+    .option(
+      "--webhook <url>",
+      "called once the results are written, with up to three attempts; it must be under --webhook-allow",
+    )
     .addHelpText("after", ABOUT_REDIS);
   const settings = [...POOL_SETTINGS, "redisServer", "redisUrl", "redisCa", "allowEviction", "maxBacklogMb"] as const;
   return withSettings(withResultOutput(withInput(command)), [

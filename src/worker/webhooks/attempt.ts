@@ -1,5 +1,6 @@
 import { persist, REDIS_TROUBLES } from "../../shared/redis/persist.js";
 import type { WebhookSettings } from "../../shared/settings.js";
+import { statusOf } from "../../shared/store/records.js";
 import { readCall, settleCall } from "../../shared/store/webhooks.js";
 import { fromWorker, type WorkerParts } from "../tasks/task.js";
 import { type Failure, post } from "./post.js";
@@ -27,14 +28,15 @@ export async function attemptCall(parts: CallerParts, batchId: string, signal: A
   const { link, metrics, log, settings, workerId } = parts;
   const { value: call } = await readCall(link, { batchId });
   if (!call) return;
-  const failure = await post(batchId, call, settings, signal);
+  const { id, record } = call;
+  const failure = await post({ id, url: record.webhook!, status: statusOf(batchId, record) }, settings, signal);
   const attempts = call.attempts + 1;
   const retryMs = failure && retryDelayMs(attempts, failure);
-  const where = { batchId, webhookId: call.id, attempts };
+  const where = { batchId, webhookId: id, attempts };
   metrics.called(!failure ? "delivered" : retryMs ? "postponed" : "failed");
   if (!failure) log.info(where, "Called a webhook");
   else if (retryMs) log.warn({ ...where, retrySeconds: retryMs / 1000 }, `A webhook call failed. ${failure.error}`);
   else log.error(where, `Gave up a webhook call. ${failure.error}`);
-  const attempt = { batchId, id: call.id, attempts, retryMs, error: failure && fromWorker(workerId, failure.error) };
+  const attempt = { batchId, id, attempts, retryMs, error: failure && fromWorker(workerId, failure.error) };
   await persist(() => settleCall(link, attempt), { through: REDIS_TROUBLES, signal });
 }

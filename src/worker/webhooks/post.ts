@@ -3,12 +3,19 @@ import { once } from "node:events";
 import { type IncomingMessage, request as requestHttp } from "node:http";
 import { request as requestHttps } from "node:https";
 import { Webhook } from "standardwebhooks";
+import type { BatchStatus } from "../../model/batch.js";
 import { messageOf } from "../../model/errors.js";
 import { packageVersion } from "../../shared/package-file.js";
 import type { WebhookSettings } from "../../shared/settings.js";
-import { statusOf } from "../../shared/store/records.js";
-import type { OwedCall } from "../../shared/store/webhooks.js";
 import { allowedWebhook } from "../../shared/webhook-url.js";
+
+export interface Call {
+  /** The `webhook-id`. */
+  id: string;
+  url: string;
+  /** Of a batch that has ended. */
+  status: BatchStatus;
+}
 
 export interface Failure {
   error: string;
@@ -16,12 +23,6 @@ export interface Failure {
   isFinal?: boolean;
   /** What its Retry-After asks for. */
   waitSeconds?: number;
-}
-
-function bodyOf(batchId: string, { record }: OwedCall): string {
-  // The status of the call would be out of date on arrival.
-  const data = statusOf(batchId, { ...record, webhook: undefined });
-  return JSON.stringify({ type: `batch.${data.state}`, timestamp: data.finishedAt, data });
 }
 
 function failureOf({ statusCode: status = 0, headers }: IncomingMessage): Failure | undefined {
@@ -32,14 +33,16 @@ function failureOf({ statusCode: status = 0, headers }: IncomingMessage): Failur
 
 /** Gives nothing if the call was delivered. It throws only when `signal` aborts. */
 export async function post(
-  batchId: string,
-  call: OwedCall,
+  call: Call,
   { webhookAllow, webhookSecret, webhookTimeoutSeconds }: WebhookSettings,
   signal: AbortSignal,
 ): Promise<Failure | undefined> {
-  const [body, sentAt] = [bodyOf(batchId, call), new Date()];
+  // The status of the call itself would be out of date on arrival.
+  const data = { ...call.status, webhook: undefined };
+  const body = JSON.stringify({ type: `batch.${data.state}`, timestamp: data.finishedAt, data });
+  const sentAt = new Date();
   try {
-    const url = allowedWebhook(call.record.webhook, webhookAllow);
+    const url = allowedWebhook(call.url, webhookAllow);
     const headers = {
       "content-type": "application/json",
       "user-agent": `slackq/${packageVersion()}`,
