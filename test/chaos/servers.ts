@@ -13,7 +13,9 @@ async function startNode(inCluster: boolean) {
   const clustered = ["--cluster-enabled", "yes", "--cluster-port", `${bus}`, "--cluster-announce-bus-port", `${bus}`];
   const announced = ["--cluster-announce-ip", "127.0.0.1", "--cluster-announce-port", new URL(proxy.url).port];
   const durable = ["--appendonly", "yes", "--appendfsync", "always"];
-  return { ...(await startRedisOn(port, ...durable, ...(inCluster ? [...clustered, ...announced] : []))), bus, proxy };
+  const redis = await startRedisOn(port, ...durable, ...(inCluster ? [...clustered, ...announced] : []));
+  proxy.url = redis.url.replace(/\d+$/, new URL(proxy.url).port);
+  return { ...redis, bus, proxy };
 }
 
 export async function startServers(inCluster: boolean) {

@@ -30,7 +30,7 @@ async function useSnapshotBefore(write: RegExp) {
   proxy.judge = (command) => {
     if (isSaved || !write.test(command)) return "pass";
     // Synchronous, so that the write waits for it.
-    const save = `require("net").connect(${redis.port}, "127.0.0.1").on("data", () => process.exit()).write("SAVE\\r\\n")`;
+    const save = `const redis = new (require("ioredis").Redis)("${redis.url}"); redis.save().then(() => process.exit())`;
     execFileSync(process.execPath, ["-e", save]);
     isSaved = true;
     return "pass";

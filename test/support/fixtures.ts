@@ -18,7 +18,7 @@ export function stopped<T extends { stop(): Promise<unknown> }>(resource: T): T 
 }
 
 export const useRedis = async (...args: string[]) => stopped(await startRedis(...args));
-export const useProxy = async (redis: TestRedis) => stopped(await startProxy(redis.port));
+export const useProxy = async (redis: TestRedis) => stopped(await startProxy(redis.port, new URL(redis.url).password));
 export const start = (args: string[], env?: NodeJS.ProcessEnv) => stopped(new Command(args, env));
 
 export function slackq(args: string[], input: string | Buffer = "", env?: NodeJS.ProcessEnv) {

@@ -58,7 +58,7 @@ function throttled(to: Socket, bytesPerSecond: () => number) {
 }
 
 /** Stands between clients and a Redis on loopback, to break their connections at chosen moments. */
-export async function startProxy(redisPort: number) {
+export async function startProxy(redisPort: number, password = "") {
   const links = new Set<{ sockets: Socket[]; silent: boolean }>();
   const server = createServer({ noDelay: true }, (client) => {
     const upstream = connect({ port: redisPort, host: "127.0.0.1", noDelay: true });
@@ -89,7 +89,7 @@ export async function startProxy(redisPort: number) {
   await once(server, "listening");
 
   const proxy = {
-    url: `redis://127.0.0.1:${(server.address() as AddressInfo).port}`,
+    url: `redis://${password && `:${password}@`}127.0.0.1:${(server.address() as AddressInfo).port}`,
     /** Asked about each command. Set it before clients connect. */
     judge: undefined as ((command: string) => Verdict) | undefined,
     swallowsNew: false,

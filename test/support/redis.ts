@@ -1,4 +1,5 @@
 import { execFile } from "node:child_process";
+import { randomBytes } from "node:crypto";
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
@@ -69,14 +70,17 @@ export const startRedis = async (...args: string[]) => startRedisOn(await freePo
 export async function startRedisOn(port: number, ...args: string[]): Promise<TestRedis> {
   const redis = source();
   if (!redis) throw new Error("No Redis can be had: install redis-server, or start Docker");
-  const all = ["--save", "", ...args];
+  const given = args.includes("--requirepass") ? args[args.indexOf("--requirepass") + 1] : undefined;
+  // Other containers can reach a container's port, wherever it is published.
+  const random = given === undefined && "image" in redis ? randomBytes(16).toString("hex") : undefined;
+  const all = ["--save", "", ...args, ...(random ? ["--requirepass", random] : [])];
   const server = await ("program" in redis ? inProcess(redis.program, port, all) : inContainer(redis.image, port, all));
-  const password = args.includes("--requirepass") ? args[args.indexOf("--requirepass") + 1] : undefined;
+  const password = given ?? random;
   const admin = new Redis({ host: "127.0.0.1", port, password, maxRetriesPerRequest: null, retryStrategy: () => 50 });
   admin.on("error", () => {});
   return {
     ...server,
-    url: `redis://127.0.0.1:${port}`,
+    url: `redis://${random ? `:${random}@` : ""}127.0.0.1:${port}`,
     port,
     admin,
     stop: () => (admin.disconnect(), server.stop()),
