@@ -9,7 +9,7 @@ import { isRecord, quoted } from "../model/fields.js";
 /** The server parses the instance on its event loop, which this size holds up for about a tenth of a second. */
 const MOST_MEGABYTES = 16;
 
-/** A result's own. */
+/** A result's own. The id is for a batch that may not hold just this file's instances, each once. */
 export interface Wanted {
   index: number;
   id?: string;
@@ -23,8 +23,8 @@ async function findEntry(entries: EntryStream, { index, id }: Wanted): Promise<E
   for await (const group of entries) {
     for (const entry of group) {
       const isAtIndex = count++ === index;
-      if (!isAtIndex && (found || id === undefined)) continue;
-      if (identityOf(entry).id?.toString() === id) found = entry;
+      if (id === undefined ? isAtIndex : (isAtIndex || !found) && identityOf(entry).id?.toString() === id)
+        found = entry;
     }
   }
   return found;
@@ -34,7 +34,7 @@ async function findEntry(entries: EntryStream, { index, id }: Wanted): Promise<E
 export async function findInstance(entries: EntryStream, wanted: Wanted): Promise<object> {
   const entry = await findEntry(entries, wanted);
   if (!entry) {
-    const name = wanted.id === undefined ? `without an id at #${wanted.index}` : quoted(wanted.id);
+    const name = wanted.id === undefined ? `at #${wanted.index}` : quoted(wanted.id);
     throw new SlackqError("usage", `The file holds no instance ${name}`);
   }
   if (entry.text.length > MOST_MEGABYTES * 2 ** 20) {

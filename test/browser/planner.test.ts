@@ -3,6 +3,7 @@ import { expect, test } from "vitest";
 import { generateInstances } from "../../src/solver/generate.js";
 import { EXAMPLE } from "../../src/web/example.js";
 import { getJson, post } from "../server/support.js";
+import { eventually } from "../support/fixtures.js";
 import { instances, jsonLines } from "../support/instances.js";
 import { choose, downloaded, expectAlert, expectColumn, expectSchedule, reaches, useService } from "./page-support.js";
 import { AWKWARD, belowTheFold, expectFits, faintTexts, LAPTOP, openPage, PHONE, press } from "./support.js";
@@ -95,6 +96,9 @@ test("fits a laptop and a phone, and is legible in dark mode", async () => {
   const dialog = page.getByRole("dialog");
   await dialog.getByText("A first from").waitFor();
   expect(await belowTheFold(dialog)).toEqual([]);
+  // What a browser's own bars leave of that screen. Another width has the chart laid out again.
+  await page.setViewportSize({ width: 1350, height: 625 });
+  await eventually(() => belowTheFold(dialog)).toEqual([]);
 
   await page.setViewportSize(PHONE);
   await page.emulateMedia({ colorScheme: "dark" });

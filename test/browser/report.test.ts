@@ -101,6 +101,11 @@ test("a batch sorts over all its pages, filters, and opens charts by keyboard", 
   await page.keyboard.press("Escape");
   expect(await page.locator(":focus").getAttribute("aria-label")).toContain(`Charts of ${dearestFirst[25]},`);
 
+  await page.keyboard.press("Enter");
+  await dialog.waitFor();
+  await page.goBack();
+  await dialog.waitFor({ state: "detached" });
+
   await page.getByLabel("Status").selectOption("infeasible");
   expect((await table.locator("td.prose").allTextContents())[0]).toContain("Raise the bound to 22.3869 or more");
   await page.getByLabel("Status").selectOption("any");

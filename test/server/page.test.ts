@@ -61,7 +61,7 @@ test("the page gets the instance that a result came from, or the reason why not"
   const workbook = await (await fetch(`${url}/page/plan.xlsx`)).arrayBuffer();
   expect(await found("index=0&id=press-shop", new Uint8Array(workbook))).toEqual(EXAMPLE);
 
-  await expectProblem(ask("index=1", jsonLines([nameless])), 400, "bad_request", /no instance without an id at #1/);
+  await expectProblem(ask("index=1", jsonLines([nameless])), 400, "bad_request", /no instance at #1/);
   await expectProblem(ask("index=0&id=x", '{"id":"x","agents": two}\n'), 400, "unreadable_input", /Not valid JSON/);
   const huge = JSON.stringify({ ...plan, meta: "x".repeat(2 ** 24) });
   await expectProblem(ask("index=0&id=wk1", huge), 413, "too_large", /16 MB.*--vary/);

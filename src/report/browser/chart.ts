@@ -122,10 +122,10 @@ export interface Layout {
   option: EChartsCoreOption;
 }
 
-/** For the line of text under a chart. */
+/** For the line of text under a chart, if there is room for that too. */
 const FOOT_PIXELS = 44;
 /** With less than this left in the first screen, a chart is scrolled to, and may fill most of the window. */
-const LEAST_ROOM_PIXELS = 240;
+const LEAST_ROOM_PIXELS = 220;
 
 /** A chart that follows its element's width, and frees itself when the element leaves the document. */
 export class Chart {
@@ -162,8 +162,8 @@ export class Chart {
   #roomBelow(): number {
     const dialog = this.element.closest("dialog");
     const top = this.#ruler.getBoundingClientRect().top + (dialog?.scrollTop ?? scrollY);
-    const left = (dialog?.getBoundingClientRect().bottom ?? innerHeight) - top - FOOT_PIXELS;
-    return left >= LEAST_ROOM_PIXELS ? left : Math.max(LEAST_ROOM_PIXELS, 0.7 * innerHeight);
+    const left = (dialog?.getBoundingClientRect().bottom ?? innerHeight) - top;
+    return Math.max(LEAST_ROOM_PIXELS, left >= LEAST_ROOM_PIXELS ? left - FOOT_PIXELS : 0.7 * innerHeight);
   }
 
   #render(): void {

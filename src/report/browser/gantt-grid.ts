@@ -17,8 +17,9 @@ const isNarrow = ({ width }: Room): boolean => width < SIDE_BY_SIDE_WIDTH;
 
 export const nameCharactersIn = (room: Room): number => (isNarrow(room) ? 13 : 20);
 
+/** Never so few that lanes of several jobs could be few enough to be named, as if each were one job. */
 export const mostLanesIn = ({ height }: Room): number =>
-  Math.min(MOST_LANES, Math.floor((height - TOP - BOTTOM) / THINNEST_LANE));
+  Math.max(2 * LABELLED_LANES, Math.min(MOST_LANES, Math.floor((height - TOP - BOTTOM) / THINNEST_LANE)));
 
 export interface GanttGrid {
   panels: object[];

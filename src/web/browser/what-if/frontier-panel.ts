@@ -57,7 +57,7 @@ export class FrontierPanel {
         interleave ? INTERLEAVED_POINTS : BLOCK_POINTS,
       );
       if (curve.status !== "solved") throw new Error(remarksOf({ index: 0, ...curve }).join(" "));
-      curves.push({ ...curve, name: interleave ? "Interleaved" : isSearched ? "Blocks" : "Least cost" });
+      curves.push({ ...curve, name: interleave ? "Interleaved" : "Blocks" });
       this.#drawn = { curves, range: new BoundRange(curve) };
       this.#chart.element.hidden = false;
       this.#chart.element.setAttribute("aria-busy", "false");

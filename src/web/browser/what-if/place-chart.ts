@@ -1,7 +1,7 @@
 import { NO_BOUND } from "../../../formats/read/spellings.js";
 import { AXIS_MARGIN, axisOf, Chart, COLOURS, dot, legend, line, seriesOf } from "../../../report/browser/chart.js";
 import { element } from "../../../report/browser/dom.js";
-import { curveSeries, TAIL_END } from "../../../report/browser/frontier-chart.js";
+import { curveSeries, namedPoints, TAIL_END } from "../../../report/browser/frontier-chart.js";
 import type { Curve } from "../../../report/data.js";
 import { scaleOver, wantsLogScale } from "../../../report/scale.js";
 import type { BoundRange } from "./bound-range.js";
@@ -15,8 +15,17 @@ export interface Place {
   cost?: number;
 }
 
+type Mark = [mark: string, meaning: string];
+
+/** The chart has no room for the bounds at which the order switches, so its legend gives them. */
+function marksOf(curves: Curve[]): Mark[] {
+  if (curves.length > 1) return curves.map(({ name }, at) => [at === 0 ? "agent-a" : "agent-b", name]);
+  const switches = namedPoints(curves[0]).filter((point) => point.switch);
+  return switches.map(({ order, boundText }) => ["switch", `${order[0]} first from ${boundText}`]);
+}
+
 /** A mark that would lie off the axis stands at its end. */
-function meaningOf({ cost }: Place, across: number): [mark: string, meaning: string] {
+function meaningOf({ cost }: Place, across: number): Mark {
   if (cost === undefined) return ["late", across < -AXIS_MARGIN ? "The bound, further left" : "The bound"];
   return ["ring", across > TAIL_END ? "This schedule, further right" : "This schedule"];
 }
@@ -53,11 +62,11 @@ export class PlaceChart {
       xAxis: { ...axisOf(bounds, "Bound on B's cost", 24), max: TAIL_END },
       yAxis: axisOf(costs, "Cost A", 46),
       series: [
-        ...curves.map((curve, at) => curveSeries(curve, CURVE_COLOURS[at], [bounds, costs], curves.length === 1)),
+        ...curves.map((curve, at) => curveSeries(curve, CURVE_COLOURS[at], [bounds, costs], false)),
         { ...ring, z: 10 },
       ],
     });
-    const marks = curves.map(({ name }, at): [string, string] => [at === 0 ? "agent-a" : "agent-b", name]);
+    const marks = marksOf(curves);
     if (place) marks.push(meaningOf(place, bounds.place(place.bound)));
     this.#key.replaceChildren(legend(marks));
   }

@@ -52,7 +52,7 @@ async function requireAlike(instance: Instance, stored: Answer, signal: AbortSig
 /** The instance that gave a result. */
 export async function instanceFrom(source: Source, result: Answer, signal: AbortSignal): Promise<Instance> {
   const query = new URLSearchParams({ index: `${result.index}` });
-  if (result.id !== undefined) query.set("id", `${result.id}`);
+  if (!source.sent && result.id !== undefined) query.set("id", `${result.id}`);
   for (const column of source.columns) query.append("column", column);
   const written = await upload<Instance>(`${INSTANCE_PATH}?${query}`, source.file, signal);
   const instance = asSolved(source.sent?.interleave ? { ...written, interleave: true } : written, result);
