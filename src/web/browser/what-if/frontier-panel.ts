@@ -38,7 +38,7 @@ export class FrontierPanel {
     this.#find(scenario).catch((error: unknown) => {
       this.#scenario = undefined;
       this.#chart.element.hidden = !this.#drawn;
-      setText(this.#status, `No frontier: ${messageOf(error)}`);
+      setText(this.#status, `No ${this.#drawn ? "interleaved curve" : "frontier"}: ${messageOf(error)}`);
     });
   }
 
