@@ -21,7 +21,7 @@ test("with a key, all batch data and the board need it, and it is never logged",
   const closed = Object.keys(paths)
     .filter((path) => path.startsWith("/v1"))
     .flatMap((path) => Object.keys(paths[path]).map((method) => [method.toUpperCase(), path.replace("{id}", "b")]));
-  expect(closed).toHaveLength(10);
+  expect(closed).toHaveLength(11);
 
   for (const [method, path] of [...closed, ["GET", "/queue"], ["GET", "/queue/api/queues"], ["GET", "/%761/batches"]]) {
     for (const authorization of ["", `Bearer ${KEY}x`, `Bearer ${KEY.slice(1)}`, KEY]) {
