@@ -61,6 +61,13 @@ describe("a summary is skipped, and that is said", () => {
     expect([instances, notices]).toEqual([[plan], [expect.stringContaining("rows 5, 6, 7, 8 and 9,")]]);
   });
 
+  test("further statistics are skipped if their figures fit, and any other row under a summary is remarked on", async () => {
+    const read = (...rows: string[]) => readingOf(table(sparseRows.toSpliced(3, 0, ",,Sum,160.5", ...rows)));
+    expect((await read(",,n,3", ",,Variance,857.25")).instances).toEqual([plan]);
+    expect((await read(",,Range,58.5")).notices).toContainEqual(expect.stringContaining("row 6 as a job"));
+    expect((await readingOf(table(sparseRows.toSpliced(3, 0, ",,Variance,12", ",,Job N,4")))).notices).toEqual([]);
+  });
+
   test("subtotals of many instances and their grand total, in one notice", async () => {
     const ids = Array.from({ length: 20 }, (_, i) => `wk${i}`);
     const rows = ids.flatMap((id) => [...afterA(",,,160.5"), ",,,104"].map((row) => row.replace("wk1", id)));

@@ -1,6 +1,6 @@
 /** What a row's label says that the row is. */
 export interface Label {
-  figure: "sum" | "mean" | "min" | "max" | "count";
+  figure: "sum" | "mean" | "min" | "max" | "count" | "variance";
   /**
    * `bare` is a word such as "Total" alone, and `qualified` one such as "Subtotal" or "Total A". A `loose` label, such as
    * "Total rebuild" or "Max", is as likely to be a job's name.
@@ -22,7 +22,8 @@ const WORDS: [words: string, figure: Label["figure"], kind: Label["kind"]][] = [
   ["all|overall|result|ergebnis", "sum", "loose"],
   ["min|minimum", "min", "loose"],
   ["max|maximum", "max", "loose"],
-  ["count|anzahl", "count", "loose"],
+  ["count|anzahl|^n$", "count", "loose"],
+  ["var|variance|varianz", "variance", "loose"],
 ];
 
 const whole = (words: string, flags = ""): RegExp => new RegExp(`(?<!\\p{L})(?:${words})(?!\\p{L})`, `iu${flags}`);

@@ -7,12 +7,19 @@ export class Figures {
   count = 0;
   min = Infinity;
   max = 0;
+  squares = 0;
 
   get mean(): number {
     return this.sum / this.count;
   }
 
+  /** Of a sample, as spreadsheets and statistics programs give it by default. */
+  get variance(): number {
+    return (this.squares - this.sum * this.mean) / (this.count - 1);
+  }
+
   add(workload: number): void {
+    this.squares += workload * workload;
     this.sum += workload;
     this.count++;
     this.min = Math.min(this.min, workload);

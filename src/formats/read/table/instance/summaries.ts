@@ -84,7 +84,10 @@ export function withoutSummaries(draft: Draft, { notation, skipped, earlier }: C
     const sumsMany = spans.some(({ sum, count }) => count > 1 && isClose(workload, sum));
     const headsRest = agent.count === 0 && isClose(workload, agent.total - workload);
     if (!label) {
-      if (row.name !== "") return row.sumsUp && !row.namesAgent ? "either" : "job";
+      if (row.name !== "" && row.namesAgent) return "job";
+      // A row right under a summary may be another, with a label that we do not know.
+      if (row.name !== "")
+        return row.sumsUp ? "either" : sinceSummary.count === 0 && agent.count > 0 ? "odd job" : "job";
       if (row.sumsUp) return row.namesAgent ? "either" : "summary";
       if (sumsMany && !row.namesAgent && (agent.hasNames || allNameAgent)) return "summary";
       const averages = spans.some(({ mean, count }) => count > 1 && isClose(workload, mean));
