@@ -147,6 +147,8 @@ async function longBatchRows(bench: Bench, input: string): Promise<Row[]> {
   const few = await peaks(1);
   const many = await peaks(10, async () => {
     while (!(await bench.client.status("b").catch(() => undefined))?.counts.solved) await pause(100);
+    // Counting the input takes short jobs, behind which a wait would flatter.
+    while ((await bench.client.status("b")).state === "receiving") await pause(100);
     times = await roundTripsMs(bench, 20);
     assert.equal((await bench.client.status("b")).finishedAt, undefined);
   });

@@ -1,6 +1,6 @@
 import type { Entry } from "../model/entry.js";
 import type { BatchFolder } from "../shared/store/batch-folder.js";
-import { appendStored, touchBatch } from "../shared/store/receiving.js";
+import { appendStored } from "../shared/store/receiving.js";
 import type { BatchRef } from "../shared/store/records.js";
 import { newWriter } from "../shared/store/writer.js";
 import type { Opening } from "./opening.js";
@@ -36,7 +36,7 @@ export class StorageSender implements ChunkSender {
         .persist(() => this.#folder.writeChunk(object, entries))
         .catch(async (error: unknown) => {
           // The folder also goes when the batch is deleted, which is the better thing to say.
-          await touchBatch(link, batch);
+          await this.#opening.touch(batch);
           throw error;
         }),
     ]);

@@ -1,5 +1,5 @@
 // Checks the places in storage that a submission names.
-import type { Layout } from "../formats/write/render.js";
+import { type Layout, requireJobsOrSummary } from "../formats/write/render.js";
 import { PART_FORMATS } from "../model/choices.js";
 import { SlackqError } from "../model/errors.js";
 import { locationOf } from "../shared/storage/location.js";
@@ -29,7 +29,7 @@ export function destinationOf(to: DestinationOptions, varied: string[] = []): De
   if (!PART_FORMATS.some((known) => known === format)) {
     throw new SlackqError("usage", `The format of parts is one of ${PART_FORMATS.join(", ")}`);
   }
-  if (jobs && summary) throw new SlackqError("usage", "A summary leaves out the jobs, so ask for jobs or summary");
+  requireJobsOrSummary({ jobs, summary });
   // Through JSON, as it will come back from Redis to be compared.
   const layout = JSON.parse(JSON.stringify({ ...rest, format, jobs, summary, varied })) as Layout;
   return { location: usersLocation(location), layout };

@@ -3,7 +3,7 @@ import { type Command, Option } from "commander";
 import { resolveInputs } from "../../formats/read/inputs.js";
 import { readInputs } from "../../formats/read/entries.js";
 import { collectNotices } from "../../formats/read/notices.js";
-import { adjustEntries } from "../../formats/read/vary.js";
+import { adjustEntries, countCombinations } from "../../formats/read/vary.js";
 import { CLOCKS, METHODS } from "../../model/choices.js";
 import type { EntryStream } from "../../model/entry.js";
 import type { FileInput } from "../../pool/solve-stream.js";
@@ -64,7 +64,7 @@ export async function inputOf(paths: string[], options: InputOptions): Promise<I
   const { reading, overrides, variations } = adjustments;
   const files = await resolveInputs(paths);
   const totalBytes = (await Promise.all(files.map(sizeOf))).reduce((sum, size) => sum + size, 0);
-  const combinations = variations.reduce((product, { values }) => product * values.length, 1);
+  const combinations = countCombinations(variations);
   const { notices, onNotice } = collectNotices(tell);
   let bytesRead = 0;
   let instancesRead = 0;

@@ -115,6 +115,10 @@ export function withVaried(entry: Entry, varied: Varied | undefined): Entry {
   return adjusted;
 }
 
+export function countCombinations(variations: Variation[]): number {
+  return variations.reduce((product, { values }) => product * values.length, 1);
+}
+
 export function* combinations(variations: Variation[], chosen: Varied = {}, from = 0): Generator<Varied> {
   if (from === variations.length) return yield chosen;
   const { path, values } = variations[from];

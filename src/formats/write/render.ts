@@ -1,4 +1,5 @@
 import type { Status } from "../../model/choices.js";
+import { SlackqError } from "../../model/errors.js";
 import type { Result, SolvedResult } from "../../model/result.js";
 import { summaryOf } from "../../model/summary.js";
 import { csvHeader, csvPieces } from "./csv.js";
@@ -23,6 +24,10 @@ export interface Layout {
 /** Whether each result's text stands by itself, so that this file renders it. Otherwise `encodeTable` does. */
 export function isPlainText({ format, locale }: Layout): boolean {
   return format === "jsonl" || (format === "csv" && locale === undefined);
+}
+
+export function requireJobsOrSummary({ jobs, summary }: Pick<Layout, "jobs" | "summary">): void {
+  if (jobs && summary) throw new SlackqError("usage", "A summary leaves out the jobs, so ask for jobs or summary");
 }
 
 const SLICE_JOBS = 1000;

@@ -1,7 +1,7 @@
 // A survey reads one source of a batch in place, and finds the chunks in it.
 import { mayBeRecord } from "../../formats/read/entries.js";
 import { RangeSplitter } from "../../formats/read/json/line-ranges.js";
-import { adjustEntries } from "../../formats/read/vary.js";
+import { adjustEntries, countCombinations } from "../../formats/read/vary.js";
 import type { Entry, EntryStream } from "../../model/entry.js";
 import { hasCode } from "../../model/errors.js";
 import type { BatchFolder } from "../../shared/store/batch-folder.js";
@@ -112,7 +112,7 @@ async function countRange(
 
   const { marks, ending } = splitter;
   if (ending === "irregular") return reporter.report([], { irregularFrom: marks[0].offset });
-  const combinations = variations.reduce((product, { values }) => product * values.length, 1);
+  const combinations = countCombinations(variations);
   const chunks: FoundChunk[] = [];
   let [place, at] = [0, 0];
   for (const size of sizes.filter((known) => known !== undefined)) {

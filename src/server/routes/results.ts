@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { isPlainText, type Layout } from "../../formats/write/render.js";
+import { isPlainText, type Layout, requireJobsOrSummary } from "../../formats/write/render.js";
 import { dialectOf } from "../../formats/write/table/locale.js";
 import { type BatchStatus, hasEnded } from "../../model/batch.js";
 import { STATUSES } from "../../model/choices.js";
@@ -56,7 +56,7 @@ const resultsSchema = {
 };
 
 function checkLayout({ format, jobs, summary, locale }: Omit<Layout, "varied">): void {
-  if (jobs && summary) throw new SlackqError("usage", "A summary leaves out the jobs, so ask for jobs or summary");
+  requireJobsOrSummary({ jobs, summary });
   if (locale === undefined) return;
   if (format !== "csv") throw new SlackqError("usage", "A locale is for CSV, so add format=csv");
   dialectOf(locale);
