@@ -107,7 +107,7 @@ describe("--vary", () => {
     const entries = await flat(adjust(JSON.stringify(paper[0]), "bound=1e9,Inf"));
     const [large, none] = entries.map(solveEntry);
     expect(large.status).toBe("solved");
-    expect(none).toEqual({ ...large, index: 1, varied: { bound: 1e308 } });
+    expect(none).toEqual({ ...large, index: 1, bound: 1e308, varied: { bound: 1e308 } });
     expect(() => parseVariations(["kappa=inf"])).toThrow("kappa must be");
   });
 
