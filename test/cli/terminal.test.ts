@@ -93,3 +93,13 @@ test("a narrow table keeps B's cost, and has no empty column", async () => {
   expect(await titles([100, 1000], 64)).toBe("#,id,bound,A.budget,status,cost A,cost B");
   expect(await titles([100, 200], 80)).toBe("#,id,bound,A.budget,status,method,min bound");
 });
+
+test("a least bound that a verdict names is feasible as it is shown", () => {
+  for (const instance of instances(30)) {
+    const loose = { ...instance, bound: 1e12 };
+    const verdicts = [verify({ ...instance, bound: 0 }, solve(loose)), verify(loose, { status: "infeasible" })];
+    const text = verdictTable([], 1000)(verdicts.map((verdict) => ({ instance: 0, ...verdict })) as never);
+    const named = [...text.matchAll(/(?:bound to|any from) ([\d.]{1,9}) /g)].map(([, bound]) => Number(bound));
+    expect(named.map((bound) => solve({ ...instance, bound }).status)).toEqual(["solved", "solved"]);
+  }
+});

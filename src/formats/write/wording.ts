@@ -24,8 +24,14 @@ export function formatThreshold(value: number): string {
 /** A quoted text, which is the user's, or a number that stands alone. */
 const QUOTE_OR_FIGURE = /"(?:[^"\\]|\\.)*"|(?<![\w.[])\d+(?:\.\d+)?(?:e[+-]\d+)?/g;
 
+/** The words before a least bound, which a reader may type in. */
+const BEFORE_LEAST_BOUND = /(Raise the bound to|and any from) $/;
+
 /** Rounds the long numbers in one of our messages, but never so far that two different ones read alike. */
-export function shortenFigures(message: string): string {
+export function shortenFigures(exact: string): string {
+  const message = exact.replace(QUOTE_OR_FIGURE, (text, at: number) =>
+    text[0] !== '"' && BEFORE_LEAST_BOUND.test(exact.slice(0, at)) ? formatThreshold(Number(text)) : text,
+  );
   const figures = new Set(message.match(QUOTE_OR_FIGURE)?.filter((text) => text[0] !== '"'));
   for (let digits = 7; digits < 17; digits++) {
     const round = (value: number): string =>
@@ -64,8 +70,7 @@ export function asPublished(cost: number | undefined): number | undefined {
 /** Why a result has no schedule: a remark for each fault. */
 export function remarksOf(result: Result | ResultSummary): string[] {
   if (result.status !== "infeasible") return "error" in result ? faultsOf(result).map(describeError) : [];
-  const { message, minBound } = result;
-  return [shortenFigures(message.replace(` ${minBound} `, ` ${formatThreshold(minBound)} `))];
+  return [shortenFigures(result.message)];
 }
 
 export function nameOf({ index, id, varied = {} }: Pick<Result, "index" | "id" | "varied">): string {
