@@ -100,3 +100,13 @@ test("every bound in a frontier's table gives its row when typed in", async () =
     ]);
   }
 });
+
+test("medians of a filtered sweep come with a warning", async () => {
+  const batch = jsonLines([workshop, { ...workshop, id: "other", kappa: 1 }]);
+  const warningsOf = async (...flags: string[]) => {
+    const page = await openWritten(["solve", "-", "--vary", "bound=50,200", ...flags], batch);
+    await page.getByLabel("Instance", { exact: true }).selectOption("Median of all");
+    return page.getByText("One covers 1 instance and another 2").count();
+  };
+  expect([await warningsOf(), await warningsOf("--status", "solved")]).toEqual([0, 1]);
+});

@@ -1,9 +1,9 @@
 import { counted, formatCount, printable } from "../../formats/write/wording.js";
-import { wantsLogScale } from "../scale.js";
+import { extentOf, wantsLogScale } from "../scale.js";
 import type { MedianPoint, Sweep, VariedValue } from "../sweep.js";
 import { Chart, legend, SERIES_COLOURS } from "./chart.js";
 import { colourKey } from "./colour-key.js";
-import { card, checkbox, type Child, choice, element, hint, present, toolbar } from "./dom.js";
+import { card, checkbox, type Child, choice, element, hint, notice, present, toolbar } from "./dom.js";
 import { costsIn, formatValue, isMeasured, type SweepAxis, type SweepLine, sweepOption } from "./sweep-chart.js";
 import { type Column, sortableTable } from "./table.js";
 
@@ -73,7 +73,7 @@ function viewsOf(sweep: Sweep, axis: SweepAxis): { title: string; shown: Series[
     : [...single, median, together];
 }
 
-function explanationOf(isMedian: boolean, { instances, isCut }: Sweep): Child[] {
+function explanationOf(isMedian: boolean, { instances, isCut, medians = [] }: Sweep): Child[] {
   if (!isMedian) {
     const orders = legend([
       ["point-ab", "A ends first"],
@@ -84,7 +84,16 @@ function explanationOf(isMedian: boolean, { instances, isCut }: Sweep): Child[] 
       hint("Each mark is a result. Lines only guide the eye: the cost can jump where the order changes."),
     ];
   }
+  const { least, greatest } = extentOf(medians.map(({ solved, infeasible }) => solved + infeasible));
   return [
+    least < greatest &&
+      notice(
+        "These medians do not cover the same instances",
+        hint(
+          `One covers ${counted(least, "instance")} and another ${formatCount(greatest)}, since results were filtered out, ` +
+            "or are invalid, failed or cancelled. Leaving out the infeasible ones makes a median too low.",
+        ),
+      ),
     hint(
       "A mark is the median over all instances, and a bar covers their middle half. An infeasible instance counts as dearer " +
         "than any other, so there is no median where half or more are infeasible.",
