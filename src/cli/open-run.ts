@@ -20,6 +20,9 @@ export interface BatchReading {
 
 /** The results that an argument names: a file, a folder of parts, or else a batch. Reading starts when they are asked for. */
 export async function openRun(name: string, reading: BatchReading): Promise<Run & { files: string[] }> {
+  if (name.startsWith("s3://")) {
+    throw new SlackqError("usage", `Cannot compare ${quoted(name)} in S3. Give its batch's id, or download it first`);
+  }
   const isMarked = name.startsWith(BATCH_PREFIX);
   // A mistyped file's name is to be reported as that, and not sent to Redis.
   const looksLikeFile = name === "-" || (!isMarked && formatOfName(name) !== undefined);

@@ -85,6 +85,7 @@ test("batches compare as their files do, once they have ended", async () => {
   expect(await refusalOf("one", exact)).toMatch(/^2 .*"one" is still queued\. Add --follow/);
   expect(await refusalOf(exact, "three")).toMatch(/^2 .*There is no file "three", so it was taken for a batch/);
   expect(await refusalOf(exact, "two.csv")).toMatch(/^2 .*no such file/);
+  expect(await refusalOf(exact, "s3://bucket/out")).toMatch(/^2 .*in S3\. Give its batch's id/);
   const [followed] = await Promise.all([summaryOf("one", "batch:two.csv", "--follow", ...at), useWorker(redis)]);
   expect([followed, await summaryOf("one", published, ...at)]).toEqual(
     Array(2).fill(await summaryOf(exact, published)),

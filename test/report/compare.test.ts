@@ -1,5 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { comparisonTable } from "../../src/cli/terminal/comparison-table.js";
 import { pairFields, summaryFields } from "../../src/report/compare/columns.js";
 import { type CompareOptions, Comparing } from "../../src/report/compare/comparison.js";
 import { formatRatio } from "../../src/report/compare/data.js";
@@ -113,6 +114,41 @@ test("another program's results need only costs, with ids or in order", async ()
   for (const { all } of [byId, inOrder]) expect(all.ratio).toMatchObject({ least: 3, greatest: 3 });
 });
 
+test("a line that lost its id does not stop a match by id", async () => {
+  const run = [...costing(1), { index: 1, status: "invalid" }];
+  expect((await compare(run, run, { match: "id" })).all).toMatchObject({ instances: 2, neitherSolved: 1 });
+  const moved = [
+    { ...run[1], index: 0 },
+    { ...run[0], index: 1 },
+  ];
+  expect((await compare(run, moved, { match: "id" })).all).toMatchObject({
+    bothSolved: 1,
+    missingLeft: 1,
+    missingRight: 1,
+  });
+});
+
+test("a match by index, when asked for, pairs different ids and says so", async () => {
+  const right = [{ index: 0, id: "tighter", cost: 3 }];
+  await expect(compare(costing(2), right)).rejects.toThrow("add --match index");
+  const { all, cautions } = await compare(costing(2), right, { match: "index" });
+  expect([all.ratio?.mean, cautions]).toEqual([1.5, [expect.stringContaining("the id of 1 instance")]]);
+});
+
+test("a pair that the runs put in different groups is pointed out", async () => {
+  const run = (...sites: unknown[]) => sites.map((site, index) => ({ index, cost: 1, meta: { site } }));
+  const { cautions } = await compare(run("a", "a", "a", null), run("a", "b", null, "b"), { by: ["site"] });
+  expect(cautions).toEqual([expect.stringContaining("the group of 1 instance.")]);
+});
+
+test("groups by all that generate records fit 80 columns", async () => {
+  const meta = { jobs: 10, kappa: 2, deteriorationRate: 0.1, tightness: 0.5 };
+  const run = (cost: number) => [{ index: 1000, id: "uniform-int-1-n10-k2-d0.1-t0.5-1", meta, cost }];
+  const text = comparisonTable(await compare(run(1), run(2), { by: Object.keys(meta) }), 80);
+  expect(text).toContain("Most different");
+  expect(text.split("\n").filter((line) => line.length > 80)).toEqual([]);
+});
+
 test("an id that a spreadsheet turned into a number still agrees", async () => {
   expect((await compare([{ index: 0, id: "007", cost: 1 }], [{ index: 0, id: 7, cost: 1 }])).all.sameCost).toBe(1);
 });
@@ -130,15 +166,15 @@ test("differences that may be meant are pointed out", async () => {
 });
 
 test("groups come from either run, from a table's text too, and sort as numbers", async () => {
-  const metas = [{ a: { b: 10 } }, '{"a":{"b":9}}', { "a.b": "9" }, { a: { b: "x" } }, undefined];
-  const right = costing(1, 1, 1, 1, 1).map((result, at) => ({ ...result, meta: metas[at] }));
+  const metas = [{ a: { b: 10 } }, '{"a":{"b":9}}', { "a.b": "9" }, { a: { b: "x" } }, undefined, { "a.b": "" }];
+  const right = costing(1, 1, 1, 1, 1, 1).map((result, at) => ({ ...result, meta: metas[at] }));
   for (const field of ["a.b", "meta.a.b"]) {
     const { groups } = await compare(costing(1, 1, 1, 1, 1), right, { by: [field] });
     expect(groups.map(({ values, instances }) => [...values, instances])).toEqual([
       [9, 2],
       [10, 1],
       ["x", 1],
-      [null, 1],
+      [null, 2],
     ]);
   }
 });

@@ -33,7 +33,12 @@ export function compareCommand(): Command {
     .option("--by <fields>", "group by fields of meta or varied fields, as in jobs,kappa", fieldList)
     .option("--top <n>", "how many of the most different instances each group lists", wholeNumber(1, 1000))
     .option("--instances", "a row for each instance, in place of the summary")
-    .addOption(new Option("--match <field>", "what pairs results (default: index)").choices(["index", "id"]))
+    .addOption(
+      new Option("--match <field>", "what pairs results; without it, the index does and ids must agree").choices([
+        "index",
+        "id",
+      ]),
+    )
     .option("--follow", "wait for a batch that has not ended")
     .addHelpText("after", EXAMPLES);
   return withSettings(withOutput(command), REDIS_SETTINGS).action(compareRuns);

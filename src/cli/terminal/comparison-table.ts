@@ -25,7 +25,7 @@ const SOLVED: Column[] = [
   count("both", (row) => row.bothSolved),
   count("only left", (row) => row.onlyLeftSolved),
   count("only right", (row) => row.onlyRightSolved),
-  count("neither", (row) => row.neitherSolved),
+  { ...count("neither", (row) => row.neitherSolved, 1), valued: true },
 ];
 const MISSING: Column[] = [
   count("missing left", (row) => row.missingLeft),
@@ -96,7 +96,7 @@ export function pairTable(by: string[], room: number): (pairs: Pair[]) => string
         elastic: true,
       })),
       { title: "#", value: ({ index }) => String(index) },
-      { title: "instance", value: nameOf, text: true, elastic: true },
+      { title: "instance", value: nameOf, text: true, elastic: true, spare: 1, valued: true },
       { title: "cost left", value: ({ left }) => costOrStatus(left) },
       { title: "cost right", value: ({ right }) => costOrStatus(right) },
       {

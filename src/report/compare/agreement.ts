@@ -14,14 +14,15 @@ const setting = (path: string, value: Value): string =>
 export class Agreement {
   readonly #left: string;
   readonly #right: string;
+  readonly #checksIds: boolean;
   /** By varied field: its values in the first pair. */
   readonly #first = new Map<string, [Value, Value]>();
   /** How many pairs differ in each of the things that results tell of their instances. */
-  readonly #differing = { "number of jobs": 0, bound: 0 };
+  readonly #differing = { id: 0, group: 0, "number of jobs": 0, bound: 0 };
 
-  /** Takes the runs' names. */
-  constructor(left: string, right: string) {
-    [this.#left, this.#right] = [left, right];
+  /** Takes the runs' names, and whether different ids are refused or only counted. */
+  constructor(left: string, right: string, checksIds: boolean) {
+    [this.#left, this.#right, this.#checksIds] = [left, right, checksIds];
   }
 
   require(left: Outcome, right: Outcome): void {
@@ -29,7 +30,10 @@ export class Agreement {
     if (left.id !== right.id) {
       const [one, other] = [looseKeyOf(left.id), looseKeyOf(right.id)];
       if (one !== undefined && other !== undefined && one !== other) {
-        this.#refuse(`result ${index} has ${this.#contrast(`the id ${quoted(`${left.id}`)}`, quoted(`${right.id}`))}`);
+        const ids = this.#contrast(`the id ${quoted(`${left.id}`)}`, quoted(`${right.id}`));
+        if (this.#checksIds)
+          this.#refuse(`result ${index} has ${ids}`, ". To pair them all the same, add --match index");
+        this.#differing.id++;
       }
     }
     for (const path of Object.keys({ ...left.varied, ...right.varied })) {
@@ -40,6 +44,7 @@ export class Agreement {
       if (one === other) this.#refuse(`they vary ${path} in different ways`);
       this.#refuse(`result ${index} has ${this.#contrast(setting(path, one), setting(path, other))}`);
     }
+    if (left.group.some((value, at) => value !== null && value !== (right.group[at] ?? value))) this.#differing.group++;
     if (left.jobs && right.jobs && left.jobs !== right.jobs) this.#differing["number of jobs"]++;
     // A spreadsheet keeps only 15 digits.
     const isMoved = Math.abs((left.bound ?? NaN) / (right.bound ?? NaN) - 1) > 1e-12;
@@ -62,8 +67,8 @@ export class Agreement {
     return `${one} in ${this.#left}, but ${other} in ${this.#right}`;
   }
 
-  #refuse(cause: string): never {
+  #refuse(cause: string, alternative = ""): never {
     const remedy = "If they hold the same instances in other places, add --match id";
-    throw new SlackqError("usage", `The runs do not match: ${cause}. ${remedy}`);
+    throw new SlackqError("usage", `The runs do not match: ${cause}. ${remedy}${alternative}`);
   }
 }

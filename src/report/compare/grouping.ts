@@ -22,9 +22,9 @@ function valueAt(holder: unknown, path: string): unknown {
   return dot < 0 ? undefined : valueAt(valueAt(holder, path.slice(0, dot)), path.slice(dot + 1));
 }
 
-/** A table cannot tell 10 from "10", so no format does. */
+/** A table cannot tell 10 from "10", or an empty text from none, so no format does. */
 function asGroupValue(value: unknown): GroupValue {
-  if (value === undefined || value === null) return null;
+  if (value === undefined || value === null || value === "") return null;
   const text = typeof value === "string" ? value : JSON.stringify(value);
   const number = plainNumber(text);
   return String(number) === text ? number! : text;

@@ -8,7 +8,7 @@ import { Ledger } from "./ledger.js";
 import { type Outcome, outcomesOf, packOutcome, type Run, unpackOutcome } from "./outcome.js";
 
 export interface PairOptions {
-  /** Unless given: the index, or the id where a run has ids and no indexes. */
+  /** Unless given: the index, or the id where a run has ids and no indexes. If `index` is given, ids may differ. */
   match?: "index" | "id";
   by: string[];
   onCaution(message: string): void;
@@ -17,8 +17,9 @@ export interface PairOptions {
 const refusal = (message: string): SlackqError => new SlackqError("usage", message);
 const answerOf = ({ status, cost, solveSeconds }: Outcome): Answer => ({ status, cost, solveSeconds });
 
-function idKeyOf({ index, id, varied = {} }: Outcome, run: Run): string {
-  const key = keyOf(id);
+function idKeyOf({ index, id, status, varied = {} }: Outcome, run: Run): string {
+  // A line that could not be parsed has lost its id, which is no reason to give up on all the others.
+  const key = keyOf(id) ?? (status === "solved" || status === "infeasible" ? undefined : index);
   if (key === undefined) throw refusal(`Cannot match by id: result ${index} of ${run.name} has none`);
   return JSON.stringify([
     key,
@@ -57,7 +58,7 @@ export async function* pairsOf(left: Run, right: Run, options: PairOptions): Asy
     const twice = (run: Run, { id, index }: Outcome): SlackqError =>
       refusal(
         match === "id"
-          ? `Cannot match by id: ${run.name} has two results for ${quoted(`${id}`)}`
+          ? `Cannot match by id: ${run.name} has two results for ${id === undefined ? `the index ${index}` : quoted(`${id}`)}`
           : `${run.name} has two results with the index ${index}. If it joins several runs, add --match id`,
       );
 
@@ -66,7 +67,7 @@ export async function* pairsOf(left: Run, right: Run, options: PairOptions): Asy
       if (!ledger.add(keyIn(left, read[0]), packOutcome(read[0]))) throw twice(left, read[0]);
     }
 
-    const agreement = new Agreement(left.name, right.name);
+    const agreement = new Agreement(left.name, right.name, options.match !== "index");
     let shared = 0;
     for (let read: (typeof firsts)[1] | void = firsts[1]; read; read = (await rights.next()).value) {
       const [outcome] = read;
