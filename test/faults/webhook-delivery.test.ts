@@ -234,6 +234,7 @@ test("a call that no worker has taken for two days goes, once its batch has", as
   await redis.admin.zadd("{slackq}:due", hoursAgo(49), "kept", hoursAgo(49), "old", hoursAgo(47), "recent");
   await useWorker(redis);
   await eventually(async () => (await redis.admin.hkeys("{slackq}:calls")).sort()).toEqual(["kept", "recent"]);
+  expect(await redis.admin.zrange("{slackq}:due", 0, -1)).toEqual(["kept", "recent"]);
 });
 
 test("a worker that Redis admits no further connection says why the call waits", async () => {
