@@ -1,8 +1,8 @@
-// npm run chaos -- [--instances N] [--faults N] [--seed N] [--storage folder|s3] [--cluster]
+// npm run chaos -- [--instances N] [--jobs N] [--faults N] [--seed N] [--storage folder|s3] [--cluster]
 // For s3: scripts/with-s3 npm run chaos -- --storage s3
 // The seed fixes the input and the faults' order and length. Where each fault lands is up to the machine.
 import assert from "node:assert/strict";
-import { mkdtempSync, readFileSync, rmSync } from "node:fs";
+import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { parseArgs } from "node:util";
@@ -10,7 +10,9 @@ import { uniformInt } from "pure-rand/distribution/uniformInt";
 import { xoroshiro128plus } from "pure-rand/generator/xoroshiro128plus";
 import { sumCounts } from "../../src/model/batch.js";
 import { pause } from "../../src/shared/waiting.js";
+import { generateInstances } from "../../src/solver/generate.js";
 import { fingerprint, succeed, writeInstances } from "../support/files.js";
+import { jsonLines } from "../support/instances.js";
 import { batchKeys } from "../support/redis.js";
 import { CLUSTER_FAULTS, FAULTS, LOSE_WRITES } from "./faults.js";
 import { BATCH_ID, type Rig, startRig } from "./rig.js";
@@ -19,13 +21,15 @@ import { batchesInPlace, fingerprintOfParts, startStorage } from "./storage.js";
 const { values } = parseArgs({
   options: {
     instances: { type: "string", default: "100000" },
+    jobs: { type: "string", default: "10" },
     faults: { type: "string", default: "52" },
     seed: { type: "string", default: "1" },
     storage: { type: "string" },
     cluster: { type: "boolean", default: false },
   },
 });
-const [count, faultCount, seed] = [values.instances, values.faults, values.seed].map(Number);
+const [count, jobs, faultCount, seed] = [values.instances, values.jobs, values.faults, values.seed].map(Number);
+const BATCH = { count, jobs, seed, family: "uniform-int" } as const;
 const random = xoroshiro128plus(seed);
 const between = (least: number, most: number) => uniformInt(random, least, most);
 const folder = mkdtempSync(join(tmpdir(), "slackq-chaos-"));
@@ -45,10 +49,11 @@ function* faultNames() {
 }
 
 async function storm(rig: Rig) {
-  const lines = readFileSync(input, "utf8").split(/(?<=\n)/);
+  const made = generateInstances(BATCH)[Symbol.iterator]();
+  const startOf = (at: number) => Math.floor((at * count) / (faultCount + 1));
   // The input is let in a slice at a time, so that each fault meets work in progress.
   const slice = (at: number) =>
-    lines.slice(...[at, at + 1].map((end) => Math.floor((end * count) / (faultCount + 1)))).join("");
+    Buffer.from(jsonLines(Array.from({ length: startOf(at + 1) - startOf(at) }, () => made.next().value)));
   await rig.release(slice(0));
   const reader = rig.launch("results", BATCH_ID, "--follow", "-o", followed);
   while (!(await fingerprint(followed).catch(() => undefined))?.lines) await pause(50);
@@ -60,7 +65,7 @@ async function storm(rig: Rig) {
     const name = names.next().value!;
     if (name === LOSE_WRITES) await rig.servers.markWrites();
     const busy = await rig.release(slice(at));
-    console.log(`${String(at).padStart(3)}  ${name}`);
+    console.log(`${String(at).padStart(3)}  ${process.uptime().toFixed(0).padStart(4)} s  ${name}`);
     await faults[name](rig, busy, between);
   }
   rig.endInput();
@@ -68,9 +73,8 @@ async function storm(rig: Rig) {
   assert.equal((await reader.ended).status, 0, reader.stderr);
 
   const { state, total, counts } = await rig.client.wait(BATCH_ID);
-  const infeasible = Number(
-    (await succeed(["solve", input, "--format", "csv"])).stdout.match(/,infeasible,/g)?.length ?? 0,
-  );
+  await succeed(["solve", input, "--status", "infeasible", "-o", reread]);
+  const infeasible = (await fingerprint(reread)).lines;
   assert.deepEqual(
     [state, total, sumCounts(counts), counts.solved, counts.infeasible],
     ["done", count, count, count - infeasible, infeasible],
@@ -96,7 +100,7 @@ async function storm(rig: Rig) {
   );
 }
 
-await writeInstances(input, { count, jobs: 10, seed, family: "uniform-int" });
+await writeInstances(input, BATCH);
 await succeed(["solve", input, "-o", expected]);
 const rig = await startRig(storage, values.cluster);
 const deadline = setTimeout(() => rig.fail(new Error("The storm is stuck")), 120_000 + 20_000 * faultCount + 5 * count);

@@ -12,7 +12,7 @@ export async function startRig(storage: StormStorage | undefined, inCluster: boo
   const servers = await startServers(inCluster);
   const viaProxy = ["--redis", servers.proxiedUrl, "--redis-timeout-seconds", "2"];
   const running = new Set<Command>();
-  const released: string[] = [];
+  const released: Buffer[] = [];
   let allReleased = false;
   let stopping = false;
 
@@ -73,7 +73,7 @@ export async function startRig(storage: StormStorage | undefined, inCluster: boo
     producer: superviseProducer(),
     submitted: once(events, "submitted"),
     /** Gives the producer more input, and resolves with the next worker to start on a chunk. */
-    async release(text: string): Promise<Command> {
+    async release(text: Buffer): Promise<Command> {
       released.push(text);
       rig.producer.child.stdin.write(text);
       return (await once(events, "solving"))[0].detail;
