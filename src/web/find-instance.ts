@@ -1,7 +1,7 @@
 import { identityOf } from "../formats/read/identity.js";
 import { parseEntry } from "../formats/read/parse-entry.js";
 import { withVaried } from "../formats/read/vary.js";
-import { describeError } from "../formats/write/wording.js";
+import { describeError, formatCount } from "../formats/write/wording.js";
 import type { Entry, EntryStream } from "../model/entry.js";
 import { SlackqError } from "../model/errors.js";
 import { isRecord, quoted } from "../model/fields.js";
@@ -13,30 +13,40 @@ const MOST_MEGABYTES = 16;
 export interface Wanted {
   index: number;
   id?: string;
+  /** The batch has several results for each instance, so the index tells nothing of the file. */
+  isSweep?: boolean;
 }
 
-/** The entry at the index, if it has the id. Otherwise the first that has, since a sweep has more results than instances. */
-async function findEntry(entries: EntryStream, { index, id }: Wanted): Promise<Entry | undefined> {
-  let found: Entry | undefined;
-  let count = 0;
+/** The entry at the index, if it has the id. Otherwise the only one that has: a choice among several would be a guess. */
+async function findEntry(entries: EntryStream, { index, id, isSweep }: Wanted, signal: AbortSignal): Promise<Entry> {
+  const isByPlace = id === undefined && !isSweep;
+  let atIndex: Entry | undefined;
+  let namesake: Entry | undefined;
+  let [count, namesakes] = [0, 0];
   // To the end, because a browser takes an answer that comes during its upload for a failure.
   for await (const group of entries) {
+    // A workbook is parsed after its last byte has come, so no read would fail when its client has gone.
+    signal.throwIfAborted();
     for (const entry of group) {
-      const isAtIndex = count++ === index;
-      if (id === undefined ? isAtIndex : (isAtIndex || !found) && identityOf(entry).id?.toString() === id)
-        found = entry;
+      const isAtIndex = count++ === index && !isSweep;
+      if (atIndex || !(isByPlace ? isAtIndex : identityOf(entry).id?.toString() === id)) continue;
+      if (isAtIndex) atIndex = entry;
+      else if (namesakes++ === 0) namesake = entry;
     }
   }
-  return found;
+  const found = atIndex ?? (namesakes === 1 ? namesake : undefined);
+  if (found) return found;
+  const name = isByPlace ? `at #${index}` : id === undefined ? "without an id" : quoted(id);
+  if (namesakes === 0) throw new SlackqError("usage", `The file holds no instance ${name}`);
+  throw new SlackqError(
+    "usage",
+    `The file holds ${formatCount(namesakes)} instances ${name}. Choose a file with only the one that gave this result`,
+  );
 }
 
 /** The instance of a file from which a result came, as it is written there, and not yet validated. */
-export async function findInstance(entries: EntryStream, wanted: Wanted): Promise<object> {
-  const entry = await findEntry(entries, wanted);
-  if (!entry) {
-    const name = wanted.id === undefined ? `at #${wanted.index}` : quoted(wanted.id);
-    throw new SlackqError("usage", `The file holds no instance ${name}`);
-  }
+export async function findInstance(entries: EntryStream, wanted: Wanted, signal: AbortSignal): Promise<object> {
+  const entry = await findEntry(entries, wanted, signal);
   if (entry.text.length > MOST_MEGABYTES * 2 ** 20) {
     throw new SlackqError(
       "too_large",

@@ -19,6 +19,14 @@ export async function choose(page: Page, name: string, content: string | Uint8Ar
   await (await opening).setFiles({ name, mimeType: "application/x-unheard-of", buffer: Buffer.from(content) });
 }
 
+/** Such requests wait, as on a slow line, until the returned function is called. */
+export async function holdBack(page: Page, address: RegExp) {
+  let release!: () => void;
+  const released = new Promise<void>((resolve) => (release = resolve));
+  await page.route(address, (route) => released.then(() => route.continue()));
+  return release;
+}
+
 export const downloaded = async (page: Page, act: () => Promise<unknown>) =>
   (await Promise.all([page.waitForEvent("download"), act()]))[0];
 

@@ -5,7 +5,16 @@ import { EXAMPLE } from "../../src/web/example.js";
 import { getJson, post } from "../server/support.js";
 import { eventually } from "../support/fixtures.js";
 import { instances, jsonLines } from "../support/instances.js";
-import { choose, downloaded, expectAlert, expectColumn, expectSchedule, reaches, useService } from "./page-support.js";
+import {
+  choose,
+  downloaded,
+  expectAlert,
+  expectColumn,
+  expectSchedule,
+  holdBack,
+  reaches,
+  useService,
+} from "./page-support.js";
 import { AWKWARD, belowTheFold, expectFits, faintTexts, LAPTOP, openPage, PHONE, press } from "./support.js";
 
 test("opens on a solved example, whose workbook comes back as a chart that Back closes", async () => {
@@ -34,6 +43,32 @@ test("opens on a solved example, whose workbook comes back as a chart that Back 
   await expectSchedule(other.getByRole("dialog"), EXAMPLE);
   await press(other, "Close");
   await expectColumn(other, "Id").toEqual([EXAMPLE.id]);
+});
+
+test("a chart that comes late neither replaces a later one nor opens after Back", async () => {
+  const page = await openPage((await useService()).url);
+  await choose(page, "two.jsonl", jsonLines(["slow", "quick"].map((id) => ({ ...EXAMPLE, id }))));
+  await reaches(page, "Done");
+  const givenUp = (address: RegExp) => page.waitForEvent("requestfailed", (request) => address.test(request.url()));
+  const [slow, quick] = [/offset=0&limit=1&/, /offset=1&limit=1&/];
+  await holdBack(page, slow);
+  await Promise.all([page.waitForRequest(slow), press(page, "Charts of slow")]);
+  await Promise.all([givenUp(slow), press(page, "Charts of quick")]);
+  const budget = page.getByRole("dialog", { name: "quick" }).getByLabel("Budget of A");
+  await budget.waitFor();
+
+  // The browser can tell of one chart's closing only after the next has opened.
+  await page.evaluate(() => dispatchEvent(new Event("hashchange")));
+  await budget.fill("90");
+  await page.getByText("more than the").waitFor();
+  expect(page.requested.filter((address) => quick.test(address))).toHaveLength(1);
+
+  await page.goBack();
+  await holdBack(page, quick);
+  await Promise.all([page.waitForRequest(quick), page.goForward()]);
+  await Promise.all([givenUp(quick), page.goBack()]);
+  expect(await page.getByRole("dialog").count()).toBe(0);
+  await expectAlert(page).toBe("");
 });
 
 test("lists earlier batches by page and by label, and deletes one only once that is confirmed", async () => {
@@ -112,6 +147,8 @@ test("fits a laptop and a phone, and is legible in dark mode", async () => {
   await expectLegible();
   await press(page, "Earlier batches");
   await page.getByRole("link", { name: "1 invalid" }).waitFor();
+  const list = page.getByRole("table", { name: "Earlier batches" });
+  await eventually(() => list.evaluate((table) => table.getBoundingClientRect().bottom <= innerHeight)).toBe(true);
   await page.getByText("How to fill it in").click();
   await expectLegible();
 });

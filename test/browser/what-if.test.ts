@@ -9,11 +9,11 @@ import { frontier, solve } from "../../src/solver/index.js";
 import { EXAMPLE } from "../../src/web/example.js";
 import { flatRows, HEADER, plan, planWith, table } from "../formats/plans.js";
 import { paper } from "../report/support.js";
-import { post } from "../server/support.js";
+import { getJson, post } from "../server/support.js";
 import { useDuckDb } from "../support/duckdb.js";
 import { eventually, useApi, useFile, useRedis } from "../support/fixtures.js";
 import { instances, jsonLines } from "../support/instances.js";
-import { choose, expectColumn, expectSchedule, useService } from "./page-support.js";
+import { choose, expectColumn, expectSchedule, holdBack, useService } from "./page-support.js";
 import { openPage, press } from "./support.js";
 
 const duck = await useDuckDb();
@@ -147,6 +147,41 @@ test("an earlier batch asks for its file, refuses another, and keeps the values 
   await press(page, "What if for press-shop, agents.B.budget = 1");
   await field(dialog, "Budget of B").fill("60");
   await expectSchedule(dialog, { ...EXAMPLE, agents, clock: "machine" });
+  await dialog.getByText("says nothing of A's jobs").waitFor();
+});
+
+test("a sweep's result is never paired with another instance that stands at its index", async () => {
+  const { url } = await useService();
+  const { id: _, ...first } = EXAMPLE;
+  // B is the same in both, and so is all that an infeasible result tells.
+  const second = { ...first, agents: { ...first.agents, A: { ...first.agents.A, budget: 7 } } };
+  await post(`${url}/v1/batches?id=b&vary=bound=1,2`, jsonLines([first, second]));
+  await eventually(async () => (await getJson(`${url}/v1/batches/b`)).state).toBe("done");
+  const page = await openPage(`${url}/#batch=b&chart=1`, /status of 400/);
+  const dialog = page.getByRole("dialog");
+  await choose(page, "both.jsonl", jsonLines([first, second]), "Choose the batch's file");
+  await dialog.getByText("The file holds 2 instances without an id").waitFor();
+  await choose(page, "first.jsonl", jsonLines([first]), "Choose the batch's file");
+  await field(dialog, "Bound on B's cost").fill("300");
+  await expectSchedule(dialog, { ...first, bound: 300 });
+});
+
+test("Keep asks for a missing key, and is off while it sends or a field is wrong", async () => {
+  const { url } = await useApi(await useRedis(), [], { SLACKQ_API_KEY: "open-sesame" });
+  const page = await openPage(url, /status of 401/);
+  const example = page.getByRole("region", { name: "A worked example" });
+  const keep = example.getByRole("button", { name: "Keep as a batch" });
+  const release = await holdBack(page, /v1\/batches\?label=/);
+  await keep.click();
+  await field(example, "Budget of A").fill("90");
+  expect(await keep.isDisabled()).toBe(true);
+  await field(example, "Budget of A").fill("");
+  release();
+  await page.locator("input[type=password]:focus").waitFor();
+  await outcome(example).toBe("The budget of A must be a number above 0.");
+  expect(await keep.isDisabled()).toBe(true);
+  await field(example, "Budget of A").fill("90");
+  expect(await keep.isDisabled()).toBe(false);
 });
 
 test("says so if the solver cannot be loaded, and tries again at the next change", async () => {

@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
 import { downloadCookie } from "../../src/server/download-pass.js";
 import { EXAMPLE } from "../../src/web/example.js";
+import { findInstance } from "../../src/web/find-instance.js";
 import { flatRows, HEADER, plan, table } from "../formats/plans.js";
 import { useApi, useClient, useRedis } from "../support/fixtures.js";
 import { instances, jsonLines } from "../support/instances.js";
@@ -53,6 +54,16 @@ test("the page gets the instance that a result came from, or the reason why not"
   expect(await found("index=0&id=press-shop", jsonLines([...many, EXAMPLE]))).toEqual(EXAMPLE);
   const { id: _, ...nameless } = plan;
   expect(await found("index=1", jsonLines([EXAMPLE, nameless]))).toEqual(nameless);
+  // The second result of a sweep need not be of the second instance.
+  expect(await found("index=1&sweep=true", jsonLines([nameless, EXAMPLE]))).toEqual(nameless);
+  await expectProblem(
+    ask("index=1&sweep=true", jsonLines([nameless, nameless])),
+    400,
+    "bad_request",
+    /2 instances without an id/,
+  );
+  for (const query of ["index=1&sweep=true", "index=2"])
+    await expectProblem(ask(`${query}&id=wk1`, jsonLines([plan, plan])), 400, "bad_request", /2 instances "wk1"/);
   const renamed = table(flatRows, HEADER.replace("instance", "week"));
   expect(await found("index=0&id=wk1&column=instance=week", renamed)).toEqual(plan);
   // Its batch gave the bound by --vary.
@@ -65,4 +76,17 @@ test("the page gets the instance that a result came from, or the reason why not"
   await expectProblem(ask("index=0&id=x", '{"id":"x","agents": two}\n'), 400, "unreadable_input", /Not valid JSON/);
   const huge = JSON.stringify({ ...plan, meta: "x".repeat(2 ** 24) });
   await expectProblem(ask("index=0&id=wk1", huge), 413, "too_large", /16 MB.*--vary/);
+});
+
+test("the search for an instance reads no further once its client has gone", async () => {
+  const client = new AbortController();
+  let read = 0;
+  async function* entries() {
+    while (read < 100) {
+      if (++read === 3) client.abort(new Error("gone"));
+      yield [{ text: Buffer.from(JSON.stringify(plan)) }];
+    }
+  }
+  await expect(findInstance(entries(), { index: 0 }, client.signal)).rejects.toThrow("gone");
+  expect(read).toBe(3);
 });

@@ -10,6 +10,8 @@ let goingBack: Promise<unknown> = Promise.resolve();
 /** The browser has come to a chart's own place, by a reload or by Forward. */
 export const isAtDialog = (): boolean => history.state === STATE;
 
+export const isDialogOpen = (): boolean => closeCurrent !== undefined;
+
 /** `contentOf` is told when the dialog has closed. That gives the focus back to the button that opened it. */
 export async function openDialog(
   title: string,
@@ -25,6 +27,7 @@ export async function openDialog(
   const closed = new AbortController();
   const { signal } = closed;
   const close = (): void => {
+    closeCurrent = undefined;
     closed.abort();
     dialog.close();
     dialog.remove();

@@ -16,7 +16,12 @@ const OPEN = { config: { open: true }, schema: { hide: true } };
 
 const instanceSchema = {
   hide: true,
-  querystring: query({ index: queryNumber(wholeFrom(0)), id: z.string().optional(), column: submissionFields.column }),
+  querystring: query({
+    index: queryNumber(wholeFrom(0)),
+    id: z.string().optional(),
+    sweep: queryFlag,
+    column: submissionFields.column,
+  }),
 };
 
 const passSchema = {
@@ -51,11 +56,12 @@ export function pageRoutes(app: App, { producer, clientTimeoutMs, uploads, drain
 
   // A batch keeps no input once it is solved, so the page sends its file again, to the readers that read it before.
   app.post(`/${INSTANCE_PATH}`, { schema: instanceSchema }, async (request, reply) => {
-    const { index, id, column = [] } = request.query;
+    const { index, id, sweep, column = [] } = request.query;
     const columns = parseColumns([column].flat());
+    const { signal } = requestScope(reply);
     const find = (): Promise<object> =>
-      findInstance(entriesOfBody(request.raw, clientTimeoutMs, { columns }), { index, id });
-    return uploads.run(find, requestScope(reply).signal, draining);
+      findInstance(entriesOfBody(request.raw, clientTimeoutMs, { columns }), { index, id, isSweep: sweep }, signal);
+    return uploads.run(find, signal, draining);
   });
 
   app.get("/v1/batches/:id/download-pass", { schema: passSchema }, async (request, reply): Promise<DownloadTerms> => {

@@ -39,6 +39,7 @@ export class BatchList {
   #next: number | undefined;
   #shown = "";
   #reading: AbortController | undefined;
+  #read: Promise<void> | undefined;
 
   constructor(onProblem: (error: unknown) => void) {
     this.#onProblem = onProblem;
@@ -50,7 +51,7 @@ export class BatchList {
     this.element.hidden = false;
     this.#reading?.abort();
     const { signal } = (this.#reading = new AbortController());
-    this.#read(signal).catch((error: unknown) => {
+    this.#read = this.#readPage(signal).catch((error: unknown) => {
       if (signal.aborted) return;
       if (!(error instanceof Refusal && error.isPassing)) return this.#onProblem(error);
       setText(this.#note, `${error.message.replace(/\.$/, "")}. Trying again…`);
@@ -66,7 +67,8 @@ export class BatchList {
 
   focus(): void {
     this.#heading.focus();
-    this.element.scrollIntoView();
+    // Until the rows are there, the page is too short to scroll so far.
+    void this.#read?.then(() => this.element.scrollIntoView());
   }
 
   #turnTo(label: string | undefined, cursors: number[]): void {
@@ -79,7 +81,7 @@ export class BatchList {
     setTimeout(() => signal.aborted || this.open(), REFRESH_MS);
   }
 
-  async #read(signal: AbortSignal): Promise<void> {
+  async #readPage(signal: AbortSignal): Promise<void> {
     const query = new URLSearchParams({ limit: `${PAGE_BATCHES}` });
     if (this.#label !== undefined) query.set("label", this.#label);
     if (this.#cursors.length > 0) query.set("cursor", `${this.#cursors.at(-1)}`);

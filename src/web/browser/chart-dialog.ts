@@ -13,6 +13,9 @@ const NOT_AT_HAND =
   "To try another bound or budget, choose the file that this batch was made of. " +
   "The server keeps a batch's results, but not its instances.";
 
+const HALF_CHECKED =
+  "A result without a schedule says nothing of A's jobs. They are taken from the file as it is now, unchecked.";
+
 /** Brings the result's instance to the view's panel: by itself if its file is at hand, or else by asking for that. */
 function offerWhatIf(view: ResultView, batch: string, result: Answer, closed: AbortSignal): void {
   const say = (...children: Child[]): void =>
@@ -32,6 +35,7 @@ function offerWhatIf(view: ResultView, batch: string, result: Answer, closed: Ab
       const instance = await instanceFrom(source, result, closed);
       sources.set(batch, source);
       new WhatIf(view, { instance, result, keep: keepAsBatch }, closed);
+      if (!source.sent && result.status === "infeasible") view.aside.append(hint(HALF_CHECKED));
     } catch (error) {
       askForFile(element("p", { class: "notice problem" }, printable(messageOf(error))));
     }

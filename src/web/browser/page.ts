@@ -47,7 +47,7 @@ const toEarlier = button("Earlier batches", showEarlier, { class: "link" });
 
 function showHome(): void {
   home.hidden = false;
-  if (!example) home.prepend((example = workedExample()));
+  if (!example) home.prepend((example = workedExample(showProblem)));
 }
 
 function showEarlier(): void {

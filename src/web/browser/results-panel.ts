@@ -2,7 +2,7 @@ import type { BatchStatus } from "../../model/batch.js";
 import type { Status } from "../../model/choices.js";
 import type { Result } from "../../model/result.js";
 import type { ResultSummary } from "../../model/summary.js";
-import { isAtDialog } from "../../report/browser/dialog.js";
+import { isAtDialog, isDialogOpen } from "../../report/browser/dialog.js";
 import { type Child, element, hint, setText, toolbar } from "../../report/browser/dom.js";
 import { resultColumns } from "../../report/browser/result-columns.js";
 import { PAGE_ROWS, Pager, Table } from "../../report/browser/table.js";
@@ -29,6 +29,9 @@ export class ResultsPanel {
   #offset = 0;
   #reading: AbortController | undefined;
   #isBroken = false;
+  /** The fetching of the chart that was last asked for, and of the one that the address asked for. */
+  #opening: AbortController | undefined;
+  #addressed: AbortController | undefined;
 
   constructor(batch: BatchStatus, signal: AbortSignal, onProblem: (error: unknown) => void) {
     [this.#batch, this.#signal, this.#onProblem] = [batch, signal, onProblem];
@@ -51,10 +54,13 @@ export class ResultsPanel {
       setText(this.#heading, this.#filter ? `Results that are ${this.#filter}` : "Results");
       this.readAgain();
     }
-    if (address.chart === undefined) return;
+    this.#addressed?.abort();
+    // A move through the history closes any chart. One that is open was opened since, and has set this address.
+    if (address.chart === undefined || isDialogOpen()) return;
     // Under the chart of a link that was passed on, Back must find its batch.
     if (!isAtDialog()) history.replaceState(null, "", addressOf({ ...address, chart: undefined }));
     this.openChart(address.chart);
+    this.#addressed = this.#opening;
   }
 
   /** Reads the page again if it has grown, or if its reading was cut off. */
@@ -73,16 +79,20 @@ export class ResultsPanel {
   }
 
   openChart(index: number, above?: Child): void {
+    this.#opening?.abort();
+    this.#opening = new AbortController();
+    const signal = AbortSignal.any([this.#signal, this.#opening.signal]);
     const open = async (): Promise<void> => {
       const found: Result[] = [];
-      for await (const result of results(`${this.#path}?offset=${index}&limit=1`, this.#signal)) found.push(result);
+      for await (const result of results(`${this.#path}?offset=${index}&limit=1`, signal)) found.push(result);
+      signal.throwIfAborted();
       const [result] = found;
       if (result?.status !== "solved" && result?.status !== "infeasible") {
         throw new Refusal(404, `This batch has no schedule at #${index}.`);
       }
       await openChart(this.#batch.id, result, above);
     };
-    open().catch(this.#onProblem);
+    open().catch((error: unknown) => signal.aborted || this.#onProblem(error));
   }
 
   get #path(): string {

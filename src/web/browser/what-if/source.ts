@@ -53,6 +53,7 @@ async function requireAlike(instance: Instance, stored: Answer, signal: AbortSig
 export async function instanceFrom(source: Source, result: Answer, signal: AbortSignal): Promise<Instance> {
   const query = new URLSearchParams({ index: `${result.index}` });
   if (!source.sent && result.id !== undefined) query.set("id", `${result.id}`);
+  if (result.varied) query.set("sweep", "true");
   for (const column of source.columns) query.append("column", column);
   const written = await upload<Instance>(`${INSTANCE_PATH}?${query}`, source.file, signal);
   const instance = asSolved(source.sent?.interleave ? { ...written, interleave: true } : written, result);

@@ -58,6 +58,7 @@ export class WhatIf {
   readonly #keep = button("Keep as a batch", () => void this.#keepScenario(), {
     title: "Sends the instance with these values to the queue, from which you can download its schedule",
   });
+  #isKeeping = false;
 
   constructor(view: ResultView, subject: Subject, closed: AbortSignal) {
     [this.#view, this.#subject, this.#first] = [view, subject, scenarioOf(subject.instance)];
@@ -85,7 +86,7 @@ export class WhatIf {
     const scenario = this.#controls.read();
     const isFirst = typeof scenario !== "string" && isSame(scenario, this.#first);
     setEnabled(this.#reset, !isFirst);
-    setEnabled(this.#keep, typeof scenario !== "string");
+    this.#offerKeeping();
     this.#view.markOutdated();
     if (typeof scenario === "string" || isFirst) this.#solver.stop();
     if (typeof scenario === "string") return this.#fail(scenario);
@@ -120,13 +121,19 @@ export class WhatIf {
     setText(this.#outcome, outcome);
   }
 
+  #offerKeeping(): void {
+    setEnabled(this.#keep, !this.#isKeeping && typeof this.#controls.read() !== "string");
+  }
+
   async #keepScenario(): Promise<void> {
-    setEnabled(this.#keep, false);
+    this.#isKeeping = true;
+    this.#offerKeeping();
     try {
       await this.#subject.keep(instanceIn(this.#subject.instance, this.#controls.read() as Scenario));
     } catch (error) {
       setText(this.#outcome, messageOf(error));
     }
-    setEnabled(this.#keep, true);
+    this.#isKeeping = false;
+    this.#offerKeeping();
   }
 }
