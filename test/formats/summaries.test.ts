@@ -68,6 +68,14 @@ describe("a summary is skipped, and that is said", () => {
     expect((await readingOf(table(sparseRows.toSpliced(3, 0, ",,Variance,12", ",,Job N,4")))).notices).toEqual([]);
   });
 
+  test("but the letter N may name a job, and is no summary in the column of agents", async () => {
+    expect((await readingOf(table(afterA(",,N,3")))).instances).toEqual([withFourthJob("N", 3)]);
+    const read = (agent: string) => readingOf(table(withoutNames(flatRows).with(4, `wk1,${agent},,40,${OF_A}`)));
+    const [slip, unknown] = [await read("N"), await read("Q")];
+    expect(slip.notices).toEqual([]);
+    expect(JSON.stringify(slip)).toBe(JSON.stringify(unknown).replaceAll("Q", "N"));
+  });
+
   test("subtotals of many instances and their grand total, in one notice", async () => {
     const ids = Array.from({ length: 20 }, (_, i) => `wk${i}`);
     const rows = ids.flatMap((id) => [...afterA(",,,160.5"), ",,,104"].map((row) => row.replace("wk1", id)));

@@ -22,8 +22,8 @@ const WORDS: [words: string, figure: Label["figure"], kind: Label["kind"]][] = [
   ["all|overall|result|ergebnis", "sum", "loose"],
   ["min|minimum", "min", "loose"],
   ["max|maximum", "max", "loose"],
-  ["count|anzahl|^n$", "count", "loose"],
-  ["var|variance|varianz", "variance", "loose"],
+  ["count|anzahl", "count", "loose"],
+  ["^var$|variance|varianz", "variance", "loose"],
 ];
 
 const whole = (words: string, flags = ""): RegExp => new RegExp(`(?<!\\p{L})(?:${words})(?!\\p{L})`, `iu${flags}`);

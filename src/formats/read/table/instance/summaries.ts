@@ -31,8 +31,12 @@ export function remarkOnJob({ header }: Draft, { row }: Row, skipped: Skipped): 
   );
 }
 
+/** Only among the jobs' names: as an agent, this letter is a slip for B. */
+const isCountLetter = ({ name }: Row): boolean => name === "n" || name === "N";
+
 /** A note beside a job that has a name says nothing about the row. */
 function labelOfRow(row: Row, id: string | undefined): Label | undefined {
+  if (isCountLetter(row)) return { figure: "count", kind: "loose" };
   if (row.name !== "") return labelOf(row.name, id);
   for (const cell of row.own) {
     const label = labelOf(textOf(cell), id);
@@ -112,7 +116,9 @@ export function withoutSummaries(draft: Draft, { notation, skipped, earlier }: C
         const isStale = spans.some(({ sum, count }) => count > 1 && Math.abs(workload - sum) <= 0.25 * sum);
         return fits(2) ? "either" : isStale ? "odd job" : "job";
       }
-      return label.figure === "sum" || row.sumsUp || allNameAgent || sinceSummary.count === 0 ? "summary" : "either";
+      if (label.figure === "sum" || row.sumsUp || allNameAgent || sinceSummary.count === 0) return "summary";
+      // Jobs are often named by letters, and a small workload is easily some count.
+      return isCountLetter(row) ? "odd job" : "either";
     }
     if (fits(1) || allNameAgent || Array.isArray(row.workload) || Number.isNaN(workload)) return "summary";
     if (isSpoilt || (earlier.count > 0 && row === rows.at(-1) && workload > table.sum)) return "summary";
