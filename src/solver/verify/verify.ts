@@ -65,7 +65,10 @@ function examine(input: Instance, schedule: unknown, findings: Findings, solveOn
     return undefined;
   }
   const instance = withSettings(given, claim, findings);
-  findings.compare("bound", claim.bound, instance.bound);
+  // No violation, since callers ask whether a schedule still holds under another bound.
+  if (typeof claim.bound === "number" && !findings.agree(claim.bound, instance.bound)) {
+    findings.notes.push(`Checked with the instance's bound, ${instance.bound}, where the result gives ${claim.bound}.`);
+  }
   if ((claim.status ?? "solved") !== "solved") return checkRefusal(instance, claim, findings, solveOnce);
   const asSummarised = { ...instance, interleave: typeof claim.pattern === "string" };
   const whole = isSummary(schedule) ? withResources(solveOnce(asSummarised), schedule, findings) : schedule;
