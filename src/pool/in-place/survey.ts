@@ -23,7 +23,7 @@ export interface SurveyTask extends Pick<SurveyClaim, "source" | "linesBefore"> 
   writer: string;
 }
 
-/** Passes findings on, but not those that an earlier delivery has reported: it cut the same input alike. */
+/** Passes findings on, but not those that an earlier delivery has reported. Another release may have cut them otherwise. */
 class Reporter {
   readonly notices: string[] = [];
   readonly #send: (report: SurveyReport) => void;
@@ -118,10 +118,13 @@ async function countRange(
   for (const size of sizes.filter((known) => known !== undefined)) {
     while (at + 1 < marks.length && marks[at + 1].entries * combinations <= place) at++;
     const { offset, lines, entries: before } = marks[at];
-    const range = { file, start: offset, end: ending!.offset, line: lines + 1, skip: place - before * combinations };
+    const known = Math.min(size.count, reporter.knownAhead);
+    const skip = place + known - before * combinations;
     place += size.count;
-    if (reporter.knownAhead > 0) reporter.pass(size.count);
-    else if (chunks.push({ ...size, range }) === REPORT_CHUNKS) reporter.report(chunks.splice(0));
+    reporter.pass(known);
+    if (known === size.count) continue;
+    const range = { file, start: offset, end: ending!.offset, line: lines + 1, skip };
+    if (chunks.push({ ...size, count: size.count - known, range }) === REPORT_CHUNKS) reporter.report(chunks.splice(0));
   }
   reporter.report(chunks, { lines: ending!.lines });
 }
