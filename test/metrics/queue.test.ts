@@ -54,6 +54,9 @@ test("the backlog's seconds follow the measured speed, shared among the live thr
   expect(page.slackq_backlog_seconds).toBe(page.slackq_backlog_thread_seconds / 3);
 });
 
+/** Each process tells Redis's time from a reading, which lags by as long as its answer took. A slower one is soon replaced. */
+const LAG_MS = 250;
+
 test("the oldest waiting chunk is the oldest that no worker holds", async () => {
   const redis = await useRedis();
   const api = await useApi(redis);
@@ -62,17 +65,24 @@ test("the oldest waiting chunk is the oldest that no worker holds", async () => 
   const expectAgeOf = async (arrival: { from: number; to: number }) => {
     const { from, value, to } = await timed(() => scrape(api));
     const ageMs = Math.round(1000 * value.slackq_oldest_waiting_chunk_age_seconds);
-    expect(ageMs).toBeGreaterThanOrEqual(from - arrival.to);
-    expect(ageMs).toBeLessThanOrEqual(to - arrival.from);
+    expect(ageMs).toBeGreaterThanOrEqual(from - arrival.to - LAG_MS);
+    expect(ageMs).toBeLessThanOrEqual(to - arrival.from + LAG_MS);
   };
+  // So that the next arrival is too far from this one to be taken for it.
+  const aged = () =>
+    eventually(async () => (await scrape(api)).slackq_oldest_waiting_chunk_age_seconds).toBeGreaterThan(
+      (4 * LAG_MS) / 1000,
+    );
 
   const first = await timed(() => client.submit([poisoned("hang")]));
+  await aged();
   await expectAgeOf(first);
   const worker = await useWorker(redis, ["--lock-seconds", "60"], usePoison().env);
   await worker.says(/poison-hang has struck/);
   expect(await scrape(api)).toMatchObject({ slackq_backlog_instances: 1, slackq_oldest_waiting_chunk_age_seconds: 0 });
 
   const second = await timed(() => client.submit(solvable(1)));
+  await aged();
   await expectAgeOf(second);
   await client.submit(solvable(1), { priority: 1 });
   await expectAgeOf(second);
