@@ -18,11 +18,12 @@ import { expectSameLines } from "../support/storage.js";
 const TROUBLE = /Cannot reach|Waiting for it|Resuming/;
 const FIVE_MBIT = 625_000;
 
-/** Its results take 56 bytes for each of `jobs`. */
+/** Its results take 56 bytes for each of `jobs`, of which the names take 16. */
 function list(jobs: number) {
   const [instance] = instances(1);
   const workload = Array.from({ length: jobs }, (_, job) => 1 + (job % 97));
-  const agents = { A: { ...instance.agents.A, workload }, B: { ...instance.agents.B, workload } };
+  const jobNames = workload.map((_, job) => String(job).padStart(5, "0"));
+  const agents = { A: { ...instance.agents.A, workload, jobNames }, B: { ...instance.agents.B, workload, jobNames } };
   return [{ ...instance, deteriorationRate: 0, bound: 1e30, agents }];
 }
 

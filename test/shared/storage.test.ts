@@ -6,6 +6,7 @@ import { Command } from "commander";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { settingsOf, withSettings } from "../../src/cli/options/settings.js";
 import { resolveSettings } from "../../src/shared/settings.js";
+import { Guard } from "../../src/shared/storage/guard.js";
 import { childOf, isWithin, locationOf } from "../../src/shared/storage/location.js";
 import { useFolder } from "../support/fixtures.js";
 import { collect } from "../support/instances.js";
@@ -219,4 +220,25 @@ describe("faults", () => {
     mount("-o", "remount,ro");
     await expect(storage.create(`${home}/more`)).rejects.toMatchObject(failure("storage_refused", "read-only"));
   });
+});
+
+test("a storage that is a link stays allowed while the link is being switched", async () => {
+  const folder = fs.realpathSync(useFolder());
+  const [root, ...targets] = ["root", "one", "other"].map((name) => `${folder}/${name}`);
+  for (const target of targets) fs.mkdirSync(`${target}/in`, { recursive: true });
+  const guard = new Guard(root, []);
+  let switches = 0;
+  const switchOver = () => {
+    fs.symlinkSync(targets[switches++ % 2], `${root}.new`);
+    fs.renameSync(`${root}.new`, root);
+  };
+  switchOver();
+  let turn = setImmediate(function again() {
+    switchOver();
+    turn = setImmediate(again);
+  });
+  onTestFinished(() => clearImmediate(turn));
+  const found = new Set<string>();
+  for (let left = 300; left > 0 || found.size < 2; left--) found.add(await guard.admit(`${root}/in/new`));
+  expect([...found].sort()).toEqual(targets.map((target) => `${target}/in/new`));
 });

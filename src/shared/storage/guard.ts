@@ -1,5 +1,5 @@
 import { readlink, realpath } from "node:fs/promises";
-import { basename, dirname, isAbsolute, join, sep } from "node:path";
+import { basename, dirname, isAbsolute, join, relative, sep } from "node:path";
 import { SlackqError } from "../../model/errors.js";
 import { ifMissing } from "./folder-errors.js";
 import { isS3, isWithin, locationOf } from "./location.js";
@@ -35,15 +35,20 @@ export class Guard {
   /** Gives the location with its links resolved, which is the one to open. Nothing is cached: links can change. */
   async admit(location: string): Promise<string> {
     const canonical = locationOf(location);
-    const named = this.#roots.some((root) => isWithin(canonical, root));
+    const named = this.#roots.find((root) => isWithin(canonical, root));
     if (isS3(canonical)) {
       if (named && canonical === location) return location;
       throw this.#refusal(location, "is not allowed");
     }
-    // The refusal of a path elsewhere must not tell what is there.
-    const real = await realPathOf(canonical).catch((error: unknown) => {
-      throw named ? error : this.#refusal(location, "is not allowed");
-    });
+    // The root is resolved once, so that if it is a link and is switched just now, the path does not seem to leave it.
+    const realRoot = named && (await realPathOf(named));
+    const real = await realPathOf(realRoot ? join(realRoot, relative(named, canonical)) : canonical).catch(
+      (error: unknown) => {
+        // The refusal of a path elsewhere must not tell what is there.
+        throw named ? error : this.#refusal(location, "is not allowed");
+      },
+    );
+    if (realRoot && isWithin(real, realRoot)) return real;
     for (const root of this.#roots.filter((root) => !isS3(root))) {
       if (isWithin(real, root) || isWithin(real, await realPathOf(root).catch(() => root))) return real;
     }
