@@ -175,3 +175,16 @@ test("a cluster at its limit of clients, or with a slot that no node has, is nam
   await eventually(() => nodes[0].admin.cluster("INFO")).toContain("cluster_state:fail");
   expect(await status()).toMatchObject({ status: 3, stderr: expect.stringContaining("The cluster is down") });
 });
+
+test("a worker outlives a node that goes silent while commands are redirected to it", async () => {
+  const cluster = await useCluster(2);
+  const worker = await useWorker(cluster, ["--redis-timeout-seconds", "1"]);
+  const migration = await beginMigration(cluster.nodes);
+  await worker.says(new RegExp(MOVING));
+  await migration.target.admin.call("CLIENT", "PAUSE", 4000, "ALL");
+  await migration.finish();
+  const client = useClient(cluster);
+  await eventually(async () => (await fetch(`${worker.url}/readyz`)).status).toBe(200);
+  await client.submit(instances(10), { id: "b" });
+  await expectSolved(client, "b", instances(10));
+});

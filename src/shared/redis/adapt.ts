@@ -45,6 +45,15 @@ function refuseScriptsWhileMigrating(cluster: Cluster, absentKey: string): void 
 }
 
 /**
+ * ioredis follows a redirection with ASKING, and never looks at the answer. If the connection closed just then, that
+ * would end the process. The redirected command fails too, and tells its caller.
+ */
+function ignoreFailedAsking(node: Redis): void {
+  const asking = node.asking.bind(node);
+  node.asking = () => asking().catch(() => "OK" as const);
+}
+
+/**
  * A blocking read has to end before its connection counts as silent. BullMQ rounds its wait up to whole seconds, and
  * waits up to 10 s for a delayed job. If the read ends early, it simply reads again.
  */
@@ -55,7 +64,7 @@ function shortenBlocking(connection: Connection, mostSeconds: number): void {
 
 export function adapt<Kind extends Connection>(connection: Kind, adaptation: Adaptation): Kind {
   if (connection instanceof Cluster) {
-    connection.on("+node", (node: Redis) => adapt(node, adaptation));
+    connection.on("+node", (node: Redis) => ignoreFailedAsking(adapt(node, adaptation)));
     refuseScriptsWhileMigrating(connection, adaptation.absentKey);
   } else checkAtHandshake(connection);
   shortenBlocking(connection, adaptation.timeoutSeconds / 2);
