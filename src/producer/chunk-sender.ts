@@ -32,13 +32,13 @@ export class StorageSender implements ChunkSender {
     const object = `input-${first}-${newWriter()}`;
     const [described] = await Promise.all([
       describeEntries(entries, first),
-      this.#opening
-        .persist(() => this.#folder.writeChunk(object, entries))
-        .catch(async (error: unknown) => {
+      this.#opening.persist(() =>
+        this.#folder.writeChunk(object, entries).catch(async (error: unknown) => {
           // The folder also goes when the batch is deleted, which is the better thing to say.
           await this.#opening.touch(batch);
           throw error;
         }),
+      ),
     ]);
     const bytes = entries.reduce((sum, { text }) => sum + text.length, 0);
     const { value } = await this.#opening.persist(() =>

@@ -72,8 +72,9 @@ export async function* followBlocks(
         continue;
       }
       if (place) {
-        if (!folder) await new BatchFolder(storage, place).requireMarker();
-        yield* blocksInStorage((folder ??= new BatchFolder(storage, place)), one);
+        const seen = folder ?? new BatchFolder(storage, place);
+        if (!folder) await seen.requireMarker();
+        yield* blocksInStorage((folder = seen), one);
         continue;
       }
       const lost = inputMissingAt === one.chunk.first;

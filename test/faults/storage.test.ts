@@ -3,6 +3,7 @@ import { appendFileSync, existsSync, mkdirSync, readFileSync, renameSync, rmSync
 import { dirname, join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { expect, onTestFinished, test } from "vitest";
+import { sumCounts } from "../../src/model/batch.js";
 import { packageFile } from "../../src/shared/package-file.js";
 import type { Command } from "../support/command.js";
 import { filesBelow, wholeParts } from "../support/destination.js";
@@ -256,4 +257,33 @@ test("parts of chunks that Redis has lost are emptied, so that no result is doub
   await client.wait(id);
   expect(wholeParts(out).manifest.parts).toMatchObject([{ count: 10 }, { count: 0, size: 0 }]);
   expect(wholeParts(out).joined()).toBe(jsonLines(solved(batch.slice(0, 10))));
+});
+
+test("a producer and a reader wait for a share that goes away under them", async () => {
+  const { root, env, worker, client } = await useStoredQueue();
+  const [own, away] = [join(root, ".slackq-batches"), join(root, "away")];
+  const solver = await worker();
+  const submit = start(["submit", "-", "--id", "b"], env);
+  const send = async (from: number, to: number) => {
+    submit.child.stdin.write(jsonLines(batch.slice(from, to)));
+    await eventually(async () => sumCounts((await client.status("b")).counts)).toBeGreaterThan(from + 400);
+  };
+  await send(0, 500);
+  const reader = start(["results", "b", "--follow"], env);
+  await reader.says(/"index":400,/, "stdout");
+  reader.signal("SIGSTOP");
+  await send(500, 1000);
+
+  await solver.stop("SIGTERM");
+  renameSync(own, away);
+  reader.signal("SIGCONT");
+  submit.child.stdin.end(jsonLines(batch.slice(1000)));
+  await Promise.all([reader, submit].map((command) => command.says(/any more.*Waiting for it/)));
+  // What the producer writes meanwhile lands beneath the mount, where nobody will see it.
+  submit.signal("SIGSTOP");
+  await eventually(() => (rmSync(own, { recursive: true, force: true }), renameSync(away, own), true)).toBe(true);
+  submit.signal("SIGCONT");
+  await worker();
+  expect([(await submit.ended).status, (await reader.ended).status]).toEqual([0, 0]);
+  expectSameLines(reader.stdout, answer);
 });

@@ -36,6 +36,7 @@ export class BatchFolder {
   readonly storage: Storage;
   readonly plan: Plan;
   readonly #location: string;
+  #wasSeen = false;
 
   constructor(storage: Storage, { plan, queueId, uid }: BatchPlace) {
     if (!isRandomName(uid)) throw new Error("Redis holds a batch uid that slackq did not make");
@@ -58,7 +59,8 @@ export class BatchFolder {
       const message = `The batch is kept in ${plan.storage}, but this process ${own}. Give it --storage ${plan.storage}.`;
       throw new SlackqError("location_not_allowed", message);
     });
-    if (marker) return;
+    if (marker) return void (this.#wasSeen = true);
+    if (this.#wasSeen) throw this.#away();
     throw new SlackqError(
       "storage_refused",
       `The batch's files are not in ${plan.storage}, as this process sees it. Every machine must have the same ` +
@@ -102,10 +104,17 @@ export class BatchFolder {
     } catch (error) {
       if (!hasCode(error, "input_changed")) throw error;
       await this.requireMarker();
+      if (await this.storage.stat(this.#at(name))) throw this.#away();
     }
     if (next === first + count) return;
     const message = `The results from index ${next} on are missing from ${this.#at(name)}. Restore it, or submit again.`;
     throw new SlackqError("storage_refused", message);
+  }
+
+  /** What was there before is worth waiting for. */
+  #away(): SlackqError {
+    const message = `The batch's files are not in ${this.plan.storage} any more. Check that its file system is mounted.`;
+    return new SlackqError("storage_unreachable", message);
   }
 
   remove(): Promise<void> {
