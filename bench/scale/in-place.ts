@@ -177,11 +177,11 @@ export function inPlaceRows(): Promise<Row[]> {
   });
 }
 
-/** The clock runs from the submission to the manifest, with workers that have warmed up. */
+/** The clock runs from the submission to the manifest, with workers that have run the batch once before. */
 export function twoWorkersRows(): Promise<Row[]> {
   return withBench(async (bench) => {
     await writeInstances(bench.path("medium.jsonl"), { count: 500, jobs: 100, seed: 1, family: "uniform-real" });
-    const input = linked(bench, bench.path("medium.jsonl"), 12);
+    const input = linked(bench, bench.path("medium.jsonl"), 24);
     const client = bench.connect({ storage: bench.path("") });
     const run = async (from: string): Promise<unknown> =>
       client.wait((await client.submitInPlace(from, { id: "b", to: bench.path("b"), format: "csv" })).id);
@@ -190,7 +190,7 @@ export function twoWorkersRows(): Promise<Row[]> {
       const workers = await Promise.all(
         Array.from({ length: count }, () => bench.worker(["--threads", "1", ...storageFlags(bench)])),
       );
-      await run(bench.path("medium.jsonl")).then(() => forget(bench, "b"));
+      await run(input).then(() => forget(bench, "b"));
       const seconds = await secondsOf(() => run(input));
       if (count === 2 && !isChecked) isChecked = await assertEqualsSolve(bench, input, "b").then(() => true);
       await Promise.all([forget(bench, "b"), ...workers.map((worker) => worker.stop("SIGTERM"))]);
@@ -205,7 +205,7 @@ export function twoWorkersRows(): Promise<Row[]> {
     const ratio = median(ratios);
     return [
       {
-        work: "two workers of one thread, 6,000 instances of 100 + 100 jobs in place",
+        work: "two workers of one thread, 12,000 instances of 100 + 100 jobs in place",
         beside: "one such worker",
         measured: `${ratio.toFixed(2)}×`,
         target: "1.8×",

@@ -31,6 +31,7 @@ const HAND_BACK_MS = 2000;
 /**
  * While chunks take less than this, a worker takes more of them than it has threads, so that no thread waits for Redis.
  * That made one thread a third faster on small instances. Longer chunks are left for workers that can start them at once.
+ * So are tasks in storage, of which hardly more are queued than there are threads: one taken ahead leaves a thread idle.
  */
 const SHORT_CHUNK_MS = 100;
 /** A chunk that was taken ahead goes back if no thread comes free for this long. */
@@ -99,14 +100,11 @@ export class Consumer {
 
   async #track(work: Promise<void>): Promise<void> {
     this.#underWay.add(work);
-    const startedAt = performance.now();
     try {
       await work;
     } finally {
-      const { threads } = this.#parts.settings;
       this.#underWay.delete(work);
       this.#lastBusyAt = performance.now();
-      this.#worker.concurrency = this.#lastBusyAt - startedAt < SHORT_CHUNK_MS ? Math.ceil(1.5 * threads) : threads;
     }
   }
 
@@ -135,14 +133,17 @@ export class Consumer {
   }
 
   async #handle(job: Job<TaskJob, void>, token: string): Promise<void> {
-    const { link, processor, log } = this.#parts;
+    const { link, processor, log, settings } = this.#parts;
     const { format, batchId, uid, first } = job.data;
     const delivery = { batchId, uid, first, jobId: job.id!, token };
     const scope = scopeWithin(this.#handingBack.signal);
     const watch = this.#watchWait(scope);
+    const startedAt = performance.now();
+    let takesAhead = false;
     try {
       requireKnownFormat(format);
-      await processor.process(delivery, scope.signal);
+      const wasInRedis = await processor.process(delivery, scope.signal);
+      takesAhead = wasInRedis && performance.now() - startedAt < SHORT_CHUNK_MS;
     } catch (error) {
       if (scope.signal.aborted) {
         await releaseTask(link, delivery);
@@ -156,6 +157,7 @@ export class Consumer {
       await job.moveToDelayed(Date.now() + NEWER_FORMAT_DELAY_MS, token);
       throw new DelayedError();
     } finally {
+      this.#worker.concurrency = takesAhead ? Math.ceil(1.5 * settings.threads) : settings.threads;
       clearInterval(watch);
       scope.release();
     }

@@ -30,8 +30,11 @@ export class TaskProcessor {
     return this.#inThreads.size;
   }
 
-  /** Resolves when this delivery has nothing left to do. It waits out Redis's troubles until `signal` aborts. */
-  async process(delivered: Delivery, signal: AbortSignal): Promise<void> {
+  /**
+   * Resolves when this delivery has nothing left to do, with whether it was a chunk in Redis. It waits out Redis's
+   * troubles until `signal` aborts.
+   */
+  async process(delivered: Delivery, signal: AbortSignal): Promise<boolean> {
     const { link, log } = this.#parts;
     const where = { batchId: delivered.batchId, chunk: delivered.first };
     const patiently = <T>(operation: () => Promise<T>): Promise<T> =>
@@ -42,7 +45,7 @@ export class TaskProcessor {
       });
 
     const { value: claim, blobs } = await patiently(() => claimTask(link, delivered));
-    if (!claim) return;
+    if (!claim) return false;
     if (claim.deliveries > 1)
       log.warn({ ...where, deliveries: claim.deliveries }, "Resuming a chunk that a worker lost");
     const delivery: Delivery = { ...delivered };
@@ -64,6 +67,7 @@ export class TaskProcessor {
       const place = placeOf(claim, delivery.uid);
       if (place) await sweepAfter(this.#parts, place, claim).catch(() => {});
     }
+    return claim.plan === undefined;
   }
 
   async #run(task: Task, claim: Claim, earlier: Buffer): Promise<void> {
