@@ -2,8 +2,11 @@ import { execFile } from "node:child_process";
 import { join } from "node:path";
 import { promisify } from "node:util";
 import { Command } from "ioredis";
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test } from "vitest";
+import { parseRedisUrl } from "../../src/shared/redis/address.js";
+import { openConnection } from "../../src/shared/redis/connection.js";
 import { persist } from "../../src/shared/redis/persist.js";
+import { resolveSettings } from "../../src/shared/settings.js";
 import { beginMigration, holderOf } from "../support/cluster.js";
 import {
   eventually,
@@ -176,15 +179,21 @@ test("a cluster at its limit of clients, or with a slot that no node has, is nam
   expect(await status()).toMatchObject({ status: 3, stderr: expect.stringContaining("The cluster is down") });
 });
 
-test("a worker outlives a node that goes silent while commands are redirected to it", async () => {
+test("a node that goes silent while a command is redirected to it leaves no failure unhandled", async () => {
   const cluster = await useCluster(2);
-  const worker = await useWorker(cluster, ["--redis-timeout-seconds", "1"]);
-  const migration = await beginMigration(cluster.nodes);
-  await worker.says(new RegExp(MOVING));
-  await migration.target.admin.call("CLIENT", "PAUSE", 4000, "ALL");
-  await migration.finish();
-  const client = useClient(cluster);
-  await eventually(async () => (await fetch(`${worker.url}/readyz`)).status).toBe(200);
-  await client.submit(instances(10), { id: "b" });
-  await expectSolved(client, "b", instances(10));
+  const settings = resolveSettings({ redisUrl: cluster.url, redisTimeoutSeconds: 1 }, {});
+  const connection = openConnection(parseRedisUrl(cluster.url), settings, "wait").on("error", () => {});
+  const unhandled: unknown[] = [];
+  const note = (error: unknown) => unhandled.push(error);
+  process.on("unhandledRejection", note);
+  onTestFinished(() => void (process.off("unhandledRejection", note), connection.disconnect()));
+  const { target } = await beginMigration(cluster.nodes);
+  expect(await connection.get("{slackq}:nothing")).toBeNull();
+
+  const { pid } = /process_id:(?<pid>\d+)/.exec(await target.admin.info("server"))!.groups!;
+  process.kill(Number(pid), "SIGSTOP");
+  const closed = new Promise((resolve) => connection.once("-node", resolve));
+  const answer = connection.get("{slackq}:nothing");
+  await closed.finally(() => process.kill(Number(pid), "SIGCONT"));
+  expect([await answer, unhandled]).toEqual([null, []]);
 });

@@ -3,6 +3,9 @@ import { dirname } from "node:path";
 import type { Upload } from "./backend.js";
 import { codeOf, ifMissing } from "./folder-errors.js";
 
+/** Each write is a wait for another thread, so small ones are gathered. Large instances have very small results. */
+const GATHERED_BYTES = 128 * 1024;
+
 /** Makes a folder's entries outlive a power cut. Windows and some network file systems cannot, and need not. */
 export async function syncFolder(path: string): Promise<void> {
   let handle: FileHandle | undefined;
@@ -30,13 +33,24 @@ export async function openHiddenFile<Done>(
   afterAbandon?: () => Promise<void>,
 ): Promise<Upload<Done>> {
   const handle = await open(path, "wx");
-  let size = 0;
+  const gathered = Buffer.allocUnsafeSlow(GATHERED_BYTES);
+  let [size, held] = [0, 0];
+  async function flush(): Promise<void> {
+    if (held > 0) await handle.writeFile(gathered.subarray(0, held));
+    held = 0;
+  }
   return {
     async write(bytes) {
-      await handle.writeFile(bytes);
+      if (held + bytes.length > GATHERED_BYTES) await flush();
+      if (bytes.length > GATHERED_BYTES) await handle.writeFile(bytes);
+      else {
+        gathered.set(bytes, held);
+        held += bytes.length;
+      }
       size += bytes.length;
     },
     async finish() {
+      await flush();
       await handle.sync();
       await handle.close();
       return done(size);
