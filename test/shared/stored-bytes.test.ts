@@ -20,14 +20,17 @@ function packed(results: Result[], mayShorten: boolean) {
 }
 
 test.for([
-  [255, 11],
-  [256, 8],
-])("with %i jobs, a short record saves %i bytes of each, and only it needs version 2", ([jobs, saved]) => {
-  const results = solved(instances(1, jobs).map((instance) => ({ ...instance, bound: 1e200 })));
-  const [short, full] = [packed(results, true), packed(results, false)];
-  expect([short[0], full[0], full.length - short.length]).toEqual([2, 1, 2 * jobs * saved]);
-  expect([...unpackResults({ first: 0, packed: short })]).toEqual(results);
-});
+  [255, 11, 45],
+  [256, 8, 39],
+])(
+  "with %i jobs, a short record saves %i bytes of each and %i more, and only it needs version 2",
+  ([jobs, saved, more]) => {
+    const results = solved(instances(1, jobs).map((instance) => ({ ...instance, bound: 1e200 })));
+    const [short, full] = [packed(results, true), packed(results, false)];
+    expect([short[0], full[0], full.length - short.length]).toEqual([2, 1, 2 * jobs * saved + more]);
+    expect([...unpackResults({ first: 0, packed: short })]).toEqual(results);
+  },
+);
 
 test("packed results come back, and are written, as the same JSON text", () => {
   const variant = fc.record({

@@ -186,7 +186,10 @@ test("a node that goes silent while a command is redirected to it leaves no fail
   const unhandled: unknown[] = [];
   const note = (error: unknown) => unhandled.push(error);
   process.on("unhandledRejection", note);
-  onTestFinished(() => void (process.off("unhandledRejection", note), connection.disconnect()));
+  onTestFinished(() => {
+    process.off("unhandledRejection", note);
+    connection.disconnect();
+  });
   const { target } = await beginMigration(cluster.nodes);
   expect(await connection.get("{slackq}:nothing")).toBeNull();
 

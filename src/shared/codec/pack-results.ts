@@ -6,12 +6,13 @@
 //   agent   jobs (4); cost, slack, first start and, if published, publishedCost (8 each); then each job's
 //           number (4), resource, processing time, and tardiness or negated earliness (8 each)
 //
-// A short record, which a bit of its choices marks, has no tardiness, as that is the start less the slack. Its jobs'
-// numbers take 1 byte if the agent has at most 255. An interleaved result is never short.
+// A short record, which a bit of its choices marks, leaves out all that follows from the rest. After minBound it has the
+// bound (8) and the two agents in running order, without their first starts and their jobs' tardiness. If neither
+// has over 255 jobs, another bit is set, and counts and numbers of jobs take 1 byte. An interleaved result is never short.
 //
 // The other times are sums of these, which the solver forms in the same way, so they come back bit for bit.
 //
-// The bound is among the texts, because a reader passes over those that it does not know.
+// In other records the bound is among the texts, because a reader passes over those that it does not know.
 //
 // A result of an interleaved instance has its pattern and further figures among its texts. Only a block that holds one,
 // or a short record, has version 2. So a reader of version 1 can still read every batch that it could submit.
@@ -23,7 +24,8 @@ const PLAIN_VERSION = 1;
 const LATER_VERSION = 2;
 
 export const SHORT_BIT = 0x80;
-export const MOST_BYTE_JOBS = 255;
+export const SMALL_BIT = 0x40;
+const MOST_SMALL_JOBS = 255;
 
 /** The most that a job takes. */
 export const PACKED_JOB_BYTES = 28;
@@ -46,11 +48,11 @@ export interface PackedTexts extends Pick<Result, "id" | "meta" | "varied" | "so
 const namesOf = ({ jobs }: AgentSchedule): PackedTexts["namesA"] =>
   jobs[0].name === undefined ? undefined : jobs.map((job) => job.name);
 
-function textsOf(result: Result, frontier: object | undefined): string {
+function textsOf(result: Result, frontier: object | undefined, isShort: boolean): string {
   const texts: PackedTexts = { id: result.id, meta: result.meta, varied: result.varied };
   if (result.solveSeconds !== undefined) texts.solveSeconds = result.solveSeconds;
   if (result.status === "solved") {
-    texts.bound = result.bound;
+    if (!isShort) texts.bound = result.bound;
     texts.namesA = namesOf(result.agents.A);
     texts.namesB = namesOf(result.agents.B);
     const { pattern, lowerBound, blocksCost } = result;
@@ -76,7 +78,8 @@ export class ResultPacker extends GrowingBytes {
   }
 
   add(result: Result, frontier?: object): void {
-    const texts = textsOf(result, frontier);
+    const isShort = this.#mayShorten && result.status === "solved" && result.pattern === undefined;
+    const texts = textsOf(result, frontier, isShort);
     const jobs = result.status === "solved" ? result.agents.A.jobs.length + result.agents.B.jobs.length : 0;
     this.reserve(PACKED_RECORD_BYTES + 3 * texts.length + PACKED_JOB_BYTES * jobs);
 
@@ -88,20 +91,17 @@ export class ResultPacker extends GrowingBytes {
 
     const schedule =
       result.status === "solved" ? ORDERS.indexOf(result.order) | (OPTIMALITIES.indexOf(result.optimality) << 1) : 0;
-    const isShort = this.#mayShorten && result.status === "solved" && result.pattern === undefined;
-    this.bytes[this.at++] =
-      METHODS.indexOf(result.method) |
-      (CLOCKS.indexOf(result.clock) << 1) |
-      (schedule << 2) |
-      (isShort ? SHORT_BIT : 0);
+    const choices = METHODS.indexOf(result.method) | (CLOCKS.indexOf(result.clock) << 1) | (schedule << 2);
+    if (isShort) return this.#short(result, choices);
+    this.bytes[this.at++] = choices;
     this.#real(result.minBound);
     if (result.status !== "solved") return;
 
-    if (isShort || result.pattern !== undefined) this.bytes[0] = LATER_VERSION;
+    if (result.pattern !== undefined) this.bytes[0] = LATER_VERSION;
     this.#real(result.cost);
     this.#real(result.makespan);
-    this.#agent(result.agents.A, isShort);
-    this.#agent(result.agents.B, isShort);
+    this.#agent(result.agents.A, 0);
+    this.#agent(result.agents.B, 0);
   }
 
   /** A copy, since sending a block to another thread would send the room after it too. */
@@ -109,19 +109,34 @@ export class ResultPacker extends GrowingBytes {
     return new Uint8Array(this.bytes.subarray(0, this.at));
   }
 
-  #agent({ cost, slack, publishedCost, jobs }: AgentSchedule, isShort: boolean): void {
-    this.#whole(jobs.length);
+  /** Only for a result fresh from the solver, which has its bound. */
+  #short({ minBound, bound, order, agents: { A, B } }: SolvedResult, choices: number): void {
+    const form = SHORT_BIT | (Math.max(A.jobs.length, B.jobs.length) <= MOST_SMALL_JOBS ? SMALL_BIT : 0);
+    this.bytes[0] = LATER_VERSION;
+    this.bytes[this.at++] = choices | form;
+    this.#real(minBound);
+    this.#real(bound!);
+    this.#agent(order === "AB" ? A : B, form);
+    this.#agent(order === "AB" ? B : A, form);
+  }
+
+  #agent({ cost, slack, publishedCost, jobs }: AgentSchedule, form: number): void {
+    this.#count(jobs.length, form);
     this.#real(cost);
     this.#real(slack);
-    this.#real(jobs[0].start);
+    if (form === 0) this.#real(jobs[0].start);
     if (publishedCost !== undefined) this.#real(publishedCost);
     for (const job of jobs) {
-      if (isShort && jobs.length <= MOST_BYTE_JOBS) this.bytes[this.at++] = job.job;
-      else this.#whole(job.job);
+      this.#count(job.job, form);
       this.#real(job.resource);
       this.#real(job.processingTime);
-      if (!isShort) this.#real(job.tardiness - job.earliness);
+      if (form === 0) this.#real(job.tardiness - job.earliness);
     }
+  }
+
+  #count(value: number, form: number): void {
+    if (form & SMALL_BIT) this.bytes[this.at++] = value;
+    else this.#whole(value);
   }
 
   #whole(value: number): void {

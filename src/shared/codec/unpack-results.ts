@@ -1,9 +1,9 @@
 // Reads the layout that pack-results.ts describes.
-import { CLOCKS, METHODS, OPTIMALITIES, ORDERS, STATUSES } from "../../model/choices.js";
+import { CLOCKS, METHODS, OPTIMALITIES, type Order, ORDERS, STATUSES } from "../../model/choices.js";
 import { runningOrder } from "../../model/running-order.js";
 import { specimens } from "../../model/specimens.js";
 import { requireKnownFormat } from "./format-version.js";
-import { MOST_BYTE_JOBS, type PackedTexts, SHORT_BIT } from "./pack-results.js";
+import { type PackedTexts, SHORT_BIT, SMALL_BIT } from "./pack-results.js";
 import type { AgentSchedule, Result, ScheduledJob, SolvedResult } from "../../model/result.js";
 
 /** Consecutive results of a batch, still packed. */
@@ -45,24 +45,22 @@ class BlockReader {
   }
 }
 
-function readAgent(
-  reader: BlockReader,
-  published: boolean,
-  isShort: boolean,
-  names: PackedTexts["namesA"],
-): AgentSchedule {
-  const count = reader.whole();
+/** `start` is given for a short record. */
+function readAgent(reader: BlockReader, choices: number, names: PackedTexts["namesA"], start?: number): AgentSchedule {
+  const [isShort, isSmall] = [start !== undefined, (choices & SMALL_BIT) !== 0];
+  const published = METHODS[choices & 1] === "published";
+  const count = isSmall ? reader.byte() : reader.whole();
   const cost = reader.real();
   const slack = reader.real();
-  let start = reader.real();
+  start ??= reader.real();
   const publishedCost = published ? reader.real() : undefined;
   const jobs: ScheduledJob[] = [];
   for (let position = 0; position < count; position++) {
-    const job = isShort && count <= MOST_BYTE_JOBS ? reader.byte() : reader.whole();
+    const job = isSmall ? reader.byte() : reader.whole();
     const resource = reader.real();
     const processingTime = reader.real();
     const lateness = isShort ? start - slack : reader.real();
-    const completion = start + processingTime;
+    const completion: number = start + processingTime;
     const dueDate = processingTime + slack;
     const earliness = lateness < 0 ? -lateness : 0;
     const tardiness = lateness > 0 ? lateness : 0;
@@ -74,6 +72,21 @@ function readAgent(
     start = completion;
   }
   return published ? { cost, publishedCost, slack, jobs } : { cost, slack, jobs };
+}
+
+type Schedule = Pick<SolvedResult, "cost" | "makespan"> & SolvedResult["agents"];
+
+function readFull(reader: BlockReader, choices: number, { namesA, namesB }: PackedTexts): Schedule {
+  const [cost, makespan] = [reader.real(), reader.real()];
+  return { cost, makespan, A: readAgent(reader, choices, namesA), B: readAgent(reader, choices, namesB) };
+}
+
+function readShort(reader: BlockReader, choices: number, { namesA, namesB }: PackedTexts, order: Order): Schedule {
+  const isAFirst = order === "AB";
+  const first = readAgent(reader, choices, isAFirst ? namesA : namesB, 0);
+  const second = readAgent(reader, choices, isAFirst ? namesB : namesA, first.jobs.at(-1)!.completion);
+  const [A, B] = isAFirst ? [first, second] : [second, first];
+  return { cost: A.cost, makespan: second.jobs.at(-1)!.completion, A, B };
 }
 
 /** Each agent's jobs were read as if they ran back to back. */
@@ -104,20 +117,20 @@ function readResult(reader: BlockReader, index: number): Result {
   result.method = method;
   result.clock = CLOCKS[(choices >> 1) & 1];
   result.minBound = reader.real();
-  if (texts.bound !== undefined) result.bound = texts.bound;
+  const isShort = (choices & SHORT_BIT) !== 0;
+  const bound = isShort ? reader.real() : texts.bound;
+  if (bound !== undefined) result.bound = bound;
   if (status === "infeasible") result.message = texts.message;
   else {
-    result.order = ORDERS[(choices >> 2) & 1];
-    result.cost = reader.real();
-    result.makespan = reader.real();
-    result.optimality = OPTIMALITIES[(choices & ~SHORT_BIT) >> 3];
+    const order = (result.order = ORDERS[(choices >> 2) & 1]);
+    const { cost, makespan, A, B } = isShort
+      ? readShort(reader, choices, texts, order)
+      : readFull(reader, choices, texts);
+    result.cost = cost;
+    result.makespan = makespan;
+    result.optimality = OPTIMALITIES[(choices >> 3) & 7];
     if (texts.interleaving) Object.assign(result, texts.interleaving);
-    const published = method === "published";
-    const isShort = (choices & SHORT_BIT) !== 0;
-    result.agents = {
-      A: readAgent(reader, published, isShort, texts.namesA),
-      B: readAgent(reader, published, isShort, texts.namesB),
-    };
+    result.agents = { A, B };
     if (texts.interleaving) interleaveTimes(result as SolvedResult);
   }
   return result as Result;
