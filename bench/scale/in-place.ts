@@ -6,7 +6,7 @@ import { wholeParts } from "../../test/support/destination.js";
 import { succeed, writeInstances } from "../../test/support/files.js";
 import { infoNumber } from "../../test/support/redis.js";
 import { pause } from "../../src/shared/waiting.js";
-import { type Bench, cpuSeconds, median, secondsOf, whole, withBench } from "../queue/bench.js";
+import { type Bench, cpuSeconds, median, whole, withBench } from "../queue/bench.js";
 import { roundTripsMs, spread } from "../queue/latency.js";
 import { PEAK, peakMb } from "../queue/memory.js";
 import type { Row } from "../row.js";
@@ -15,7 +15,7 @@ const COUNT = Number(process.env.BENCH_INSTANCES ?? 1_000_000);
 const IDLE_SECONDS = 6;
 const ROUNDS = 3;
 
-const storageFlags = (bench: Bench): string[] => ["--storage", bench.path("")];
+export const storageFlags = (bench: Bench): string[] => ["--storage", bench.path("")];
 
 function submitFlags(bench: Bench, input: string, id: string): string[] {
   return [
@@ -39,14 +39,14 @@ async function forget(bench: Bench, id: string): Promise<void> {
 }
 
 /** A folder of hard links, which is that many times the input. */
-function linked(bench: Bench, input: string, times: number): string {
+export function linked(bench: Bench, input: string, times: number): string {
   const folder = bench.path(`times-${times}`);
   mkdirSync(folder);
   for (let copy = 0; copy < times; copy++) linkSync(input, `${folder}/${copy}.jsonl`);
   return folder;
 }
 
-async function assertEqualsSolve(bench: Bench, input: string, id: string): Promise<void> {
+export async function assertEqualsSolve(bench: Bench, input: string, id: string): Promise<void> {
   const { stdout } = await succeed(["solve", input, "--format", "csv"]);
   const parts = wholeParts(bench.path(id)).parts.map((part, at) =>
     part.subarray(at === 0 ? 0 : part.indexOf("\n") + 1),
@@ -174,43 +174,5 @@ export function inPlaceRows(): Promise<Row[]> {
   return withBench(async (bench) => {
     const input = await bench.smallInstances(COUNT);
     return [...(await costRows(bench, input)), ...(await longBatchRows(bench, input))];
-  });
-}
-
-/** The clock runs from the submission to the manifest, with workers that have run the batch once before. */
-export function twoWorkersRows(): Promise<Row[]> {
-  return withBench(async (bench) => {
-    await writeInstances(bench.path("medium.jsonl"), { count: 500, jobs: 100, seed: 1, family: "uniform-real" });
-    const input = linked(bench, bench.path("medium.jsonl"), 24);
-    const client = bench.connect({ storage: bench.path("") });
-    const run = async (from: string): Promise<unknown> =>
-      client.wait((await client.submitInPlace(from, { id: "b", to: bench.path("b"), format: "csv" })).id);
-    let isChecked = false;
-    const secondsWith = async (count: number): Promise<number> => {
-      const workers = await Promise.all(
-        Array.from({ length: count }, () => bench.worker(["--threads", "1", ...storageFlags(bench)])),
-      );
-      await run(input).then(() => forget(bench, "b"));
-      const seconds = await secondsOf(() => run(input));
-      if (count === 2 && !isChecked) isChecked = await assertEqualsSolve(bench, input, "b").then(() => true);
-      await Promise.all([forget(bench, "b"), ...workers.map((worker) => worker.stop("SIGTERM"))]);
-      return seconds;
-    };
-    const ratios = [];
-    for (let round = 0; round < ROUNDS; round++) {
-      const [one, two] = [await secondsWith(1), await secondsWith(2)];
-      console.log(`  one worker ${one.toFixed(2)} s, two ${two.toFixed(2)} s`);
-      ratios.push(one / two);
-    }
-    const ratio = median(ratios);
-    return [
-      {
-        work: "two workers of one thread, 12,000 instances of 100 + 100 jobs in place",
-        beside: "one such worker",
-        measured: `${ratio.toFixed(2)}×`,
-        target: "1.8×",
-        met: ratio >= 1.8,
-      },
-    ];
   });
 }
