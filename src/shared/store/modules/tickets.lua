@@ -38,7 +38,7 @@ end
 
 -- A batch has only a window of its tasks in BullMQ, and each commit sends the next to the back of the queue. So
 -- batches of equal priority take turns, however long they are. The window lets one batch fill every thread. Tasks in
--- storage take about a second each, so few of them may wait ahead of a new batch.
+-- storage take up to two seconds, so few of them may wait ahead of a new batch.
 function tickets.window(batch)
   local threads = math.max(call.state('threads'), 1)
   return batch.plan and threads + math.floor(threads / 8) or 2 * threads + 1
