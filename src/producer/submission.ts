@@ -13,7 +13,7 @@ import type { Producer } from "./producer.js";
 import { RedisSender, type SendingOptions } from "./redis-sender.js";
 
 /** Chunks grow with the batch, so that a small one still spreads over all threads and a long one costs Redis less. */
-const CHUNKS_PER_STEP = 8;
+const CHUNKS_PER_STEP = 16;
 
 export interface SubmissionOptions extends OpeningOptions, SendingOptions {
   /** What the readers have ignored or skipped. It may grow while the input is read. */
