@@ -53,6 +53,8 @@ async function storedIdentities(folder: BatchFolder, chunk: StoredChunk): Promis
       for (const identity of identitiesOf(entries)) identities.push(identity);
   } catch (error) {
     if (!hasCode(error, "input_changed", "location_not_allowed")) throw error;
+    // A storage that is away looks as if the input had vanished.
+    await folder.requireMarker();
   }
   return identities.concat(identitiesOf(blankEntries(chunk.count - identities.length)));
 }

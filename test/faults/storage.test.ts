@@ -287,3 +287,17 @@ test("a producer and a reader wait for a share that goes away under them", async
   expect([(await submit.ended).status, (await reader.ended).status]).toEqual([0, 0]);
   expectSameLines(reader.stdout, answer);
 });
+
+test("cancelled results never lose their ids to a share that has gone away", async () => {
+  const { root, client } = await useStoredQueue();
+  await client.submit(batch, { id: "b" });
+  await client.cancel("b");
+  const ids: unknown[] = [];
+  async function read() {
+    for await (const { id } of client.results("b", { follow: false })) {
+      if (ids.push(id) === 1) renameSync(join(root, ".slackq-batches"), join(root, "away"));
+    }
+  }
+  await expect(read()).rejects.toMatchObject({ code: "storage_unreachable" });
+  expect(ids).toEqual(batch.slice(0, ids.length).map(({ id }) => id));
+});
