@@ -4,8 +4,7 @@ import { locateAll } from "../model/origin.js";
 import type { Entry } from "../model/entry.js";
 import { withFaults } from "../model/faults.js";
 import type { Result } from "../model/result.js";
-import { assignAgent, type Assigner, sweepAssigner } from "../solver/blocks/assigner.js";
-import { solveChecked, solveUnchecked } from "../solver/solve.js";
+import { solveAt, solveChecked, Sweep } from "../solver/solve.js";
 
 export interface Timing {
   /** Each result is to say how long it took. */
@@ -20,13 +19,13 @@ export function solveEntry(entry: Entry, index: number, timing: Timing = {}): Re
 /** As `solveEntry`, for entries in a row. Those of one text share what they share in `plainSolver`. */
 export function carefulSolver({ timing }: Timing = {}): (entry: Entry, index: number) => Result {
   let known: { text: Buffer; parsed: ParsedEntry } | undefined;
-  let assign: Assigner = assignAgent;
+  let sweep: Sweep | undefined;
   function parse(entry: Entry): ParsedEntry {
     if (entry.text !== known?.text) {
       const parsed = parseText(entry);
       // An error names its entry's place and varied values.
       known = entry.varied && "instance" in parsed ? { text: entry.text, parsed } : undefined;
-      assign = known && !timing ? sweepAssigner() : assignAgent;
+      sweep = known && !timing ? new Sweep() : undefined;
       return parsed;
     }
     return known.parsed;
@@ -39,7 +38,7 @@ export function carefulSolver({ timing }: Timing = {}): (entry: Entry, index: nu
       return { index, ...identity, ...time, status: "invalid", ...withFaults(errors ?? [error]) };
     }
     const startMs = timing ? performance.now() : undefined;
-    return placed(solveUnchecked(parsed.instance, index, assign), entry, startMs);
+    return placed(solveAt(parsed.instance, index, sweep), entry, startMs);
   };
 }
 
@@ -51,15 +50,15 @@ export function carefulSolver({ timing }: Timing = {}): (entry: Entry, index: nu
 export function plainSolver({ timing }: Timing = {}): (entry: Entry, index: number) => Result | undefined {
   let text: Buffer | undefined;
   let draft: Draft | undefined;
-  let assign: Assigner;
+  let sweep: Sweep | undefined;
   return (entry, index) => {
     if (entry.text !== text) {
       draft = readDraft((text = entry.text));
-      assign = entry.varied && !timing ? sweepAssigner() : assignAgent;
+      sweep = entry.varied && !timing ? new Sweep() : undefined;
     }
     const instance = draft && checkDraft(draft, entry);
     const startMs = timing ? performance.now() : undefined;
-    return instance && placed(solveChecked(instance, index, assign), entry, startMs);
+    return instance && placed(solveChecked(instance, index, sweep), entry, startMs);
   };
 }
 

@@ -1,16 +1,26 @@
+// How the rest of the program reaches the solver: check an instance, estimate its work, solve it.
 import type { Faults } from "../model/faults.js";
 import { checkInstance, usableIdentity } from "../model/instance-check.js";
 import type { Instance } from "../model/instance.js";
 import type { InfeasibleResult, Result, SolvedResult } from "../model/result.js";
 import { blockPattern } from "../model/running-order.js";
 import { MOST_SPECIMEN_JOBS, specimens } from "../model/specimens.js";
-import type { Assigner } from "./blocks/assigner.js";
+import { type Assigner, sweepAssigner } from "./blocks/assigner.js";
 import { ExactPlanner } from "./blocks/exact.js";
 import { bestPlan, type Planner } from "./blocks/plan.js";
 import { PublishedPlanner } from "./blocks/published.js";
 import { OutOfRange } from "./blocks/range.js";
 import { scheduleOf } from "./blocks/schedule.js";
 import { GLOBAL_GAP, searchInterleaved } from "./interleave/search.js";
+
+export { estimateSearchMs } from "../model/effort.js";
+export { checkInstance };
+
+/** Lets instances that all have the same workloads, as the values of `--vary` do, share their assignments. */
+export class Sweep {
+  /** For the solver's own use. */
+  readonly assign: Assigner = sweepAssigner();
+}
 
 /**
  * Schedules both agents' jobs so that A's cost is least and B's is at most the bound.
@@ -21,18 +31,15 @@ export function solve(instance: Instance): Result {
 }
 
 /** As `solve`, for unchecked input at a place in a batch. */
-export function solveAt(input: unknown, index: number): Result {
-  return solveUnchecked(input, index);
-}
-
-export function solveUnchecked(input: unknown, index: number, assign?: Assigner): Result {
+export function solveAt(input: unknown, index: number, sweep?: Sweep): Result {
   const checked = checkInstance(input);
-  return checked.error ? invalid(input, index, checked) : solveChecked(checked.instance, index, assign);
+  return checked.error ? invalid(input, index, checked) : solveChecked(checked.instance, index, sweep);
 }
 
-export function solveChecked(instance: Instance, index: number, assign?: Assigner): Result {
+/** As `solveAt`, for an instance that has passed `checkInstance` or the fast reader. */
+export function solveChecked(instance: Instance, index: number, sweep?: Sweep): Result {
   try {
-    const planner = plannerFor(instance, assign);
+    const planner = plannerFor(instance, sweep?.assign);
     const result = resultOf(instance, planner, index);
     const { A, B } = instance.agents;
     if (result.status === "solved" && A.workload.length + B.workload.length <= MOST_SPECIMEN_JOBS) {
