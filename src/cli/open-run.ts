@@ -5,7 +5,7 @@ import { labelOf, openInput, resolveInputs } from "../formats/read/inputs.js";
 import { type ReadResult, readResults } from "../formats/read/results.js";
 import { hasEnded } from "../model/batch.js";
 import { hasCode, SlackqError } from "../model/errors.js";
-import { quoted } from "../model/fields.js";
+import { quoted } from "../model/rules.js";
 import type { Run } from "../report/compare/outcome.js";
 import { unpackResults } from "../shared/codec/unpack-results.js";
 import type { Settings } from "../shared/settings.js";

@@ -1,76 +1,179 @@
-import { CLOCKS, METHODS } from "./choices.js";
+// The one declaration of the input's fields. The types, the schemas, every reader, `--vary` and the overrides follow
+// from it. Only `id`, `meta` and `agents` are not here: they name an instance and give it its structure.
+import { AGENT_NAMES, CLOCKS, METHODS } from "./choices.js";
+import { FLAG, NOT_NEGATIVE, POSITIVE, SHARE, TEXT, type TypedRule, wordRule } from "./rules.js";
 
-/** What a single value must be. Tables and `--vary` check it themselves, as only they know the cell or the flag. */
-export interface Rule {
-  expected: string;
-  /** Set for a field that holds one of some words; any other holds a number. */
-  words?: readonly string[];
-  /** Set for a field that holds true or false, which `flagOf` reads from its words. */
-  isFlag?: boolean;
-  accepts(value: number | string | boolean): boolean;
-  optional?: boolean;
+/**
+ * How many values a field holds.
+ * - `one`: a single value.
+ * - `list`: one for each job, or for each position.
+ * - `oneOrList`: one for all of the agent's jobs, or a list with one for each, where null means none.
+ * - `listOrMatrix`: one for each job, or a row for each job with one for each position.
+ */
+export type FieldShape = "one" | "list" | "oneOrList" | "listOrMatrix";
+
+export interface Declaration extends TypedRule {
+  /** `one` unless given. */
+  shape?: FieldShape;
+  /** A batch may replace it in every instance, by a flag or an option of this name. */
+  overridable?: boolean;
+  /** Its column's title in a table, if that is not its name. */
+  title?: string;
+  /** Patterns for the other titles that people give it, in lower case and without spaces, the likeliest first. */
+  aliases?: readonly string[];
+  /** What a form calls it. */
+  label: string;
+  /** Its definition, for the schemas. */
+  description: string;
+  /** The same for a planner, where `description` is too technical. */
+  hint?: string;
 }
 
-function numberRule(expected: string, accepts: (value: number) => boolean): Rule {
-  return { expected, accepts: (value) => typeof value === "number" && Number.isFinite(value) && accepts(value) };
+export const OF_INSTANCE = {
+  kappa: {
+    ...POSITIVE,
+    label: "Kappa",
+    description: "A job's basic time is (workload / resource) to this power",
+    hint: "How much resource helps. At 1, twice the resource halves a job's time",
+  },
+  deteriorationRate: {
+    ...NOT_NEGATIVE,
+    label: "Deterioration rate",
+    description: "The time that a job gains per unit of age",
+    hint: "How much longer a job takes for each unit of time that its agent has used",
+  },
+  bound: {
+    ...NOT_NEGATIVE,
+    label: "Bound on B's cost",
+    description: "The most that B's cost may be",
+    hint: "The most that B may have to pay",
+  },
+  method: {
+    ...wordRule(METHODS),
+    optional: true,
+    overridable: true,
+    label: "Method",
+    description: "exact unless given",
+  },
+  clock: {
+    ...wordRule(CLOCKS),
+    optional: true,
+    overridable: true,
+    label: "Clock",
+    description: "What a job's age counts; agent unless given",
+  },
+  minLastShare: {
+    ...SHARE,
+    optional: true,
+    label: "Least share of the last job",
+    description: "The least share of its budget that an agent's last job gets, for the exact method",
+  },
+  interleave: {
+    ...FLAG,
+    optional: true,
+    overridable: true,
+    label: "Interleave",
+    description: "Search all schedules, not only those that run each agent as one block",
+    hint: "Let the agents take turns",
+  },
+  effort: {
+    ...POSITIVE,
+    optional: true,
+    overridable: true,
+    label: "Effort",
+    description: "How much of that search may be done, in counted steps; 1 unless given",
+  },
+} as const satisfies Record<string, Declaration>;
+
+export const OF_AGENT = {
+  budget: {
+    ...POSITIVE,
+    label: "Budget",
+    description: "The resource that the agent's jobs share",
+    hint: "The resource, such as staff or energy, that its jobs share",
+  },
+  earlinessCost: {
+    ...NOT_NEGATIVE,
+    label: "Earliness cost",
+    description: "Per unit of time that a job is early",
+    hint: "What a unit of time costs when a job is early",
+  },
+  tardinessCost: {
+    ...POSITIVE,
+    label: "Tardiness cost",
+    description: "Per unit of time that a job is late",
+    hint: "What a unit of time costs when a job is late",
+  },
+  slackCost: {
+    ...NOT_NEGATIVE,
+    label: "Slack cost",
+    description: "Per unit of the agent's slack",
+    hint: "What it costs to put all its due dates off by a unit of time",
+  },
+  workload: {
+    ...POSITIVE,
+    shape: "listOrMatrix",
+    label: "Workload",
+    description: "A square matrix (row = job, column = position), or one number per job",
+    hint: "The size of the job",
+  },
+  positionFactors: {
+    ...POSITIVE,
+    shape: "list",
+    optional: true,
+    title: "positionFactor",
+    aliases: [
+      "positionfactors",
+      "pos(ition(al|s)?)?(fa[ck]tor|multiplier|weight|coeff?(icient)?)s?",
+      "factors?(of|per|by|for)pos(ition)?",
+    ],
+    label: "Position factor",
+    description: "With one workload per job: what each position multiplies it by",
+  },
+  jobNames: {
+    ...TEXT,
+    shape: "list",
+    optional: true,
+    title: "job",
+    aliases: ["jobname", "jobnames", "jobid", "name", "jobs"],
+    label: "Job",
+    description: "One name per job, returned unchanged",
+    hint: "The job's name",
+  },
+} as const satisfies Record<string, Declaration>;
+
+/** A declaration with its name, its owner and its defaults. */
+export interface InputField extends Declaration {
+  name: string;
+  owner: "instance" | "agent";
+  shape: FieldShape;
+  optional: boolean;
+  title: string;
+  aliases: readonly string[];
 }
 
-function wordRule(words: readonly string[]): Rule {
-  return { expected: words.join(" or "), words, accepts: (value) => words.includes(value as string), optional: true };
+function fieldsOf(owner: InputField["owner"], declared: Record<string, Declaration>): InputField[] {
+  return Object.entries(declared).map(([name, declaration]) => {
+    return { name, owner, shape: "one", optional: false, title: name, aliases: [], ...declaration };
+  });
 }
 
-const FLAG_WORDS = new Map([
-  ...["true", "yes", "1"].map((word) => [word, true] as const),
-  ...["false", "no", "0"].map((word) => [word, false] as const),
+export const INSTANCE_FIELDS: readonly InputField[] = fieldsOf("instance", OF_INSTANCE);
+export const AGENT_FIELDS: readonly InputField[] = fieldsOf("agent", OF_AGENT);
+
+function scalarsByName(fields: readonly InputField[]): ReadonlyMap<string, InputField> {
+  const scalars = fields.filter(({ shape }) => shape === "one" || shape === "oneOrList");
+  return new Map(scalars.map((field) => [field.name, field]));
+}
+
+/** The fields that can hold a single value, by name. */
+export const INSTANCE_SCALARS = scalarsByName(INSTANCE_FIELDS);
+export const AGENT_SCALARS = scalarsByName(AGENT_FIELDS);
+
+/** The fields that `--vary` can set, by a path such as `bound` or `agents.A.budget`. */
+export const VARIABLE_FIELDS: ReadonlyMap<string, InputField> = new Map([
+  ...INSTANCE_SCALARS,
+  ...AGENT_NAMES.flatMap((agent) =>
+    Array.from(AGENT_SCALARS, ([name, field]) => [`agents.${agent}.${name}`, field] as const),
+  ),
 ]);
-
-export function flagOf(text: string): boolean | undefined {
-  return FLAG_WORDS.get(text.trim().toLowerCase());
-}
-
-const FLAG: Rule = {
-  expected: "true or false",
-  words: [...FLAG_WORDS.keys()],
-  isFlag: true,
-  accepts: (value) => typeof value === "boolean",
-  optional: true,
-};
-
-export const POSITIVE = numberRule("a number above 0", (value) => value > 0);
-const NOT_NEGATIVE = numberRule("a number of 0 or more", (value) => value >= 0);
-
-export const INSTANCE_SCALARS: ReadonlyMap<string, Rule> = new Map([
-  ["kappa", POSITIVE],
-  ["deteriorationRate", NOT_NEGATIVE],
-  ["bound", NOT_NEGATIVE],
-  ["method", wordRule(METHODS)],
-  ["clock", wordRule(CLOCKS)],
-  ["minLastShare", { ...numberRule("a number between 0 and 1", (value) => value > 0 && value < 1), optional: true }],
-  ["interleave", FLAG],
-  ["effort", { ...POSITIVE, optional: true }],
-]);
-
-export const AGENT_SCALARS: ReadonlyMap<string, Rule> = new Map([
-  ["budget", POSITIVE],
-  ["earlinessCost", NOT_NEGATIVE],
-  ["tardinessCost", POSITIVE],
-  ["slackCost", NOT_NEGATIVE],
-]);
-
-export const AGENT_NAMES = ["A", "B"] as const;
-
-const PLAIN_NUMBER = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
-
-/** Stricter than `Number`, which reads "" as 0 and "0x10" as 16. */
-export function plainNumber(text: string): number | undefined {
-  return PLAIN_NUMBER.test(text) ? Number(text) : undefined;
-}
-
-export function isRecord(value: unknown): value is Record<string, unknown> {
-  return typeof value === "object" && value !== null && !Array.isArray(value);
-}
-
-/** A user's text as it appears in a message. */
-export function quoted(text: string): string {
-  return JSON.stringify(text.length > 60 ? `${text.slice(0, 57)}...` : text);
-}

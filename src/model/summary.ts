@@ -1,5 +1,5 @@
 import type { AgentName } from "./choices.js";
-import { isRecord } from "./fields.js";
+import { isRecord } from "./rules.js";
 import type { AgentSchedule, Result, SolvedResult } from "./result.js";
 
 /** `sequence` holds the jobs' numbers in running order. */

@@ -2,7 +2,7 @@ import { z } from "zod";
 import type { ReadingOptions } from "../formats/read/entries.js";
 import { collectNotices } from "../formats/read/notices.js";
 import type { EntryStream } from "../model/entry.js";
-import { isRecord } from "../model/fields.js";
+import { isRecord } from "../model/rules.js";
 import { checkInstance } from "../model/instance-check.js";
 import type { Instance } from "../model/instance.js";
 import { withOrigin } from "../model/origin.js";

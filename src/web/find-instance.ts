@@ -4,7 +4,7 @@ import { withVaried } from "../formats/read/vary.js";
 import { describeError, formatCount } from "../formats/write/wording.js";
 import type { Entry, EntryStream } from "../model/entry.js";
 import { SlackqError } from "../model/errors.js";
-import { isRecord, quoted } from "../model/fields.js";
+import { isRecord, quoted } from "../model/rules.js";
 
 /** The server parses the instance on its event loop, which this size holds up for about a tenth of a second. */
 const MOST_MEGABYTES = 16;

@@ -1,5 +1,5 @@
 import { InvalidArgumentError } from "commander";
-import { plainNumber } from "../../model/fields.js";
+import { plainNumber } from "../../model/rules.js";
 
 /** Parses a flag's value. Its range is checked where it is used. */
 export function asNumber(text: string): number {

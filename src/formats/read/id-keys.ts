@@ -1,4 +1,4 @@
-import { plainNumber } from "../../model/fields.js";
+import { plainNumber } from "../../model/rules.js";
 
 /** Ids are compared as a table would hold them, where 7 is "7" and spaces at the ends are lost. */
 export function keyOf(id: unknown): string | undefined {

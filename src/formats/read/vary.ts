@@ -4,28 +4,13 @@ import { SlackqError } from "../../model/errors.js";
 import type { Varied } from "../../model/result.js";
 import { takingTurns } from "./bytes.js";
 import { spellsInfinity } from "./spellings.js";
-import {
-  AGENT_NAMES,
-  AGENT_SCALARS,
-  flagOf,
-  INSTANCE_SCALARS,
-  plainNumber,
-  quoted,
-  type Rule,
-} from "../../model/fields.js";
+import { VARIABLE_FIELDS } from "../../model/fields.js";
+import { quoted, valueFromText } from "../../model/rules.js";
 
 export interface Variation {
   path: string;
   values: Varied[string][];
 }
-
-/** The fields that `--vary` can set, by path. */
-export const VARIABLE_FIELDS: ReadonlyMap<string, Rule> = new Map([
-  ...INSTANCE_SCALARS,
-  ...AGENT_NAMES.flatMap((agent) =>
-    Array.from(AGENT_SCALARS, ([field, rule]) => [`agents.${agent}.${field}`, rule] as const),
-  ),
-]);
 
 const GROUP_SIZE = 1000;
 /** It comes back in the results, where a spreadsheet would round the very largest number up to an error. */
@@ -46,8 +31,8 @@ export function parseVariations(specs: string[]): Variation[] {
     const values = new Set<Varied[string]>();
     for (const part of spec.slice(equals + 1).split(",")) {
       const text = path === "bound" && spellsInfinity(part.trim()) ? VARIED_NO_BOUND : part.trim();
-      const value = (rule.isFlag ? flagOf(text) : rule.words ? text.toLowerCase() : plainNumber(text)) ?? text;
-      if (!rule.words && /^0\d/.test(text)) {
+      const value = valueFromText(rule, text);
+      if (rule.type === "number" && /^0\d/.test(text)) {
         refuse(`${text} starts with a zero. Commas separate the values, so write 1000 for 1,000 and 0.05 for 0,05`);
       }
       if (!rule.accepts(value)) refuse(`${path} must be ${rule.expected}, not ${quoted(text)}`);

@@ -1,6 +1,6 @@
 // The columns of results, in every format that is a table.
-import type { AgentName } from "../../model/choices.js";
-import { AGENT_NAMES, INSTANCE_SCALARS } from "../../model/fields.js";
+import { AGENT_NAMES, type AgentName } from "../../model/choices.js";
+import { INSTANCE_SCALARS } from "../../model/fields.js";
 import type { AgentSchedule, Result, SolvedResult, Varied } from "../../model/result.js";
 import { type PlacedJob, runningOrder } from "../../model/running-order.js";
 import type { Value } from "./csv-cell.js";

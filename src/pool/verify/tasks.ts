@@ -1,11 +1,11 @@
 // The two steps of verifying that any thread can take. Between them, one thread pairs results with instances in order.
 import { parseEntry } from "../../formats/read/parse-entry.js";
 import { parseResult, type ReadResult } from "../../formats/read/results.js";
-import { VARIABLE_FIELDS } from "../../formats/read/vary.js";
+import { VARIABLE_FIELDS } from "../../model/fields.js";
 import type { Verdict } from "../../formats/write/verdicts.js";
 import { describeError } from "../../formats/write/wording.js";
 import type { Entry, Overrides } from "../../model/entry.js";
-import { isRecord, quoted } from "../../model/fields.js";
+import { isRecord, quoted } from "../../model/rules.js";
 import type { Instance } from "../../model/instance.js";
 import type { Varied } from "../../model/result.js";
 import { decodeChunk, encodeChunk } from "../../shared/codec/chunk.js";

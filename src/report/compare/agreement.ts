@@ -1,7 +1,7 @@
 import { looseKeyOf } from "../../formats/read/id-keys.js";
 import { counted } from "../../formats/write/wording.js";
 import { SlackqError } from "../../model/errors.js";
-import { quoted } from "../../model/fields.js";
+import { quoted } from "../../model/rules.js";
 import type { Varied } from "../../model/result.js";
 import type { Outcome } from "./outcome.js";
 

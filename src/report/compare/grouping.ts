@@ -1,5 +1,5 @@
 import { SlackqError } from "../../model/errors.js";
-import { isRecord, plainNumber, quoted } from "../../model/fields.js";
+import { isRecord, plainNumber, quoted } from "../../model/rules.js";
 import type { GroupValue } from "./data.js";
 
 const MOST_NAMES = 12;

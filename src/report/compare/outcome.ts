@@ -2,7 +2,7 @@ import { unreadable } from "../../formats/read/bytes.js";
 import type { ReadResult } from "../../formats/read/results.js";
 import { describeError } from "../../formats/write/wording.js";
 import { STATUSES } from "../../model/choices.js";
-import { isRecord } from "../../model/fields.js";
+import { isRecord } from "../../model/rules.js";
 import type { Result, Varied } from "../../model/result.js";
 import type { Answer, GroupValue } from "./data.js";
 import type { Grouping } from "./grouping.js";

@@ -1,6 +1,6 @@
 import { keyOf } from "../../formats/read/id-keys.js";
 import { SlackqError } from "../../model/errors.js";
-import { quoted } from "../../model/fields.js";
+import { quoted } from "../../model/rules.js";
 import { Agreement } from "./agreement.js";
 import type { Answer, Pair } from "./data.js";
 import { Grouping } from "./grouping.js";

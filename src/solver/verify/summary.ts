@@ -1,4 +1,5 @@
-import { AGENT_NAMES, isRecord } from "../../model/fields.js";
+import { AGENT_NAMES } from "../../model/choices.js";
+import { isRecord } from "../../model/rules.js";
 import type { Result } from "../../model/result.js";
 import type { Findings } from "./verification.js";
 

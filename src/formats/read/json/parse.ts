@@ -2,7 +2,7 @@ import { createRequire } from "node:module";
 import type { Entry } from "../../../model/entry.js";
 import type { ResultError } from "../../../model/result.js";
 import { decodeText, UNKNOWN_ENCODING } from "../encoding.js";
-import { quoted } from "../../../model/fields.js";
+import { quoted } from "../../../model/rules.js";
 import { asStrictJson, withoutNonFinite } from "./relaxed.js";
 
 type Jsonc = typeof import("jsonc-parser");

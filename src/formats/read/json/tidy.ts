@@ -1,4 +1,6 @@
-import { AGENT_NAMES, AGENT_SCALARS, flagOf, INSTANCE_SCALARS, isRecord, plainNumber } from "../../../model/fields.js";
+import { AGENT_NAMES } from "../../../model/choices.js";
+import { AGENT_SCALARS, INSTANCE_SCALARS } from "../../../model/fields.js";
+import { flagOf, isRecord, plainNumber } from "../../../model/rules.js";
 import { NO_BOUND, spellsInfinity, spellsMissing } from "../spellings.js";
 
 const INSTANCE_FIELDS = [...INSTANCE_SCALARS];

@@ -1,6 +1,6 @@
 import { type FileMetaData, parquetMetadataAsync, parquetSchema, type RowGroup, type SchemaTree } from "hyparquet";
 import { messageOf, SlackqError } from "../../../model/errors.js";
-import { quoted } from "../../../model/fields.js";
+import { quoted } from "../../../model/rules.js";
 import { unreadable } from "../bytes.js";
 import { Leaf, type LeafType } from "./leaf.js";
 import type { RandomAccess } from "./random-access.js";

@@ -1,5 +1,5 @@
 import type { AgentName } from "../../../model/choices.js";
-import { quoted } from "../../../model/fields.js";
+import { quoted } from "../../../model/rules.js";
 import type { ReadResult } from "../results.js";
 import type { Cell, RowMarks } from "../table/cell.js";
 import type { Reading, ResultColumns } from "./columns.js";

@@ -1,9 +1,9 @@
-import { flagOf } from "../../../model/fields.js";
+import { flagOf } from "../../../model/rules.js";
 import { withoutFormulaGuard } from "../../write/csv-cell.js";
 import { MOVED_TEXT } from "../../write/table/xlsx.js";
 import { type Cell, cellAt, columnLetters, textOf } from "../table/cell.js";
 import type { Notation } from "../table/notation.js";
-import { VARIABLE_FIELDS } from "../vary.js";
+import { VARIABLE_FIELDS } from "../../../model/fields.js";
 
 /** A figure is text while the file has not shown its decimal mark, and for good if it is no number. */
 export type Reading = string | number | boolean | undefined;

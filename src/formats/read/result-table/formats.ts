@@ -1,5 +1,5 @@
 // Results in a table, with a row for each job or each instance: as we write them, or as a spreadsheet saved them again.
-import { quoted } from "../../../model/fields.js";
+import { quoted } from "../../../model/rules.js";
 import { type Bytes, unreadable } from "../bytes.js";
 import type { ReadResult } from "../results.js";
 import { type Cell, textOf } from "../table/cell.js";

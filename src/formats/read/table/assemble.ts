@@ -1,5 +1,5 @@
 import type { Entry } from "../../../model/entry.js";
-import { quoted } from "../../../model/fields.js";
+import { quoted } from "../../../model/rules.js";
 import { takingTurns, unreadable } from "../bytes.js";
 import type { Cell, RowMarks } from "./cell.js";
 import { Draft } from "./instance/draft.js";

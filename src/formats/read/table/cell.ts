@@ -1,4 +1,4 @@
-import { quoted } from "../../../model/fields.js";
+import { quoted } from "../../../model/rules.js";
 
 /** Text is trimmed, and "" is an empty cell. Only workbooks have numbers and dates. */
 export type Cell = string | number | Date;

@@ -1,4 +1,4 @@
-import { isRecord } from "../../../model/fields.js";
+import { isRecord } from "../../../model/rules.js";
 import type { Cell } from "./cell.js";
 import { countFields, isHeader, type NamedColumns } from "./titles.js";
 

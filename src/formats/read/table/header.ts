@@ -1,4 +1,5 @@
-import { AGENT_SCALARS, INSTANCE_SCALARS, quoted, type Rule } from "../../../model/fields.js";
+import { AGENT_SCALARS, INSTANCE_SCALARS } from "../../../model/fields.js";
+import { quoted, type Rule } from "../../../model/rules.js";
 import { unreadable } from "../bytes.js";
 import { type Cell, columnLetters, isSpreadsheetError, textOf } from "./cell.js";
 import { columnFlag, FIELDS, fieldsOf, keyOf, type NamedColumns, resembles } from "./titles.js";

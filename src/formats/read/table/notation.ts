@@ -1,4 +1,4 @@
-import { plainNumber, quoted } from "../../../model/fields.js";
+import { plainNumber, quoted } from "../../../model/rules.js";
 
 /** A thousand and something, or a little over one: 1.234 and 1,234 are both, depending on who wrote them. */
 const TWO_READINGS = /^[+-]?[1-9]\d{0,2}[.,]\d{3}$/;

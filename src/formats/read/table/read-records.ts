@@ -1,5 +1,5 @@
 import type { Entry, EntryStream } from "../../../model/entry.js";
-import { quoted } from "../../../model/fields.js";
+import { quoted } from "../../../model/rules.js";
 import { MAX_MATRIX_JOBS } from "../../../model/limits.js";
 import { takingTurns, unreadable } from "../bytes.js";
 import { keysOf } from "../json/keys.js";

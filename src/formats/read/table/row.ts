@@ -1,5 +1,5 @@
 import type { AgentName } from "../../../model/choices.js";
-import { flagOf, POSITIVE, type Rule } from "../../../model/fields.js";
+import { flagOf, POSITIVE, type Rule } from "../../../model/rules.js";
 import { NO_BOUND, spellsInfinity, spellsMissing } from "../spellings.js";
 import { type Cell, cellAt, describeCell, isSpreadsheetError, type RowMarks, textOf } from "./cell.js";
 import { Gaps } from "./gaps.js";

@@ -1,4 +1,4 @@
-import { quoted } from "../../../model/fields.js";
+import { quoted } from "../../../model/rules.js";
 import { columnOf, type Header } from "./header.js";
 
 const REASONS = {

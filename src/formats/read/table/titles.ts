@@ -1,6 +1,7 @@
 import { closest, distance } from "fastest-levenshtein";
 import { SlackqError } from "../../../model/errors.js";
-import { AGENT_SCALARS, INSTANCE_SCALARS, quoted } from "../../../model/fields.js";
+import { AGENT_SCALARS, INSTANCE_SCALARS } from "../../../model/fields.js";
+import { quoted } from "../../../model/rules.js";
 import { type Cell, textOf } from "./cell.js";
 
 /** How far down a header is looked for. */

@@ -1,4 +1,4 @@
-import { quoted } from "../../../model/fields.js";
+import { quoted } from "../../../model/rules.js";
 import { unreadable } from "../bytes.js";
 import { type Book, readCells, readStrings, type SheetRow } from "./cells.js";
 import { MAX_WORKBOOK_CELLS, MAX_WORKBOOK_ROWS, MAX_WORKBOOK_UNPACKED_BYTES, workbookTooLarge } from "./limits.js";

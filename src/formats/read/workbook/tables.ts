@@ -1,5 +1,5 @@
 import type { EntryStream } from "../../../model/entry.js";
-import { quoted } from "../../../model/fields.js";
+import { quoted } from "../../../model/rules.js";
 import { unreadable } from "../bytes.js";
 import { Assembler, type TableSource } from "../table/assemble.js";
 import { countFields, explainNoHeader, HEADER_ROWS, isHeader } from "../table/titles.js";

@@ -1,5 +1,5 @@
 import { SlackqError } from "../../../model/errors.js";
-import { quoted } from "../../../model/fields.js";
+import { quoted } from "../../../model/rules.js";
 
 export interface Dialect {
   delimiter: "," | ";";

@@ -1,6 +1,7 @@
 // An instance can look sound and still be misread, because a column that we take for the user's own has a meaning.
 // Each check here reports such a second reading as a fault, unless the user has said which column holds the field.
-import { AGENT_NAMES, INSTANCE_SCALARS } from "../../../../model/fields.js";
+import { AGENT_NAMES } from "../../../../model/choices.js";
+import { INSTANCE_SCALARS } from "../../../../model/fields.js";
 import { spellsMissing } from "../../spellings.js";
 import { textOf } from "../cell.js";
 import type { Draft } from "./draft.js";

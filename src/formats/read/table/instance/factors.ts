@@ -1,5 +1,6 @@
 // Second readings that concern position factors. As in doubts.ts, each is a fault unless the user has named the column.
-import { AGENT_NAMES, quoted } from "../../../../model/fields.js";
+import { AGENT_NAMES } from "../../../../model/choices.js";
+import { quoted } from "../../../../model/rules.js";
 import { type Cell, textOf } from "../cell.js";
 import type { Notation } from "../notation.js";
 import { isBad, type Row } from "../row.js";

@@ -1,7 +1,6 @@
-import type { AgentName } from "../../../../model/choices.js";
+import { AGENT_NAMES, type AgentName } from "../../../../model/choices.js";
 import type { Entry } from "../../../../model/entry.js";
 import { withFaults } from "../../../../model/faults.js";
-import { AGENT_NAMES } from "../../../../model/fields.js";
 import { MAX_INSTANCE_BYTES } from "../../../../model/limits.js";
 import type { ResultError } from "../../../../model/result.js";
 import { entryAt, tooLarge } from "../../json/collector.js";

@@ -1,5 +1,5 @@
 import type { AgentName } from "../../../../model/choices.js";
-import { POSITIVE, quoted } from "../../../../model/fields.js";
+import { POSITIVE, quoted } from "../../../../model/rules.js";
 import { MAX_LIST_JOBS, MAX_MATRIX_JOBS } from "../../../../model/limits.js";
 import { describeCell, isSpreadsheetError } from "../cell.js";
 import type { Draft } from "./draft.js";

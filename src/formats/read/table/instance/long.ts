@@ -1,5 +1,5 @@
-import type { AgentName } from "../../../../model/choices.js";
-import { AGENT_NAMES, quoted } from "../../../../model/fields.js";
+import { AGENT_NAMES, type AgentName } from "../../../../model/choices.js";
+import { quoted } from "../../../../model/rules.js";
 import { type Cell, describeCell, textOf } from "../cell.js";
 import type { Draft } from "./draft.js";
 import { rowOf } from "../header.js";

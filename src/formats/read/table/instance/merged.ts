@@ -1,5 +1,6 @@
 // Finds rows that are read as one instance but can be several.
-import { AGENT_NAMES, quoted } from "../../../../model/fields.js";
+import { AGENT_NAMES } from "../../../../model/choices.js";
+import { quoted } from "../../../../model/rules.js";
 import { textOf } from "../cell.js";
 import type { OwnColumn } from "./doubts.js";
 import type { Draft } from "./draft.js";

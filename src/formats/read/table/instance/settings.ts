@@ -1,5 +1,5 @@
 import type { AgentName } from "../../../../model/choices.js";
-import { quoted } from "../../../../model/fields.js";
+import { quoted } from "../../../../model/rules.js";
 import type { ResultError } from "../../../../model/result.js";
 import { NO_BOUND } from "../../spellings.js";
 import { describeCell } from "../cell.js";

@@ -1,5 +1,5 @@
 import type { AgentName } from "../../../../model/choices.js";
-import { quoted } from "../../../../model/fields.js";
+import { quoted } from "../../../../model/rules.js";
 import { textOf } from "../cell.js";
 import type { Draft } from "./draft.js";
 import { Figures, isClose, roundsTo, workloadOf } from "./figures.js";
