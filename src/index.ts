@@ -20,7 +20,13 @@ export type { RunningWorker, WorkerOptions } from "./worker/start-worker.js";
 export type { BatchStatus } from "./model/batch.js";
 export type { ErrorCode } from "./model/errors.js";
 export type { Agent, Instance } from "./model/instance.js";
-export type { AgentSchedule, InfeasibleResult, Result, ScheduledJob, SolvedResult } from "./model/result.js";
-export type { ResultSummary } from "./model/summary.js";
+export type {
+  AgentSchedule,
+  InfeasibleResult,
+  Result,
+  ResultSummary,
+  ScheduledJob,
+  SolvedResult,
+} from "./model/result.js";
 export type { Frontier, FrontierOptions, FrontierPoint } from "./solver/frontier.js";
 export type { Verification, Violation } from "./solver/verify/verify.js";

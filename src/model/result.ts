@@ -1,6 +1,12 @@
+// The declaration of a result's fields. A field that is added to one of these schemas reaches the JSON Schema, every
+// writer, the stored form and the readers of results, and in a table it gets a column after all others.
 import { z } from "zod";
-import { CLOCKS, METHODS, OPTIMALITIES, ORDERS } from "./choices.js";
+import { CLOCKS, METHODS, OPTIMALITIES, ORDERS, STATUSES } from "./choices.js";
 import { MAX_FAULTS } from "./limits.js";
+
+/** A field's title in a table with a row for each job, where that is not its name. `false` leaves it out of that table. */
+const jobTitles = z.registry<{ title: string | false }>();
+const NOT_IN_JOB_ROWS = { title: false } as const;
 
 const resultErrorSchema = z.object({
   code: z.enum([
@@ -33,8 +39,12 @@ const scheduledJobSchema = z.object({
 });
 
 const agentScheduleSchema = z.object({
-  cost: z.number(),
-  publishedCost: z.number().optional().describe("The paper's cost, for the published method"),
+  cost: z.number().register(jobTitles, { title: "agentCost" }),
+  publishedCost: z
+    .number()
+    .optional()
+    .describe("The paper's cost, for the published method")
+    .register(jobTitles, NOT_IN_JOB_ROWS),
   slack: z.number(),
   jobs: z.array(scheduledJobSchema).describe("In sequence"),
 });
@@ -53,7 +63,10 @@ const identity = {
 const analysis = {
   method: z.enum(METHODS),
   clock: z.enum(CLOCKS),
-  minBound: z.number().describe("The least bound at which this method finds a schedule"),
+  minBound: z
+    .number()
+    .describe("The least bound at which this method finds a schedule")
+    .register(jobTitles, NOT_IN_JOB_ROWS),
   bound: z.number().optional().describe("The instance's bound on B's cost. Results stored by earlier releases lack it"),
 };
 
@@ -63,9 +76,13 @@ const solvedSchema = z.object({
   ...analysis,
   order: z.enum(ORDERS).describe("The agent whose last job comes first, then the other"),
   cost: z.number().describe("A's cost"),
-  makespan: z.number(),
-  optimality: z.enum(OPTIMALITIES),
-  pattern: z.string().optional().describe("With interleave: whose job runs at each place, such as ABABBA"),
+  makespan: z.number().register(jobTitles, NOT_IN_JOB_ROWS),
+  optimality: z.enum(OPTIMALITIES).register(jobTitles, NOT_IN_JOB_ROWS),
+  pattern: z
+    .string()
+    .optional()
+    .describe("With interleave: whose job runs at each place, such as ABABBA")
+    .register(jobTitles, NOT_IN_JOB_ROWS),
   lowerBound: z.number().optional().describe("With interleave: no schedule costs A less"),
   blocksCost: z.number().optional().describe("With interleave: A's cost without it"),
   agents: z.object({ A: agentScheduleSchema, B: agentScheduleSchema }),
@@ -94,6 +111,15 @@ export const resultSchema = z.discriminatedUnion("status", [
   z.object({ ...identity, status: z.literal("cancelled") }),
 ]);
 
+const agentSummarySchema = agentScheduleSchema.omit({ jobs: true }).extend({
+  sequence: z.array(z.int()).describe("With --summary, in place of jobs: their numbers in running order"),
+});
+
+/** A solved result without its jobs' details. */
+export const solvedSummarySchema = solvedSchema.extend({
+  agents: z.object({ A: agentSummarySchema, B: agentSummarySchema }),
+});
+
 export type Result = z.infer<typeof resultSchema>;
 export type SolvedResult = z.infer<typeof solvedSchema>;
 export type InfeasibleResult = z.infer<typeof infeasibleSchema>;
@@ -101,3 +127,64 @@ export type ResultError = z.infer<typeof resultErrorSchema>;
 export type AgentSchedule = z.infer<typeof agentScheduleSchema>;
 export type ScheduledJob = z.infer<typeof scheduledJobSchema>;
 export type Varied = NonNullable<Result["varied"]>;
+export type AgentSummary = z.infer<typeof agentSummarySchema>;
+export type SolvedSummary = z.infer<typeof solvedSummarySchema>;
+export type ResultSummary = Exclude<Result, SolvedResult> | SolvedSummary;
+
+/** A field that holds one value, of a result, an agent or a job. */
+export interface ResultField {
+  name: string;
+  /** The field that holds this one, if it is a member of an object of figures. */
+  group?: string;
+  type: "number" | "integer" | "text" | "boolean";
+  /** Set for a text that is one of these. */
+  choices?: readonly string[];
+  /** Its column in a table with a row for each instance. An agent's field has two, which end in A and B. */
+  title: string;
+  /** Its column in a table with a row for each job, if it has one. */
+  jobTitle?: string;
+}
+
+function typeOf(name: string, schema: z.ZodType): Pick<ResultField, "type" | "choices"> {
+  if (schema instanceof z.ZodNumber) return { type: schema.format === "safeint" ? "integer" : "number" };
+  if (schema instanceof z.ZodEnum) return { type: "text", choices: schema.options.map(String) };
+  if (schema instanceof z.ZodString) return { type: "text" };
+  if (schema instanceof z.ZodBoolean) return { type: "boolean" };
+  throw new Error(`The result field ${name} has a type that no column can hold`);
+}
+
+/** The member `time` of a group `costs` has the title `costsTime`. */
+function fieldsOf(shape: Record<string, z.ZodType>, omitted: string[] = [], group?: string): ResultField[] {
+  return Object.entries(shape).flatMap(([name, declared]) => {
+    if (omitted.includes(name)) return [];
+    const schema = declared instanceof z.ZodOptional ? (declared.unwrap() as z.ZodType) : declared;
+    if (schema instanceof z.ZodObject && group === undefined) return fieldsOf(schema.shape, [], name);
+    const title = group === undefined ? name : group + name[0].toUpperCase() + name.slice(1);
+    const jobTitle = (jobTitles.get(declared)?.title ?? title) || undefined;
+    return { name, group, ...typeOf(name, schema), title, jobTitle };
+  });
+}
+
+export const JOB_FIELDS = fieldsOf(scheduledJobSchema.shape);
+export const AGENT_FIELDS = fieldsOf(agentScheduleSchema.shape, ["jobs"]);
+/** Without those that say which instance it is, or why it has no schedule. */
+export const RESULT_FIELDS = fieldsOf({ ...infeasibleSchema.shape, ...solvedSchema.shape, status: z.enum(STATUSES) }, [
+  "index",
+  "id",
+  "meta",
+  "varied",
+  "message",
+  "agents",
+]);
+
+type Holder = Record<string, unknown>;
+
+/** The field's value in a result, an agent's schedule or a job. */
+export function fieldValue(holder: object, { name, group }: ResultField): string | number | boolean | undefined {
+  const within = group === undefined ? holder : (holder as Holder)[group];
+  return (within as Record<string, string | number | boolean> | undefined)?.[name];
+}
+
+export function setFieldValue(holder: Holder, { name, group }: ResultField, value: unknown): void {
+  (group === undefined ? holder : ((holder[group] ??= {}) as Holder))[name] = value;
+}

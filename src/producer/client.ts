@@ -4,8 +4,8 @@ import { type Overrides, type PART_FORMATS, type Status, STATUSES } from "../mod
 import { chosenFrom } from "../model/choose.js";
 import { SlackqError } from "../model/errors.js";
 import type { Instance } from "../model/instance.js";
-import type { Result } from "../model/result.js";
-import { type ResultSummary, summaryOf } from "../model/summary.js";
+import type { Result, ResultSummary } from "../model/result.js";
+import { summaryOf } from "../model/result-views.js";
 import type { RedisOptions } from "../shared/redis-options.js";
 import { PRODUCER_SETTINGS, REDIS_SETTINGS, resolveSettings } from "../shared/settings.js";
 import { adjustmentsOf, asSpecs } from "./adjustments.js";

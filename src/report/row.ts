@@ -1,7 +1,6 @@
 import { formatPattern, gapOf, savingOf } from "../formats/write/interleaving.js";
 import { printable, remarksOf } from "../formats/write/wording.js";
-import type { Result } from "../model/result.js";
-import type { ResultSummary } from "../model/summary.js";
+import type { Result, ResultSummary } from "../model/result.js";
 
 /** A result without its jobs: one line of a table. */
 export interface Row extends Pick<Result, "index" | "id" | "varied" | "status" | "solveSeconds"> {

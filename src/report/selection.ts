@@ -2,8 +2,8 @@ import { gzipSync } from "node:zlib";
 import { counted, formatCount } from "../formats/write/wording.js";
 import { noCounts } from "../model/batch.js";
 import { STATUSES } from "../model/choices.js";
-import type { Result, SolvedResult } from "../model/result.js";
-import { hasJobs, type ResultSummary, type SolvedSummary } from "../model/summary.js";
+import type { Result, ResultSummary, SolvedResult, SolvedSummary } from "../model/result.js";
+import { hasJobs } from "../model/result-views.js";
 import { jobCountOf, type ReportRow } from "./data.js";
 import { type Row, rowOf } from "./row.js";
 

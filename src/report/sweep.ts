@@ -1,7 +1,6 @@
 // Cost against the fields that --vary set. Both Node and the browser compile this file.
 import { nameOf } from "../formats/write/wording.js";
-import type { Result, Varied } from "../model/result.js";
-import type { ResultSummary } from "../model/summary.js";
+import type { Result, ResultSummary, Varied } from "../model/result.js";
 import { quantile } from "./spread.js";
 
 export type VariedValue = Varied[string];

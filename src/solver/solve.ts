@@ -3,7 +3,7 @@ import type { Faults } from "../model/faults.js";
 import { checkInstance, usableIdentity } from "../model/instance-check.js";
 import type { Instance } from "../model/instance.js";
 import type { InfeasibleResult, Result, SolvedResult } from "../model/result.js";
-import { blockPattern } from "../model/running-order.js";
+import { blockPattern } from "../model/result-views.js";
 import { MOST_SPECIMEN_JOBS, specimens } from "../model/specimens.js";
 import { type Assigner, sweepAssigner } from "./blocks/assigner.js";
 import { ExactPlanner } from "./blocks/exact.js";

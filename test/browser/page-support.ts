@@ -2,7 +2,7 @@ import type { Locator, Page } from "playwright-core";
 import { formatNumber } from "../../src/formats/write/wording.js";
 import type { Instance } from "../../src/model/instance.js";
 import type { SolvedResult } from "../../src/model/result.js";
-import { runningOrder } from "../../src/model/running-order.js";
+import { runningOrder } from "../../src/model/result-views.js";
 import { solve } from "../../src/solver/solve.js";
 import { eventually, useApi, useRedis, useWorker } from "../support/fixtures.js";
 import { column, figure } from "./support.js";

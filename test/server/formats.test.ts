@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import type { Layout } from "../../src/formats/write/render.js";
-import { summaryOf } from "../../src/model/summary.js";
+import { summaryOf } from "../../src/model/result-views.js";
 import { encodeResults } from "../../src/pool/encode-results.js";
 import { packResults } from "../../src/shared/codec/pack-results.js";
 import { useDuckDb } from "../support/duckdb.js";

@@ -5,7 +5,7 @@ import { xoroshiro128plus } from "pure-rand/generator/xoroshiro128plus";
 import { expect } from "vitest";
 import type { Agent, Instance } from "../../src/model/instance.js";
 import { type Result, resultSchema, type SolvedResult } from "../../src/model/result.js";
-import { runningOrder } from "../../src/model/running-order.js";
+import { runningOrder } from "../../src/model/result-views.js";
 import { solve } from "../../src/solver/solve.js";
 import { verify } from "../../src/solver/verify/verify.js";
 

@@ -2,7 +2,7 @@ import { formatPattern, gapOf, savingOf } from "../../formats/write/interleaving
 import { asPublished, formatNumber, formatThreshold, nameOf, remarksOf } from "../../formats/write/wording.js";
 import type { AgentName } from "../../model/choices.js";
 import type { Result, ScheduledJob, SolvedResult } from "../../model/result.js";
-import { runningOrder } from "../../model/running-order.js";
+import { runningOrder } from "../../model/result-views.js";
 import { Grid, type GridColumn } from "./grid.js";
 import { wrap } from "./text.js";
 

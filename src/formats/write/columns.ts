@@ -2,7 +2,7 @@
 import { AGENT_NAMES, type AgentName } from "../../model/choices.js";
 import { INSTANCE_SCALARS } from "../../model/fields.js";
 import type { AgentSchedule, Result, SolvedResult, Varied } from "../../model/result.js";
-import { type PlacedJob, runningOrder } from "../../model/running-order.js";
+import { type PlacedJob, runningOrder } from "../../model/result-views.js";
 import type { Value } from "./csv-cell.js";
 import type { Column, ColumnType } from "./table/table.js";
 

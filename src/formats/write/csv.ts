@@ -1,6 +1,6 @@
 // Results as plain CSV, which is the hot case among the tables.
 import type { Result } from "../../model/result.js";
-import { runningOrder } from "../../model/running-order.js";
+import { runningOrder } from "../../model/result-views.js";
 import { type Field, INSTANCE_FIELDS, JOB_FIELDS, leadingFields, resultColumns, trailingFields } from "./columns.js";
 import { csvCell, csvRow } from "./csv-cell.js";
 import type { Layout } from "./render.js";

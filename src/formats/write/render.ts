@@ -1,7 +1,7 @@
 import type { Status } from "../../model/choices.js";
 import { SlackqError } from "../../model/errors.js";
 import type { Result, SolvedResult } from "../../model/result.js";
-import { summaryOf } from "../../model/summary.js";
+import { summaryOf } from "../../model/result-views.js";
 import { csvHeader, csvPieces } from "./csv.js";
 
 /** How results are written. It is plain data, which is sent to threads and stored with a batch. */

@@ -1,7 +1,6 @@
 // How figures and results are put to people, in the terminal, in reports and on the page alike.
 import { faultsOf } from "../../model/faults.js";
-import type { Result, ResultError } from "../../model/result.js";
-import type { ResultSummary } from "../../model/summary.js";
+import type { Result, ResultError, ResultSummary } from "../../model/result.js";
 
 /** Three decimals where that makes six or seven digits, as in 555.968 and 1290.739. At most 11 characters. */
 export function formatNumber(value: number): string {

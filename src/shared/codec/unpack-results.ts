@@ -1,6 +1,6 @@
 // Reads the layout that pack-results.ts describes.
 import { CLOCKS, METHODS, OPTIMALITIES, type Order, ORDERS, STATUSES } from "../../model/choices.js";
-import { runningOrder } from "../../model/running-order.js";
+import { runningOrder } from "../../model/result-views.js";
 import { specimens } from "../../model/specimens.js";
 import { requireKnownFormat } from "./format-version.js";
 import { type PackedTexts, SHORT_BIT, SMALL_BIT } from "./pack-results.js";

@@ -1,6 +1,6 @@
 import type { AgentName } from "../../model/choices.js";
 import type { Instance } from "../../model/instance.js";
-import { blockPattern } from "../../model/running-order.js";
+import { blockPattern } from "../../model/result-views.js";
 import type { ClaimedSchedule } from "./claim.js";
 import { checkSequence, type Replay, replayAgent } from "./replay.js";
 import { runAll } from "./run.js";

@@ -2,7 +2,7 @@ import { SlackqError } from "../../model/errors.js";
 import { checkInstance, usableIdentity } from "../../model/instance-check.js";
 import type { Instance } from "../../model/instance.js";
 import type { Result } from "../../model/result.js";
-import { isSummary } from "../../model/summary.js";
+import { isSummary } from "../../model/result-views.js";
 import { type Claim, type ClaimedSchedule, readClaim, readSchedule } from "./claim.js";
 import { checkOptimality } from "./optimality.js";
 import { replaySchedule } from "./schedule.js";

@@ -1,7 +1,6 @@
 import type { BatchStatus } from "../../model/batch.js";
 import type { Status } from "../../model/choices.js";
-import type { Result } from "../../model/result.js";
-import type { ResultSummary } from "../../model/summary.js";
+import type { Result, ResultSummary } from "../../model/result.js";
 import { isAtDialog, isDialogOpen } from "../../report/browser/dialog.js";
 import { type Child, element, hint, setText, toolbar } from "../../report/browser/dom.js";
 import { resultColumns } from "../../report/browser/result-columns.js";
