@@ -7,7 +7,7 @@ import { hasEnded } from "../model/batch.js";
 import { hasCode, SlackqError } from "../model/errors.js";
 import { quoted } from "../model/rules.js";
 import type { Run } from "../report/compare/outcome.js";
-import { unpackResults } from "../shared/codec/unpack-results.js";
+import { unpackResults } from "../shared/codec/result-blocks.js";
 import type { Settings } from "../shared/settings.js";
 import { tell } from "./terminal/tell.js";
 

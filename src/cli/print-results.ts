@@ -9,7 +9,7 @@ import { type Counts, noCounts, sumCounts } from "../model/batch.js";
 import { type Status, STATUSES } from "../model/choices.js";
 import { chosenFrom } from "../model/choose.js";
 import type { Result } from "../model/result.js";
-import { type ResultBlock, unpackResults } from "../shared/codec/unpack-results.js";
+import { type ResultBlock, unpackResults } from "../shared/codec/result-blocks.js";
 import { settlesWithin } from "../shared/waiting.js";
 import { type Output, withOutput } from "./options/output.js";
 import { formatCounts, formatDuration, withProgress } from "./terminal/progress.js";

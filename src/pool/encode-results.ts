@@ -2,7 +2,7 @@ import { resultColumns, resultRows } from "../formats/write/columns.js";
 import { isPlainText, type Layout, renderHeader } from "../formats/write/render.js";
 import { encodeTable, type Rows } from "../formats/write/table/table.js";
 import type { Result } from "../model/result.js";
-import { type ResultBlock, unpackResults } from "../shared/codec/unpack-results.js";
+import { type ResultBlock, unpackResults } from "../shared/codec/result-blocks.js";
 import { renderBlock } from "./render-block.js";
 
 /** One whole file, made in the calling thread. Its bytes depend only on the results and the layout. */

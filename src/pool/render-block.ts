@@ -4,7 +4,7 @@ import { ResultBytes } from "../formats/write/result-bytes.js";
 import { type Counts, noCounts } from "../model/batch.js";
 import type { Result } from "../model/result.js";
 import { specimens } from "../model/specimens.js";
-import { type ResultBlock, unpackResults } from "../shared/codec/unpack-results.js";
+import { type ResultBlock, unpackResults } from "../shared/codec/result-blocks.js";
 
 export interface Rendered {
   text: Uint8Array<ArrayBuffer>;

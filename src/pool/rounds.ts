@@ -1,6 +1,5 @@
 import type { Entry } from "../model/entry.js";
-import { packResults } from "../shared/codec/pack-results.js";
-import { unpackResults } from "../shared/codec/unpack-results.js";
+import { packResults, unpackResults } from "../shared/codec/result-blocks.js";
 import { joinSolved, type SolvedChunk } from "./solved-chunk.js";
 
 export type SolveEntries = (entries: Entry[]) => SolvedChunk | Promise<SolvedChunk>;

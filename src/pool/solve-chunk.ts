@@ -4,7 +4,7 @@ import type { Entry } from "../model/entry.js";
 import type { Result } from "../model/result.js";
 import { specimens } from "../model/specimens.js";
 import { decodeChunk } from "../shared/codec/chunk.js";
-import { ResultPacker } from "../shared/codec/pack-results.js";
+import { ResultPacker } from "../shared/codec/packed-results.js";
 import { estimateJobs } from "../shared/codec/work.js";
 import { frontierAskedBy } from "./frontier-entry.js";
 import { type Rendered, TextWriter } from "./render-block.js";
@@ -65,7 +65,7 @@ export function solveChunk(task: SolveTask): SolvedChunk {
 }
 
 export function solveEntries(entries: Entry[], watch: Watch & Packing, before = 0): SolvedChunk {
-  const packer = (specimens.packer = new ResultPacker(EXPECTED_PACKED_BYTES * entries.length, watch.mayShorten));
+  const packer = (specimens.packer = new ResultPacker(EXPECTED_PACKED_BYTES * entries.length));
   const counts = noCounts();
   const timings = new Float32Array(2 * entries.length);
   let timed = 0;

@@ -8,7 +8,7 @@ import type { Layout } from "../formats/write/render.js";
 import { sumCounts } from "../model/batch.js";
 import type { Entry, EntryStream } from "../model/entry.js";
 import { Chunker } from "../shared/codec/chunker.js";
-import type { ResultBlock } from "../shared/codec/unpack-results.js";
+import type { ResultBlock } from "../shared/codec/result-blocks.js";
 import type { Adjustments } from "../shared/store/plan.js";
 import { mapInOrder } from "./in-order.js";
 import { cutFile, type FileRange, startOfRanges } from "./ranges/cut-file.js";

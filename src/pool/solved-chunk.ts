@@ -2,7 +2,7 @@ import { type Counts, noCounts } from "../model/batch.js";
 import { STATUSES } from "../model/choices.js";
 import type { Entry } from "../model/entry.js";
 import { identitiesOf } from "../formats/read/identity.js";
-import { joinBlocks, packResults } from "../shared/codec/pack-results.js";
+import { joinBlocks, packResults } from "../shared/codec/result-blocks.js";
 import type { ResultError } from "../model/result.js";
 
 export interface Tally {

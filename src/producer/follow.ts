@@ -1,14 +1,12 @@
 import { type BatchStatus, hasEnded } from "../model/batch.js";
 import type { Status } from "../model/choices.js";
 import { type ErrorCode, hasCode, SlackqError } from "../model/errors.js";
-import type { CountedBlock } from "../shared/codec/results-object.js";
+import { type CountedBlock, packResults, type ResultBlock, unpackResults } from "../shared/codec/result-blocks.js";
 import type { Result } from "../model/result.js";
 import { BatchFolder, placeOf } from "../shared/store/batch-folder.js";
 import { readBatch } from "../shared/store/batches.js";
 import { type FinishedChunk, readFinished } from "../shared/store/chunk-bytes.js";
 import type { BatchRecord } from "../shared/store/records.js";
-import { packResults } from "../shared/codec/pack-results.js";
-import { type ResultBlock, unpackResults } from "../shared/codec/unpack-results.js";
 import { blockInRedis, blocksInStorage } from "./chunk-results.js";
 import { Follower, type FollowOptions } from "./follower.js";
 import type { Producer } from "./producer.js";

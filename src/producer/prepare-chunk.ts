@@ -4,7 +4,7 @@ import { identityOf } from "../formats/read/identity.js";
 import { encodeChunkPieces } from "../shared/codec/chunk.js";
 import type { Entry } from "../model/entry.js";
 import { estimateJobs, searchMs } from "../shared/codec/work.js";
-import { PACKED_JOB_BYTES, PACKED_RECORD_BYTES } from "../shared/codec/pack-results.js";
+import { PACKED_JOB_BYTES, PACKED_RECORD_BYTES } from "../shared/codec/packed-results.js";
 import type { RedisChunk } from "../shared/store/records.js";
 
 /** A huge instance goes in parts, so that no one command holds up Redis, the connection or the event loop. */

@@ -2,7 +2,7 @@ import { isPlainText, type Layout, renderHeader, renderPieces } from "../formats
 import type { Result } from "../model/result.js";
 import { encodeAsTable } from "../pool/encode-results.js";
 import { type ReadOptions, resultsIn } from "../producer/follow.js";
-import type { ResultBlock } from "../shared/codec/unpack-results.js";
+import type { ResultBlock } from "../shared/codec/result-blocks.js";
 import { settlesWithin } from "../shared/waiting.js";
 
 /** About a millisecond of rendering, which is how long other requests then wait. */

@@ -8,7 +8,7 @@ import { SlackqError } from "../model/errors.js";
 import type { Result } from "../model/result.js";
 import { followBlocks } from "../producer/follow.js";
 import { submitEntries } from "../producer/submission.js";
-import { type ResultBlock, unpackResults } from "../shared/codec/unpack-results.js";
+import { type ResultBlock, unpackResults } from "../shared/codec/result-blocks.js";
 import { HttpError } from "./problem.js";
 import { entriesOfBody } from "./request-body.js";
 import { requestScope, type Service } from "./service.js";

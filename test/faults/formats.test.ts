@@ -86,13 +86,13 @@ test("batches of format version 2 open whole, and can be finished", async () => 
   }
 });
 
-const refusal = { status: 3, stdout: "", stderr: expect.stringMatching(/format version 3.*Upgrade slackq/) };
+const refusal = { status: 3, stdout: "", stderr: expect.stringMatching(/format version 4.*Upgrade slackq/) };
 
 test("a batch of a newer format is refused by every command, and left for a newer worker", async () => {
   const redis = await useRedis();
   const client = useClient(redis);
   await client.submit(instances(2), { id: "new" });
-  await redis.admin.hset("{slackq}:batch:new", "format", 3);
+  await redis.admin.hset("{slackq}:batch:new", "format", 4);
   const before = await redis.admin.hgetall("{slackq}:batch:new");
   for (const command of [["status"], ["results"], ["cancel"], ["retry"], ["delete"], ["submit", "examples", "--id"]]) {
     expect(await slackq([...command, "new", "--redis", redis.url])).toMatchObject(refusal);
@@ -100,20 +100,20 @@ test("a batch of a newer format is refused by every command, and left for a newe
   expect((await slackq(["status", "--redis", redis.url])).stderr).toContain('"new" has a newer format');
 
   const worker = await useWorker(redis);
-  await worker.says(/"batchId":"new".*format version 3/);
+  await worker.says(/"batchId":"new".*format version 4/);
   expect((await client.wait((await client.submit(instances(2))).id)).state).toBe("done");
   expect(await redis.admin.hgetall("{slackq}:batch:new")).toEqual(before);
-  await redis.admin.hset("{slackq}:batch:new", "format", 2);
+  await redis.admin.hset("{slackq}:batch:new", "format", 3);
   expect(await collect(client.results("new"))).toHaveLength(2);
 });
 
 test("a queue, or packed results, of a newer format are refused", async () => {
   const { redis } = await restoreFormat1();
   const packed = (await redis.admin.hgetBuffer("{slackq}:results:done", "0"))!;
-  await redis.admin.hset("{slackq}:results:done", "0", packed.fill(3, 0, 1));
+  await redis.admin.hset("{slackq}:results:done", "0", packed.fill(4, 0, 1));
   expect(await slackq(["results", "done", "--redis", redis.url])).toMatchObject(refusal);
 
-  await redis.admin.hset("{slackq}:state", "format", 3);
+  await redis.admin.hset("{slackq}:state", "format", 4);
   for (const command of [["status"], ["worker"], ["serve", "--port", "0"], ["submit", "examples"]]) {
     expect(await slackq([...command, "--redis", redis.url])).toMatchObject(refusal);
   }

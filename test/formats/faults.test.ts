@@ -4,8 +4,7 @@ import { resultSchema } from "../../src/model/result.js";
 import { frontierOfEntry } from "../../src/pool/frontier-entry.js";
 import { solveEntry } from "../../src/pool/solve-entry.js";
 import { decodeChunk, encodeChunk } from "../../src/shared/codec/chunk.js";
-import { packResults } from "../../src/shared/codec/pack-results.js";
-import { unpackResults } from "../../src/shared/codec/unpack-results.js";
+import { packResults, unpackResults } from "../../src/shared/codec/result-blocks.js";
 import { entriesOf, resultsOf } from "./helpers.js";
 import { flatRows, plan, planWith, sparseRows, table } from "./plans.js";
 

@@ -10,7 +10,7 @@ import { type Column, encodeTable } from "../../src/formats/write/table/table.js
 import { encodeXlsx } from "../../src/formats/write/table/xlsx.js";
 import type { Result, SolvedResult } from "../../src/model/result.js";
 import { encodeResults } from "../../src/pool/encode-results.js";
-import { packResults } from "../../src/shared/codec/pack-results.js";
+import { packResults } from "../../src/shared/codec/result-blocks.js";
 import { solveAt } from "../../src/solver/solve.js";
 import { useDuckDb } from "../support/duckdb.js";
 import { all, small } from "./helpers.js";

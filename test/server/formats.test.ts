@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import type { Layout } from "../../src/formats/write/render.js";
 import { summaryOf } from "../../src/model/result-views.js";
 import { encodeResults } from "../../src/pool/encode-results.js";
-import { packResults } from "../../src/shared/codec/pack-results.js";
+import { packResults } from "../../src/shared/codec/result-blocks.js";
 import { useDuckDb } from "../support/duckdb.js";
 import { useApi, useClient, useRedis, useWorker } from "../support/fixtures.js";
 import { collect, instances, jsonLines, solved } from "../support/instances.js";

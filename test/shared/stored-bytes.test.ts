@@ -5,9 +5,9 @@ import type { Result } from "../../src/model/result.js";
 import { renderBlock } from "../../src/pool/render-block.js";
 import { decodeChunk, encodeChunk } from "../../src/shared/codec/chunk.js";
 import { Chunker } from "../../src/shared/codec/chunker.js";
-import { ResultPacker } from "../../src/shared/codec/pack-results.js";
+import { ResultPacker } from "../../src/shared/codec/packed-results.js";
 import { parseRedisUrl } from "../../src/shared/redis/address.js";
-import { unpackResults } from "../../src/shared/codec/unpack-results.js";
+import { unpackResults } from "../../src/shared/codec/result-blocks.js";
 import { instances, jsonLines, solved } from "../support/instances.js";
 
 const seeded = { seed: 20_261_220, numRuns: 300 };

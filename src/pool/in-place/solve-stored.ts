@@ -1,8 +1,7 @@
 // Solves one chunk of a batch with storage, a group at a time, and writes its results and its part as they come.
 import type { EntryStream } from "../../model/entry.js";
 import { Chunker, chunksIn } from "../../shared/codec/chunker.js";
-import { framed } from "../../shared/codec/results-object.js";
-import type { ResultBlock } from "../../shared/codec/unpack-results.js";
+import { framed, type ResultBlock } from "../../shared/codec/result-blocks.js";
 import { childOf } from "../../shared/storage/location.js";
 import type { Staged, Upload } from "../../shared/storage/storage.js";
 import type { BatchFolder } from "../../shared/store/batch-folder.js";

@@ -6,7 +6,7 @@ import { STATUSES } from "../../model/choices.js";
 import { chosenFrom } from "../../model/choose.js";
 import { SlackqError } from "../../model/errors.js";
 import { resultSchema } from "../../model/result.js";
-import type { ResultBlock } from "../../shared/codec/unpack-results.js";
+import type { ResultBlock } from "../../shared/codec/result-blocks.js";
 import { batchStatus } from "../../producer/batches.js";
 import { followBlocks, requireWhole } from "../../producer/follow.js";
 import { bodyOf, pageOf } from "../download.js";

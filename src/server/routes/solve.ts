@@ -3,7 +3,7 @@ import { renderPieces } from "../../formats/write/render.js";
 import { hasCode, SlackqError } from "../../model/errors.js";
 import { resultSchema } from "../../model/result.js";
 import { askingFrontier, DEFAULT_POINTS, frontierSchema, MAX_POINTS } from "../../pool/frontier-entry.js";
-import { frontierIn } from "../../shared/codec/unpack-results.js";
+import { frontierIn } from "../../shared/codec/result-blocks.js";
 import { awaitOne, submitOne } from "../one-instance.js";
 import { streamResponse } from "../response-stream.js";
 import { type App, requestScope, type Service } from "../service.js";

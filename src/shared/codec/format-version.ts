@@ -1,7 +1,7 @@
 import { SlackqError } from "../../model/errors.js";
 
 /** Of a batch: its keys, its record, its objects in storage, chunks and packed results. Raise it to change any of them. */
-export const FORMAT_VERSION = 2;
+export const FORMAT_VERSION = 3;
 
 /** Of the keys that all batches share. While it stays, producers of earlier releases can use the same queue. */
 export const QUEUE_FORMAT_VERSION = 1;

@@ -4,7 +4,7 @@ import type { Entry } from "../../model/entry.js";
 import { hasCode, SlackqError } from "../../model/errors.js";
 import { decodeChunk, encodeChunkPieces } from "../codec/chunk.js";
 import { FORMAT_VERSION } from "../codec/format-version.js";
-import { blocksOfObject, type CountedBlock } from "../codec/results-object.js";
+import { blocksOfObject, type CountedBlock } from "../codec/result-blocks.js";
 import { childOf } from "../storage/location.js";
 import type { Storage, Upload } from "../storage/storage.js";
 import type { Plan } from "./plan.js";
