@@ -2,8 +2,7 @@ import { randomUUID } from "node:crypto";
 import type { BatchStatus } from "../model/batch.js";
 import type { WebhookSettings } from "../shared/settings.js";
 import { pause } from "../shared/waiting.js";
-import { retryDelayMs } from "../worker/webhooks/attempt.js";
-import { post } from "../worker/webhooks/post.js";
+import { post, retryDelayMs } from "../worker/webhooks/post.js";
 import { tell } from "./terminal/tell.js";
 
 /** Someone waits for the command, and a worker's attempts take up to two days. */

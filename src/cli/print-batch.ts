@@ -4,7 +4,7 @@ import type { Producer } from "../producer/producer.js";
 import type { SubmissionOptions } from "../producer/submission.js";
 import { type BatchStatus, sumCounts } from "../model/batch.js";
 import { hasCode } from "../model/errors.js";
-import { listWorkers } from "../shared/store/workers.js";
+import { listWorkers } from "../shared/store/inspect.js";
 import { scopeWithin } from "../shared/waiting.js";
 import { type Output, OutputClosed, print } from "./options/output.js";
 import { printResults } from "./print-results.js";

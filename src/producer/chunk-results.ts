@@ -7,7 +7,7 @@ import { blankEntries, decodeChunk } from "../shared/codec/chunk.js";
 import { type CountedBlock, packResults, unpackResults } from "../shared/codec/result-blocks.js";
 import type { RedisLink } from "../shared/redis/link.js";
 import type { BatchFolder } from "../shared/store/batch-folder.js";
-import { type FinishedChunk, readInput } from "../shared/store/chunk-bytes.js";
+import { type FinishedChunk, readInput } from "../shared/store/batches.js";
 import type { StoredResults } from "../shared/store/plan.js";
 import type { BatchRef, RedisChunk, StoredChunk } from "../shared/store/records.js";
 

@@ -1,8 +1,8 @@
 import type { Entry } from "../model/entry.js";
 import type { BatchFolder } from "../shared/store/batch-folder.js";
-import { appendStored } from "../shared/store/receiving.js";
+import { appendStored } from "../shared/store/batches.js";
 import type { BatchRef } from "../shared/store/records.js";
-import { newWriter } from "../shared/store/writer.js";
+import { newWriter } from "../shared/store/keys.js";
 import type { Opening } from "./opening.js";
 import { describeEntries } from "./prepare-chunk.js";
 import type { Producer } from "./producer.js";

@@ -1,8 +1,7 @@
 import { batchIdSchema, type BatchStatus } from "../model/batch.js";
 import { hasCode, type SlackqError } from "../model/errors.js";
-import { persist, waitingFor } from "../shared/redis/persist.js";
-import { readBatch } from "../shared/store/batches.js";
-import { sealBatch } from "../shared/store/receiving.js";
+import { persist, waitingFor } from "../shared/redis/failures.js";
+import { readBatch, sealBatch } from "../shared/store/batches.js";
 import { type BatchRecord, statusOf } from "../shared/store/records.js";
 import { lostWrites } from "../shared/store/refusals.js";
 import { pause, type Scope, scopeWithin } from "../shared/waiting.js";

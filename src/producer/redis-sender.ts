@@ -1,13 +1,19 @@
 import type { Entry } from "../model/entry.js";
 import { SlackqError } from "../model/errors.js";
-import { FULL_REMEDY } from "../shared/redis/explain.js";
+import { FULL_REMEDY } from "../shared/redis/failures.js";
 import { type MemoryReading, readMemory } from "../shared/store/inspect.js";
-import { inputField, inputKey } from "../shared/store/keys.js";
-import { MEMORY_SHARE } from "../shared/store/lua.js";
-import { abandonUpload, appendPart, checkRoom, type Offer, renewUpload, type Room } from "../shared/store/receiving.js";
+import { inputField, inputKey, newWriter } from "../shared/store/keys.js";
+import { MEMORY_SHARE } from "../shared/store/script.js";
+import {
+  abandonUpload,
+  appendPart,
+  checkRoom,
+  type Offer,
+  renewUpload,
+  type RoomAnswer,
+} from "../shared/store/batches.js";
 import type { BatchRef } from "../shared/store/records.js";
 import { pause, repeat, settlesWithin } from "../shared/waiting.js";
-import { newWriter } from "../shared/store/writer.js";
 import type { ChunkSender } from "./chunk-sender.js";
 import type { Opening } from "./opening.js";
 import { prepareChunk } from "./prepare-chunk.js";
@@ -99,7 +105,7 @@ export class RedisSender implements ChunkSender {
   }
 
   /** An old reading can refuse what a fresh one admits. Without a limit of memory, the reading plays no part. */
-  async #checkRoom(offer: Offer): Promise<Room> {
+  async #checkRoom(offer: Offer): Promise<RoomAnswer> {
     const memory = await this.#readMemory(this.#memory?.reading ? 0 : MEMORY_READING_MS);
     return (await checkRoom(this.#producer.link, { ...offer, memory })).value;
   }

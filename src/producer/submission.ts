@@ -2,7 +2,7 @@ import type { BatchStatus } from "../model/batch.js";
 import type { Entry, EntryStream } from "../model/entry.js";
 import { hasCode } from "../model/errors.js";
 import { Chunker } from "../shared/codec/chunker.js";
-import { addNotices, describeChunk, sealBatch } from "../shared/store/receiving.js";
+import { addNotices, describeChunk, sealBatch } from "../shared/store/batches.js";
 import { type BatchRef, statusOf } from "../shared/store/records.js";
 import { otherInput } from "../shared/store/refusals.js";
 import { repeat, type Scope, scopeWithin } from "../shared/waiting.js";

@@ -5,9 +5,8 @@ import { createJsonSchemaTransform, createJsonSchemaTransformObject } from "fast
 import { instanceSchema } from "../model/instance.js";
 import { packageVersion } from "../shared/package-file.js";
 import { DOCS_PATH, OWN_SITE_ONLY } from "./access.js";
-import { prefixOf } from "./prefix.js";
+import { type App, prefixOf } from "./service.js";
 import { XLSX_TYPE } from "./request-body.js";
-import type { App } from "./service.js";
 import { namedShapes } from "./shapes.js";
 
 const TABLES = {

@@ -4,25 +4,20 @@ import Fastify, { type FastifyBaseLogger, LogController } from "fastify";
 import { validatorCompiler, type ZodTypeProvider } from "fastify-type-provider-zod";
 import type { Registry } from "prom-client";
 import { messageOf, SlackqError } from "../model/errors.js";
-import { httpUrlOf } from "../shared/http-url.js";
+import { httpUrlOf } from "../shared/queue-metrics.js";
 import type { Logger } from "../shared/log.js";
 import { settlesWithin } from "../shared/waiting.js";
 import type { Producer } from "../producer/producer.js";
 import { guardAccess } from "./access.js";
 import { batchRoutes } from "./routes/batches.js";
-import { mountBoard } from "./board.js";
-import { observeRequests } from "./observe.js";
+import { mountBoard, pageRoutes, prefixLinks } from "./routes/page.js";
+import { observeRequests, probeRoutes } from "./routes/monitoring.js";
 import { describeApi } from "./openapi.js";
-import { prefixLinks } from "./prefix.js";
-import { eventRoutes } from "./routes/events.js";
-import { pageRoutes } from "./routes/page.js";
-import { probeRoutes } from "./routes/probes.js";
 import { HttpError, problem, PROBLEM_TYPE, sendProblem } from "./problem.js";
 import { discardBody } from "./request-body.js";
 import { resultRoutes } from "./routes/results.js";
 import { solveRoutes } from "./routes/solve.js";
-import type { App, Service } from "./service.js";
-import { UploadLine } from "./upload-line.js";
+import { type App, type Service, UploadLimiter } from "./service.js";
 import { uploadRoutes } from "./routes/uploads.js";
 
 /** An id of 200 characters, each of four bytes, each escaped. */
@@ -31,7 +26,7 @@ const MAX_ID_URL_LENGTH = 2400;
 const CLEAN_UP_MS = 2000;
 const KEEP_ALIVE_MS = 10_000;
 
-export interface Api {
+interface Api {
   url: string;
   /** Ends the requests that only wait, and gives uploads and downloads the shutdown time. */
   stop(): Promise<void>;
@@ -87,7 +82,7 @@ export async function startApi(producer: Producer, log: Logger, otherMetrics: Re
     keepAliveMs: Math.min(KEEP_ALIVE_MS, clientTimeoutMs / 4),
     draining: draining.signal,
     // Half, so that the refusal comes before a proxy or client with the same patience as ours gives up.
-    uploads: new UploadLine(maxUploads, clientTimeoutMs / 2),
+    uploads: new UploadLimiter(maxUploads, clientTimeoutMs / 2),
   };
   const app = createApp(log, clientTimeoutMs);
 
@@ -99,7 +94,6 @@ export async function startApi(producer: Producer, log: Logger, otherMetrics: Re
   solveRoutes(app, service);
   batchRoutes(app, service);
   resultRoutes(app, service);
-  eventRoutes(app, service);
   probeRoutes(app, service, [requestMetrics, ...otherMetrics]);
   pageRoutes(app, service);
   await mountBoard(app, service);
@@ -108,9 +102,8 @@ export async function startApi(producer: Producer, log: Logger, otherMetrics: Re
   await app.listen({ host, port, listenTextResolver }).catch((error: unknown) => {
     throw new SlackqError("usage", `Cannot listen: ${messageOf(error)}. Choose another --port or --host.`);
   });
-  const address = app.server.address() as AddressInfo;
   return {
-    url: httpUrlOf(address),
+    url: httpUrlOf(app.server.address() as AddressInfo),
     async stop() {
       draining.abort(new HttpError("shutting_down", "This server is shutting down. Ask again."));
       // A connection whose last response ends from now on would otherwise be kept alive.

@@ -1,6 +1,8 @@
 import { z } from "zod";
+import { parseColumns } from "../formats/read/table/titles.js";
 import { batchIdSchema, batchStatusSchema, prioritySchema, workerStatusSchema } from "../model/batch.js";
 import { CLOCKS, METHODS } from "../model/choices.js";
+import type { Overrides } from "../model/entry.js";
 import { instanceSchema } from "../model/instance.js";
 import { resultSchema } from "../model/result.js";
 import { PROBLEM_TYPE, problemSchema } from "./problem.js";
@@ -53,6 +55,15 @@ export const submissionFields = {
     .describe("Replaces every instance's effort"),
   column: queryTexts.describe("The column of a table that holds a field, as in `instance=scenario`; may be repeated"),
 };
+
+export type SubmissionQuery = z.output<z.ZodObject<typeof submissionFields>>;
+
+export function overridesIn({ method, clock, interleave, effort }: SubmissionQuery): Overrides {
+  return { method, clock, interleave, effort };
+}
+
+export const columnsIn = ({ column = [] }: SubmissionQuery): ReturnType<typeof parseColumns> =>
+  parseColumns([column].flat());
 
 export function content(description: string, byType: Record<string, z.ZodType>): object {
   return {

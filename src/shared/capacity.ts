@@ -3,7 +3,7 @@ import { availableParallelism } from "node:os";
 import { join } from "node:path";
 
 /** What this process may use: the machine's cores, less what a container or a systemd unit withholds. */
-export interface Capacity {
+interface Capacity {
   cores: number;
   /** Infinity where no limit is set. */
   memoryMb: number;

@@ -6,15 +6,7 @@ export type { Logger };
 
 /** One JSON line as a person reads it: the time of day, the message, and its facts. */
 function forPerson(line: string): string {
-  const {
-    time,
-    level,
-    msg,
-    err,
-    pid: _pid,
-    hostname: _hostname,
-    ...facts
-  } = JSON.parse(line) as Record<string, unknown>;
+  const { time, level, msg, err, ...facts } = JSON.parse(line) as Record<string, unknown>;
   const clock = new Date(time as string).toTimeString().slice(0, 8);
   const details = Object.entries(facts).map(
     ([name, value]) => `${name} ${typeof value === "string" ? value : JSON.stringify(value)}`,
@@ -31,8 +23,8 @@ function forPerson(line: string): string {
  */
 export function createLogger(level: Settings["logLevel"]): Logger {
   const formatters = { level: (label: string): object => ({ level: label }) };
-  const stream = process.stderr.isTTY
-    ? { write: (line: string): boolean => process.stderr.write(forPerson(line)) }
-    : destination({ fd: 2, sync: true });
-  return pino({ level, formatters, timestamp: pino.stdTimeFunctions.isoTime }, stream);
+  const options = { level, formatters, timestamp: pino.stdTimeFunctions.isoTime };
+  if (!process.stderr.isTTY) return pino(options, destination({ fd: 2, sync: true }));
+  // A person needs no pid or host name.
+  return pino({ ...options, base: null }, { write: (line) => process.stderr.write(forPerson(line)) });
 }

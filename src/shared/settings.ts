@@ -153,6 +153,26 @@ export type RedisSettings = Pick<Settings, (typeof REDIS_SETTINGS)[number]>;
 export type WebhookSettings = Pick<Settings, (typeof WEBHOOK_SETTINGS)[number]>;
 export type PoolSettings = Pick<Settings, (typeof POOL_SETTINGS)[number]>;
 
+/** The library's options that say where the queue is. Clients and workers must agree on them. */
+export interface RedisOptions {
+  /** Default: `REDIS_URL`, or `redis://127.0.0.1:6379`. */
+  redisUrl?: string;
+  /** A PEM file with the authority that signed Redis's certificate. */
+  redisCa?: string;
+  /** The start of every Redis key. Default `slackq`. */
+  prefix?: string;
+  /** How long Redis may stay silent before it counts as down. Default 5. */
+  redisTimeoutSeconds?: number;
+  /** Use a Redis that may evict keys, and so lose work. */
+  allowEviction?: boolean;
+  /** A folder that all machines share, or `s3://bucket/prefix`, to hold input and results in place of Redis. */
+  storage?: string;
+  /** Further folders and S3 prefixes that batches may read from and write to. */
+  allowLocation?: string[];
+  /** How long S3 may stay silent at each of three tries of a request. Default 20. */
+  storageTimeoutSeconds?: number;
+}
+
 export function flagOf(name: SettingName): string {
   return SETTINGS[name].flag.replace(/ .*/, "");
 }
@@ -172,7 +192,7 @@ const isUnset = (name: string, value: string | undefined): boolean =>
  */
 export function resolveSettings(
   given: Partial<Record<SettingName, unknown>>,
-  environment: NodeJS.ProcessEnv = process.env,
+  environment: Record<string, string | undefined> = process.env,
   used: readonly string[] = Object.keys(SETTINGS),
 ): Settings {
   const defaulted = new Set<SettingName>();

@@ -1,6 +1,5 @@
 import { SlackqError } from "../model/errors.js";
-import { REDIS_SETTINGS, resolveSettings, variableOf, WORKER_SETTINGS } from "../shared/settings.js";
-import type { RedisOptions } from "../shared/redis-options.js";
+import { REDIS_SETTINGS, type RedisOptions, resolveSettings, variableOf, WORKER_SETTINGS } from "../shared/settings.js";
 
 /** What is left out comes from its environment variable, as for `slackq worker`, or else from the default. */
 export interface WorkerOptions extends RedisOptions {

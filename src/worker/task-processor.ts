@@ -1,12 +1,10 @@
-import { persist, REDIS_TROUBLES } from "../shared/redis/persist.js";
+import { persist, REDIS_TROUBLES } from "../shared/redis/failures.js";
 import { BatchFolder, placeOf } from "../shared/store/batch-folder.js";
 import { type Claim, claimTask, type Delivery, findUnwanted } from "../shared/store/delivery.js";
 import { listOf } from "../shared/store/script.js";
 import { repeat, type Scope, scopeWithin } from "../shared/waiting.js";
-import { sweepAfter } from "./sweep.js";
+import { cleanUpAfter, runManifest, runSurvey } from "./tasks/storage.js";
 import { runChunkInRedis, runChunkInStorage } from "./tasks/chunk.js";
-import { runManifest } from "./tasks/manifest.js";
-import { runSurvey } from "./tasks/survey.js";
 import { isWanted, type Task, UNWANTED, type WorkerParts } from "./tasks/task.js";
 
 /** A cancel or delete stops a running solve within about this long. */
@@ -31,20 +29,20 @@ export class TaskProcessor {
   }
 
   /**
-   * Resolves when this delivery has nothing left to do, with whether it was a chunk in Redis. It waits out Redis's
-   * troubles until `signal` aborts.
+   * Resolves when this delivery has nothing left to do, with whether it was a chunk in Redis. It retries through
+   * failures of Redis until `signal` aborts.
    */
   async process(delivered: Delivery, signal: AbortSignal): Promise<boolean> {
     const { link, log } = this.#parts;
     const where = { batchId: delivered.batchId, chunk: delivered.first };
-    const patiently = <T>(operation: () => Promise<T>): Promise<T> =>
+    const retrying = <T>(operation: () => Promise<T>): Promise<T> =>
       persist(operation, {
         through: REDIS_TROUBLES,
         signal,
         onTrouble: ({ code, message }) => log.warn({ ...where, code }, message),
       });
 
-    const { value: claim, blobs } = await patiently(() => claimTask(link, delivered));
+    const { value: claim, blobs } = await retrying(() => claimTask(link, delivered));
     if (!claim) return false;
     if (claim.deliveries > 1)
       log.warn({ ...where, deliveries: claim.deliveries }, "Resuming a chunk that a worker lost");
@@ -57,7 +55,7 @@ export class TaskProcessor {
       if (claim.kind === "chunk") log.debug({ ...where, instances: claim.chunk.count }, "Solving a chunk");
       return this.#whileWanted(delivery, claim.plan !== undefined, signal, work);
     };
-    const task = { ...this.#parts, delivery, where, patiently, whileWanted };
+    const task = { ...this.#parts, delivery, where, retrying, whileWanted };
     try {
       await this.#run(task, claim, blobs[0]);
     } catch (error) {
@@ -65,7 +63,7 @@ export class TaskProcessor {
       if (error !== UNWANTED && (await isWanted(task))) throw error;
       log.info(where, "Dropped a chunk: it was cancelled, deleted or finished elsewhere");
       const place = placeOf(claim, delivery.uid);
-      if (place) await sweepAfter(this.#parts, place, claim).catch(() => {});
+      if (place) await cleanUpAfter(this.#parts, place, claim).catch(() => {});
     }
     return claim.plan === undefined;
   }

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { setTimeout as lasting } from "node:timers/promises";
-import { persist } from "../../src/shared/redis/persist.js";
+import { persist } from "../../src/shared/redis/failures.js";
 import type { Command } from "../support/command.js";
 import { collect, instances, solved } from "../support/instances.js";
 import { LOCK_SECONDS, type Rig } from "./rig.js";

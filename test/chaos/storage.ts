@@ -6,7 +6,7 @@ import { join } from "node:path";
 import { Readable } from "node:stream";
 import { setTimeout as lasting } from "node:timers/promises";
 import { gzipSync } from "node:zlib";
-import { persist } from "../../src/shared/redis/persist.js";
+import { persist } from "../../src/shared/redis/failures.js";
 import { contentsOf, filesBelow, wholeParts } from "../support/destination.js";
 import { fingerprint } from "../support/files.js";
 import { instances, jsonLines, solved } from "../support/instances.js";

@@ -1,6 +1,6 @@
 import { Histogram, Registry } from "prom-client";
 import { expect, test } from "vitest";
-import { SolveTimes } from "../../src/worker/solve-times.js";
+import { SolveTimes } from "../../src/worker/metrics.js";
 
 test("solve times read exactly as prom-client's own histogram would give them", async () => {
   const [ours, theirs] = [new Registry(), new Registry()];

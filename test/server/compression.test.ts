@@ -3,7 +3,7 @@ import { get, type IncomingMessage } from "node:http";
 import { buffer } from "node:stream/consumers";
 import { gunzipSync } from "node:zlib";
 import { expect, test } from "vitest";
-import { acceptsGzip } from "../../src/server/compression.js";
+import { acceptsGzip } from "../../src/server/response-stream.js";
 import { useApi, useClient, useRedis, useWorker } from "../support/fixtures.js";
 import { instances, jsonLines, solved } from "../support/instances.js";
 

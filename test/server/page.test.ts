@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { downloadCookie } from "../../src/server/download-pass.js";
+import { downloadCookie } from "../../src/server/access.js";
 import { EXAMPLE } from "../../src/web/example.js";
 import { findInstance } from "../../src/web/find-instance.js";
 import { flatRows, HEADER, plan, table } from "../formats/plans.js";

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { UploadLine } from "../../src/server/upload-line.js";
+import { UploadLimiter } from "../../src/server/service.js";
 import { expectNothingLeft, useApi, useRedis, useWorker } from "../support/fixtures.js";
 import { instances, solved } from "../support/instances.js";
 import { post } from "./support.js";
@@ -14,7 +14,7 @@ test("a burst of 200 calls of /v1/solve is answered, each with its own result", 
 });
 
 test("uploads take their turns in order, and neither a failure nor a client that leaves costs a place", async () => {
-  const line = new UploadLine(1, 60_000);
+  const line = new UploadLimiter(1, 60_000);
   const begun: string[] = [];
   const leaving = new AbortController();
   let fail!: (error: Error) => void;

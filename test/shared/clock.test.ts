@@ -1,5 +1,5 @@
 import { expect, onTestFinished, test, vi } from "vitest";
-import { RedisClock } from "../../src/shared/redis/clock.js";
+import { RedisClock } from "../../src/shared/redis/server-info.js";
 
 test("Redis's time is read again after this machine has slept", async () => {
   vi.useFakeTimers({ toFake: ["Date", "performance"] });

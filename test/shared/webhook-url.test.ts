@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { resolveSettings } from "../../src/shared/settings.js";
 import { allowedWebhook } from "../../src/shared/webhook-url.js";
-import { retryDelayMs } from "../../src/worker/webhooks/attempt.js";
+import { retryDelayMs } from "../../src/worker/webhooks/post.js";
 
 // Only text is compared here: nothing is called.
 const PREFIXES = ["https://a.example/hooks", "http://b.example:8080/in/", "https://c.example"];

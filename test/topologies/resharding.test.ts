@@ -5,7 +5,7 @@ import { Command } from "ioredis";
 import { expect, onTestFinished, test } from "vitest";
 import { parseRedisUrl } from "../../src/shared/redis/address.js";
 import { openConnection } from "../../src/shared/redis/connection.js";
-import { persist } from "../../src/shared/redis/persist.js";
+import { persist } from "../../src/shared/redis/failures.js";
 import { resolveSettings } from "../../src/shared/settings.js";
 import { beginMigration, holderOf } from "../support/cluster.js";
 import {

@@ -1,6 +1,6 @@
 import { Command } from "commander";
 import { hasCode } from "../../model/errors.js";
-import { REDIS_TROUBLES } from "../../shared/redis/persist.js";
+import { REDIS_TROUBLES } from "../../shared/redis/failures.js";
 import { API_SETTINGS } from "../../shared/settings.js";
 import { whenAborted } from "../../shared/waiting.js";
 import { catchInterrupts } from "../interrupt.js";

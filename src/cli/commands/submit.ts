@@ -5,7 +5,7 @@ import type { SubmissionOptions } from "../../producer/submission.js";
 import { type BatchStatus, DEFAULT_PRIORITY } from "../../model/batch.js";
 import { hasCode, SlackqError } from "../../model/errors.js";
 import { parseLabels } from "../../model/labels.js";
-import { REDIS_TROUBLES } from "../../shared/redis/persist.js";
+import { REDIS_TROUBLES } from "../../shared/redis/failures.js";
 import { PRODUCER_SETTINGS, REDIS_SETTINGS } from "../../shared/settings.js";
 import { unlessAborted } from "../../shared/waiting.js";
 import { adjustmentsOf } from "../../producer/adjustments.js";

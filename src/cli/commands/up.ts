@@ -39,7 +39,7 @@ async function up({ redis: redisFlag }: { redis?: string }, command: Command): P
   const { stop, hurry } = catchInterrupts();
   const { requireKeyBeyondLoopback } = await import("../../server/access.js");
   requireKeyBeyondLoopback(settings.host, settings.apiKey);
-  const { startDurableRedis, storedUrl } = await import("../../shared/redis/durable-server.js");
+  const { startDurableRedis, storedUrl } = await import("../../shared/redis/private-server.js");
   const named = redisFlag ?? process.env.REDIS_URL;
   // The folder's own URL, exported for other commands, names the Redis that this one is to start.
   const redis = named && named !== (await storedUrl(settings.dataDir)) ? undefined : await startDurableRedis(settings);

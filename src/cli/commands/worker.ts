@@ -1,6 +1,4 @@
-import type { AddressInfo } from "node:net";
 import { Command } from "commander";
-import { httpUrlOf } from "../../shared/http-url.js";
 import { REDIS_SETTINGS, WORKER_SETTINGS } from "../../shared/settings.js";
 import { whenAborted } from "../../shared/waiting.js";
 import { catchInterrupts } from "../interrupt.js";
@@ -15,16 +13,11 @@ async function work(_options: object, command: Command): Promise<void> {
   const { stop, hurry } = catchInterrupts();
   const stopped = whenAborted(stop);
   const { QueueWorker } = await import("../../worker/worker.js");
-  const { serveProbes } = await import("../../worker/probe-server.js");
   const { createLogger } = await import("../../shared/log.js");
   const log = createLogger(settings.logLevel);
   const worker = new QueueWorker(settings, log);
   try {
-    if (settings.metricsPort !== undefined) {
-      const server = await serveProbes(worker, settings.metricsHost, settings.metricsPort);
-      const address = server.address() as AddressInfo;
-      log.info({ port: address.port, url: `${httpUrlOf(address)}/metrics` }, "Serving metrics");
-    }
+    if (settings.metricsPort !== undefined) await worker.serveProbes(settings.metricsHost, settings.metricsPort);
     await Promise.race([worker.start(), stopped]);
     await stopped;
     log.info("Shutting down");

@@ -6,7 +6,7 @@ import type { Entry, EntryStream } from "../../model/entry.js";
 import { hasCode } from "../../model/errors.js";
 import type { BatchFolder } from "../../shared/store/batch-folder.js";
 import type { SurveyClaim, SurveyReport } from "../../shared/store/delivery.js";
-import type { Ending, FoundChunk, Stretch } from "../../shared/store/plan.js";
+import type { FoundChunk, Stretch, SurveyEnd } from "../../shared/store/plan.js";
 import { JobCutter, type JobSize } from "./job-size.js";
 import { entriesFromCut, entriesOfFile, entriesOfParquet, piecesOfFile } from "./stored-input.js";
 
@@ -48,7 +48,7 @@ class Reporter {
     this.#found += count;
   }
 
-  report(chunks: FoundChunk[], ending?: Ending): void {
+  report(chunks: FoundChunk[], ending?: SurveyEnd): void {
     this.#send({ from: this.#found, chunks, notices: this.notices.splice(0), ending });
     for (const { count } of chunks) this.pass(count);
   }

@@ -4,7 +4,7 @@ import type { BatchStatus } from "../../model/batch.js";
 import { jobBytesFor } from "../../pool/in-place/job-size.js";
 import { inspectQueue } from "../../shared/store/inspect.js";
 import type { Adjustments, InputFile, InputSource } from "../../shared/store/plan.js";
-import { addSources } from "../../shared/store/receiving.js";
+import { addSources } from "../../shared/store/batches.js";
 import { statusOf } from "../../shared/store/records.js";
 import { scopeWithin } from "../../shared/waiting.js";
 import { requireStorage } from "../locations.js";

@@ -1,11 +1,15 @@
+// Listing, following and controlling batches.
 import { z } from "zod";
-import { type BatchStatus, batchStatusSchema, workerStatusSchema } from "../../model/batch.js";
+import { type BatchStatus, batchStatusSchema, hasEnded, workerStatusSchema } from "../../model/batch.js";
 import { STATES } from "../../model/choices.js";
 import { parseLabels } from "../../model/labels.js";
-import { listWorkers } from "../../shared/store/workers.js";
 import { batchStatus, cancel, remove, retry } from "../../producer/batches.js";
 import { followStatus } from "../../producer/follow.js";
 import { batchPage } from "../../producer/listing.js";
+import { listWorkers } from "../../shared/store/inspect.js";
+import { pause } from "../../shared/waiting.js";
+import { problemOf } from "../problem.js";
+import { streamResponse } from "../response-stream.js";
 import { type App, requestScope, type Service } from "../service.js";
 import {
   batchParams,
@@ -65,7 +69,49 @@ const CHANGES = [
   { name: "retry", change: retry, summary: "Run a batch's failed and cancelled instances again" },
 ];
 
-export function batchRoutes(app: App, { producer, draining }: Service): void {
+const EVENT_INTERVAL_MS = 100;
+
+/** An EventSource reconnects whenever a stream ends, and names the last id that it saw. Only a 204 stops it quietly. */
+const END_ID = "end";
+
+const eventsSchema = {
+  summary: "Follow a batch's progress",
+  description:
+    "Server-sent events whose data is the batch's status: `progress` on each change, then `end`. " +
+    "If the batch is deleted, the last event is `problem`, with a problem document.",
+  params: batchParams,
+  querystring: query({}),
+  response: {
+    200: content("The events", { "text/event-stream": z.string() }),
+    204: z.undefined().describe("`Last-Event-ID` says that the client has had `end`"),
+    ...problems,
+  },
+};
+
+async function* asEvents(
+  statuses: AsyncIterable<BatchStatus>,
+  keepAliveMs: number,
+  signal: AbortSignal,
+): AsyncGenerator<string, void> {
+  let last: string | undefined;
+  let lastAt = 0;
+  try {
+    for await (const status of statuses) {
+      const data = JSON.stringify(status);
+      if (data === last && performance.now() - lastAt < keepAliveMs) continue;
+      const head = hasEnded(status) ? `id: ${END_ID}\nevent: end` : "event: progress";
+      yield data === last ? ":\n\n" : `${head}\ndata: ${data}\n\n`;
+      last = data;
+      lastAt = performance.now();
+      if (!hasEnded(status)) await pause(EVENT_INTERVAL_MS, signal);
+    }
+  } catch (error) {
+    if (last === undefined) throw error;
+    yield `event: problem\ndata: ${JSON.stringify(problemOf(error))}\n\n`;
+  }
+}
+
+export function batchRoutes(app: App, { producer, clientTimeoutMs, keepAliveMs, draining }: Service): void {
   app.get("/v1/batches", { schema: listSchema }, ({ query: { limit, cursor, label, state } }) =>
     batchPage(producer, { labels: parseLabels(label), state }, limit, cursor),
   );
@@ -84,6 +130,18 @@ export function batchRoutes(app: App, { producer, draining }: Service): void {
       clearTimeout(timer);
     }
     return status;
+  });
+
+  app.get("/v1/batches/:id/events", { schema: eventsSchema }, async (request, reply) => {
+    if (request.headers["last-event-id"] === END_ID) {
+      await reply.code(204).header("cache-control", "no-store").send(undefined);
+      return;
+    }
+    const patienceMs = producer.settings.outageSeconds * 1000;
+    const { signal } = requestScope(reply, draining);
+    const events = asEvents(followStatus(producer, request.params.id, { signal, patienceMs }), keepAliveMs, signal);
+    const headers = { "content-type": "text/event-stream", "x-accel-buffering": "no" };
+    await streamResponse(reply, events, { headers, signal: requestScope(reply).signal, clientTimeoutMs });
   });
 
   for (const { name, change, summary } of CHANGES) {

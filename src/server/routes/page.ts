@@ -1,15 +1,19 @@
-// The web page, and the routes that only it calls. They are no part of the API, and so not in its document.
+// The pages for a browser: ours, with the routes that only it calls, and Bull Board. They are no part of the API, and
+// so not in its document.
+import { createBullBoard } from "@bull-board/api";
+import { BullMQAdapter } from "@bull-board/api/bullMQAdapter";
+import { FastifyAdapter } from "@bull-board/fastify";
 import { z } from "zod";
-import { parseColumns } from "../../formats/read/table/titles.js";
 import { batchStatus } from "../../producer/batches.js";
 import { type DownloadTerms, INSTANCE_PATH, SOLVER_PATH, WORKBOOK_PATH } from "../../web/data.js";
 import { pageFiles, SOLVER_POLICY } from "../../web/document.js";
 import { findInstance } from "../../web/find-instance.js";
 import { exampleWorkbook } from "../../web/workbook.js";
-import { downloadCookie } from "../download-pass.js";
+import { BOARD_PATH, DOCS_PATH, downloadCookie, OWN_SITE_ONLY } from "../access.js";
+import { HttpError } from "../problem.js";
 import { entriesOfBody, XLSX_TYPE } from "../request-body.js";
-import { type App, requestScope, type Service } from "../service.js";
-import { batchParams, query, queryFlag, queryNumber, submissionFields, wholeFrom } from "../shapes.js";
+import { type App, prefixOf, requestScope, type Service } from "../service.js";
+import { batchParams, columnsIn, query, queryFlag, queryNumber, submissionFields, wholeFrom } from "../shapes.js";
 
 /** These hold no batch data. The page asks for the key itself, and sends it with each call. */
 const OPEN = { config: { open: true }, schema: { hide: true } };
@@ -56,8 +60,8 @@ export function pageRoutes(app: App, { producer, clientTimeoutMs, uploads, drain
 
   // A batch keeps no input once it is solved, so the page sends its file again, to the readers that read it before.
   app.post(`/${INSTANCE_PATH}`, { schema: instanceSchema }, async (request, reply) => {
-    const { index, id, sweep, column = [] } = request.query;
-    const columns = parseColumns([column].flat());
+    const { index, id, sweep } = request.query;
+    const columns = columnsIn(request.query);
     const { signal } = requestScope(reply);
     const find = (): Promise<object> =>
       findInstance(entriesOfBody(request.raw, clientTimeoutMs, { columns }), { index, id, isSweep: sweep }, signal);
@@ -71,5 +75,38 @@ export function pageRoutes(app: App, { producer, clientTimeoutMs, uploads, drain
     reply.header("cache-control", "no-store");
     if (apiKey !== undefined) reply.header("set-cookie", downloadCookie(apiKey, id, request.query.secure));
     return { hidesCuts: request.raw.httpVersion === "1.0" };
+  });
+}
+
+export async function mountBoard(app: App, { producer }: Service): Promise<void> {
+  const adapter = new FastifyAdapter();
+  const queue = new BullMQAdapter(await producer.jobs.open(), { readOnlyMode: true });
+  createBullBoard({ queues: [queue], serverAdapter: adapter, options: { uiConfig: { boardTitle: "slackq" } } });
+  await app.register(
+    async (board) => {
+      board.addHook("onRequest", async (request, reply) => {
+        reply.header("content-security-policy", OWN_SITE_ONLY);
+        if (request.method !== "GET" && request.method !== "HEAD") {
+          throw new HttpError("read_only", "The queue board is read-only. Use the batch routes.");
+        }
+      });
+      // The board's own handler would answer a refusal with a 500 and a stack trace. This one passes it on to ours.
+      adapter.setBasePath(BOARD_PATH).setErrorHandler((error) => {
+        throw error;
+      });
+      await board.register(adapter.registerPlugin());
+    },
+    { prefix: BOARD_PATH },
+  );
+}
+
+const ROOTED_LINK = new RegExp(` (?:href|src)="(?=(?:${BOARD_PATH}|${DOCS_PATH})/)`, "g");
+
+/** Bull Board and Swagger UI take their path once, at the start, and write it into their pages. */
+export function prefixLinks(app: App): void {
+  app.addHook("onSend", (request, reply, body, done) => {
+    if (typeof body !== "string" || !String(reply.getHeader("content-type")).startsWith("text/html")) return done();
+    reply.header("vary", "x-forwarded-prefix");
+    done(null, body.replace(ROOTED_LINK, `$&${prefixOf(request)}`));
   });
 }

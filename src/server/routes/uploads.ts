@@ -1,18 +1,63 @@
+// Submitting a batch.
+import type { FastifyReply } from "fastify";
 import { z } from "zod";
 import { collectNotices } from "../../formats/read/notices.js";
-import { parseColumns } from "../../formats/read/table/titles.js";
 import { adjustEntries, parseVariations } from "../../formats/read/vary.js";
-import { batchIdSchema } from "../../model/batch.js";
+import { batchIdSchema, type BatchStatus } from "../../model/batch.js";
 import { PART_FORMATS } from "../../model/choices.js";
 import { parseLabels } from "../../model/labels.js";
+import { remove } from "../../producer/batches.js";
 import { submitInPlace } from "../../producer/in-place/submit-in-place.js";
-import { submitEntries } from "../../producer/submission.js";
-import { prefixOf } from "../prefix.js";
+import { type SubmissionOptions, submitEntries } from "../../producer/submission.js";
+import { type App, prefixOf, requestScope, type Service } from "../service.js";
 import { HttpError } from "../problem.js";
 import { entriesOfBody } from "../request-body.js";
-import type { App, Service } from "../service.js";
-import { problems, query, queryFlag, queryTexts, statusReply, submissionFields } from "../shapes.js";
-import { type Send, upload } from "../upload.js";
+import {
+  columnsIn,
+  overridesIn,
+  problems,
+  query,
+  queryFlag,
+  queryTexts,
+  statusReply,
+  submissionFields,
+} from "../shapes.js";
+
+type Submit = (options: SubmissionOptions) => Promise<BatchStatus>;
+
+/** If Redis is away, the batch is left to expire. */
+export const discardBatch = ({ producer }: Service, id: string): Promise<unknown> =>
+  remove(producer, id).catch(() => {});
+
+/** Submits a request's batch, once it is that request's turn. */
+export function upload(
+  service: Service,
+  reply: FastifyReply,
+  submit: Submit,
+  options: SubmissionOptions,
+): Promise<BatchStatus> {
+  const { request } = reply;
+  async function receive(): Promise<BatchStatus> {
+    let created = false;
+    try {
+      return await submit({
+        ...options,
+        signal: requestScope(reply).signal,
+        roomPatienceMs: service.clientTimeoutMs,
+        onOpen: (status, isNew) => {
+          request.batchId = status.id;
+          created = isNew;
+        },
+      });
+    } catch (error) {
+      // Only a batch that its client named can be completed later.
+      if (created && options.id === undefined) await discardBatch(service, request.batchId!);
+      else request.leftBatchId = request.batchId;
+      throw error;
+    }
+  }
+  return service.uploads.run(receive, requestScope(reply).signal, service.draining);
+}
 
 const submitSchema = {
   summary: "Submit a batch",
@@ -38,21 +83,7 @@ export function uploadRoutes(app: App, service: Service): void {
   const { producer, clientTimeoutMs } = service;
 
   app.post("/v1/batches", { schema: submitSchema }, async (request, reply) => {
-    const {
-      id,
-      priority,
-      method,
-      clock,
-      interleave,
-      effort,
-      vary = [],
-      column = [],
-      from,
-      to,
-      format,
-      jobs,
-      summary,
-    } = request.query;
+    const { id, priority, vary = [], from, to, format, jobs, summary, label, webhook } = request.query;
     if (to === undefined && (format || jobs || summary)) {
       throw new HttpError(
         "bad_request",
@@ -62,29 +93,20 @@ export function uploadRoutes(app: App, service: Service): void {
     if (from !== undefined && (Number(request.headers["content-length"]) > 0 || request.headers["transfer-encoding"])) {
       throw new HttpError("bad_request", "With from= the workers read the input, so send no body");
     }
-    const [overrides, variations] = [{ method, clock, interleave, effort }, parseVariations([vary].flat())];
-    const columns = parseColumns([column].flat());
-    const send: Send = (options) => {
+    const [overrides, variations] = [overridesIn(request.query), parseVariations([vary].flat())];
+    const columns = columnsIn(request.query);
+    const submit: Submit = (options) => {
       if (from !== undefined)
         return submitInPlace(producer, [from].flat(), { reading: { columns }, overrides, variations }, options);
       const { notices, onNotice } = collectNotices();
-      const entries = adjustEntries(
-        entriesOfBody(request.raw, clientTimeoutMs, { columns, onNotice }),
-        overrides,
-        variations,
-      );
+      const read = entriesOfBody(request.raw, clientTimeoutMs, { columns, onNotice });
+      const entries = adjustEntries(read, overrides, variations);
       return submitEntries(producer, entries, { ...options, notices, varied: variations.map(({ path }) => path) });
     };
-    const status = await upload(service, reply, send, {
-      id,
-      priority,
-      labels: parseLabels(request.query.label),
-      webhook: request.query.webhook,
-      to: to === undefined ? undefined : { location: to, format, jobs, summary },
-    });
-    return reply
-      .code(202)
-      .header("location", `${prefixOf(request)}/v1/batches/${encodeURIComponent(status.id)}`)
-      .send(status);
+    const destination = to === undefined ? undefined : { location: to, format, jobs, summary };
+    const options = { id, priority, labels: parseLabels(label), webhook, to: destination };
+    const status = await upload(service, reply, submit, options);
+    reply.header("location", `${prefixOf(request)}/v1/batches/${encodeURIComponent(status.id)}`);
+    return reply.code(202).send(status);
   });
 }

@@ -1,10 +1,8 @@
 import { EventEmitter } from "node:events";
 import { Cluster, type Redis } from "ioredis";
 import { hasCode } from "../../model/errors.js";
-import { COPIED } from "./adapt.js";
-import type { Connection } from "./connection.js";
-import { TURNED_AWAY } from "./explain.js";
-import { masterOf } from "./nodes.js";
+import { type Connection, COPIED, masterOf } from "./connection.js";
+import { TURNED_AWAY } from "./failures.js";
 
 /** A Cluster connects to a node again only when a command needs it, so an old failure proves nothing. */
 const NODE_FAILURE_MS = 3000;

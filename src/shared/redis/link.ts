@@ -5,16 +5,53 @@ import type { RedisSettings } from "../settings.js";
 import { clockKey, stateKey } from "../store/keys.js";
 import { settlesWithin } from "../waiting.js";
 import { parseRedisUrl, type RedisAddress } from "./address.js";
-import { readTime, RedisClock } from "./clock.js";
-import { type Connection, openConnection, type OutagePolicy } from "./connection.js";
-import { explain } from "./explain.js";
+import { readTime, RedisClock } from "./server-info.js";
+import { bytesRead, type Connection, nodeHolding, openConnection, type OutagePolicy } from "./connection.js";
+import { explain } from "./failures.js";
 import { Health } from "./health.js";
-import { bytesRead, nodeHolding } from "./nodes.js";
-import { Pace } from "./pace.js";
+
+/** Even at 0.1 Mbit/s, this much arrives within the default time-out. */
+const LEAST_BYTES = 64 * 1024;
+/** A link that lets a burst through seems faster than it is. */
+const MOST_GROWTH = 8;
+
+/**
+ * How many bytes one command may carry. Redis says nothing until a command has arrived whole, and buffers along the
+ * way hide how far it has got. So an upload shows progress only as pieces, each of which is answered.
+ */
+class UploadPacer {
+  readonly #targetMs: number;
+  #mostBytes = LEAST_BYTES;
+
+  /** A piece should leave room for the link to slow down, and not keep a heartbeat waiting. */
+  constructor(timeoutMs: number) {
+    this.#targetMs = Math.min(timeoutMs / 8, 1000);
+  }
+
+  get mostBytes(): number {
+    return this.#mostBytes;
+  }
+
+  /** Learns from the time that a command of this size takes. */
+  async time<T>(bytes: number, command: Promise<T>): Promise<T> {
+    if (bytes < LEAST_BYTES) return command;
+    const startedAt = performance.now();
+    const reply = await command;
+    const inTarget = (bytes * this.#targetMs) / (performance.now() - startedAt);
+    const allowed = Math.min(inTarget, Math.max(this.#mostBytes, MOST_GROWTH * bytes));
+    this.#mostBytes = Math.max(LEAST_BYTES, Math.floor(allowed));
+    return reply;
+  }
+
+  /** After a connection was lost, perhaps because a piece took too long. */
+  reset(): void {
+    this.#mostBytes = LEAST_BYTES;
+  }
+}
 
 /** Long enough for a Redis that was started a moment ago, or a connection that is being remade. */
 const REFUSAL_PATIENCE_MS = 1500;
-/** After this many attempts to connect, that patience is spent for all callers, and they fail at once. */
+/** After this many failed attempts to connect, callers no longer wait, and fail at once. */
 const SETTLED_OUTAGE_FAILURES = 6;
 const TICK_MS = 100;
 
@@ -26,7 +63,7 @@ const isLostConnection = (error: unknown): boolean =>
 export class RedisLink {
   readonly address: RedisAddress;
   readonly settings: RedisSettings;
-  readonly pace: Pace;
+  readonly pace: UploadPacer;
   readonly #clock = new RedisClock();
   #opened: { connection: Connection; health: Health } | undefined;
   #closed = false;
@@ -34,7 +71,7 @@ export class RedisLink {
   constructor(settings: RedisSettings) {
     this.address = parseRedisUrl(settings.redisUrl);
     this.settings = settings;
-    this.pace = new Pace(settings.redisTimeoutSeconds * 1000);
+    this.pace = new UploadPacer(settings.redisTimeoutSeconds * 1000);
   }
 
   get connection(): Connection {

@@ -8,6 +8,7 @@ import { blocksOfObject, type CountedBlock } from "../codec/result-blocks.js";
 import { childOf } from "../storage/location.js";
 import type { Storage, Upload } from "../storage/storage.js";
 import type { Plan } from "./plan.js";
+import type { ChunkDescriptor } from "./records.js";
 
 const OWN_FOLDER = ".slackq-batches";
 const MARKER = "batch.json";
@@ -27,7 +28,7 @@ export interface BatchPlace {
   uid: string;
 }
 
-/** Nothing, for a batch that lives in Redis alone. */
+/** Undefined for a batch that lives in Redis alone. */
 export function placeOf({ plan, queueId }: { plan?: string; queueId?: string }, uid: string): BatchPlace | undefined {
   return plan === undefined ? undefined : { plan: JSON.parse(plan) as Plan, queueId: queueId!, uid };
 }
@@ -90,11 +91,7 @@ export class BatchFolder {
     return this.storage.create(this.#at(name));
   }
 
-  /** `first` and `count` are the chunk's. */
-  async *readResults(
-    name: string,
-    { first, count }: { first: number; count: number },
-  ): AsyncGenerator<CountedBlock, void> {
+  async *readResults(name: string, { first, count }: ChunkDescriptor): AsyncGenerator<CountedBlock, void> {
     let next = first;
     try {
       for await (const block of blocksOfObject(this.storage.read(this.#at(name)), first)) {
@@ -111,7 +108,7 @@ export class BatchFolder {
     throw new SlackqError("storage_refused", message);
   }
 
-  /** What was there before is worth waiting for. */
+  /** Files that were there before may come back, so this is an error that callers wait out. */
   #away(): SlackqError {
     const message = `The batch's files are not in ${this.plan.storage} any more. Check that its file system is mounted.`;
     return new SlackqError("storage_unreachable", message);

@@ -1,9 +1,11 @@
-// How a worker takes a task and commits it. Each script's rules stand in its file in scripts/.
-import type { Counts } from "../../model/batch.js";
-import type { Ending, FoundChunk, SurveyedSource, Trouble } from "./plan.js";
+// What workers do in the store: take and commit tasks, send heartbeats, and record calls to webhooks. Each script's
+// rules stand in its file in scripts/.
+import type { Counts, WorkerStatus } from "../../model/batch.js";
+import type { SurveyEnd, FoundChunk, SurveyedSource, Trouble } from "./plan.js";
 import type { BatchRecord, ChunkDescriptor, TaskRef, Ticket } from "./records.js";
 import { defineScript } from "./script.js";
 
+/** One handing of a task to a worker. A task is delivered again if its worker is lost. */
 export interface Delivery extends TaskRef {
   jobId: string;
   /** BullMQ's lock token, which is new with each delivery. */
@@ -41,6 +43,7 @@ export interface ManifestClaim extends AnyClaim {
   finalRecord: BatchRecord;
 }
 
+/** What the store tells a worker that takes a task. */
 export type Claim = ChunkClaim | SurveyClaim | ManifestClaim;
 
 interface Commit extends Delivery {
@@ -60,7 +63,7 @@ export interface SurveyReport {
   from: number;
   chunks: FoundChunk[];
   notices: string[];
-  ending?: Ending;
+  ending?: SurveyEnd;
 }
 
 /** False if the job is obsolete. A chunk's blob is what the round before committed, or empty. */
@@ -76,3 +79,28 @@ export const commitManifest = defineScript<Delivery & { finishedAt: number }, Co
 export const repairQueue = defineScript<{ urgent: boolean }, Ticket[]>("repair-queue");
 export const beginSweep = defineScript<{ storage: string }, string | false>("begin-sweep");
 export const findAbandoned = defineScript<{ queueId: string; uids: string[] }, string[]>("find-abandoned");
+
+/** The call that tells a webhook of one ending of a batch. */
+interface OwedCall {
+  /** The `webhook-id`. */
+  id: string;
+  /** As it was when the batch ended. */
+  record: BatchRecord;
+  attempts: number;
+}
+
+interface Attempt extends Pick<OwedCall, "id" | "attempts"> {
+  batchId: string;
+  error?: string;
+  /** With an error: when to try again, unless the call is given up. */
+  retryMs?: number;
+}
+
+export const findDueCalls = defineScript<{ batchId?: string }, { batchId: string; jobId: string }[]>("find-due-calls");
+export const readCall = defineScript<{ batchId: string }, OwedCall | false>("read-call");
+export const settleCall = defineScript<Attempt, boolean>("settle-call");
+export const noteUnmadeCalls = defineScript<{ overdueMs: number; error: string }, true>("note-unmade-calls");
+
+/** `callOverdueMs` is there while a call to a webhook is due. */
+export const sendHeartbeat = defineScript<Omit<WorkerStatus, "seenAt">, { callOverdueMs?: number }>("send-heartbeat");
+export const signOff = defineScript<{ id: string }, true>("sign-off");

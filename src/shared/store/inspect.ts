@@ -1,7 +1,10 @@
+// What the store and its Redis say about themselves, for checks, metrics and `status`.
+import type { WorkerStatus } from "../../model/batch.js";
 import { SlackqError } from "../../model/errors.js";
 import type { RedisLink } from "../redis/link.js";
 import { readServerState, type ServerState } from "../redis/server-info.js";
-import { defineScript } from "./script.js";
+import { isoTime } from "./records.js";
+import { defineScript, listOf } from "./script.js";
 
 interface Totals {
   /** All input and room for results that was ever accepted. Only its growth means anything. */
@@ -24,7 +27,7 @@ export async function inspectServer(link: RedisLink, ...section: string[]): Prom
   return { ...totals, ...(await link.use(async () => readServerState(await link.node(), ...section))) };
 }
 
-/** Nothing, if Redis has no limit or does not tell it. */
+/** Undefined if Redis has no limit, or does not tell it. */
 export async function readMemory(link: RedisLink): Promise<MemoryReading | undefined> {
   const { usedBytes, maxBytes, admittedBytes, holdsInput, reservedBytes } = await inspectServer(link, "memory");
   if (!maxBytes || usedBytes === undefined) return undefined;
@@ -72,3 +75,13 @@ export interface QueueState {
 }
 
 export const inspectQueue = defineScript<object, QueueState>("inspect-queue");
+
+const readWorkers = defineScript<object, (Omit<WorkerStatus, "seenAt"> & { seenAt: number })[]>("read-workers");
+
+export async function listWorkers(link: RedisLink): Promise<WorkerStatus[]> {
+  const workers = listOf((await readWorkers(link, {})).value).sort((a, b) => a.startedAt.localeCompare(b.startedAt));
+  // Lua writes fields in any order.
+  return workers.map(({ id, host, pid, threads, busyThreads, startedAt, seenAt }) => {
+    return { id, host, pid, threads, busyThreads, startedAt, seenAt: isoTime(seenAt) };
+  });
+}

@@ -1,4 +1,5 @@
 // The few keys that are used outside a script. modules/keys.lua names and explains those of the store.
+import { randomBytes } from "node:crypto";
 
 export const QUEUE_NAME = "chunks";
 export const WEBHOOK_QUEUE_NAME = "webhooks";
@@ -18,8 +19,11 @@ export const piecesKey = (prefix: string, name: string): string => `${rootKey(pr
 
 export const progressChannel = (prefix: string, batchId: string): string => `${rootKey(prefix)}:progress:${batchId}`;
 
-/** These spell what the scripts do, for the commands that carry bytes, which are no scripts. */
+/** The same names as in keys.lua, for the plain commands that carry input and results. */
 export const inputKey = (prefix: string, batchId: string): string => `${rootKey(prefix)}:input:${batchId}`;
 export const resultsKey = (prefix: string, batchId: string): string => `${rootKey(prefix)}:results:${batchId}`;
 export const inputField = (chunk: { first: number; writer: string }, part: number): string =>
   `${chunk.first}:${chunk.writer}:${part}`;
+
+/** A random token for the names of what a process writes, so that two that do the same work never overwrite each other. */
+export const newWriter = (): string => randomBytes(6).toString("hex");

@@ -64,13 +64,14 @@ export interface SurveyedSource extends InputSource {
   restFrom?: number;
 }
 
+/** An error as plain data, which Redis can keep and a thread can pass. */
 export interface Trouble {
   code: ErrorCode;
   message: string;
 }
 
 /** How a survey ended: after so many lines, at a range that cannot be read apart from the next, or at an error. */
-export type Ending = { lines: number } | { irregularFrom: number } | { error: Trouble };
+export type SurveyEnd = { lines: number } | { irregularFrom: number } | { error: Trouble };
 
 /** Instances of a JSON Lines file: those that follow the first `skip` from the byte `start`, which begins line `line`. */
 export interface LineRange {

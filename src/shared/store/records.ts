@@ -36,7 +36,7 @@ export interface BatchRecord {
   queueId?: string;
   labels?: string;
   notices?: string;
-  /** Why workers have last set a task of it aside. */
+  /** Why a worker last had to put off one of its tasks. */
   trouble?: string;
   /** Of the last attempt to tell the webhook of its present ending. */
   webhookOutcome?: string;

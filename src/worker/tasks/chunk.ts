@@ -8,15 +8,13 @@ import { type SolveEntries, solveFailed } from "../../pool/rounds.js";
 import { failedChunk, type SolvedChunk, type Tally } from "../../pool/solved-chunk.js";
 import { blankEntries, decodeChunk, encodeChunk } from "../../shared/codec/chunk.js";
 import type { BatchFolder, BatchPlace } from "../../shared/store/batch-folder.js";
-import { readInput } from "../../shared/store/chunk-bytes.js";
+import { readInput } from "../../shared/store/batches.js";
 import { type ChunkClaim, commitChunk } from "../../shared/store/delivery.js";
-import { resultsKey } from "../../shared/store/keys.js";
+import { newWriter, resultsKey } from "../../shared/store/keys.js";
 import type { StoredResults } from "../../shared/store/plan.js";
 import type { RedisChunk, StoredChunk } from "../../shared/store/records.js";
 import type { PlainWrite } from "../../shared/store/script.js";
-import { newWriter } from "../../shared/store/writer.js";
-import { publishIfWanted } from "./publish.js";
-import type { Task } from "./task.js";
+import { publishIfWanted, type Task } from "./task.js";
 
 const failing =
   (error: ResultError): SolveEntries =>
@@ -33,9 +31,9 @@ const givingUp = (maxDeliveries: number): SolveEntries =>
 async function commit(task: Task, tally: Tally, results: Uint8Array | PlainWrite): Promise<void> {
   const { link, jobs, metrics, log, delivery, where } = task;
   const { counts, solveMs } = tally;
-  const { value } = await task.patiently(() => commitChunk(link, { ...delivery, counts, solveMs }, results));
+  const { value } = await task.retrying(() => commitChunk(link, { ...delivery, counts, solveMs }, results));
   if (!value.committed) {
-    metrics.discarded();
+    metrics.discards.inc();
     return log.info(where, "Discarded a chunk's results: it was cancelled, deleted or finished elsewhere");
   }
   metrics.committed(tally);
@@ -47,16 +45,17 @@ async function commit(task: Task, tally: Tally, results: Uint8Array | PlainWrite
 
 /** `earlier` is what the round before committed, or empty. */
 export async function runChunkInRedis(task: Task, claim: ChunkClaim, earlier: Buffer): Promise<void> {
-  const { link, pool, delivery, maxDeliveries } = task;
+  const { link, pool, delivery } = task;
+  const { maxDeliveries } = task.settings;
   const chunk = claim.chunk as RedisChunk;
-  const input = await task.patiently(() => readInput(link, delivery, chunk));
+  const input = await task.retrying(() => readInput(link, delivery, chunk));
   const solveWith = async (solve: SolveEntries): Promise<SolvedChunk> => {
     const entries = input ? decodeChunk(input) : blankEntries(chunk.count);
     return earlier.length > 0 ? solveFailed(entries, earlier, solve) : solve(entries);
   };
 
   const solved = await task.whileWanted((signal) => {
-    // Input is freed only with the need for it, and then the commit is refused. If that goes through, Redis evicted it.
+    // Input that we freed is no longer needed, so this commit is refused. If it goes through, Redis evicted the input.
     const message =
       "Redis no longer holds the instance, as happens when it evicts keys. Submit it again in a new batch.";
     if (!input) return solveWith(failing({ code: "input_lost", message }));
@@ -79,7 +78,8 @@ export async function runChunkInStorage(
   place: BatchPlace,
   folder: BatchFolder,
 ): Promise<void> {
-  const { pool, maxDeliveries } = task;
+  const { pool } = task;
+  const { maxDeliveries } = task.settings;
   const chunk = claim.chunk as StoredChunk;
   const stored = {
     chunk,
@@ -94,7 +94,7 @@ export async function runChunkInStorage(
     try {
       if (claim.deliveries > maxDeliveries)
         return await solveStored(folder, stored, entriesOfChunk(folder, chunk), givingUp(maxDeliveries));
-      // These chunks are long, and slow to solve in a child process. So one lost worker does not yet make a suspect.
+      // These chunks are long, and slow to solve in a child process. So they go there only after two lost workers.
       return await pool.solveStored(folder, place, stored, signal, claim.deliveries > 2);
     } catch (error) {
       if (!hasCode(error, "input_changed", "unreadable_input")) throw error;

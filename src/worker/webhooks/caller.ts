@@ -1,14 +1,16 @@
 import { setMaxListeners } from "node:events";
 import type { Queue } from "bullmq";
 import { messageOf } from "../../model/errors.js";
+import { persist, REDIS_TROUBLES } from "../../shared/redis/failures.js";
 import { openQueue } from "../../shared/store/job-queue.js";
 import { WEBHOOK_QUEUE_NAME } from "../../shared/store/keys.js";
+import { statusOf } from "../../shared/store/records.js";
 import { listOf } from "../../shared/store/script.js";
-import { findDueCalls, noteUnmadeCalls } from "../../shared/store/webhooks.js";
+import { findDueCalls, noteUnmadeCalls, readCall, settleCall } from "../../shared/store/delivery.js";
 import { settlesWithin } from "../../shared/waiting.js";
-import { Listener } from "../listener.js";
-import { fromWorker } from "../tasks/task.js";
-import { attemptCall, type CallerParts } from "./attempt.js";
+import { Listener } from "../consumer.js";
+import { fromWorker, type WorkerParts } from "../tasks/task.js";
+import { post, retryDelayMs } from "./post.js";
 
 /** Each is only an open socket, and so many leave room beside a receiver that is silent. */
 const CALLS_AT_ONCE = 100;
@@ -29,9 +31,9 @@ interface CallJob {
  * thread nor hold one. Nothing of it is opened until a call is due.
  */
 export class WebhookCaller {
-  readonly #parts: CallerParts;
+  readonly #parts: WorkerParts;
   /** The setting without which it can make no call. */
-  readonly #lacking: string | undefined;
+  readonly #missingSetting: string | undefined;
   readonly #ending = new AbortController();
   #queue: Promise<Queue<CallJob>> | undefined;
   #listener: Listener<CallJob> | undefined;
@@ -40,13 +42,13 @@ export class WebhookCaller {
   #lastBusyAt = 0;
   #quietUntil = 0;
 
-  constructor(parts: CallerParts) {
+  constructor(parts: WorkerParts) {
     const { webhookSecret, webhookAllow } = parts.settings;
     this.#parts = parts;
-    if (webhookSecret === undefined) this.#lacking = "--webhook-secret (SLACKQ_WEBHOOK_SECRET)";
-    else if (webhookAllow.length === 0) this.#lacking = "--webhook-allow (SLACKQ_WEBHOOK_ALLOW)";
-    if (this.#lacking && (webhookSecret !== undefined || webhookAllow.length > 0))
-      parts.log.warn(`This worker will call no webhook, because it has no ${this.#lacking}.`);
+    if (webhookSecret === undefined) this.#missingSetting = "--webhook-secret (SLACKQ_WEBHOOK_SECRET)";
+    else if (webhookAllow.length === 0) this.#missingSetting = "--webhook-allow (SLACKQ_WEBHOOK_ALLOW)";
+    if (this.#missingSetting && (webhookSecret !== undefined || webhookAllow.length > 0))
+      parts.log.warn(`This worker will call no webhook, because it has no ${this.#missingSetting}.`);
     setMaxListeners(0, this.#ending.signal);
   }
 
@@ -59,14 +61,14 @@ export class WebhookCaller {
     }
     if (this.#listener?.isPaused()) await this.#listener.resume();
     if (overdueMs === undefined) return;
-    const hindrance = this.#hindrance;
-    if (!hindrance) await this.#queueCalls();
-    else if (overdueMs >= UNMADE_MS) await this.#tellOfUnmadeCalls(`A webhook call waits. ${hindrance}`);
+    const whyUnable = this.#whyUnable;
+    if (!whyUnable) await this.#queueCalls();
+    else if (overdueMs >= UNMADE_MS) await this.#reportUnmadeCalls(`A webhook call waits. ${whyUnable}`);
   }
 
-  /** Spares the call of a batch that this worker has just ended its wait for a heartbeat. */
-  hasten(batchId: string): void {
-    if (!this.#lacking && !this.#isStopping) this.#queueCalls(batchId).catch(() => {});
+  /** For a batch that this worker has just ended, so that its call need not wait for a heartbeat. */
+  callNow(batchId: string): void {
+    if (!this.#missingSetting && !this.#isStopping) this.#queueCalls(batchId).catch(() => {});
   }
 
   /** Takes at most a second. A call that it cuts off is made again by another worker. */
@@ -82,8 +84,8 @@ export class WebhookCaller {
   }
 
   /** Why it can make no call now. It then leaves them due, so that their wait shows. */
-  get #hindrance(): string | undefined {
-    return this.#lacking ? `This worker has no ${this.#lacking}.` : this.#listener?.outage?.message;
+  get #whyUnable(): string | undefined {
+    return this.#missingSetting ? `This worker has no ${this.#missingSetting}.` : this.#listener?.outage?.message;
   }
 
   async #queueCalls(only?: string): Promise<void> {
@@ -100,25 +102,21 @@ export class WebhookCaller {
   }
 
   #listen(): Listener<CallJob> {
-    const { link, log, settings } = this.#parts;
+    const { log } = this.#parts;
     const { signal } = this.#ending;
-    const { lockSeconds } = settings;
     this.#lastBusyAt = performance.now();
-    return new Listener<CallJob>(
-      { link, log, queue: WEBHOOK_QUEUE_NAME, concurrency: CALLS_AT_ONCE, lockSeconds },
-      async ({ data: { batchId } }) => {
-        this.#underWay++;
-        await attemptCall(this.#parts, batchId, signal).catch(
-          (error: unknown) => signal.aborted || log.warn({ batchId }, `A webhook call must wait. ${messageOf(error)}`),
-        );
-        this.#underWay--;
-        this.#lastBusyAt = performance.now();
-      },
-    );
+    return new Listener<CallJob>(this.#parts, WEBHOOK_QUEUE_NAME, CALLS_AT_ONCE, async ({ data: { batchId } }) => {
+      this.#underWay++;
+      await attemptCall(this.#parts, batchId, signal).catch(
+        (error: unknown) => signal.aborted || log.warn({ batchId }, `A webhook call must wait. ${messageOf(error)}`),
+      );
+      this.#underWay--;
+      this.#lastBusyAt = performance.now();
+    });
   }
 
   /** The calls stay owed, for a worker that can make them. */
-  async #tellOfUnmadeCalls(message: string): Promise<void> {
+  async #reportUnmadeCalls(message: string): Promise<void> {
     const { link, log, workerId } = this.#parts;
     if (performance.now() >= this.#quietUntil) {
       log.warn(message);
@@ -126,4 +124,22 @@ export class WebhookCaller {
     }
     await noteUnmadeCalls(link, { overdueMs: UNMADE_MS, error: fromWorker(workerId, message) });
   }
+}
+
+/** Makes the batch's due call, and records how that went. If `signal` aborts first, the call simply stays due. */
+async function attemptCall(parts: WorkerParts, batchId: string, signal: AbortSignal): Promise<void> {
+  const { link, metrics, log, settings, workerId } = parts;
+  const { value: call } = await readCall(link, { batchId });
+  if (!call) return;
+  const { id, record } = call;
+  const failure = await post({ id, url: record.webhook!, status: statusOf(batchId, record) }, settings, signal);
+  const attempts = call.attempts + 1;
+  const retryMs = failure && retryDelayMs(attempts, failure);
+  const where = { batchId, webhookId: id, attempts };
+  metrics.calls.inc({ outcome: !failure ? "delivered" : retryMs ? "postponed" : "failed" });
+  if (!failure) log.info(where, "Called a webhook");
+  else if (retryMs) log.warn({ ...where, retrySeconds: retryMs / 1000 }, `A webhook call failed. ${failure.error}`);
+  else log.error(where, `Gave up a webhook call. ${failure.error}`);
+  const attempt = { batchId, id, attempts, retryMs, error: failure && fromWorker(workerId, failure.error) };
+  await persist(() => settleCall(link, attempt), { through: REDIS_TROUBLES, signal });
 }

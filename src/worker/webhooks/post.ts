@@ -1,4 +1,4 @@
-// One attempt of a call, by the Standard Webhooks specification.
+// One attempt of a call, by the Standard Webhooks specification, and when the next is due.
 import { once } from "node:events";
 import { type IncomingMessage, request as requestHttp } from "node:http";
 import { request as requestHttps } from "node:https";
@@ -9,7 +9,7 @@ import { packageVersion } from "../../shared/package-file.js";
 import type { WebhookSettings } from "../../shared/settings.js";
 import { allowedWebhook } from "../../shared/webhook-url.js";
 
-export interface Call {
+interface Call {
   /** The `webhook-id`. */
   id: string;
   url: string;
@@ -17,7 +17,7 @@ export interface Call {
   status: BatchStatus;
 }
 
-export interface Failure {
+interface Failure {
   error: string;
   /** The receiver wants no more calls. */
   isFinal?: boolean;
@@ -72,4 +72,17 @@ export async function post(
     // A name with several addresses fails with an error for each.
     return { error: messageOf(error instanceof AggregateError ? error.errors[0] : error).trim() };
   }
+}
+
+const HOUR = 3600;
+/** After each failed attempt. They add up to 42 hours, well within the 7 days that a batch is kept. */
+const RETRY_SECONDS = [1, 5, 15, 60, 300, 1800, 2 * HOUR, 5 * HOUR, 10 * HOUR, 24 * HOUR];
+/** Calls that failed together, in a receiver's outage, should not all come back together. */
+const JITTER = 0.1;
+
+/** Undefined if the call is to be given up. */
+export function retryDelayMs(attempts: number, { isFinal, waitSeconds = 0 }: Failure): number | undefined {
+  if (isFinal || attempts > RETRY_SECONDS.length) return undefined;
+  const seconds = Math.max(RETRY_SECONDS[attempts - 1], Math.min(waitSeconds, HOUR));
+  return Math.round(seconds * 1000 * (1 + JITTER * Math.random()));
 }

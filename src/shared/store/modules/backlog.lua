@@ -1,7 +1,7 @@
 -- The work that awaits its results, counted for each batch and for the whole queue.
 local keys = require('keys')
 
--- Input in storage is counted apart from input in Redis, because only the latter holds producers back.
+-- Input in storage is counted apart from input in Redis, because only the latter makes producers wait.
 local FIELDS = { 'backlogInstances', 'backlogBytes', 'reservedBytes', 'storedBytes', 'searchMs' }
 
 local backlog = {}

@@ -9,11 +9,11 @@ local keys = {
   batches = root .. ':batches',   -- sorted set: batch ids, in order of creation
   open = root .. ':open',         -- sorted set: batches with work left, by when their first such chunk was queued
   expiries = root .. ':expiries', -- sorted set: batch ids, by when they go
-  uploads = root .. ':uploads',   -- hash: writer -> the chunk of several parts that it is halfway through
+  uploads = root .. ':uploads',   -- hash: writer -> the chunk of several parts that it is still sending
   workers = root .. ':workers',   -- hash: worker id -> its last heartbeat
   holdings = root .. ':holdings', -- hash: which batches have objects in storage, and which destination is whose
   calls = root .. ':calls',       -- hash: batch id -> the calls that it owes to its webhook
-  callTimes = root .. ':due',     -- sorted set: those batches, by when a worker should next see to them
+  callTimes = root .. ':due',     -- sorted set: those batches, by when a worker should next look at them
 }
 
 -- A chunk is known by `first`, the index of its first instance.

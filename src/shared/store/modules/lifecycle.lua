@@ -20,7 +20,7 @@ function lifecycle.setExpiry(batch, at)
   if at > 0 then redis.call('ZADD', keys.expiries, at, batch.id) else redis.call('ZREM', keys.expiries, batch.id) end
 end
 
--- A batch is given up only while it still needs its producer.
+-- Puts off the expiry of a batch that is still being sent. One that has all its input does not expire while it runs.
 function lifecycle.keepAlive(batch)
   lifecycle.setExpiry(batch, batch.sealed + batch.planned > 0 and 0 or now + batch.abandonMs)
 end
@@ -53,7 +53,8 @@ function lifecycle.endTrouble(batch)
   redis.call('DEL', batch.keys.refusals)
 end
 
--- Half of the window surveys, so that the total is known early while results already come.
+-- Issues the tickets that fit the window. Half of the queued tasks count input, so that the total is known early
+-- while results already come.
 local function dispatch(batch, due)
   local window = tickets.window(batch)
   local free = window - redis.call('HLEN', batch.keys.tickets)
@@ -108,7 +109,7 @@ function lifecycle.purge(id)
   records.announce(id)
 end
 
--- Someone waits for its webhook, and would never hear of a batch that only vanished.
+-- Cancels a half-sent batch instead of removing it, so that its webhook is called.
 local function abandon(batch)
   local message = 'Its producer went away before all of its input had arrived. Retry it, and submit the input again.'
   batch.error = cjson.encode({ code = 'batch_cancelled', message = message })

@@ -12,7 +12,7 @@ local TURN_MS = 1000
 
 local room = {}
 
--- What is promised to others but not yet in the backlog: all of its input, and the memory that it has still to take.
+-- Other producers' half-sent chunks, which are not in the backlog yet: their size, and the memory that they still need.
 local function promisedToOthers(batch, turn)
   local input, memory = 0, 0
   for _, upload in ipairs(uploads.live()) do
@@ -41,7 +41,7 @@ end
 
 function room.admit(bytes) redis.call('HINCRBY', keys.state, 'admittedBytes', bytes) end
 
--- The first producer to wait holds the turn, unless a more urgent one comes, and the others leave room for its chunk.
+-- Room is kept for the producer that has waited longest, unless one of a higher priority comes.
 -- Otherwise a stream of small chunks would take each bit of room as it came free, and a large one would never fit.
 function room.check(batch, chunk)
   local turn = call.readJson(keys.state, 'turn')

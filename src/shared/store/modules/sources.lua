@@ -1,5 +1,6 @@
--- A source is a stretch of input in place: a range of a file's lines, some row groups, or whole files. Workers survey
--- sources in any order, and report the chunks in them. Those get their indexes once all earlier sources have theirs.
+-- A source is a piece of input in place: a range of a file's lines, some row groups, or whole files. A survey is the
+-- task that counts one and cuts it into chunks. Surveys run in any order, so a source's chunks get their indexes only
+-- once all earlier sources have theirs.
 local backlog = require('backlog')
 local call = require('call')
 local chunks = require('chunks')
@@ -24,7 +25,7 @@ function sources.endSurvey(batch, number)
   batch.surveying = batch.surveying - redis.call('HDEL', batch.keys.tickets, sources.task(number))
 end
 
--- Once a file proves not to be plain JSON Lines, one worker reads all that is left of it, and its other ranges lapse.
+-- Once a file proves not to be plain JSON Lines, one worker reads the rest of it, and its other ranges are dropped.
 local function hasLapsed(batch, source) return source.file == batch.irregularFile and not source.restFrom end
 
 -- Issues tickets for up to `most` surveys, and tells how many.

@@ -1,10 +1,10 @@
 -- Which statuses a chunk's results have, so that a reader who wants only some can pass over the other chunks.
--- The note bears its commit's token: an earlier release may commit the chunk again, and would leave it as it was.
+-- The note holds its commit's token, since a worker of an earlier release may commit again without updating it.
 local statuses = {}
 
 local COMMITTED = { 'solved', 'infeasible', 'invalid', 'failed' }
 
--- Nothing, if the chunk's last commit left no note.
+-- Nil if the chunk's last commit left no note.
 local function noted(batch, first)
   local fields = redis.call('HMGET', batch.keys.results, first .. ':by', first .. ':has')
   if not fields[1] then return {} end

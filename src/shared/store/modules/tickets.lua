@@ -36,9 +36,9 @@ function tickets.issueChunks(batch, most, due)
   return issued
 end
 
--- A batch has only a window of its tasks in BullMQ, and each commit sends the next to the back of the queue. So
--- batches of equal priority take turns, however long they are. The window lets one batch fill every thread. Tasks in
--- storage take up to two seconds, so few of them may wait ahead of a new batch.
+-- A batch's window: how many of its tasks may be in BullMQ at once. Each commit sends the next to the back of the
+-- queue, so batches of equal priority take turns, however long they are. The window lets one batch fill every thread.
+-- Tasks in storage take up to two seconds, so few of them may wait ahead of a new batch.
 function tickets.window(batch)
   local threads = math.max(call.state('threads'), 1)
   return batch.plan and threads + math.floor(threads / 8) or 2 * threads + 1

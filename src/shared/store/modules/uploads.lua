@@ -16,7 +16,7 @@ function uploads.drop(upload)
   redis.call('HDEL', keys.uploads, upload.chunk.writer)
 end
 
--- Frees the others.
+-- The uploads whose producer is still sending. Frees the others.
 function uploads.live()
   local live = {}
   for _, json in ipairs(redis.call('HVALS', keys.uploads)) do

@@ -1,6 +1,6 @@
--- The calls that batches owe to their webhooks. Each ending adds one, in the step that ends the batch, and it stays
--- until it is delivered or given up, or the batch is deleted. It outlives the batch's expiry, which may come before any
--- worker could make it. An id has one job for all its calls, which may be those of several batches in turn.
+-- Pending calls to webhooks. The step that ends a batch adds one, and it stays until it is delivered or given up, or
+-- the batch is deleted. It outlives the batch's expiry, which may come before any worker could make it. An id has one
+-- job for all its calls, which may be those of several batches in turn.
 local call = require('call')
 local keys = require('keys')
 
@@ -29,7 +29,7 @@ function webhooks.keep(id, owed)
 end
 
 -- The call keeps the record as it is now, so that every attempt says the same. Its id names the state too: if Redis
--- loses a cancel that was already told, the ending that takes its number must not pass for a repeat.
+-- loses a cancel that was already sent, the next call gets the same number, and must not look like a duplicate.
 function webhooks.owe(batch)
   batch.endings = batch.endings + 1
   local id = table.concat({ 'msg', batch.uid, batch.endings, batch.cancelled == 1 and 'cancelled' or 'done' }, '_')
@@ -62,7 +62,7 @@ function webhooks.dropUntaken()
   end
 end
 
--- For how long a call has been due without any worker seeing to it. Nil if none is due.
+-- For how long a call has been due without any worker taking it. Nil if none is due.
 function webhooks.overdueMs()
   local dueAt = redis.call('ZRANGEBYSCORE', keys.callTimes, '-inf', now, 'WITHSCORES', 'LIMIT', 0, 1)[2]
   return dueAt and now - dueAt

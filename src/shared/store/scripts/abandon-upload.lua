@@ -1,4 +1,4 @@
--- Frees the parts of a chunk that its producer will not complete. They would lapse by themselves, later.
+-- Frees the parts of a chunk that its producer will not complete. They would also expire later.
 -- Takes: writer
 local call = require('call')
 local keys = require('keys')

@@ -1,4 +1,5 @@
--- Gives one worker the turn to sweep a storage, as the queue's id, if a batch has gone or the last sweep is long ago.
+-- Lets one worker remove the folders of batches that are gone, if one has gone or the last sweep is long ago.
+-- Gives that worker the queue's id, and all others false.
 -- Takes: storage
 local call = require('call')
 local keys = require('keys')

@@ -13,7 +13,7 @@ local tickets = require('tickets')
 
 local args = call.args
 
--- The weight that each commit leaves to earlier ones in the estimate of solving speed: about the last 100 count.
+-- The decay of the moving average of solving speed: about the last 100 commits count.
 local SPEED_MEMORY = 0.99
 
 local batch = records.find(args.batchId, args.uid)
@@ -48,7 +48,7 @@ else
   for part = 0, (chunk.parts or 0) - 1 do redis.call('HDEL', own.input, keys.inputField(chunk, part)) end
 end
 
--- Search takes its time whatever the bytes, so it is estimated apart and tells nothing about their speed.
+-- A search's time does not depend on its bytes, so it is estimated apart and left out of the average.
 if not chunk.searchMs then
   local recent = redis.call('HMGET', keys.state, 'recentSolveMs', 'recentBytes')
   redis.call('HSET', keys.state,

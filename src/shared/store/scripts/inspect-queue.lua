@@ -13,7 +13,7 @@ local now = call.now
 
 -- Until a chunk has been timed: about what small instances take.
 local ASSUMED_MS_PER_BYTE = 3e-5
--- Every worker asks at each scrape, and the answer takes a step for each thread. So a large fleet shares its answers.
+-- Every worker asks at each scrape, and the work grows with the threads. So the answer is cached for a large fleet.
 local SHARING_WORKERS, SHARED_MS = 16, 1000
 
 local function isWaiting(batch, task)

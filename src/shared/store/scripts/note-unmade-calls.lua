@@ -7,7 +7,7 @@ local records = require('records')
 local args, now = call.args, call.now
 
 call.evenIfFull()
--- The newest, since the others have their note already.
+-- Only the newest calls, since older ones have their note already.
 for _, id in ipairs(redis.call('ZREVRANGEBYSCORE', keys.callTimes, now - args.overdueMs, '-inf', 'LIMIT', 0, 100)) do
   local batch = records.find(id)
   if batch and batch.webhook and batch.finishedAt > 0 and not batch.webhookOutcome then

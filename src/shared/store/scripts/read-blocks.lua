@@ -8,7 +8,7 @@ local statuses = require('statuses')
 
 local args = call.args
 
--- Their results stay near this size, so that a reader neither holds Redis up nor much in memory.
+-- One reply's results stay near this size, so that a reader neither blocks Redis nor needs much memory.
 local READ_BYTES = 1024 * 1024
 
 local batch = records.requested()

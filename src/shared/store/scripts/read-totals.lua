@@ -1,4 +1,4 @@
--- The queue's totals that go with a reading of Redis's memory.
+-- The queue's totals that are needed to judge a reading of Redis's memory.
 -- Takes: nothing
 local call = require('call')
 local keys = require('keys')

@@ -1,6 +1,6 @@
 -- Takes a delivery back, so that a shutdown or an outage of storage does not count against the task.
--- A worker that names a trouble leaves it in the batch's status. If it is one that waiting will not mend, and every
--- live worker has met such a one for the batch's outage time, the batch stops.
+-- A `trouble` is an error, which goes into the batch's status. If it is permanent (`refusedBy`), and every live worker
+-- has had such an error for the batch's outage time, the batch stops.
 -- Takes: batchId, uid, first (the task), jobId, token; perhaps trouble (code and message) and refusedBy (a worker)
 local call = require('call')
 local keys = require('keys')

@@ -26,5 +26,5 @@ sources.write(batch, number, source)
 if args.ending then sources.endSurvey(batch, number) end
 records.addNotices(batch, args.notices)
 lifecycle.endTrouble(batch)
--- No result comes of it, so readers learn of it when they next look.
+-- A survey adds no result, so readers need not be woken.
 return call.reply({ wanted = true, tickets = lifecycle.advance(batch, true) })

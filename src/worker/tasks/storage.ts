@@ -1,14 +1,47 @@
+// The work that only batches with storage have: surveys, the manifest, and the removal of their objects.
 import { SlackqError } from "../../model/errors.js";
 import { encodeResults } from "../../pool/encode-results.js";
 import { childOf } from "../../shared/storage/location.js";
 import type { Staged } from "../../shared/storage/storage.js";
-import type { BatchFolder } from "../../shared/store/batch-folder.js";
-import { readFinished } from "../../shared/store/chunk-bytes.js";
-import { commitManifest, type ManifestClaim } from "../../shared/store/delivery.js";
+import { BatchFolder, type BatchPlace, isRandomName, queueFolder } from "../../shared/store/batch-folder.js";
+import { readFinished } from "../../shared/store/batches.js";
+import {
+  beginSweep,
+  type Claim,
+  commitManifest,
+  findAbandoned,
+  type ManifestClaim,
+  reportSurvey,
+  type SurveyClaim,
+  type SurveyReport,
+} from "../../shared/store/delivery.js";
 import { isPartOrManifest, MANIFEST_NAME, partName, type StoredResults } from "../../shared/store/plan.js";
 import { type BatchRecord, statusOf, type StoredChunk } from "../../shared/store/records.js";
-import { publishIfWanted } from "./publish.js";
-import { type Task, UNWANTED } from "./task.js";
+import { listOf } from "../../shared/store/script.js";
+import { newWriter } from "../../shared/store/keys.js";
+import { publishIfWanted, type Task, UNWANTED, type WorkerParts } from "./task.js";
+
+/** Has a thread read one source, and passes what it finds on to Redis. */
+export async function runSurvey(task: Task, claim: SurveyClaim, place: BatchPlace): Promise<void> {
+  const { link, jobs, pool, delivery } = task;
+  const { maxDeliveries } = task.settings;
+  const { source, linesBefore, deliveries } = claim;
+  const report = async (findings: SurveyReport): Promise<void> => {
+    const { value } = await task.retrying(() => reportSurvey(link, { ...delivery, ...findings }));
+    if (!value.wanted) throw UNWANTED;
+    await jobs.add(value.tickets);
+  };
+  const giveUp = (cause: string): Promise<void> => {
+    const [{ label }, ...others] = source.stretch.kind === "files" ? source.stretch.files : [source.stretch.file];
+    const message = `Cannot read ${label}${others.length > 0 ? ` or the ${others.length} files after it` : ""}: ${cause}`;
+    return report({ from: 0, chunks: [], notices: [], ending: { error: { code: "unreadable_input", message } } });
+  };
+
+  if (deliveries > maxDeliveries) return giveUp(`its worker was lost in each of ${maxDeliveries} deliveries`);
+  const writer = newWriter();
+  const crash = await task.whileWanted((signal) => pool.survey(place, { source, linesBefore, writer }, report, signal));
+  if (crash !== undefined) await giveUp(`the thread that read it crashed (${crash})`);
+}
 
 const missingPart = (location: string): SlackqError =>
   new SlackqError(
@@ -19,7 +52,7 @@ const missingPart = (location: string): SlackqError =>
 
 async function* noBlocks(): AsyncIterable<never> {}
 
-/** Gives the file's size. */
+/** Writes a file at the destination, and gives its size. */
 async function publishFile(
   task: Task,
   folder: BatchFolder,
@@ -54,7 +87,7 @@ async function* manifestText(task: Task, record: BatchRecord, folder: BatchFolde
       unlisted.set(name, file?.size);
   }
   for (let from = 0; from < record.total;) {
-    const { finished } = await task.patiently(() => readFinished(task.link, { batchId, uid }, from));
+    const { finished } = await task.retrying(() => readFinished(task.link, { batchId, uid }, from));
     if (finished.length === 0 || finished.some(({ cancelled }) => cancelled)) throw UNWANTED;
     const lines = finished.map(({ chunk, committed }) => {
       const { number, first, count } = chunk as StoredChunk;
@@ -82,6 +115,36 @@ export async function runManifest(task: Task, { finalRecord }: ManifestClaim, fo
   await task.storage.discardStaged(folder.plan.destination!.location);
   await publishFile(task, folder, MANIFEST_NAME, () => manifestText(task, finalRecord, folder));
   const commit = { ...task.delivery, finishedAt: finalRecord.finishedAt };
-  const { value } = await task.patiently(() => commitManifest(task.link, commit));
+  const { value } = await task.retrying(() => commitManifest(task.link, commit));
   if (value.owesCall) task.onCallOwed(commit.batchId);
+}
+
+const UIDS_PER_QUESTION = 1000;
+
+/**
+ * Removes the folders of batches that were deleted, expired or lost. A batch is in Redis before its first object is
+ * written, so a folder that was listed before Redis denied its batch is safe to remove. One worker at a time does it.
+ */
+export async function sweepStorage({ link, storage }: WorkerParts, home: string): Promise<void> {
+  const { value: queueId } = await beginSweep(link, { storage: home });
+  if (!queueId) return;
+  const folder = queueFolder(home, queueId);
+  const uids: string[] = [];
+  for await (const { name, file } of storage.list(folder)) if (!file && isRandomName(name)) uids.push(name);
+  while (uids.length > 0) {
+    const { value: abandoned } = await findAbandoned(link, { queueId, uids: uids.splice(0, UIDS_PER_QUESTION) });
+    for (const uid of listOf(abandoned)) await storage.removeFolder(childOf(folder, uid));
+  }
+}
+
+/** A task that was dropped may have left its part half staged, or written after its batch's folder was removed. */
+export async function cleanUpAfter({ link, storage }: WorkerParts, place: BatchPlace, claim: Claim): Promise<void> {
+  const { destination } = place.plan;
+  if (destination && claim.kind === "chunk") {
+    // Its thread was ended, and the staging's name with it. Staging anew discards it, and no other part's.
+    const name = partName((claim.chunk as StoredChunk).number!, destination.layout);
+    await (await storage.stage(childOf(destination.location, name))).abandon();
+  }
+  const { value: abandoned } = await findAbandoned(link, { queueId: place.queueId, uids: [place.uid] });
+  if (listOf(abandoned).length > 0) await new BatchFolder(storage, place).remove();
 }

@@ -1,4 +1,6 @@
-import { type ErrorCode, messageOf, SlackqError } from "../../model/errors.js";
+// Explains the failures of Redis, and retries through those that may pass.
+import { type ErrorCode, hasCode, messageOf, SlackqError } from "../../model/errors.js";
+import { pause } from "../waiting.js";
 import type { RedisAddress } from "./address.js";
 
 export const FULL_REMEDY =
@@ -32,7 +34,7 @@ const CAUSES: [pattern: RegExp, code: ErrorCode, what: string, remedy: string][]
 ];
 
 /** What went wrong, in words that hold no password. */
-export function describeFailure(error: unknown, address: RedisAddress): string {
+function describeFailure(error: unknown, address: RedisAddress): string {
   // A name with two addresses fails once for each, under an error without a message.
   const cause = error instanceof AggregateError ? error.errors[0] : error;
   return [address.password, address.sentinelPassword].reduce<string>(
@@ -64,3 +66,46 @@ export function explain(error: unknown, address: RedisAddress, prefix: string): 
   if (/^ERR (user_script:\d+:|Error compiling)/.test(raw)) return new Error(`Redis answered: ${detail}`);
   return new SlackqError("redis_refused", `Redis at ${address.label} refuses: ${detail}`);
 }
+
+const RETRY_MS = 250;
+
+/** The failures that an operator can mend without restarting slackq. */
+export const REDIS_TROUBLES: ErrorCode[] = [
+  "redis_unreachable",
+  "redis_auth",
+  "redis_full",
+  "redis_unwritable",
+  "redis_refused",
+];
+
+interface RetryOptions {
+  /** For ever, if left out. */
+  patienceMs?: number;
+  /** The failures worth waiting out: an outage, if left out. */
+  through?: ErrorCode[];
+  signal?: AbortSignal;
+  /** Called once for each new kind of failure. */
+  onTrouble?: (error: SlackqError) => void;
+}
+
+/** Repeats an operation until Redis lets it through. A reply can be lost, so the operation must be idempotent. */
+export async function persist<T>(operation: () => Promise<T>, options: RetryOptions): Promise<T> {
+  const { patienceMs = Infinity, through = ["redis_unreachable"], signal, onTrouble } = options;
+  let failingSince: number | undefined;
+  let reported: ErrorCode | undefined;
+  for (;;) {
+    signal?.throwIfAborted();
+    try {
+      return await operation();
+    } catch (error) {
+      failingSince ??= performance.now();
+      if (!hasCode(error, ...through) || performance.now() - failingSince >= patienceMs) throw error;
+      if (reported !== error.code) onTrouble?.(error);
+      reported = error.code;
+    }
+    await pause(RETRY_MS, signal);
+  }
+}
+
+export const waitingFor = ({ message }: SlackqError): string =>
+  `${message.replace(/\.$/, "")}. Waiting for it to come back.`;
