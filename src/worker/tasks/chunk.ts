@@ -7,6 +7,7 @@ import { entriesOfChunk } from "../../pool/in-place/stored-input.js";
 import { type SolveEntries, solveFailed } from "../../pool/rounds.js";
 import { failedChunk, type SolvedChunk, type Tally } from "../../pool/solved-chunk.js";
 import { blankEntries, decodeChunk, encodeChunk } from "../../shared/codec/chunk.js";
+import { inBatchFormat } from "../../shared/codec/result-blocks.js";
 import type { BatchFolder, BatchPlace } from "../../shared/store/batch-folder.js";
 import { readInput } from "../../shared/store/batches.js";
 import { type ChunkClaim, commitChunk } from "../../shared/store/delivery.js";
@@ -61,14 +62,14 @@ export async function runChunkInRedis(task: Task, claim: ChunkClaim, earlier: Bu
     if (!input) return solveWith(failing({ code: "input_lost", message }));
     if (claim.deliveries > maxDeliveries) return solveWith(givingUp(maxDeliveries));
     // A chunk that has outlived a worker may be what killed it, so from then on it runs in a child process.
-    const solve = (bytes: Uint8Array): Promise<SolvedChunk> =>
-      pool.solve(bytes, signal, claim.deliveries > 1, { mayShorten: claim.format > 1 });
+    const solve = (bytes: Uint8Array): Promise<SolvedChunk> => pool.solve(bytes, signal, claim.deliveries > 1);
     return earlier.length > 0 ? solveWith((entries) => solve(encodeChunk(entries))) : solve(input);
   });
+  const packed = inBatchFormat(solved.packed, claim.format);
   // A first round cannot overwrite anything, so its bytes need not pass through the script.
   const key = resultsKey(link.settings.prefix, delivery.batchId);
-  const write = { command: "hsetnx", key, field: `${chunk.first}`, bytes: solved.packed } as const;
-  await commit(task, solved, claim.round === 0 ? write : solved.packed);
+  const write = { command: "hsetnx", key, field: `${chunk.first}`, bytes: packed } as const;
+  await commit(task, solved, claim.round === 0 ? write : packed);
 }
 
 export async function runChunkInStorage(
@@ -83,6 +84,7 @@ export async function runChunkInStorage(
   const chunk = claim.chunk as StoredChunk;
   const stored = {
     chunk,
+    format: claim.format,
     results: `results-${chunk.first}-${newWriter()}`,
     earlier: earlier.length > 0 ? (JSON.parse(earlier.toString()) as StoredResults).object : undefined,
   };
