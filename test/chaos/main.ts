@@ -28,6 +28,9 @@ const { values } = parseArgs({
     cluster: { type: "boolean", default: false },
   },
 });
+// A storm of no faults, or of NaN, would pass and show nothing.
+for (const name of ["instances", "jobs", "faults"] as const)
+  assert.match(values[name], /^[1-9]\d*$/, `--${name} must be a whole number from 1`);
 const [count, jobs, faultCount, seed] = [values.instances, values.jobs, values.faults, values.seed].map(Number);
 const BATCH = { count, jobs, seed, family: "uniform-int" } as const;
 const random = xoroshiro128plus(seed);

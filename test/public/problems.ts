@@ -1,5 +1,5 @@
 // Other people's assignment problems with known optima. Their files are not part of this project.
-import { readFileSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { gunzipSync } from "node:zlib";
 import type { Instance } from "../../src/model/instance.js";
@@ -36,6 +36,9 @@ function instanceOf(id: string, costs: number[][]): Instance {
   const agents = { A: { ...rates, workload }, B: { ...rates, workload: [1] } };
   return { id, kappa: 1, deteriorationRate: 0, bound: 1e30, minLastShare: 0.5, agents };
 }
+
+export const missingFiles = (folder: string): string[] =>
+  Object.keys(OPTIMA).filter((file) => !existsSync(join(folder, file)));
 
 export function publicProblems(folder: string): { instance: Instance; expectedCost: number }[] {
   return Object.entries(OPTIMA).map(([file, optimum]) => ({

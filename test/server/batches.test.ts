@@ -50,6 +50,7 @@ test("every format, gzipped or not, gives what solve gives", async () => {
     csv: "text/csv; charset=utf-8",
     xlsx: "application/octet-stream",
   };
+  expect.hasAssertions();
   for (const file of readdirSync("examples")) {
     const headers = { "content-type": types[file.split(".").at(-1) as keyof typeof types] };
     const bytes = readFileSync(`examples/${file}`);
