@@ -1,16 +1,48 @@
+// Keeps one instance from harming others: by a time limit, and by solving in a child process.
 import { type ChildProcess, fork } from "node:child_process";
 import { once } from "node:events";
-import { encodeChunk } from "../shared/codec/chunk.js";
 import type { Entry } from "../model/entry.js";
-import { packageFile } from "../shared/package-file.js";
 import type { ResultError } from "../model/result.js";
+import { encodeChunk } from "../shared/codec/chunk.js";
+import { packageFile } from "../shared/package-file.js";
 import type { PoolSettings } from "../shared/settings.js";
 import { unlessAborted } from "../shared/waiting.js";
-import type { Timing } from "./solve-entry.js";
 import { failedChunk, joinSolved, type SolvedChunk } from "./solved-chunk.js";
-import { timeLimitError, watchTimeLimit } from "./time-limit.js";
 
-export type SolverSettings = PoolSettings & Timing;
+export function timeLimitError(limitSeconds: number): ResultError {
+  const message = `Solving took longer than the time limit of ${limitSeconds} s. Raise --time-limit-seconds and retry.`;
+  return { code: "time_limit", message };
+}
+
+/**
+ * Calls `onExceeded` when `placeUnderWay` has given the same place, other than 0, for longer than the limit.
+ * It counts its own ticks and not the clock, so time during which the whole process was frozen fails no instance.
+ */
+export function watchTimeLimit(
+  limitSeconds: number,
+  placeUnderWay: () => number,
+  onExceeded: (place: number) => void,
+): () => void {
+  const tickMs = Math.max(1, Math.min(100, Math.floor(limitSeconds * 100)));
+  let watched = 0;
+  let ticks = 0;
+  const timer = setInterval(() => {
+    const place = placeUnderWay();
+    ticks = place === watched ? ticks + 1 : 0;
+    watched = place;
+    if (place === 0 || ticks * tickMs < limitSeconds * 1000) return;
+    clearInterval(timer);
+    onExceeded(place);
+  }, tickMs);
+  return () => clearInterval(timer);
+}
+
+export interface SolverSettings extends PoolSettings {
+  /** Each result is to say how long it took. */
+  timing?: boolean;
+  /** Told of each error that ends a thread or a child process, even if solving again then succeeds. */
+  onThreadError?: (message: string, error?: unknown) => void;
+}
 
 /** A process can also be ended from outside, so an instance is blamed only when it is there twice. */
 const ATTEMPTS = 2;
@@ -49,7 +81,9 @@ class SolverProcess {
       this.#onEnded = ({ message }) => reject(new Error(`Could not start a solver process. ${message}`));
       once(this.#child, "message").then(resolve, reject);
     });
-    this.#child.on("error", () => {});
+    this.#child.on("error", (error) =>
+      this.#settings.onThreadError?.(`A solver process failed: ${error.message}`, error),
+    );
   }
 
   solve(entry: Entry): Promise<SolvedChunk | ResultError> {
@@ -104,6 +138,7 @@ export async function solveIsolated(
       if ("code" in outcome) {
         solver.kill();
         solver = undefined;
+        if (outcome.code === "solver_crashed") settings.onThreadError?.(`A solver process failed. ${outcome.message}`);
         if (outcome.code === "solver_crashed" && attempt < ATTEMPTS) continue;
       }
       parts.push("code" in outcome ? failedChunk([entry], outcome) : outcome);

@@ -3,32 +3,30 @@ import { noCounts } from "../model/batch.js";
 import type { Entry } from "../model/entry.js";
 import type { Result } from "../model/result.js";
 import { specimens } from "../model/specimens.js";
-import { decodeChunk } from "../shared/codec/chunk.js";
 import { ResultPacker } from "../shared/codec/packed-results.js";
 import { estimateJobs } from "../shared/codec/work.js";
-import { frontierAskedBy } from "./frontier-entry.js";
 import { type Rendered, TextWriter } from "./render-block.js";
-import { carefulSolver, plainSolver, type Timing } from "./solve-entry.js";
+import { EntrySolver, frontierAskedBy } from "./solve-entry.js";
 import type { SolvedChunk } from "./solved-chunk.js";
 
-/** How a thread is watched. */
-export interface Watch extends Timing {
+/** What the pool adds to every task that solves. */
+export interface Supervision {
+  /** Each result is to say how long it took. */
+  timing?: boolean;
   /** Shared with the main thread: the place of the instance under way, from 1, and 0 while there is none. */
   progress?: Int32Array;
-  /** A longer text that the fast reader does not take ends the task, to be solved in a process of its own. */
+  /** A longer text that the fast reader does not take ends the task with `NEEDS_PROCESS`. */
   mostParsedBytes?: number;
 }
 
-export interface Packing {
-  /** No reader of format 1 will see the results. */
-  mayShorten?: boolean;
-}
+/** The message of the one error that a thread throws on purpose. */
+export const NEEDS_PROCESS = "An instance needs a process of its own";
 
-export interface SolveTask extends Watch, Packing {
+export interface ChunkTask extends Supervision {
   chunk: Uint8Array;
 }
 
-export interface TextTask extends Watch {
+export interface TextTask extends Supervision {
   /** The index of the first instance. */
   first: number;
   layout: Layout;
@@ -39,32 +37,27 @@ export interface TextTask extends Watch {
 /** A small instance's packed result takes about this. The writers grow for larger ones. */
 const EXPECTED_PACKED_BYTES = 700;
 
-/** The one path from instances' text to their results, for `solve` and for workers. `before` is added to `progress`. */
+/** The one path from text to results, for `solve` and for workers. `before` counts the task's earlier instances. */
 function solveEach(
   entries: Entry[],
   first: number,
-  { progress, mostParsedBytes = Infinity, timing }: Watch,
+  { progress, mostParsedBytes = Infinity, timing }: Supervision,
   before: number,
   take: (result: Result, entry: Entry) => void,
 ): void {
-  const solvePlain = plainSolver({ timing });
-  const solveCarefully = carefulSolver({ timing });
+  const solver = new EntrySolver(timing);
   for (let offset = 0; offset < entries.length; offset++) {
     const entry = entries[offset];
     if (progress) progress[0] = before + offset + 1;
-    const result = solvePlain(entry, first + offset);
+    const result = solver.solveFast(entry, first + offset);
     const needsParsing = !result || entry.frontierPoints !== undefined;
-    if (needsParsing && entry.text.length > mostParsedBytes) throw new Error("An instance needs a process of its own");
-    take(result ?? solveCarefully(entry, first + offset), entry);
+    if (needsParsing && entry.text.length > mostParsedBytes) throw new Error(NEEDS_PROCESS);
+    take(result ?? solver.solveCarefully(entry, first + offset), entry);
   }
   if (progress) progress[0] = 0;
 }
 
-export function solveChunk(task: SolveTask): SolvedChunk {
-  return solveEntries(decodeChunk(task.chunk), task);
-}
-
-export function solveEntries(entries: Entry[], watch: Watch & Packing, before = 0): SolvedChunk {
+export function solveEntries(entries: Entry[], task: Supervision, before = 0): SolvedChunk {
   const packer = (specimens.packer = new ResultPacker(EXPECTED_PACKED_BYTES * entries.length));
   const counts = noCounts();
   const timings = new Float32Array(2 * entries.length);
@@ -72,7 +65,7 @@ export function solveEntries(entries: Entry[], watch: Watch & Packing, before = 
   const chunkStart = performance.now();
   let instanceStart = chunkStart;
 
-  solveEach(entries, 0, watch, before, (result, entry) => {
+  solveEach(entries, 0, task, before, (result, entry) => {
     packer.add(result, frontierAskedBy(entry));
     counts[result.status]++;
     const now = performance.now();

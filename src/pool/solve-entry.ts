@@ -1,69 +1,81 @@
+// From one instance's text to its result, or to its frontier.
 import { checkDraft, type Draft, readDraft } from "../formats/read/json/plain/read-plain.js";
-import { type ParsedEntry, parseEntryBy, parseText } from "../formats/read/parse-entry.js";
-import { locateAll } from "../model/origin.js";
+import { type ParsedEntry, parseEntry, parseEntryBy, parseText } from "../formats/read/parse-entry.js";
+import { NO_BOUND } from "../formats/read/spellings.js";
+import { withVaried } from "../formats/read/vary.js";
+import type { FrontierResult } from "../formats/write/frontier.js";
 import type { Entry } from "../model/entry.js";
 import { withFaults } from "../model/faults.js";
+import type { Instance } from "../model/instance.js";
+import { locateAll } from "../model/origin.js";
 import type { Result } from "../model/result.js";
+import { type Frontier, frontier, type FrontierOptions } from "../solver/frontier.js";
 import { solveAt, solveChecked, Sweep } from "../solver/solve.js";
 
-export interface Timing {
-  /** Each result is to say how long it took. */
-  timing?: boolean;
+/** From text to result by the careful reader, which takes any input. Bad input gives an `invalid` result. */
+export function solveEntry(entry: Entry, index: number): Result {
+  return new EntrySolver().solveCarefully(entry, index);
 }
 
-/** From text to result by the careful way, which takes any input. Bad input gives an `invalid` result. */
-export function solveEntry(entry: Entry, index: number, timing: Timing = {}): Result {
-  return carefulSolver(timing)(entry, index);
-}
-
-/** As `solveEntry`, for entries in a row. Those of one text share what they share in `plainSolver`. */
-export function carefulSolver({ timing }: Timing = {}): (entry: Entry, index: number) => Result {
-  let known: { text: Buffer; parsed: ParsedEntry } | undefined;
-  let sweep: Sweep | undefined;
-  function parse(entry: Entry): ParsedEntry {
-    if (entry.text !== known?.text) {
-      const parsed = parseText(entry);
-      // An error names its entry's place and varied values.
-      known = entry.varied && "instance" in parsed ? { text: entry.text, parsed } : undefined;
-      sweep = known && !timing ? new Sweep() : undefined;
-      return parsed;
-    }
-    return known.parsed;
-  }
-  return (entry, index) => {
-    const parsed = parseEntryBy(parse, entry);
-    if ("error" in parsed) {
-      const { error, errors, ...identity } = parsed;
-      const time = timing ? { solveSeconds: 0 } : {};
-      return { index, ...identity, ...time, status: "invalid", ...withFaults(errors ?? [error]) };
-    }
-    const startMs = timing ? performance.now() : undefined;
-    return placed(solveAt(parsed.instance, index, sweep), entry, startMs);
-  };
+/** What is known of one text so far. */
+interface SharedText {
+  text: Buffer;
+  sweep: Sweep | undefined;
+  /** False if the fast reader does not take the text. */
+  draft: Draft | false | undefined;
+  parsed: ParsedEntry | undefined;
 }
 
 /**
- * The results of `solveEntry` by the fast way, or undefined for an entry that is not plain. Entries in a row that
- * share one text, as those of `--vary` do, share its parsing and its assignments. Only one may be in use at a time.
- * With `timing` they share no assignment, since the first of them would be charged for the work of all.
+ * Solves entries in a row. Those that share one text, as the values of `--vary` do, share its parsing and its
+ * assignments. A thread may use only one at a time, since the fast reader writes over what it last read.
  */
-export function plainSolver({ timing }: Timing = {}): (entry: Entry, index: number) => Result | undefined {
-  let text: Buffer | undefined;
-  let draft: Draft | undefined;
-  let sweep: Sweep | undefined;
-  return (entry, index) => {
-    if (entry.text !== text) {
-      draft = readDraft((text = entry.text));
-      sweep = entry.varied && !timing ? new Sweep() : undefined;
-    }
+export class EntrySolver {
+  readonly #timing: boolean;
+  #last: SharedText | undefined;
+
+  /** With `timing`, each result says how long it took. */
+  constructor(timing = false) {
+    this.#timing = timing;
+  }
+
+  /** By the fast reader. Undefined for an entry that it does not take. */
+  solveFast(entry: Entry, index: number): Result | undefined {
+    const shared = this.#sharedBy(entry);
+    const draft = (shared.draft ??= readDraft(entry.text) ?? false);
     const instance = draft && checkDraft(draft, entry);
-    const startMs = timing ? performance.now() : undefined;
-    return instance && placed(solveChecked(instance, index, sweep), entry, startMs);
-  };
+    if (!instance) return undefined;
+    const startMs = this.#timing ? performance.now() : undefined;
+    return withContext(solveChecked(instance, index, shared.sweep), entry, startMs);
+  }
+
+  solveCarefully(entry: Entry, index: number): Result {
+    const shared = this.#sharedBy(entry);
+    const parsed = parseEntryBy(() => {
+      const text = shared.parsed ?? parseText(entry);
+      // An error is not shared, since it names its entry's place and varied values.
+      if (entry.varied && "instance" in text) shared.parsed = text;
+      return text;
+    }, entry);
+    if ("error" in parsed) {
+      const { error, errors, ...identity } = parsed;
+      const time = this.#timing ? { solveSeconds: 0 } : {};
+      return { index, ...identity, ...time, status: "invalid", ...withFaults(errors ?? [error]) };
+    }
+    const startMs = this.#timing ? performance.now() : undefined;
+    return withContext(solveAt(parsed.instance, index, shared.sweep), entry, startMs);
+  }
+
+  #sharedBy({ text, varied }: Entry): SharedText {
+    if (text === this.#last?.text) return this.#last;
+    // Timed values share no assignment, since the first of them would be charged for the work of all.
+    const sweep = varied && !this.#timing ? new Sweep() : undefined;
+    return (this.#last = { text, sweep, draft: undefined, parsed: undefined });
+  }
 }
 
-/** `startMs` is when the solver began, if it is timed. */
-function placed(result: Result, entry: Entry, startMs: number | undefined): Result {
+/** Adds what only the entry knows: its place in a file and its varied values. `startMs` is set if it is timed. */
+function withContext(result: Result, entry: Entry, startMs: number | undefined): Result {
   const solveSeconds = startMs === undefined ? undefined : Math.round(1e6 * (performance.now() - startMs)) / 1e9;
   if (result.status === "invalid") Object.assign(result, locateAll(result, entry));
   if (entry.varied === undefined && solveSeconds === undefined) return result;
@@ -73,4 +85,31 @@ function placed(result: Result, entry: Entry, startMs: number | undefined): Resu
   if (entry.varied !== undefined) head.varied = entry.varied;
   if (solveSeconds !== undefined) head.solveSeconds = solveSeconds;
   return Object.assign(head, result);
+}
+
+export { DEFAULT_POINTS, frontierSchema, MAX_POINTS } from "../solver/frontier.js";
+
+/** From text to curve, as `solveEntry` goes from text to result. The instance need not have a bound. */
+export function frontierOfEntry(entry: Entry, index: number, options: FrontierOptions): FrontierResult {
+  const parsed = parseEntry(withVaried(entry, { ...entry.varied, bound: 0 }));
+  const { id, meta, ...curve }: Frontier =
+    "error" in parsed
+      ? { id: parsed.id, meta: parsed.meta, status: "invalid", error: parsed.error, errors: parsed.errors }
+      : frontier(parsed.instance as Instance, options);
+  if (curve.status === "invalid") Object.assign(curve, locateAll(curve, entry));
+  return { index, id, meta, varied: entry.varied, ...curve };
+}
+
+/**
+ * An entry that takes a frontier through the queue. Every entry must end in a result, which any reader of its batch
+ * can show, so this one gets the schedule without a bound. The curve is stored beside that.
+ */
+export function askingFrontier(entry: Entry, points: number): Entry {
+  return { ...withVaried(entry, { bound: NO_BOUND }), frontierPoints: points };
+}
+
+export function frontierAskedBy(entry: Entry): Frontier | undefined {
+  if (entry.frontierPoints === undefined) return undefined;
+  const { index: _index, varied: _varied, ...curve } = frontierOfEntry(entry, 0, { points: entry.frontierPoints });
+  return curve;
 }

@@ -10,8 +10,8 @@ import type { Entry, EntryStream } from "../model/entry.js";
 import { Chunker } from "../shared/codec/chunker.js";
 import type { ResultBlock } from "../shared/codec/result-blocks.js";
 import type { Adjustments } from "../shared/store/plan.js";
+import { cutFile, type FileRange, startOfRanges } from "./file-ranges.js";
 import { mapInOrder } from "./in-order.js";
-import { cutFile, type FileRange, startOfRanges } from "./ranges/cut-file.js";
 import type { Rendered } from "./render-block.js";
 import type { SolverPool } from "./solver-pool.js";
 
@@ -64,7 +64,7 @@ export async function* solveToText(solving: Solving, layout: Layout): AsyncGener
 
   async function* inChunks(entries: EntryStream): AsyncGenerator<Rendered, void> {
     const solve = ([first, chunk]: [number, Entry[]]): Promise<Rendered> =>
-      pool.solveToText(chunk, first, layout, signal);
+      pool.solveToText(chunk, { first, layout }, signal);
     for await (const rendered of mapInOrder(chunksOf(entries, done), widthOf(threads), solve)) {
       done += sumCounts(rendered.counts);
       yield rendered;
@@ -104,7 +104,7 @@ export async function* solveToText(solving: Solving, layout: Layout): AsyncGener
     }
   }
 
-  // A range has about the same work in each byte, which sweeps and searches do not.
+  // Ranges are cut by their bytes, which say little of the work in sweeps and searches.
   const suitsRanges = variations.length === 0 && !overrides.interleave;
   const waiting: string[] = [];
   for (const path of input.files) {

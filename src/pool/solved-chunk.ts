@@ -1,10 +1,12 @@
+// A chunk's packed results, and the ways to fail, join and mend them.
+import { identitiesOf } from "../formats/read/identity.js";
 import { type Counts, noCounts } from "../model/batch.js";
 import { STATUSES } from "../model/choices.js";
 import type { Entry } from "../model/entry.js";
-import { identitiesOf } from "../formats/read/identity.js";
-import { joinBlocks, packResults } from "../shared/codec/result-blocks.js";
 import type { ResultError } from "../model/result.js";
+import { joinBlocks, packResults, unpackResults } from "../shared/codec/result-blocks.js";
 
+/** What the store and the metrics are told of a chunk's results. */
 export interface Tally {
   counts: Counts;
   /** For each instance that was solved or found infeasible: both agents' jobs, then its milliseconds. */
@@ -43,4 +45,16 @@ export function sumTallies(tallies: Tally[]): Tally {
 
 export function joinSolved(parts: SolvedChunk[]): SolvedChunk {
   return { ...sumTallies(parts), packed: joinBlocks(parts.map((part) => part.packed)) };
+}
+
+export type SolveEntries = (entries: Entry[]) => SolvedChunk | Promise<SolvedChunk>;
+
+/** After a retry: solves the instances that had failed, and keeps the other results. The counts are of the former. */
+export async function solveFailed(entries: Entry[], earlier: Uint8Array, solve: SolveEntries): Promise<SolvedChunk> {
+  const results = [...unpackResults({ first: 0, packed: earlier })];
+  const failed = results.filter((result) => result.status === "failed").map((result) => result.index);
+  if (failed.length === 0) return { ...joinSolved([]), packed: earlier };
+  const solved = await solve(failed.map((offset) => entries[offset]));
+  for (const result of unpackResults({ first: 0, packed: solved.packed })) results[failed[result.index]] = result;
+  return { ...solved, packed: packResults(results) };
 }

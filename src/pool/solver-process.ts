@@ -1,10 +1,12 @@
+// The child process in which isolated.ts has instances solved.
 import "./align-runtime.js";
 import { Worker } from "node:worker_threads";
-import { solveChunk, type SolveTask } from "./solve-chunk.js";
+import { decodeChunk } from "../shared/codec/chunk.js";
+import { type ChunkTask, solveEntries } from "./solve-chunk.js";
 
 // A solve never yields, so only another thread can notice that the parent, and its time limit, have gone.
 const WATCH_PARENT = `setInterval(() => process.ppid === ${process.ppid} || process.kill(process.pid, "SIGKILL"), 200)`;
 new Worker(WATCH_PARENT, { eval: true, execArgv: [] }).unref();
 
-process.on("message", (task: SolveTask) => process.send?.(solveChunk(task)));
+process.on("message", (task: ChunkTask) => process.send?.(solveEntries(decodeChunk(task.chunk), task)));
 process.send?.("ready");

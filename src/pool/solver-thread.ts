@@ -1,21 +1,21 @@
 // What a thread of the pool can be asked to do, each task under its export's name.
 import { move, transferableSymbol, valueSymbol } from "piscina";
 import { decodeChunk } from "../shared/codec/chunk.js";
+import { type RangeTask, readRange } from "./file-ranges.js";
 import { keptBuffer } from "./kept-buffer.js";
-import { type RangeTask, readRange } from "./ranges/read-range.js";
-import { solveChunk, solveEntriesToText, type SolveTask, type TextTask } from "./solve-chunk.js";
+import { type ChunkTask, solveEntries, solveEntriesToText, type TextTask } from "./solve-chunk.js";
 
 /** The value, with these bytes of it handed over and not copied. */
 function moving(value: object, bytes: Uint8Array): unknown {
   return move({ [transferableSymbol]: [bytes.buffer], [valueSymbol]: value } as never);
 }
 
-export function solve(task: SolveTask): unknown {
-  const solved = solveChunk(task);
+export function solve(task: ChunkTask): unknown {
+  const solved = solveEntries(decodeChunk(task.chunk), task);
   return moving(solved, solved.packed);
 }
 
-export function solveToText(task: SolveTask & TextTask): unknown {
+export function solveToText(task: ChunkTask & TextTask): unknown {
   const rendered = solveEntriesToText(decodeChunk(task.chunk), task);
   return moving(rendered, rendered.text);
 }

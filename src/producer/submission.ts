@@ -1,7 +1,7 @@
 import type { BatchStatus } from "../model/batch.js";
 import type { Entry, EntryStream } from "../model/entry.js";
 import { hasCode } from "../model/errors.js";
-import { Chunker } from "../shared/codec/chunker.js";
+import { Chunker, usualLimit } from "../shared/codec/chunker.js";
 import { addNotices, describeChunk, sealBatch } from "../shared/store/batches.js";
 import { type BatchRef, statusOf } from "../shared/store/records.js";
 import { otherInput } from "../shared/store/refusals.js";
@@ -77,7 +77,8 @@ class Submission {
     let entries: Entry[];
     if (this.#sent < this.#stored) entries = await this.#matchStored(batch, chunker);
     else {
-      entries = await chunker.peekChunk(Math.min(sender.mostScale, Math.ceil(++this.#chunks / CHUNKS_PER_STEP)));
+      const scale = Math.min(sender.mostScale, Math.ceil(++this.#chunks / CHUNKS_PER_STEP));
+      entries = await chunker.peekChunk(usualLimit(scale));
       if (entries.length === 0) return false;
       const overtakenAt = await sender.send(batch, this.#sent, entries);
       if (overtakenAt !== undefined) {

@@ -46,7 +46,7 @@ export class QueueWorker {
   constructor(
     settings: Settings,
     log: Logger,
-    pool: WorkerPool = new StoragePool(settings),
+    pool: WorkerPool = new StoragePool({ ...settings, onThreadError: (message, err) => log.warn({ err }, message) }),
     storage = new Storage(settings),
   ) {
     const link = new RedisLink(settings);

@@ -11,7 +11,8 @@ import {
   useRedis,
   useWorker,
 } from "../support/fixtures.js";
-import { collect, countsOf, instances, parseLines, poisoned, solved } from "../support/instances.js";
+import { collect, countsOf, instances, jsonLines, parseLines, poisoned, solved } from "../support/instances.js";
+import { useStoredQueue } from "../support/storage.js";
 
 const failure = (index: number, id: unknown, code: string, cause: string) => ({
   index,
@@ -39,10 +40,30 @@ test.each([
   expect(await collect(client.results(id))).toEqual(expected);
   expect((await client.status(id)).counts).toEqual(countsOf(expected));
 
+  // A thread that is ended for its time has no error of its own, and the result says all.
+  const told =
+    kind === "exit" ? [expect.stringMatching(/A solver thread failed: .*code: 9/), expect.stringContaining(cause)] : [];
+  expect([...new Set(local.stderr.match(/A solver .*/g))]).toEqual(told);
+
   poison.cure();
   expect(await client.retry(id)).toMatchObject({ state: "running", counts: { failed: 0 } });
   await expectSolved(client, id, batch);
   expect(await metric(worker.url, "slackq_instances_total")).toBe(602);
+  expect([...new Set((await worker.stop("SIGTERM")).stderr.match(/(?<="msg":")A solver [^"]*/g))]).toEqual(told);
+});
+
+test("in storage, an instance that hangs is given the time limit only once in each round", async () => {
+  const { client, worker, put } = await useStoredQueue();
+  const poison = usePoison();
+  await worker(["--time-limit-seconds", "1"], poison.env);
+  const batch = poisoned(instances(8), { 1: "hang", 6: "hang" });
+  const { id } = await client.submitInPlace(put("in.jsonl", jsonLines(batch)));
+  for (const round of [1, 2]) {
+    if (round > 1) await client.retry(id);
+    const failed = await collect(client.results(id, { status: "failed" }));
+    expect(failed).toMatchObject([1, 6].map((index) => ({ index, error: { code: "time_limit" } })));
+    expect(readFileSync(poison.logFile, "utf8").match(/poison-hang/g)).toHaveLength(2 * round);
+  }
 });
 
 test("an instance that kills a whole worker kills only one, and then fails alone", async () => {

@@ -1,8 +1,7 @@
 import { expect, test } from "vitest";
 import { withVaried } from "../../src/formats/read/vary.js";
 import { resultSchema } from "../../src/model/result.js";
-import { frontierOfEntry } from "../../src/pool/frontier-entry.js";
-import { solveEntry } from "../../src/pool/solve-entry.js";
+import { frontierOfEntry, solveEntry } from "../../src/pool/solve-entry.js";
 import { decodeChunk, encodeChunk } from "../../src/shared/codec/chunk.js";
 import { packResults, unpackResults } from "../../src/shared/codec/result-blocks.js";
 import { entriesOf, resultsOf } from "./helpers.js";

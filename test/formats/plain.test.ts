@@ -3,7 +3,7 @@ import { NumberReader, SHORT_TEXT_BYTES } from "../../src/formats/read/json/plai
 import { Splitter } from "../../src/formats/read/json/splitter.js";
 import type { Entry } from "../../src/model/entry.js";
 import { MAX_LIST_JOBS, MAX_MATRIX_JOBS } from "../../src/model/limits.js";
-import { carefulSolver, plainSolver, solveEntry } from "../../src/pool/solve-entry.js";
+import { EntrySolver, solveEntry } from "../../src/pool/solve-entry.js";
 import { small } from "./helpers.js";
 import { FUZZ, Texts } from "./plain-texts.js";
 
@@ -23,8 +23,8 @@ const SETTINGS: Partial<Entry>[] = [
 ];
 
 /** Whether the fast way took the entry. If so, it must have given what the careful way gives. */
-function isTaken(entry: Entry, solvePlain = plainSolver()): boolean {
-  const fast = solvePlain(entry, 3);
+function isTaken(entry: Entry, solver = new EntrySolver()): boolean {
+  const fast = solver.solveFast(entry, 3);
   if (fast === undefined) return false;
   const text = entry.text.toString("latin1", 0, 5000);
   expect({ text, result: JSON.stringify(fast) }).toEqual({ text, result: JSON.stringify(solveEntry(entry, 3)) });
@@ -84,24 +84,24 @@ test("so it is with long texts, which are read a row at a time", { timeout }, ()
 
 test("a sweep over one text gives what each of its values gives alone", { timeout }, () => {
   const texts = new Texts(5);
-  const solvePlain = plainSolver();
+  const solver = new EntrySolver();
   let taken = 0;
   for (let left = 200 * FUZZ; left > 0; left--) {
     const text = Buffer.from(texts.instance(0, 8));
-    for (let step = 0; step < 10; step++) taken += Number(isTaken({ text, ...texts.pick(SETTINGS) }, solvePlain));
+    for (let step = 0; step < 10; step++) taken += Number(isTaken({ text, ...texts.pick(SETTINGS) }, solver));
   }
   expect(taken).toBeGreaterThan(800 * FUZZ);
 });
 
 test("so does a sweep by the careful way", { timeout }, () => {
   const texts = new Texts(6);
-  const solveCarefully = carefulSolver();
+  const solver = new EntrySolver();
   const statuses = new Set();
   for (let left = 200 * FUZZ; left > 0; left--) {
     const text = Buffer.from(texts.instance(0.01, 8));
     for (let step = 0; step < 10; step++) {
       const entry = { text, ...texts.pick(SETTINGS) };
-      const result = solveCarefully(entry, step);
+      const result = solver.solveCarefully(entry, step);
       expect(JSON.stringify(result)).toBe(JSON.stringify(solveEntry(entry, step)));
       statuses.add(result.status);
     }
@@ -116,7 +116,7 @@ test("the limits on jobs hold on the fast way", () => {
   const row = (length: number) => `[${"1,".repeat(length - 1)}1]`;
   const matrix = (jobs: number) => `[${Array(jobs).fill(row(jobs)).join()}]`;
   const workloads = [row(MAX_LIST_JOBS), row(MAX_LIST_JOBS + 1), matrix(MAX_MATRIX_JOBS), matrix(MAX_MATRIX_JOBS + 1)];
-  expect(workloads.map((workload) => plainSolver()(withWorkload(workload), 0) !== undefined)).toEqual([
+  expect(workloads.map((workload) => new EntrySolver().solveFast(withWorkload(workload), 0) !== undefined)).toEqual([
     true,
     false,
     true,

@@ -34,7 +34,7 @@ async function writeFrontiers(
     throw new SlackqError("usage", "An .html file gets a drawing, so leave out --format");
   }
   const output = await Output.of(options, files);
-  const { frontierOfEntry } = await import("../../pool/frontier-entry.js");
+  const { frontierOfEntry } = await import("../../pool/solve-entry.js");
 
   async function* curves(): AsyncIterable<FrontierResult> {
     let index = 0;

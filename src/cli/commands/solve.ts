@@ -5,6 +5,7 @@ import { catchInterrupts } from "../interrupt.js";
 import { Output } from "../options/output.js";
 import { printResults, type ResultOptions, withResultOutput } from "../print-results.js";
 import { settingsOf, withSettings } from "../options/settings.js";
+import { tell } from "../terminal/tell.js";
 import { unlessAborted } from "../../shared/waiting.js";
 
 const EXAMPLES = `
@@ -24,7 +25,7 @@ export function solveCommand(): Command {
       const output = await Output.of(options, input.files);
       const { SolverPool } = await import("../../pool/solver-pool.js");
       const { solveToBlocks, solveToText } = await import("../../pool/solve-stream.js");
-      const pool = new SolverPool({ ...settings, timing: options.timing }, false);
+      const pool = new SolverPool({ ...settings, timing: options.timing, onThreadError: tell });
       const ending = new AbortController();
       try {
         const solving = { input, pool, threads: settings.threads, signal: ending.signal };

@@ -71,7 +71,7 @@ async function verifyFiles(
       tables: true,
       path: resultsFile === "-" ? undefined : resultsFile,
     }),
-    { overrides: { method, clock, interleave, effort }, variations, tolerance, threads },
+    { overrides: { method, clock, interleave, effort }, variations, tolerance, threads, onThreadError: tell },
   );
   await printVerdicts(verdicts, output);
 }

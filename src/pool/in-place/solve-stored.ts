@@ -1,18 +1,20 @@
 // Solves one chunk of a batch with storage, a group at a time, and writes its results and its part as they come.
 import type { EntryStream } from "../../model/entry.js";
-import { Chunker, chunksIn } from "../../shared/codec/chunker.js";
-import { framed, type ResultBlock } from "../../shared/codec/result-blocks.js";
+import { Chunker, chunksIn, usualLimit } from "../../shared/codec/chunker.js";
+import { framed, inBatchFormat, type ResultBlock } from "../../shared/codec/result-blocks.js";
 import { childOf } from "../../shared/storage/location.js";
 import type { Staged, Upload } from "../../shared/storage/storage.js";
 import type { BatchFolder } from "../../shared/store/batch-folder.js";
 import { partName } from "../../shared/store/plan.js";
 import type { StoredChunk } from "../../shared/store/records.js";
 import { encodeResults } from "../encode-results.js";
-import { type SolveEntries, solveFailed } from "../rounds.js";
-import { type SolvedChunk, sumTallies, type Tally } from "../solved-chunk.js";
+import { type SolvedChunk, type SolveEntries, solveFailed, sumTallies, type Tally } from "../solved-chunk.js";
+import { entriesOfChunk } from "./stored-input.js";
 
 export interface StoredTask {
   chunk: StoredChunk;
+  /** The batch's format version. */
+  format: number;
   /** The name of the object to write, which is new with each delivery. */
   results: string;
   /** The object that the round before committed. */
@@ -24,15 +26,15 @@ export interface SolvedStored extends Tally {
   part?: Staged;
 }
 
-/** Large enough that what one read brings is one group, as each group costs two writes. */
-const GROUP_SCALE = 4;
+/** A group's results are one stored block, which a reader holds whole. What one read brings fits in one group. */
+const GROUP_LIMIT = usualLimit(4);
 
-type Solving = AsyncGenerator<[count: number, solved: SolvedChunk], void>;
+type SolvedGroups = AsyncGenerator<[count: number, solved: SolvedChunk], void>;
 
 /** Each group is solved before the next is read, which may be written over it. */
-async function* solveAfresh(entries: EntryStream, solve: SolveEntries): Solving {
+async function* solveAfresh(entries: EntryStream, solve: SolveEntries): SolvedGroups {
   for await (const arrived of entries) {
-    for (const group of chunksIn(arrived, GROUP_SCALE)) yield [group.length, await solve(group)];
+    for (const group of chunksIn(arrived, GROUP_LIMIT)) yield [group.length, await solve(group)];
   }
 }
 
@@ -41,7 +43,7 @@ async function* solveAgain(
   earlier: AsyncIterable<{ count: number; packed: Uint8Array }>,
   entries: EntryStream,
   solve: SolveEntries,
-): Solving {
+): SolvedGroups {
   const chunker = new Chunker(entries);
   try {
     for await (const { count, packed } of earlier) {
@@ -53,11 +55,12 @@ async function* solveAgain(
   }
 }
 
+/** `read` gives the chunk's instances, and is told whether each group is done with before the next is asked for. */
 export async function solveStored(
   folder: BatchFolder,
   task: StoredTask,
-  entries: EntryStream,
   solve: SolveEntries,
+  read: (mayOverwrite: boolean) => EntryStream = () => entriesOfChunk(folder, task.chunk),
 ): Promise<SolvedStored> {
   const { destination } = folder.plan;
   const tallies: Tally[] = [];
@@ -68,11 +71,11 @@ export async function solveStored(
     let { first } = task.chunk;
     const groups =
       task.earlier === undefined
-        ? solveAfresh(entries, solve)
-        : solveAgain(folder.readResults(task.earlier, task.chunk), entries, solve);
+        ? solveAfresh(read(true), solve)
+        : solveAgain(folder.readResults(task.earlier, task.chunk), read(false), solve);
     for await (const [count, { packed, ...tally }] of groups) {
       tallies.push(tally);
-      await results.write(framed(count, packed));
+      await results.write(framed(count, inBatchFormat(packed, task.format)));
       yield { first, packed };
       first += count;
     }

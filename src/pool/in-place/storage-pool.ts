@@ -1,14 +1,13 @@
 import { on } from "node:events";
 import { MessageChannel } from "node:worker_threads";
 import { messageOf, SlackqError } from "../../model/errors.js";
-import type { PoolSettings } from "../../shared/settings.js";
 import type { StorageSettings } from "../../shared/storage/storage.js";
 import type { BatchFolder, BatchPlace } from "../../shared/store/batch-folder.js";
 import type { SurveyReport } from "../../shared/store/delivery.js";
 import { scopeWithin } from "../../shared/waiting.js";
+import type { SolverSettings } from "../isolated.js";
 import { SolverPool } from "../solver-pool.js";
 import { type SolvedStored, solveStored, type StoredTask } from "./solve-stored.js";
-import { entriesOfChunk } from "./stored-input.js";
 import type { SurveyTask } from "./survey.js";
 import type { Outcome, SolveInThread, SurveyInThread } from "./thread.js";
 
@@ -26,7 +25,7 @@ function valueOf<Value>(outcome: Outcome<Value>): Value {
 export class StoragePool extends SolverPool {
   readonly #settings: StorageSettings;
 
-  constructor(settings: PoolSettings & StorageSettings) {
+  constructor(settings: SolverSettings & StorageSettings) {
     super(settings, true, settings.storage !== undefined);
     const { storage, allowLocation, storageTimeoutSeconds } = settings;
     this.#settings = { storage, allowLocation, storageTimeoutSeconds };
@@ -41,13 +40,18 @@ export class StoragePool extends SolverPool {
     suspect: boolean,
   ): Promise<SolvedStored> {
     const inThread: SolveInThread = { ...task, place, settings: this.#settings };
-    const attempt = suspect
-      ? undefined
-      : await this.runWatched<Outcome<SolvedStored>>(inThread, { file: THREAD_FILE, name: "solveStoredChunk", signal });
-    if (attempt && "value" in attempt) return valueOf(attempt.value);
-    return solveStored(folder, task, entriesOfChunk(folder, task.chunk), (entries) =>
-      this.solve(entries, signal, suspect),
-    );
+    const options = { file: THREAD_FILE, name: "solveStoredChunk", signal };
+    const attempt = suspect ? {} : await this.runSupervised<Outcome<SolvedStored>>(inThread, options);
+    if ("value" in attempt) return valueOf(attempt.value);
+    // An overdue instance has had its time. Its offset counts the instances that are solved, in any round.
+    let overdue = attempt.overdue ?? Infinity;
+    return solveStored(folder, task, (entries) => {
+      const offset = overdue;
+      overdue -= entries.length;
+      return offset >= 0 && offset < entries.length
+        ? this.retryAfterThreadFailure(entries, { overdue: offset }, signal)
+        : this.solve(entries, signal, suspect);
+    });
   }
 
   /** Passes each report on as it comes. Resolves with the cause, if the thread crashed. */

@@ -4,18 +4,17 @@ import { RangeSplitter } from "../../formats/read/json/line-ranges.js";
 import { adjustEntries, countCombinations } from "../../formats/read/vary.js";
 import type { Entry, EntryStream } from "../../model/entry.js";
 import { hasCode } from "../../model/errors.js";
+import { MOST_SCANNED_BYTES, type Work } from "../../shared/codec/work.js";
 import type { BatchFolder } from "../../shared/store/batch-folder.js";
 import type { SurveyClaim, SurveyReport } from "../../shared/store/delivery.js";
 import type { FoundChunk, Stretch, SurveyEnd } from "../../shared/store/plan.js";
-import { JobCutter, type JobSize } from "./job-size.js";
+import { cutterFor } from "./chunk-size.js";
 import { entriesFromCut, entriesOfFile, entriesOfParquet, piecesOfFile } from "./stored-input.js";
 
 /** One report is one script, which must stay short. */
 const REPORT_CHUNKS = 200;
 /** A chunk that is copied to storage is held in memory whole. */
 const MOST_COPIED_BYTES = 16 * 2 ** 20;
-/** Only the length of a longer text matters for counting: it is too long to be searched with interleaving. */
-const MOST_COUNTED_BYTES = 4 * 2 ** 20;
 const READ_ON_BYTES = 64 * 1024;
 
 export interface SurveyTask extends Pick<SurveyClaim, "source" | "linesBefore"> {
@@ -23,7 +22,7 @@ export interface SurveyTask extends Pick<SurveyClaim, "source" | "linesBefore"> 
   writer: string;
 }
 
-/** Passes findings on, but not those that an earlier delivery has reported. Another release may have cut them otherwise. */
+/** Reports the chunks found, but not the instances that an earlier delivery reported, however it may have cut them. */
 class Reporter {
   readonly notices: string[] = [];
   readonly #send: (report: SurveyReport) => void;
@@ -77,6 +76,11 @@ export async function survey(
   }
 }
 
+/** What the backlog's estimate takes from a chunk. */
+function figuresOf({ bytes, searchMs }: Work): Pick<FoundChunk, "bytes" | "searchMs"> {
+  return { bytes, searchMs: Math.ceil(searchMs) || undefined };
+}
+
 /** The range, and then ever longer reads, since its last line may end anywhere. */
 function stopsOf(start: number, end: number, size: number): number[] {
   const stops = [start];
@@ -85,26 +89,25 @@ function stopsOf(start: number, end: number, size: number): number[] {
   return stops;
 }
 
-/** Nothing is copied: each chunk names a mark in the user's file. */
+/** For JSON Lines. Nothing is copied: each chunk names a place in the user's file. */
 async function countRange(
   folder: BatchFolder,
   stretch: Stretch & { kind: "lines" },
   reporter: Reporter,
 ): Promise<void> {
   const { file, textStart, start, end } = stretch;
-  const { input, destination } = folder.plan;
-  const { overrides, variations } = input!;
+  const { overrides, variations } = folder.plan.input!;
   let isFileStart = start === textStart;
-  const splitter = new RangeSplitter({ file: file.label, isFirst: isFileStart, start, end }, MOST_COUNTED_BYTES);
+  const splitter = new RangeSplitter({ file: file.label, isFirst: isFileStart, start, end }, MOST_SCANNED_BYTES);
   const entries = splitter.split(piecesOfFile(folder.storage, file, stopsOf(splitter.readFrom, end, file.size)));
-  const cutter = new JobCutter(input!, destination?.layout);
-  const sizes: (JobSize | undefined)[] = [];
+  const cutter = cutterFor(folder.plan);
+  const sizes: (Work | undefined)[] = [];
   for await (const group of adjustEntries(entries, overrides, variations)) {
     // The records of a table make sense only together.
     if (isFileStart && group.length > 0 && mayBeRecord(group[0])) return reporter.report([], { irregularFrom: start });
     isFileStart &&= group.length === 0;
     for (const entry of group) {
-      const size = cutter.add(entry);
+      const size = cutter.addEntry(entry);
       if (size) sizes.push(size);
     }
   }
@@ -124,7 +127,8 @@ async function countRange(
     reporter.pass(known);
     if (known === size.count) continue;
     const range = { file, start: offset, end: ending!.offset, line: lines + 1, skip };
-    if (chunks.push({ ...size, count: size.count - known, range }) === REPORT_CHUNKS) reporter.report(chunks.splice(0));
+    if (chunks.push({ ...figuresOf(size), count: size.count - known, range }) === REPORT_CHUNKS)
+      reporter.report(chunks.splice(0));
   }
   reporter.report(chunks, { lines: ending!.lines });
 }
@@ -149,23 +153,23 @@ async function copyInChunks(
   writer: string,
   reporter: Reporter,
 ): Promise<void> {
-  const { input, destination } = folder.plan;
-  const cutter = new JobCutter(input!, destination?.layout, MOST_COPIED_BYTES);
+  const { overrides, variations } = folder.plan.input!;
+  const cutter = cutterFor(folder.plan, MOST_COPIED_BYTES);
   let held: Entry[] = [];
   let written = 0;
-  const store = async (size: JobSize | undefined): Promise<void> => {
+  const store = async (size: Work | undefined): Promise<void> => {
     const fresh = held.slice(reporter.knownAhead);
     reporter.pass(held.length - fresh.length);
     held = [];
     if (!size || fresh.length === 0) return;
     const object = `input-${writer}-${written++}`;
     await folder.writeChunk(object, fresh);
-    reporter.report([{ ...size, count: fresh.length, object }]);
+    reporter.report([{ ...figuresOf(size), count: fresh.length, object }]);
   };
   try {
-    for await (const group of adjustEntries(entries, input!.overrides, input!.variations)) {
+    for await (const group of adjustEntries(entries, overrides, variations)) {
       for (const entry of group) {
-        const size = cutter.add(entry);
+        const size = cutter.addEntry(entry);
         if (size) await store(size);
         held.push(entry);
       }

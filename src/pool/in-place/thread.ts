@@ -5,7 +5,8 @@ import { SlackqError } from "../../model/errors.js";
 import { Storage, type StorageSettings } from "../../shared/storage/storage.js";
 import { BatchFolder, type BatchPlace } from "../../shared/store/batch-folder.js";
 import type { Trouble } from "../../shared/store/plan.js";
-import { solveEntries, type Watch } from "../solve-chunk.js";
+import { solveEntries, type Supervision } from "../solve-chunk.js";
+import type { SolveEntries } from "../solved-chunk.js";
 import { type SolvedStored, solveStored, type StoredTask } from "./solve-stored.js";
 import { entriesOfChunk } from "./stored-input.js";
 import { survey, type SurveyTask } from "./survey.js";
@@ -19,7 +20,7 @@ export interface InThread {
 export type Outcome<Value> = { value: Value } | { failure: Trouble };
 
 export type SurveyInThread = InThread & SurveyTask & { port: MessagePort };
-export type SolveInThread = InThread & StoredTask & Watch;
+export type SolveInThread = InThread & StoredTask & Supervision;
 
 /** A pool's threads all have the same settings, and S3's connections are worth keeping. */
 let storage: Storage | undefined;
@@ -44,13 +45,13 @@ export function surveySource(task: SurveyInThread): Promise<Outcome<void>> {
 }
 
 export function solveStoredChunk(task: SolveInThread): Promise<Outcome<SolvedStored>> {
-  const { chunk } = task;
   let before = 0;
+  const solve: SolveEntries = (entries) => {
+    const solved = solveEntries(entries, task, before);
+    before += entries.length;
+    return solved;
+  };
   return inFolder(task, (folder) =>
-    solveStored(folder, task, entriesOfChunk(folder, chunk, task.earlier === undefined), (entries) => {
-      const solved = solveEntries(entries, { ...task, mayShorten: true }, before);
-      before += entries.length;
-      return solved;
-    }),
+    solveStored(folder, task, solve, (mayOverwrite) => entriesOfChunk(folder, task.chunk, mayOverwrite)),
   );
 }

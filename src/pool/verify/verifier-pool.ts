@@ -1,5 +1,6 @@
 import { Piscina } from "piscina";
 import type { Verdict } from "../../formats/write/verdicts.js";
+import { messageOf } from "../../model/errors.js";
 import { packageFile } from "../../shared/package-file.js";
 import { judgeResults, type JudgeTask, type Label, labelResults, type Parcel } from "./tasks.js";
 
@@ -7,9 +8,11 @@ import { judgeResults, type JudgeTask, type Label, labelResults, type Parcel } f
 export class VerifierPool {
   readonly #threads: Piscina | undefined;
   readonly #begun = new Set<string>();
+  readonly #report: (error: unknown) => void;
   #closed = false;
 
-  constructor(threads: number) {
+  constructor(threads: number, onThreadError?: (message: string) => void) {
+    this.#report = (error) => onThreadError?.(`A verifier thread failed: ${messageOf(error)}`);
     if (threads === 1) return;
     const filename = packageFile("dist/pool/verify/tasks.js");
     this.#threads = new Piscina({
@@ -19,8 +22,8 @@ export class VerifierPool {
       idleTimeout: Infinity,
       recordTiming: false,
     });
-    // A thread that dies with a task rejects that task.
-    this.#threads.on("error", () => {});
+    // This is a thread that died idle. One that dies with a task rejects that task.
+    this.#threads.on("error", this.#report);
   }
 
   async label(parcel: Parcel): Promise<Label[]> {
@@ -43,8 +46,10 @@ export class VerifierPool {
     if (!this.#threads || isFirst) return work(task);
     return this.#threads.run(task, { name }).catch((error: unknown) => {
       if (this.#closed) throw error;
-      // An error loses its code between threads, so it is met again here.
-      return work(task);
+      // An error loses its code between threads, so it is met again here. One that is not was the thread's own.
+      const value = work(task);
+      this.#report(error);
+      return value;
     });
   }
 }

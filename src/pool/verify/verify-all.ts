@@ -4,7 +4,8 @@ import type { Verdict } from "../../formats/write/verdicts.js";
 import type { Entry, EntryStream } from "../../model/entry.js";
 import type { SolvedResult } from "../../model/result.js";
 import { encodeChunk } from "../../shared/codec/chunk.js";
-import { workOf } from "../../shared/codec/work.js";
+import { Cutter, usualLimit } from "../../shared/codec/chunker.js";
+import { type Work, workOf, workOfText } from "../../shared/codec/work.js";
 import { mapInOrder } from "../in-order.js";
 import { Pairing } from "./pairing.js";
 import { failure, type JudgeOptions, type Label, labelFromHead, parcelOf } from "./tasks.js";
@@ -15,6 +16,8 @@ export interface VerifyAllOptions extends JudgeOptions {
   variations: Variation[];
   /** 1 unless given. */
   threads?: number;
+  /** Told of a thread that failed, whose work was then done again. */
+  onThreadError?: (message: string) => void;
 }
 
 type Unparsed = ReadResult | Entry;
@@ -22,18 +25,17 @@ type Unparsed = ReadResult | Entry;
 /** A verdict that the pairing has reached, or the head of one that awaits the judging of a result. */
 type Case = { verdict: Verdict } | { head: Partial<Verdict>; result: Unparsed; instance: Entry };
 
-/** A thread's task ends at either limit, and takes some tens of milliseconds. */
-const TASK_BYTES = 512 * 1024;
-const TASK_RESULTS = 200;
+/** Results are far longer than their instances, and slower to judge than to find. */
+const TASK_LIMIT = { ...usualLimit(), count: 200 };
 const BYTES_PER_JOB = 200;
 
 /** A verdict for each result, in their order, and then one for each instance that has none. */
 export async function* verifyAll(
   entries: EntryStream,
   results: AsyncIterable<Unparsed>,
-  { variations, threads = 1, ...options }: VerifyAllOptions,
+  { variations, threads = 1, onThreadError, ...options }: VerifyAllOptions,
 ): AsyncIterable<Verdict> {
-  const pool = new VerifierPool(threads);
+  const pool = new VerifierPool(threads, onThreadError);
   const label = async (texts: Unparsed[]): Promise<[Unparsed[], Label[]]> => {
     const labels = texts.map(labelFromHead);
     const open = [...texts.keys()].filter((place) => !labels[place]);
@@ -48,10 +50,14 @@ export async function* verifyAll(
     const verdicts = await pool.judge({ results: parcelOf(open.map(({ result }) => result)), instances, options });
     return cases.map((one) => ("head" in one ? { ...one.head, ...verdicts.shift()! } : one.verdict));
   };
-  const workOfCase = (one: Case): number =>
-    "head" in one ? bytesOf(one.result) + workOf({ ...one.instance, overrides: options.overrides }) : 0;
+  const workOfCase = (one: Case): Work => {
+    if (!("head" in one)) return workOfText(0);
+    const { bytes, searchMs } = workOf({ ...one.instance, overrides: options.overrides });
+    return workOfText(bytes + bytesOf(one.result), searchMs);
+  };
+  const workOfResult = (result: Unparsed): Work => workOfText(bytesOf(result));
   try {
-    const cases = casesOf(entries, mapInOrder(inTasks(results, bytesOf), threads + 1, label), variations);
+    const cases = casesOf(entries, mapInOrder(inTasks(results, workOfResult), threads + 1, label), variations);
     for await (const verdicts of mapInOrder(inTasks(cases, workOfCase), threads + 1, judge)) yield* verdicts;
   } finally {
     await pool.close();
@@ -66,15 +72,13 @@ function bytesOf(result: Unparsed): number {
 }
 
 /** What preceded a read error comes before it. */
-async function* inTasks<Item>(items: AsyncIterable<Item>, sizeOf: (item: Item) => number): AsyncIterable<Item[]> {
+async function* inTasks<Item>(items: AsyncIterable<Item>, work: (item: Item) => Work): AsyncIterable<Item[]> {
+  const cutter = new Cutter(TASK_LIMIT);
   const task: Item[] = [];
-  let bytes = 0;
   try {
     for await (const item of items) {
-      bytes += sizeOf(item);
-      if (task.push(item) < TASK_RESULTS && bytes < TASK_BYTES) continue;
-      bytes = 0;
-      yield task.splice(0);
+      if (cutter.add(work(item))) yield task.splice(0);
+      task.push(item);
     }
   } finally {
     if (task.length > 0) yield task;

@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import { requireCompatible } from "../../formats/read/vary.js";
 import type { BatchStatus } from "../../model/batch.js";
-import { jobBytesFor } from "../../pool/in-place/job-size.js";
+import { rangeBytesFor } from "../../pool/in-place/chunk-size.js";
 import { inspectQueue } from "../../shared/store/inspect.js";
 import type { Adjustments, InputFile, InputSource } from "../../shared/store/plan.js";
 import { addSources } from "../../shared/store/batches.js";
@@ -44,7 +44,7 @@ export async function submitInPlace(
     await opening.check();
     const files = await listInputs(storage, paths, opening.destination?.location);
     const threads = (await inspectQueue(link, {})).value.threads || EXPECTED_THREADS;
-    const jobBytes = jobBytesFor(
+    const jobBytes = rangeBytesFor(
       files.reduce((sum, { size }) => sum + size, 0),
       threads,
       opening.destination?.layout,

@@ -1,47 +1,108 @@
+// Cuts instances into chunks, the units of work that a thread takes: for the queue, for `solve` and for `verify`.
 import type { Entry, EntryStream } from "../../model/entry.js";
 import { settlesWithin, unlessAborted } from "../waiting.js";
-import { workOf } from "./work.js";
+import { BYTES_PER_MS, estimateJobs, lengthOf, type Work, workOf, workOfRepeat } from "./work.js";
 
-// Up to the size at which an instance is a chunk alone, solving time grows about in step with the text, so bytes are
-// the estimate of work. A full chunk takes some tens of milliseconds: long beside the millisecond that queueing it
-// costs, and short enough that a new batch soon gets its turn.
-const CHUNK_BYTES = 512 * 1024;
-const CHUNK_INSTANCES = 500;
+/** A chunk ends before it would exceed any of these. It always has at least one instance. */
+export type ChunkLimit = Pick<Work, "count" | "bytes" | "ms">;
+
+/**
+ * The usual limit, times `scale`. Such a chunk takes long beside the millisecond that queueing it costs, and is short
+ * enough that a new batch soon gets its turn.
+ */
+export const usualLimit = (scale = 1): ChunkLimit => ({ count: 500 * scale, bytes: 2 ** 19 * scale, ms: 50 * scale });
+
+/** A sweep's further values may take this many times as long as its text, before another chunk parses that again. */
+const SWEEP_ALLOWANCE = 4;
+
+const noWork = (): Work => ({ count: 0, bytes: 0, ms: 0, searchMs: 0 });
+
+/** Is told of one instance after another, and says where chunks end. The same input is always cut alike. */
+export class Cutter {
+  readonly #limitAfter: (earlierMs: number) => ChunkLimit;
+  #limit: ChunkLimit;
+  #chunk = noWork();
+  #earlierMs = 0;
+  /** Of the last entry. The jobs are counted only if the text comes again. */
+  #text: Buffer | undefined;
+  #jobs: number | undefined;
+
+  /** The limit may depend on the work of all earlier chunks. */
+  constructor(limit: ChunkLimit | ((earlierMs: number) => ChunkLimit)) {
+    this.#limitAfter = typeof limit === "function" ? limit : () => limit;
+    this.#limit = this.#limitAfter(0);
+  }
+
+  get isFull(): boolean {
+    return this.#chunk.count >= this.#limit.count || this.#chunk.bytes >= this.#limit.bytes;
+  }
+
+  /** If this work begins a new chunk, gives the chunk before it. */
+  add(work: Work): Work | undefined {
+    const ended = this.#fits(work) ? undefined : this.end();
+    this.#count(work);
+    return ended;
+  }
+
+  /** As `add`. It keeps a sweep together, so that its instance is stored and parsed once. */
+  addEntry(entry: Entry): Work | undefined {
+    if (entry.text !== this.#text || this.#chunk.count === 0) {
+      this.#text = entry.text;
+      this.#jobs = undefined;
+      return this.add(workOf(entry));
+    }
+    const work = workOfRepeat(entry, (this.#jobs ??= estimateJobs(entry.text)));
+    const ended = this.#fits(work, lengthOf(entry)) ? undefined : this.end();
+    this.#count(ended ? workOf(entry) : work);
+    return ended;
+  }
+
+  /** Ends the chunk under way and gives it, if there is one. */
+  end(): Work | undefined {
+    const chunk = this.#chunk;
+    this.#chunk = noWork();
+    this.#limit = this.#limitAfter((this.#earlierMs += chunk.ms));
+    return chunk.count > 0 ? chunk : undefined;
+  }
+
+  #fits(work: Work, sharedBytes = 0): boolean {
+    const chunk = this.#chunk;
+    const limit = this.#limit;
+    return (
+      chunk.count + work.count <= limit.count &&
+      chunk.bytes + work.bytes <= limit.bytes + sharedBytes &&
+      chunk.ms + work.ms <= limit.ms + (SWEEP_ALLOWANCE * sharedBytes) / BYTES_PER_MS
+    );
+  }
+
+  #count(work: Work): void {
+    const chunk = this.#chunk;
+    chunk.count += work.count;
+    chunk.bytes += work.bytes;
+    chunk.ms += work.ms;
+    chunk.searchMs += work.searchMs;
+  }
+}
+
+/** Cuts entries that are all at hand. */
+export function* chunksIn(entries: Entry[], limit: ChunkLimit): Generator<Entry[], void> {
+  const cutter = new Cutter(limit);
+  let first = 0;
+  for (let at = 0; at < entries.length; at++)
+    if (cutter.addEntry(entries[at])) yield entries.slice(first, (first = at));
+  if (entries.length > 0) yield entries.slice(first);
+}
 
 /** How long a chunk that is not full waits for more, so that a trickle of input still gets results. */
 const LINGER_MS = 100;
 /** A source that computes its instances never keeps us waiting, but can be slow all the same. */
 const BUSY_SOURCE_MS = 3000;
 
-/** Where the chunk ends that begins at `first`. `sizes` holds the work of each entry. */
-function endOfChunk(entries: Entry[], sizes: number[], first: number, scale: number): number {
-  const last = Math.min(entries.length, first + scale * CHUNK_INSTANCES);
-  for (let end = first, bytes = 0; end < last; end++) {
-    bytes += sizes[end];
-    // However long the first text is, further values for it cost less here than anywhere else.
-    const { text } = entries[first];
-    const spared = entries[end].text === text ? Math.min(text.length, sizes[first]) : 0;
-    if (end > first && bytes - spared > scale * CHUNK_BYTES) return end;
-  }
-  return last;
-}
-
-/** Cuts entries that are all at hand. */
-export function* chunksIn(entries: Entry[], scale = 1): Generator<Entry[], void> {
-  const sizes = entries.map((entry, at) => workOf(entry, entries[at - 1]));
-  for (let first = 0, end; first < entries.length; first = end) {
-    yield entries.slice(first, (end = endOfChunk(entries, sizes, first, scale)));
-  }
-}
-
-/** Cuts a stream of entries into chunks. It reads no further ahead than the chunk that was asked for. */
+/** Cuts a stream of entries that may be slow to come. It reads no further ahead than the chunk that was asked for. */
 export class Chunker {
   readonly #source: AsyncIterator<Entry[]>;
   readonly #signal: AbortSignal | undefined;
   #held: Entry[] = [];
-  /** The work of each held entry, in bytes. */
-  #sizes: number[] = [];
-  #heldBytes = 0;
   #reading: Promise<void> | undefined;
   #ended = false;
   #failure: { error: unknown } | undefined;
@@ -51,19 +112,18 @@ export class Chunker {
     this.#signal = signal;
   }
 
-  /**
-   * The next chunk, up to `scale` times the usual size; empty at the end. It stays held until `drop`.
-   * What preceded a read error comes before the error.
-   */
-  async peekChunk(scale = 1): Promise<Entry[]> {
-    const [mostInstances, mostBytes] = [scale * CHUNK_INSTANCES, scale * CHUNK_BYTES];
+  /** The next chunk, which stays held until `drop`; empty at the end. A read error comes after what preceded it. */
+  async peekChunk(limit = usualLimit()): Promise<Entry[]> {
     await this.#holdAtLeast(1);
+    const cutter = new Cutter(limit);
     const deadline = performance.now() + LINGER_MS;
-    while (!this.#ended && this.#held.length < mostInstances && this.#heldBytes < mostBytes) {
-      if (!(await settlesWithin(Math.max(0, deadline - performance.now()), this.#read()))) break;
-      if (performance.now() >= deadline + BUSY_SOURCE_MS) break;
+    for (let count = 0; ;) {
+      for (; count < this.#held.length; count++)
+        if (cutter.addEntry(this.#held[count])) return this.#held.slice(0, count);
+      const waitsOn = !this.#ended && !cutter.isFull && performance.now() < deadline + BUSY_SOURCE_MS;
+      if (!waitsOn || !(await settlesWithin(Math.max(0, deadline - performance.now()), this.#read())))
+        return this.#held.slice(0, count);
     }
-    return this.#held.slice(0, endOfChunk(this.#held, this.#sizes, 0, scale));
   }
 
   /** The next `count` entries, or fewer at the end: for following chunks that were cut before. */
@@ -74,13 +134,11 @@ export class Chunker {
 
   drop(count: number): void {
     this.#held.splice(0, count);
-    for (const size of this.#sizes.splice(0, count)) this.#heldBytes -= size;
   }
 
   /** Lets the source free what it holds. Not awaited, because a source that is waiting for input would not answer. */
   close(): void {
     this.#held = [];
-    this.#sizes = [];
     if (!this.#ended) this.#source.return?.().catch(() => {});
   }
 
@@ -94,14 +152,7 @@ export class Chunker {
       (next) => {
         this.#reading = undefined;
         if (next.done) this.#ended = true;
-        else {
-          for (const entry of next.value) {
-            const size = workOf(entry, this.#held.at(-1));
-            this.#held.push(entry);
-            this.#sizes.push(size);
-            this.#heldBytes += size;
-          }
-        }
+        else for (const entry of next.value) this.#held.push(entry);
       },
       (error: unknown) => {
         this.#ended = true;

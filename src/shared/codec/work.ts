@@ -1,99 +1,139 @@
-import { searchLimitMs } from "../../model/effort.js";
+// Estimates what an instance costs to solve from its text, since whoever cuts a batch into chunks cannot afford to
+// parse it. Which instances are searches, and how long those take, is for `estimateSearchMs` to say.
+import { parseEntry } from "../../formats/read/parse-entry.js";
+import { AGENT_NAMES } from "../../model/choices.js";
+import { type AgentOutline, estimateSearchMs, type InstanceOutline } from "../../model/effort.js";
 import type { Entry } from "../../model/entry.js";
-import { MAX_INTERLEAVED_JOBS, MAX_LIST_JOBS } from "../../model/limits.js";
+import { MAX_LIST_JOBS } from "../../model/limits.js";
+import { isRecord } from "../../model/rules.js";
 
-const [OPEN, CLOSE, COMMA] = Buffer.from("[],");
+/** Of one instance, or of several together. */
+export interface Work {
+  count: number;
+  /** The room that it takes in a chunk. */
+  bytes: number;
+  /** The likely time on one thread. */
+  ms: number;
+  /** The part of that time which goes to searches. */
+  searchMs: number;
+}
 
-/** Beyond this the scan would hold up the event loop, and the limit on jobs is a close enough bound. */
-const SCAN_BYTES = 4 * 1024 * 1024;
-const STEPS_PER_SEARCH = 32;
+/** Without a search, time grows about in step with the text: a thread reads and solves some 64 MB in a second. */
+export const BYTES_PER_MS = (64 * 2 ** 20) / 1000;
+/** What an instance costs besides its text. */
+const INSTANCE_BYTES = 200;
+/** Reading and parsing are nearly all of a large instance's time, and a sweep's further value needs neither. */
+const REPEAT_SAVING = 16;
+/** A further value adds no text to a chunk, but it does add results: so at most 3.7 MB of them for 512 kB. */
+const BYTES_PER_REPEATED_JOB = 4;
+
+/** No longer text is scanned, as that would hold up the event loop. It has too many jobs to be searched anyway. */
+export const MOST_SCANNED_BYTES = 4 * 2 ** 20;
+/** Passing a matrix's row by `indexOf` takes as long as looking at this many bytes. */
+const BYTES_PER_ROW = 32;
+
+const [OPEN, CLOSE, COMMA, QUOTE, BACKSLASH] = Buffer.from('[],"\\');
+
+export function workOfText(bytes: number, searchMs = 0): Work {
+  return { count: 1, bytes, ms: (bytes + INSTANCE_BYTES) / BYTES_PER_MS + searchMs, searchMs };
+}
+
+export const lengthOf = (entry: Entry): number => entry.fullLength ?? entry.text.length;
+
+export function workOf(entry: Entry): Work {
+  return workOfText(lengthOf(entry), searchMs(entry));
+}
+
+/** For a sweep's further value, which follows an entry of the same text. `jobs` is `estimateJobs` of that text. */
+export function workOfRepeat(entry: Entry, jobs: number): Work {
+  const work = workOfText(BYTES_PER_REPEATED_JOB * jobs, searchMs(entry));
+  work.ms += lengthOf(entry) / REPEAT_SAVING / BYTES_PER_MS;
+  return work;
+}
 
 /**
- * Both agents' jobs, from an instance's text and without parsing it: the items of its outermost arrays.
- * Names and position factors count too, so the estimate is high by up to three times.
+ * Both agents' jobs, as the items of a text's outermost arrays. Names and other lists count too, so the estimate may be
+ * several times too high.
  */
 export function estimateJobs(text: Buffer): number {
   let items = 0;
   let depth = 0;
-  for (let at = 0, steps = 0; at < text.length && items < 2 * MAX_LIST_JOBS; at++) {
-    if (++steps > SCAN_BYTES) return 2 * MAX_LIST_JOBS;
+  for (let at = 0, scanned = 0; at < text.length && items < 2 * MAX_LIST_JOBS; at++) {
+    if (++scanned > MOST_SCANNED_BYTES) return 2 * MAX_LIST_JOBS;
     const byte = text[at];
     if (byte === COMMA) items += depth === 1 ? 1 : 0;
     else if (byte === CLOSE && depth > 0) depth--;
     else if (byte === OPEN && depth === 0) items += ++depth;
     else if (byte === OPEN) {
-      // A matrix's row is passed in one search.
       at = text.indexOf(CLOSE, at) >>> 0;
-      steps += STEPS_PER_SEARCH;
+      scanned += BYTES_PER_ROW;
     }
   }
   return items;
 }
 
-/** An interleaved search takes far longer than its text suggests, so it counts as further bytes: 50 ms are 512 kB. */
-const BYTES_PER_SEARCH_MS = (512 * 1024) / 50;
-/** A job of a sweep's further value. So the results of one text come to at most 3.7 MB in a chunk of 512 kB. */
-const BYTES_PER_REPEATED_JOB = 4;
-
-/** What solving an entry costs, in bytes of ordinary text. After one with the same text, that text is parsed already. */
-export function workOf(entry: Entry, previous?: Entry): number {
-  const { text } = entry;
-  const bytes = previous?.text === text ? BYTES_PER_REPEATED_JOB * estimateJobs(text) : text.length;
-  return bytes + Math.round(BYTES_PER_SEARCH_MS * searchMs(entry));
+/** The likely time of an entry's search. 0 if it has none. */
+export function searchMs(entry: Entry): number {
+  const outline = mayBeSearch(entry) ? outlineOf(entry) : undefined;
+  return outline ? estimateSearchMs(outline) : 0;
 }
 
 const INTERLEAVE = Buffer.from("interleave");
 /** No other field has this letter, and one byte is found twenty times as fast as a word. */
 const RARE_PLACE = INTERLEAVE.indexOf("v");
+const IS_FALSE = /^"\s*:\s*false/;
 
-export function mentionsInterleave(text: Buffer): boolean {
-  const rare = text.indexOf(INTERLEAVE[RARE_PLACE]);
-  return rare >= 0 && text.includes(INTERLEAVE, Math.max(0, rare - RARE_PLACE));
-}
-
-/** What follows a key, in any spelling that the readers accept. */
-const settingOf = (key: string, value: string): RegExp =>
-  new RegExp(String.raw`${key}["']?\s*:\s*["']?\s*${value}`, "i");
-const IS_INTERLEAVED = settingOf("interleave", "(true|yes|1)");
-const IS_MACHINE_CLOCK = settingOf("clock", "machine");
-const EFFORT = settingOf("effort", String.raw`([\d.e+-]+)`);
-
-/** Even a tiny search is worth spreading: a thread's first ones run before the code is optimised. */
-const LEAST_SEARCH_MS = 5;
-/** A search takes about this on average, times the cube of both agents' jobs: 3 s at 100 + 100. */
-const MS_PER_CUBED_JOB = 4e-4;
-/** If both workloads are lists, ranking leaves little to search: this times the square is 0.3 s at 250 + 250. */
-const MS_PER_SQUARED_LIST_JOB = 1.2e-3;
-
-/** The likely time of an entry's interleaved search, from its text and without parsing it. 0 if it has none. */
-export function searchMs({ text, error, overrides, varied }: Entry): number {
+/** Spares most instances their outline, which takes half as long as solving a small one. */
+function mayBeSearch({ text, error, overrides, varied }: Entry): boolean {
+  if (error || text.length > MOST_SCANNED_BYTES) return false;
   const interleave = varied?.interleave ?? overrides?.interleave;
-  if (interleave === false || error || text.length > SCAN_BYTES) return 0;
-  if (interleave === undefined && !mentionsInterleave(text)) return 0;
-  const json = text.toString("latin1");
-  const clock = varied?.clock ?? overrides?.clock ?? (IS_MACHINE_CLOCK.test(json) ? "machine" : "agent");
-  if (clock !== "machine" || !(interleave ?? IS_INTERLEAVED.test(json))) return 0;
-  const [one, other] = json.matchAll(/workload["']?\s*:\s*\[(?=\s*(\[)?)/g);
-  if (!other) return 0;
-  const counts = [one, other].map(({ index, 0: key }) => itemsFrom(text, index + key.length));
-  if (Math.max(...counts) > MAX_INTERLEAVED_JOBS) return 0;
-  const hasMatrix = Boolean(one[1] ?? other[1]);
-  return timeOf(counts[0] + counts[1], hasMatrix, varied?.effort ?? overrides?.effort ?? EFFORT.exec(json)?.[1]);
-}
-
-function timeOf(jobs: number, hasMatrix: boolean, given: unknown): number {
-  const effort = Number(given) > 0 ? Number(given) : 1;
-  const toProve = hasMatrix ? MS_PER_CUBED_JOB * jobs ** 3 : MS_PER_SQUARED_LIST_JOB * jobs ** 2;
-  return LEAST_SEARCH_MS + Math.min(toProve, searchLimitMs(jobs, effort));
-}
-
-/** How many items the array has that opens just before `start`. */
-function itemsFrom(text: Buffer, start: number): number {
-  let items = 1;
-  for (let at = start, depth = 1; depth > 0 && at < text.length; at++) {
-    if (text[at] === COMMA) items += depth === 1 ? 1 : 0;
-    else if (text[at] === OPEN) depth++;
-    else if (text[at] === CLOSE) depth--;
+  if (interleave !== undefined) return interleave === true;
+  const rare = text.indexOf(INTERLEAVE[RARE_PLACE]);
+  if (rare < 0) return false;
+  for (let at = Math.max(0, rare - RARE_PLACE); (at = text.indexOf(INTERLEAVE, at)) >= 0;) {
+    at += INTERLEAVE.length;
+    if (!IS_FALSE.test(text.toString("latin1", at, at + 10))) return true;
   }
-  return items;
+  return false;
+}
+
+/** The ordinary reader parses the abridged text, so every spelling, override and varied value counts as it will later. */
+function outlineOf(entry: Entry): InstanceOutline | undefined {
+  const parsed = parseEntry({ ...entry, text: abridged(entry.text) });
+  if ("error" in parsed || !isRecord(parsed.instance) || !isRecord(parsed.instance.agents)) return undefined;
+  const { clock, interleave, effort, agents } = parsed.instance;
+  return {
+    clock: clock as InstanceOutline["clock"],
+    interleave: interleave === true,
+    effort: typeof effort === "number" && effort > 0 ? effort : undefined,
+    agents: AGENT_NAMES.map((name) => agents[name])
+      .filter(isRecord)
+      .map(outlineOfAgent),
+  };
+}
+
+function outlineOfAgent({ workload }: Record<string, unknown>): AgentOutline {
+  const [jobs, rows] = Array.isArray(workload) && workload.length === 2 ? workload.map(Number) : [1, 0];
+  return { jobs, hasMatrix: rows > 0 };
+}
+
+/** The text with each array of several items replaced by two counts: of its items, and of those that are arrays. */
+function abridged(text: Buffer): Buffer {
+  let kept = "";
+  let [from, start, depth, items, rows] = [0, 0, 0, 0, 0];
+  for (let at = 0; at < text.length; at++) {
+    const byte = text[at];
+    if (byte === COMMA) items += depth === 1 ? 1 : 0;
+    else if (byte === QUOTE) while (++at < text.length && text[at] !== QUOTE) at += text[at] === BACKSLASH ? 1 : 0;
+    else if (byte === OPEN && depth === 0) [start, depth, items, rows] = [at, 1, 1, 0];
+    else if (byte === OPEN) {
+      rows += depth++ === 1 ? 1 : 0;
+      // A row's numbers are passed in one step.
+      at = Math.min(text.indexOf(OPEN, at + 1) >>> 0, text.indexOf(CLOSE, at) >>> 0) - 1;
+    } else if (byte === CLOSE && --depth === 0 && items > 1) {
+      kept += `${text.toString("latin1", from, start)}[${items},${rows}]`;
+      from = at + 1;
+    }
+  }
+  return Buffer.from(kept + text.toString("latin1", from), "latin1");
 }

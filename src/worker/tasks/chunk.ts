@@ -3,9 +3,7 @@ import type { EntryStream } from "../../model/entry.js";
 import { hasCode } from "../../model/errors.js";
 import type { ResultError } from "../../model/result.js";
 import { type SolvedStored, solveStored } from "../../pool/in-place/solve-stored.js";
-import { entriesOfChunk } from "../../pool/in-place/stored-input.js";
-import { type SolveEntries, solveFailed } from "../../pool/rounds.js";
-import { failedChunk, type SolvedChunk, type Tally } from "../../pool/solved-chunk.js";
+import { failedChunk, type SolvedChunk, type SolveEntries, solveFailed, type Tally } from "../../pool/solved-chunk.js";
 import { blankEntries, decodeChunk, encodeChunk } from "../../shared/codec/chunk.js";
 import { inBatchFormat } from "../../shared/codec/result-blocks.js";
 import type { BatchFolder, BatchPlace } from "../../shared/store/batch-folder.js";
@@ -94,8 +92,7 @@ export async function runChunkInStorage(
 
   const solve = async (signal: AbortSignal, isLastTry = false): Promise<SolvedStored> => {
     try {
-      if (claim.deliveries > maxDeliveries)
-        return await solveStored(folder, stored, entriesOfChunk(folder, chunk), givingUp(maxDeliveries));
+      if (claim.deliveries > maxDeliveries) return await solveStored(folder, stored, givingUp(maxDeliveries));
       // These chunks are long, and slow to solve in a child process. So they go there only after two lost workers.
       return await pool.solveStored(folder, place, stored, signal, claim.deliveries > 2);
     } catch (error) {
@@ -103,7 +100,7 @@ export async function runChunkInStorage(
       // A storage that is away, or was a moment ago, looks as if the input had vanished.
       await folder.requireMarker();
       if (!isLastTry) return solve(signal, true);
-      return solveStored(folder, stored, blanks(), failing({ code: "input_lost", message: error.message }));
+      return solveStored(folder, stored, failing({ code: "input_lost", message: error.message }), blanks);
     }
   };
 
