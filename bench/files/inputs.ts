@@ -4,7 +4,7 @@ import { appendFileSync, readFileSync, writeFileSync } from "node:fs";
 import { promisify } from "node:util";
 import { renderHeader, renderResult } from "../../dist/formats/write/render.js";
 import type { Instance } from "../../dist/model/instance.js";
-import { assignAgent } from "../../dist/solver/blocks/assigner.js";
+import { assignAgent } from "../../dist/solver/blocks/agent-model.js";
 import { type Family, generateInstances } from "../../dist/solver/generate.js";
 import { solveAt } from "../../dist/solver/solve.js";
 import { packageFile } from "../../src/shared/package-file.js";
@@ -74,7 +74,7 @@ export function expectedFingerprint(
 
 /** What script.py must print. */
 export function expectedWeight({ instances, copies }: Sample): number {
-  const least = (instance: Instance, name: "A" | "B"): number => assignAgent(instance, name).endings[0].prefixCost;
+  const least = (instance: Instance, name: "A" | "B"): number => assignAgent(instance, name).lastJobs[0].prefixCost;
   return copies * instances.reduce((sum, instance) => sum + least(instance, "A") + least(instance, "B"), 0);
 }
 

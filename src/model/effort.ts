@@ -17,6 +17,9 @@ export interface AgentOutline {
   hasMatrix: boolean;
 }
 
+/** The relative gap between a schedule's cost and its lower bound within which it is called optimal. */
+export const GLOBAL_GAP = 1e-6;
+
 /**
  * The most time that a search is meant to take on one thread, given both agents' jobs. The solver turns it into a count
  * of steps, so that no result depends on a clock.

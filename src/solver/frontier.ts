@@ -8,9 +8,8 @@ import { resultSchema } from "../model/result.js";
 import { bestPlan, checkPlan, type Planner } from "./blocks/plan.js";
 import { OutOfRange, timesOutOfRange } from "./blocks/range.js";
 import { scheduleOf } from "./blocks/schedule.js";
-import { fillIn } from "./fill-curve.js";
+import { fillIn, findSwitches } from "./curve.js";
 import { plannerFor, solve } from "./solve.js";
-import { findSwitches } from "./blocks/switches.js";
 
 const pointSchema = z.object({
   bound: z.number(),

@@ -5,13 +5,13 @@ import type { Instance } from "../model/instance.js";
 import type { InfeasibleResult, Result, SolvedResult } from "../model/result.js";
 import { blockPattern } from "../model/result-views.js";
 import { MOST_SPECIMEN_JOBS, specimens } from "../model/specimens.js";
-import { type Assigner, sweepAssigner } from "./blocks/assigner.js";
+import { type Assigner, sweepAssigner } from "./blocks/agent-model.js";
 import { ExactPlanner } from "./blocks/exact.js";
-import { bestPlan, type Planner } from "./blocks/plan.js";
-import { PublishedPlanner } from "./blocks/published.js";
+import { bestPlan, type Planner, PublishedPlanner } from "./blocks/plan.js";
 import { OutOfRange } from "./blocks/range.js";
 import { scheduleOf } from "./blocks/schedule.js";
-import { GLOBAL_GAP, searchInterleaved } from "./interleave/search.js";
+import { searchInterleaved } from "./interleave/search.js";
+import { isProved } from "./search/branch-and-bound.js";
 
 export { estimateSearchMs } from "../model/effort.js";
 export { checkInstance };
@@ -83,16 +83,16 @@ function resultOf(instance: Instance, planner: Planner, index: number): Result {
   }
   const plan = bestPlan(planner, bound);
   const blocks = scheduleOf(planner, plan);
-  const finding = instance.interleave ? searchInterleaved(planner, plan.costA) : undefined;
-  const { agents, makespan } = finding?.timetable ?? blocks;
+  const searched = instance.interleave ? searchInterleaved(planner, plan.costA) : undefined;
+  const { agents, makespan } = searched?.schedule ?? blocks;
   const { cost } = agents.A;
-  result.order = finding?.timetable?.order ?? plan.order;
+  result.order = searched?.schedule?.order ?? plan.order;
   result.cost = cost;
   result.makespan = makespan;
-  if (finding) {
-    result.optimality = cost - finding.lowerBound <= GLOBAL_GAP * finding.lowerBound ? "global" : "bounded";
-    result.pattern = finding.timetable?.pattern ?? blockPattern(plan.order, agents);
-    result.lowerBound = finding.lowerBound;
+  if (searched) {
+    result.optimality = isProved(cost, searched.lowerBound) ? "global" : "bounded";
+    result.pattern = searched.schedule?.pattern ?? blockPattern(plan.order, agents);
+    result.lowerBound = searched.lowerBound;
     result.blocksCost = plan.costA;
   } else {
     result.optimality = method === "published" ? "none" : clock === "machine" ? "blocks" : "global";

@@ -4,7 +4,6 @@ import { describe, expect, it } from "vitest";
 import type { Instance } from "../../src/model/instance.js";
 import { MAX_INTERLEAVED_JOBS } from "../../src/model/limits.js";
 import { ExactPlanner } from "../../src/solver/blocks/exact.js";
-import { Agenda } from "../../src/solver/interleave/agenda.js";
 import { searchInterleaved } from "../../src/solver/interleave/search.js";
 import { solve } from "../../src/solver/solve.js";
 import { extremeInstances, instances, wideInstances } from "../solver/arbitraries.js";
@@ -66,8 +65,8 @@ describe("the search", () => {
   it("proves the same optimum when memory makes it go depth first", () => {
     const instance = generated("learning-noisy", 14, 0.5);
     const { cost, blocksCost } = solved(instance);
-    const { timetable, lowerBound } = searchInterleaved(new ExactPlanner(instance), blocksCost!, new Agenda(0));
-    expectClose(timetable?.agents.A.cost, cost, 1e-7);
+    const { schedule, lowerBound } = searchInterleaved(new ExactPlanner(instance), blocksCost!, 0);
+    expectClose(schedule?.agents.A.cost, cost, 1e-7);
     expectClose(lowerBound, cost, 1e-7);
   });
 

@@ -1,12 +1,13 @@
 import type { AgentName } from "../../model/choices.js";
+import { isMatrix } from "../../model/instance-faults.js";
 import type { Agent, Instance } from "../../model/instance.js";
-import { assignAgent, type Assigner } from "./assigner.js";
-import { type Assignment, type Ending, MAX_WEIGHT } from "./assignment.js";
+import { assignMatrix } from "./assign-matrix.js";
+import { assignList, type Assignment, type LastJob, MAX_WEIGHT } from "./assignment.js";
 import { charge, costOutOfRange, isInRange, timesOutOfRange } from "./range.js";
 
 /** One way to run an agent's jobs back to back from time 0. */
 export interface Block {
-  ending: Ending;
+  lastJob: LastJob;
   /**
    * What the last job counts as when the budget is shared: its share is lastWeight / (prefixCost + lastWeight).
    * The share itself would round to 1 beside a huge last job.
@@ -59,24 +60,24 @@ export class AgentModel {
     return charge(this.waitRate, wait) + charge(this.spanRate, span);
   }
 
-  block(ending: Ending, lastWeight: number): Block {
-    const { prefixCost, ownWeight } = ending;
+  block(lastJob: LastJob, lastWeight: number): Block {
+    const { prefixCost, ownWeight } = lastJob;
     const total = prefixCost + lastWeight;
     const span = prefixCost === 0 ? 0 : this.time(prefixCost, prefixCost, total);
     const rest = this.time(ownWeight, lastWeight, total);
-    return { ending, lastWeight, span, length: (1 + this.instance.deteriorationRate) * (span + rest) };
+    return { lastJob, lastWeight, span, length: (1 + this.instance.deteriorationRate) * (span + rest) };
   }
 
-  range(ending: Ending): BlockRange {
+  range(lastJob: LastJob): BlockRange {
     const { minLastShare } = this.instance;
-    const { prefixCost, ownWeight } = ending;
+    const { prefixCost, ownWeight } = lastJob;
     const isFixed = minLastShare !== undefined && prefixCost > 0;
-    const cheapest = this.block(ending, isFixed ? prefixCost * (minLastShare / (1 - minLastShare)) : ownWeight);
-    return { cheapest, shortest: cheapest.lastWeight < ownWeight ? this.block(ending, ownWeight) : cheapest };
+    const cheapest = this.block(lastJob, isFixed ? prefixCost * (minLastShare / (1 - minLastShare)) : ownWeight);
+    return { cheapest, shortest: cheapest.lastWeight < ownWeight ? this.block(lastJob, ownWeight) : cheapest };
   }
 
   /** The `lastWeight` at which the block has this span, up to rounding. */
-  lastWeightFor({ prefixCost }: Ending, span: number): number {
+  lastWeightFor({ prefixCost }: LastJob, span: number): number {
     const { kappa } = this.instance;
     const total = this.agent.budget * (span / prefixCost) ** (1 / kappa);
     if (isInRange(total)) return total - prefixCost;
@@ -84,9 +85,9 @@ export class AgentModel {
   }
 
   /** Refuses a block whose span or cost would be reported wrongly. */
-  checkRange({ ending, lastWeight, span }: Block, cost: number): void {
+  checkRange({ lastJob, lastWeight, span }: Block, cost: number): void {
     const hasSpan = this.agent.workload.length > 1;
-    if (ending.prefixCost + lastWeight >= MAX_WEIGHT) throw timesOutOfRange(this.instance, this.name, Infinity);
+    if (lastJob.prefixCost + lastWeight >= MAX_WEIGHT) throw timesOutOfRange(this.instance, this.name, Infinity);
     if (!isInRange(lastWeight)) throw timesOutOfRange(this.instance, this.name, lastWeight);
     if (hasSpan && !isInRange(span)) throw timesOutOfRange(this.instance, this.name, span);
     if (!isInRange(cost) && (cost !== 0 || (hasSpan && this.spanRate > 0))) throw costOutOfRange(this.name, cost);
@@ -112,4 +113,28 @@ export class AgentModel {
 /** b / (a + b): how far from the first start to the last the best slack lies, if slack pays at all (Eq. 6). */
 export function slackFraction({ earlinessCost, tardinessCost }: Agent): number {
   return 1 / (1 + earlinessCost / tardinessCost);
+}
+
+export type Assigner = (instance: Instance, name: AgentName) => Assignment;
+
+export const assignAgent: Assigner = (instance, name) => {
+  const { kappa, deteriorationRate } = instance;
+  const { workload, positionFactors } = instance.agents[name];
+  const power = kappa / (kappa + 1);
+  // The logarithm of g^(1/m), by which weights grow from one position to the one before it.
+  const growth = Math.log1p(deteriorationRate) / (kappa + 1);
+  if (Math.exp((workload.length - 2) * growth) === Infinity) throw timesOutOfRange(instance, name, Infinity);
+  return isMatrix(workload)
+    ? assignMatrix(workload, power, growth)
+    : assignList(workload, positionFactors, power, growth);
+};
+
+/** For instances that all have the same workloads. Bounds, budgets and cost rates do not affect an assignment. */
+export function sweepAssigner(): Assigner {
+  const known = new Map<string, Assignment>();
+  return (instance, name) => {
+    const key = `${name} ${instance.kappa} ${instance.deteriorationRate}`;
+    if (!known.has(key)) known.set(key, assignAgent(instance, name));
+    return known.get(key)!;
+  };
 }

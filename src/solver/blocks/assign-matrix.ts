@@ -1,5 +1,5 @@
-import { type Assignment, type Ending, MAX_WEIGHT } from "./assignment.js";
-import { type Kernel, kernelFor } from "../kernel/kernel.js";
+import { KERNEL_BASE64 } from "#built/kernel";
+import { type Assignment, type LastJob, MAX_WEIGHT } from "./assignment.js";
 
 /** Rows are weighed in groups as they are copied in, while they are still in the processor's cache. */
 const GROUP = 8;
@@ -31,7 +31,7 @@ export function assignMatrix(workload: number[][], power: number, growth: number
     for (let job = first; job < end; job++) copyRow(workload[job], byJob, job * width);
     kernel.weigh(first, end, power, MAX_WEIGHT);
   }
-  const endings = endingsOf(kernel, kernel.assign());
+  const lastJobs = lastJobsOf(kernel, kernel.assign());
 
   // Copied out, since the other agent's assignment will use the same memory.
   const jobAt: number[] = [];
@@ -44,8 +44,8 @@ export function assignMatrix(workload: number[][], power: number, growth: number
     donor.push(kernel.donor[position]);
     donorWeight.push(kernel.donorWeight[position]);
   }
-  const leftOver = endings.findLast(({ position }) => kernel.extra[position] <= TIE * weight[position]) ?? endings[0];
-  return { jobAt, weight, donor, donorWeight, endings, leftOver };
+  const leftOver = lastJobs.findLast(({ position }) => kernel.extra[position] <= TIE * weight[position]) ?? lastJobs[0];
+  return { jobAt, weight, donor, donorWeight, lastJobs, leftOver };
 }
 
 /** `set` is thirty times slower on an array whose numbers V8 has boxed, as it does in arrays that were built generically. */
@@ -54,8 +54,8 @@ function copyRow(row: number[], target: Float64Array, start: number): void {
 }
 
 /** Again and again, takes the least extra weight among the jobs that would end the block sooner than all so far. */
-function endingsOf({ jobAt, extra, ownWeight }: Kernel, leastWeight: number): Ending[] {
-  const endings: Ending[] = [];
+function lastJobsOf({ jobAt, extra, ownWeight }: Kernel, leastWeight: number): LastJob[] {
+  const lastJobs: LastJob[] = [];
   for (let limit = Infinity; ;) {
     let best = -1;
     let bestExtra = Infinity;
@@ -68,8 +68,75 @@ function endingsOf({ jobAt, extra, ownWeight }: Kernel, leastWeight: number): En
         bestSum = sum;
       }
     }
-    if (best < 0) return endings;
-    endings.push({ position: best, prefixCost: leastWeight + bestExtra, ownWeight: ownWeight[jobAt[best]] });
+    if (best < 0) return lastJobs;
+    lastJobs.push({ position: best, prefixCost: leastWeight + bestExtra, ownWeight: ownWeight[jobAt[best]] });
     limit = bestSum;
   }
+}
+
+/** The exported addresses and sizes of kernel/assembly/memory.ts. */
+type Address = "width" | "byJob" | "scale" | "ownWeight" | "weight" | "donorWeight" | "extra" | "jobAt" | "donor";
+
+type Exports = Record<Address, { value: number }> & {
+  memory: { buffer: ArrayBuffer };
+  reserve: (jobs: number) => number;
+  weigh: (firstJob: number, endJob: number, power: number, most: number) => void;
+  assign: () => number;
+};
+
+// TypeScript declares WebAssembly only among the browser's types.
+declare const WebAssembly: {
+  Module: new (bytes: Uint8Array) => object;
+  Instance: new (module: object) => { exports: Exports };
+};
+
+/** The compiled kernel/assembly, with its memory laid out for one number of jobs. */
+interface Kernel extends Pick<Exports, "weigh" | "assign"> {
+  /** The length of a row of `byJob`. */
+  width: number;
+  byJob: Float64Array;
+  scale: Float64Array;
+  /** By job. The rest go by position. */
+  ownWeight: Float64Array;
+  weight: Float64Array;
+  donorWeight: Float64Array;
+  extra: Float64Array;
+  jobAt: Int32Array;
+  donor: Int32Array;
+}
+
+/** Sizes up to this keep their views, because making them costs as much as a small solve. */
+const MAX_KEPT_JOBS = 64;
+
+let compiled: Exports | undefined;
+let kept: Kernel[] = [];
+
+/** Valid until the next call. Compiled at first use, so that importing the package is quick. */
+function kernelFor(jobs: number): Kernel {
+  compiled ??= new WebAssembly.Instance(
+    new WebAssembly.Module(Uint8Array.from(atob(KERNEL_BASE64), (character) => character.charCodeAt(0))),
+  ).exports;
+  if (!compiled.reserve(jobs)) throw new RangeError(`There is not enough memory for a matrix of ${jobs} jobs`);
+  // Growing the memory empties every view of it.
+  if (kept[jobs]?.byJob.length === 0) kept = [];
+  return jobs <= MAX_KEPT_JOBS ? (kept[jobs] ??= viewsOf(compiled, jobs)) : viewsOf(compiled, jobs);
+}
+
+function viewsOf(exports: Exports, jobs: number): Kernel {
+  const { buffer } = exports.memory;
+  const width = exports.width.value;
+  const reals = (place: { value: number }): Float64Array => new Float64Array(buffer, place.value, jobs);
+  return {
+    weigh: exports.weigh,
+    assign: exports.assign,
+    width,
+    byJob: new Float64Array(buffer, exports.byJob.value, jobs * width),
+    scale: reals(exports.scale),
+    ownWeight: reals(exports.ownWeight),
+    weight: reals(exports.weight),
+    donorWeight: reals(exports.donorWeight),
+    extra: reals(exports.extra),
+    jobAt: new Int32Array(buffer, exports.jobAt.value, jobs),
+    donor: new Int32Array(buffer, exports.donor.value, jobs),
+  };
 }

@@ -1,4 +1,5 @@
 import { isMatrix } from "../../model/instance-faults.js";
+import type { Agent } from "../../model/instance.js";
 import type { AgentSchedule, ScheduledJob, SolvedResult } from "../../model/result.js";
 import { type AgentModel, type Block, slackFraction } from "./agent-model.js";
 import { sequenceOf } from "./assignment.js";
@@ -21,26 +22,24 @@ export function scheduleOf(planner: Planner, plan: Plan): Pick<SolvedResult, "ag
   return { agents: { A, B }, makespan: second.end };
 }
 
-interface Run {
+interface BlockRun {
   slack: number;
   jobs: ScheduledJob[];
   end: number;
 }
 
-function agentSchedule({ slack, jobs }: Run, cost: number, publishedCost: number | undefined): AgentSchedule {
+function agentSchedule({ slack, jobs }: BlockRun, cost: number, publishedCost: number | undefined): AgentSchedule {
   return publishedCost === undefined ? { cost, slack, jobs } : { cost, publishedCost, slack, jobs };
 }
 
-function runBlock(model: AgentModel, block: Block, firstStart: number): Run {
+function runBlock(model: AgentModel, block: Block, firstStart: number): BlockRun {
   const { instance, agent } = model;
   const { kappa, deteriorationRate } = instance;
-  const { workload, positionFactors, jobNames, budget } = agent;
-  const { jobAt, weight } = sequenceOf(model.assignment, block.ending);
+  const { jobAt, weight } = sequenceOf(model.assignment, block.lastJob);
   const last = jobAt.length - 1;
-  const total = block.ending.prefixCost + block.lastWeight;
+  const total = block.lastJob.prefixCost + block.lastWeight;
   const span = block.span + charge(model.stretch, firstStart);
-  const slack = agent.slackCost > agent.tardinessCost ? 0 : firstStart + slackFraction(agent) * span;
-  const hasMatrix = isMatrix(workload);
+  const slack = bestSlack(agent, firstStart, span);
   const isMachineClock = instance.clock === "machine";
 
   const jobs: ScheduledJob[] = [];
@@ -49,27 +48,17 @@ function runBlock(model: AgentModel, block: Block, firstStart: number): Run {
   let used = 0;
   let usedBeforeLast = 0;
   for (let position = 0; position <= last; position++) {
-    const row = jobAt[position];
-    const size = hasMatrix ? workload[row][position] : workload[row];
-    const factor = positionFactors ? positionFactors[position] : 1;
-    const resource = budget * ((position < last ? weight[position] : block.lastWeight) / total);
+    const resource = agent.budget * ((position < last ? weight[position] : block.lastWeight) / total);
     if (!isInRange(resource)) throw timesOutOfRange(instance, model.name, total < Infinity ? resource : total);
     const processingTime =
-      basicTime(size, factor, resource, kappa) + deteriorationRate * (isMachineClock ? start : used);
-    const completion = start + processingTime;
-    const dueDate = processingTime + slack;
-    const earliness = Math.max(0, slack - start);
-    const tardiness = Math.max(0, start - slack);
-    const job = row + 1;
-    jobs.push(
-      jobNames
-        ? { job, name: jobNames[row], resource, start, processingTime, completion, dueDate, earliness, tardiness }
-        : { job, resource, start, processingTime, completion, dueDate, earliness, tardiness },
-    );
-    if (!(completion < Infinity && dueDate < Infinity)) throw timesOutOfRange(instance, model.name, Infinity);
+      basicTime(agent, jobAt[position], position, resource, kappa) +
+      deteriorationRate * (isMachineClock ? start : used);
+    const job = scheduledJob(agent, jobAt[position], resource, start, processingTime, slack);
+    if (!(job.completion < Infinity && job.dueDate < Infinity)) throw timesOutOfRange(instance, model.name, Infinity);
+    jobs.push(job);
     usedBeforeLast = used;
     used += processingTime;
-    start = completion;
+    start = job.completion;
   }
 
   // The costs come from closed forms. They are reported only if the schedule bears them out.
@@ -81,8 +70,43 @@ function runBlock(model: AgentModel, block: Block, firstStart: number): Run {
   return { slack, jobs, end: start };
 }
 
-/** With a small kappa, a ratio that is out of range can have a power that is not: (1e-400)^0.01 is 1e-4. */
-export function basicTime(size: number, factor: number, resource: number, kappa: number): number {
+/** The slack that costs an agent least, given its first job's start and the span from there to its last job's. */
+export function bestSlack(agent: Agent, firstStart: number, span: number): number {
+  return agent.slackCost > agent.tardinessCost ? 0 : firstStart + slackFraction(agent) * span;
+}
+
+/** A job as a result reports it. It is due at its processing time plus the slack, so it is on time if it starts there. */
+export function scheduledJob(
+  { jobNames }: Pick<Agent, "jobNames">,
+  row: number,
+  resource: number,
+  start: number,
+  processingTime: number,
+  slack: number,
+): ScheduledJob {
+  const job = row + 1;
+  const completion = start + processingTime;
+  const dueDate = processingTime + slack;
+  const earliness = Math.max(0, slack - start);
+  const tardiness = Math.max(0, start - slack);
+  return jobNames
+    ? { job, name: jobNames[row], resource, start, processingTime, completion, dueDate, earliness, tardiness }
+    : { job, resource, start, processingTime, completion, dueDate, earliness, tardiness };
+}
+
+/**
+ * (workload / resource)^κ of the job in this row of the workload, at this position. With a small kappa, a ratio that is
+ * out of range can have a power that is not: (1e-400)^0.01 is 1e-4.
+ */
+export function basicTime(
+  { workload, positionFactors }: Pick<Agent, "workload" | "positionFactors">,
+  row: number,
+  position: number,
+  resource: number,
+  kappa: number,
+): number {
+  const size = isMatrix(workload) ? workload[row][position] : workload[row];
+  const factor = positionFactors ? positionFactors[position] : 1;
   const ratio = (size * factor) / resource;
   if (isInRange(ratio) && isInRange(size * factor)) return ratio ** kappa;
   return Math.exp(kappa * (Math.log(size) + Math.log(factor) - Math.log(resource)));

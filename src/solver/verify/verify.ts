@@ -1,13 +1,14 @@
 import { SlackqError } from "../../model/errors.js";
+import { AGENT_NAMES } from "../../model/choices.js";
+import { isRecord } from "../../model/rules.js";
 import { checkInstance, usableIdentity } from "../../model/instance-check.js";
 import type { Instance } from "../../model/instance.js";
-import type { Result } from "../../model/result.js";
+import type { Result, SolvedResult } from "../../model/result.js";
 import { isSummary } from "../../model/result-views.js";
-import { type Claim, type ClaimedSchedule, readClaim, readSchedule } from "./claim.js";
-import { checkOptimality } from "./optimality.js";
-import { replaySchedule } from "./schedule.js";
+import { GLOBAL_GAP } from "../../model/effort.js";
 import { solve } from "../solve.js";
-import { withResources } from "./summary.js";
+import { type Claim, type ClaimedSchedule, readClaim, readSchedule } from "./claim.js";
+import { replaySchedule } from "./replay.js";
 import { Findings, type Verification } from "./verification.js";
 
 export type { Verification, Violation } from "./verification.js";
@@ -135,4 +136,75 @@ function checkSchedule(
   checkOptimality({ ...claim, optimality: schedule.optimality }, replayed.cost, best, findings);
   const gap = findings.agree(replayed.cost, best.cost) ? 0 : (replayed.cost - best.cost) / best.cost;
   return Number.isFinite(gap) ? { ...replayed, ...known, gap } : { ...replayed, ...known };
+}
+
+type Claims = Pick<Claim, "lowerBound" | "blocksCost"> & Pick<ClaimedSchedule, "optimality">;
+
+/** Holds what a result says of other schedules against the solver's own best. A cheaper schedule refutes a bound. */
+function checkOptimality(claims: Claims, cost: number, best: SolvedResult, findings: Findings): void {
+  const { optimality, lowerBound } = claims;
+  const { blocksCost = best.cost } = best;
+  const isSearched = best.lowerBound !== undefined;
+  findings.compare("blocksCost", claims.blocksCost, blocksCost);
+
+  const rival = optimality === "blocks" ? blocksCost : best.cost;
+  const allowed = isSearched && optimality === "global" ? rival * (1 + GLOBAL_GAP) : rival;
+  if ((optimality === "global" || optimality === "blocks") && cost > allowed && !findings.agree(cost, allowed)) {
+    findings.add("misreported", "optimality", `the schedule is called optimal, but one that costs ${rival} exists`);
+  } else if (optimality === "global" && best.optimality === "blocks") {
+    const message =
+      "on the machine clock, only the best schedule of two blocks is known. Verify with interleave to check this";
+    findings.add("misreported", "optimality", message);
+  } else if (
+    optimality === "global" &&
+    typeof lowerBound === "number" &&
+    findings.exceeds(cost, lowerBound * (1 + GLOBAL_GAP))
+  ) {
+    findings.add(
+      "misreported",
+      "optimality",
+      `the schedule is called optimal, but its lowerBound is only ${lowerBound}`,
+    );
+  }
+
+  const cheapest = Math.min(cost, best.cost);
+  if (typeof lowerBound === "number" && findings.exceeds(lowerBound, cheapest)) {
+    findings.add("misreported", "lowerBound", `lowerBound is given as ${lowerBound}, but a schedule costs ${cheapest}`);
+  }
+  if (best.lowerBound === undefined) return;
+  if (best.optimality === "bounded") {
+    const unchecked = Math.max(lowerBound ?? 0, optimality === "global" ? cost : 0);
+    const doubt = findings.exceeds(unchecked, best.lowerBound) ? ", so the schedule's own bound is not confirmed" : "";
+    findings.notes.push(
+      `The optimum given is the best found. Only ${best.lowerBound} is proven${doubt}. More effort may close the gap.`,
+    );
+  }
+  if (findings.exceeds(best.lowerBound, cost)) {
+    findings.notes.push(
+      "The cost is below the lower bound, which holds within the budgets, B's bound and the last jobs' floors.",
+    );
+  }
+}
+
+/**
+ * A summary gives no resources, so it is no schedule yet. Where it runs the jobs as the solver does, it borrows the
+ * solver's resources, and the replay then checks its figures. Of any other summary nothing can be said.
+ */
+function withResources(own: Result, summary: Record<string, unknown>, findings: Findings): object | undefined {
+  const [A, B] = AGENT_NAMES.map((name) => {
+    const agent = isRecord(summary.agents) && summary.agents[name];
+    if (own.status !== "solved" || !isRecord(agent)) return undefined;
+    if (own.order !== summary.order || own.pattern !== (summary.pattern ?? undefined)) return undefined;
+    const jobs = own.agents[name].jobs.map(({ job, resource }) => ({ job, resource }));
+    return JSON.stringify(agent.sequence) === JSON.stringify(jobs.map(({ job }) => job))
+      ? { ...agent, jobs }
+      : undefined;
+  });
+  if (A && B) {
+    findings.notes.push("A summary has no resources, so the solver's were replayed.");
+    return { ...summary, agents: { A, B } };
+  }
+  const cause = own.status === "solved" ? "the solver runs the jobs in another order" : "the solver finds no schedule";
+  findings.add("no_schedule", "agents", `a summary has no resources, and ${cause}. Give each job with its resource`);
+  return undefined;
 }

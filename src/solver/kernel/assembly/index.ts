@@ -1,9 +1,7 @@
 // The assignment of a workload matrix, in AssemblyScript for its vector instructions. docs/solver.md explains it.
-import { guessPrices } from "./auction";
-import { clearPrices, fill, vacate } from "./augment";
-import { findEndings } from "./endings";
+import { guessPrices, suitsAuction } from "./auction";
 import { byPosition, count, jobAt, price, real, rowOf, setReal, weight, whole } from "./memory";
-import { suitsAuction } from "./sample";
+import { clearPrices, fill, findLastJobs, vacate } from "./shortest-paths";
 
 export { byJob, donor, donorWeight, extra, jobAt, ownWeight, reserve, scale, weight, width } from "./memory";
 export { weigh } from "./weights";
@@ -29,7 +27,7 @@ export function assign(): f64 {
     }
   }
   const total = totalWeight();
-  findEndings();
+  findLastJobs();
   return total;
 }
 
