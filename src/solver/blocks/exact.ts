@@ -1,6 +1,6 @@
 import type { Instance } from "../../model/instance.js";
 import { AgentModel, type Assigner, type Block, type BlockRange } from "./agent-model.js";
-import { makePlan, type Plan, type Planner } from "./plan.js";
+import { makePlan, type BlockPlan, type Planner } from "./plan.js";
 
 /** An agent's candidates, and the block that it takes when it goes second. */
 interface Candidates {
@@ -57,12 +57,12 @@ export class ExactPlanner implements Planner {
     return this.modelA.waitRate === 0 ? this.minBound : this.costOfBAfter(this.candidatesA.cheapest);
   }
 
-  planAB(bound: number): Plan | undefined {
+  planAB(bound: number): BlockPlan | undefined {
     const blockA = this.bestFirstBlockOfA(bound);
     return blockA && makePlan(this, "AB", blockA, this.candidatesB.cheapest);
   }
 
-  planBA(bound: number): Plan {
+  planBA(bound: number): BlockPlan {
     return makePlan(this, "BA", this.candidatesA.cheapest, this.bestFirstBlockOfB(bound));
   }
 

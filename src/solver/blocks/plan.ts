@@ -4,7 +4,7 @@ import { AgentModel, type Assigner, type Block } from "./agent-model.js";
 import { timesOutOfRange } from "./range.js";
 
 /** What a method decides, from which the whole schedule follows. */
-export interface Plan {
+export interface BlockPlan {
   order: Order;
   blockA: Block;
   blockB: Block;
@@ -23,28 +23,28 @@ export interface Planner {
   /** The least bound that gives A its lowest cost. */
   maxBound(): number;
   /** The best plan in which A goes first, if one meets the bound. */
-  planAB(bound: number): Plan | undefined;
+  planAB(bound: number): BlockPlan | undefined;
   /** The best plan in which B goes first, for a bound of at least `minBound`. */
-  planBA(bound: number): Plan;
+  planBA(bound: number): BlockPlan;
   /** What else than a higher bound would make a bound below `minBound` feasible. */
   remedy(bound: number): string | undefined;
 }
 
-export function makePlan(planner: Planner, order: Order, blockA: Block, blockB: Block): Plan {
+export function makePlan(planner: Planner, order: Order, blockA: Block, blockB: Block): BlockPlan {
   const costA = planner.modelA.cost(order === "AB" ? 0 : blockB.length, blockA.span);
   const costB = planner.modelB.cost(order === "AB" ? blockA.length : 0, blockB.span);
   return { order, blockA, blockB, costA, costB };
 }
 
 /** For a bound of at least `minBound`. A goes first on a tie. */
-export function bestPlan(planner: Planner, bound: number): Plan {
+export function bestPlan(planner: Planner, bound: number): BlockPlan {
   const planAB = planner.planAB(bound);
   const planBA = planner.planBA(bound);
   return planAB && planAB.costA <= planBA.costA ? planAB : planBA;
 }
 
 /** Refuses a plan whose costs would be reported wrongly. */
-export function checkPlan({ modelA, modelB }: Planner, plan: Plan): void {
+export function checkPlan({ modelA, modelB }: Planner, plan: BlockPlan): void {
   modelA.checkRange(plan.blockA, plan.costA);
   modelB.checkRange(plan.blockB, plan.costB);
   if (plan.publishedCosts) modelA.checkRange(plan.blockA, plan.publishedCosts.A);
@@ -83,7 +83,7 @@ export class PublishedPlanner implements Planner {
     return this.modelA.waitRate === 0 ? this.minBound : this.minBoundAB();
   }
 
-  planAB(bound: number): Plan | undefined {
+  planAB(bound: number): BlockPlan | undefined {
     const B = this.minBoundAB();
     if (B > bound) return undefined;
     const plan = makePlan(this, "AB", this.blockA, this.blockB);
@@ -91,7 +91,7 @@ export class PublishedPlanner implements Planner {
     return plan;
   }
 
-  planBA(): Plan {
+  planBA(): BlockPlan {
     const plan = makePlan(this, "BA", this.blockA, this.blockB);
     plan.publishedCosts = { A: this.modelA.cost(this.blockB.length, this.blockA.length), B: this.minBound };
     return plan;

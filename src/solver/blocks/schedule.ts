@@ -3,14 +3,14 @@ import type { Agent } from "../../model/instance.js";
 import type { AgentSchedule, ScheduledJob, SolvedResult } from "../../model/result.js";
 import { type AgentModel, type Block, slackFraction } from "./agent-model.js";
 import { sequenceOf } from "./assignment.js";
-import { checkPlan, type Plan, type Planner } from "./plan.js";
+import { checkPlan, type BlockPlan, type Planner } from "./plan.js";
 import { charge, isInRange, timesOutOfRange } from "./range.js";
 
 /** Rounding over 100,000 jobs stays well inside this; digits lost to underflow do not. */
 const AGREEMENT = 1e-10;
 
 /** Turns a plan into each job's resource and times. */
-export function scheduleOf(planner: Planner, plan: Plan): Pick<SolvedResult, "agents" | "makespan"> {
+export function scheduleOf(planner: Planner, plan: BlockPlan): Pick<SolvedResult, "agents" | "makespan"> {
   const { modelA, modelB } = planner;
   const { blockA, blockB, costA, costB, publishedCosts } = plan;
   const isAFirst = plan.order === "AB";

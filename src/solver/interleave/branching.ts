@@ -82,9 +82,12 @@ function* patternCandidates({ lagrangian: { problem }, domain, cuts, costs }: Fr
         raised += weight * (threshold + 1 - ahead[at]);
     }
     // The place of the early agent's last job scales that agent's whole cost.
-    const ending = position === early.last ? LAST_PLACE_WEIGHT * spreadOf(cuts, ({ ahead }) => ahead[position]) : 0;
+    const lastPlace = position === early.last ? LAST_PLACE_WEIGHT * spreadOf(cuts, ({ ahead }) => ahead[position]) : 0;
     const area = (Math.sqrt(lowered * raised) * problem.weight[position + threshold] ** 0.3) / count;
-    yield { score: costOfDelay * (area + ending), children: () => splitPatterns(problem, domain, position, threshold) };
+    yield {
+      score: costOfDelay * (area + lastPlace),
+      children: () => splitPatterns(problem, domain, position, threshold),
+    };
   }
 }
 

@@ -64,17 +64,17 @@ export class Relaxation {
     }
     let lowest = Infinity;
     let leastValue = Infinity;
-    let ending = least[early.last];
-    for (let done = ending; done <= most[early.last]; done++) {
+    let lastAhead = least[early.last];
+    for (let done = lastAhead; done <= most[early.last]; done++) {
       const total = pathCost[early.last * width + done] + arcCost[early.last * width + done] + tailCost[done];
       const rest = total * (1 - ROUNDING) - this.constantAt(done);
       const value = (rest - cutoff / this.costRate(done)) / this.scaleAt(done, cutoff);
       if (!Number.isFinite(value)) lowest = leastValue = -Infinity;
-      else if (value < leastValue) [leastValue, ending] = [value, done];
+      else if (value < leastValue) [leastValue, lastAhead] = [value, done];
       lowest = Math.min(lowest, rest * this.costRate(done));
     }
     if (lowest > this.lowerBound) this.lowerBound = lowest;
-    this.tracePath(domain, ending, ordering);
+    this.tracePath(domain, lastAhead, ordering);
     return leastValue;
   }
 
@@ -167,24 +167,24 @@ export class Relaxation {
     for (let y = 0; y < most[0]; y++) pathCost[y + 1] = cost += arcCost[(late.first + y) * width];
     for (let x = 1; x <= early.last; x++) {
       const before = (x - 1) * width;
-      const lateSteps = (late.first - 1) * width + x;
+      const lateArcs = (late.first - 1) * width + x;
       const mostBefore = most[x - 1];
       let y = least[x - 1];
       pathCost[x * width + y] = cost = pathCost[before + y] + arcCost[before + y];
       for (const end = most[x]; ++y <= end;) {
-        cost += arcCost[lateSteps + y * width];
+        cost += arcCost[lateArcs + y * width];
         if (y <= mostBefore) cost = Math.min(cost, pathCost[before + y] + arcCost[before + y]);
         pathCost[x * width + y] = cost;
       }
     }
   }
 
-  private tracePath({ least, most }: Domain, ending: number, { job, ahead }: Ordering): void {
+  private tracePath({ least, most }: Domain, lastAhead: number, { job, ahead }: Ordering): void {
     const { width, arcCost, arcJob, pathCost } = this;
     const { early, late, count } = this.problem;
-    ahead.fill(late.others, late.first + ending);
-    ahead[early.last] = ending;
-    for (let x = early.last, y = ending; x + y > 0;) {
+    ahead.fill(late.others, late.first + lastAhead);
+    ahead[early.last] = lastAhead;
+    for (let x = early.last, y = lastAhead; x + y > 0;) {
       const before = (x - 1) * width + y;
       const isEarly =
         x > 0 &&

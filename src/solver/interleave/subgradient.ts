@@ -15,8 +15,8 @@ export function writeSubgradient(
   const { early, late, count, kappa, size, isAEarly, discount, floorTime, spare, scaledBound } = problem;
   const { jobMultiplier, weightOfA, tailWeight } = lagrangian;
   const power = kappa / (kappa + 1);
-  const ending = ahead[early.last];
-  const scale = 1 / relaxation.scaleAt(ending, cutoff);
+  const lastAhead = ahead[early.last];
+  const scale = 1 / relaxation.scaleAt(lastAhead, cutoff);
   // The late agent's discounted cost less the early one's.
   let lead = 0;
   for (const agent of problem.agents) {
@@ -37,16 +37,16 @@ export function writeSubgradient(
       else if (ahead[position] === others) tail += cost;
     }
     let free = spare[job[last]];
-    if (agent === early && lagrangian.isAboveFloor(job[last], ending)) {
-      tail = lagrangian.rateAt(agent, last, ending) * size[last * count + job[last]];
+    if (agent === early && lagrangian.isAboveFloor(job[last], lastAhead)) {
+      tail = lagrangian.rateAt(agent, last, lastAhead) * size[last * count + job[last]];
       costs += tail;
       free = 1;
-    } else if (agent === early) lead += discount[last + ending] * floorTime[job[last]];
+    } else if (agent === early) lead += discount[last + lastAhead] * floorTime[job[last]];
     const saved = head > 0 ? ((1 - waitingRate) * head) / headWeight : 0;
     lead += (tail / tailWeight + (agent === late ? saved : -saved)) / (kappa + 1);
     subgradient[count + (agent === early ? 1 : 2)] = scale * (power * (costs + multipliers) - budgetMultiplier * free);
   }
-  const place = early.last + ending;
+  const place = early.last + lastAhead;
   const limits = scaledBound[place] - cutoff / problem.costRate[place];
   subgradient[count] = weightOfA * weightOfA * scale * ((isAEarly ? lead : -lead) - (1 + dualValue) * limits);
 }

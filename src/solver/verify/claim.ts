@@ -1,41 +1,63 @@
+// Reads what a schedule claims. Every declared field of a result may be given, but only a few are needed.
 import { z } from "zod";
-import { CLOCKS, METHODS, OPTIMALITIES, ORDERS, STATUSES } from "../../model/choices.js";
+import { ORDERS } from "../../model/choices.js";
 import { messageOf } from "../../model/errors.js";
 import { formatPath, valueAt } from "../../model/instance-check.js";
 import { describeValue } from "../../model/instance-faults.js";
 import { idSchema } from "../../model/instance.js";
 import { MAX_LIST_JOBS } from "../../model/limits.js";
+import {
+  AGENT_FIELDS,
+  type AgentSchedule,
+  JOB_FIELDS,
+  type Result,
+  RESULT_FIELDS,
+  type ResultField,
+  type ScheduledJob,
+  type SolvedResult,
+} from "../../model/result.js";
 import type { Violation } from "./verification.js";
 
-// Other tools often write null for a figure that they do not have.
-const figure = z.number("must be a finite number").nullish();
 const choice = <const T extends readonly string[]>(choices: T): z.ZodEnum<{ [K in T[number]]: K }> =>
   z.enum(choices, `must be one of ${choices.join(", ")}`);
 
+function schemaOf({ type, choices }: ResultField): z.ZodType {
+  if (choices) return choice(choices);
+  if (type === "text") return z.string("must be a string");
+  return type === "boolean" ? z.boolean("must be true or false") : z.number("must be a finite number");
+}
+
+type Claimed<T> = {
+  [Field in keyof T]?: (T[Field] extends string | number | undefined ? T[Field] : Claimed<T[Field]>) | null;
+};
+type ClaimShape<T> = { [Field in keyof T]-?: z.ZodOptional<z.ZodType<Claimed<T>[Field]>> };
+
+/** Each may be null, which other tools often write for a figure that they do not have. */
+function claimsOf<T>(fields: ResultField[]): ClaimShape<T> {
+  const entries = fields.map((field) => {
+    if (field.group === undefined) return [field.name, schemaOf(field).nullish()];
+    const members = fields.flatMap((member) => (member.group === field.group ? { ...member, group: undefined } : []));
+    return [field.group, z.object(claimsOf(members), "must be an object of figures").nullish()];
+  });
+  return Object.fromEntries(entries) as ClaimShape<T>;
+}
+
 const RESOURCE = "must be a number greater than 0";
 const SLACK = "must be a number, 0 or greater";
-
 const PATTERN = "must be the letters A and B, one for each job in running order";
 
 const jobSchema = z.object(
   {
+    ...claimsOf<ScheduledJob>(JOB_FIELDS),
     job: z.int("must be the job's row in the workload, from 1"),
     resource: z.number(RESOURCE).positive(RESOURCE),
-    name: z.string("must be a string").nullish(),
-    start: figure,
-    processingTime: figure,
-    completion: figure,
-    dueDate: figure,
-    earliness: figure,
-    tardiness: figure,
   },
   "must be an object with job and resource",
 );
 
 const agentSchema = z.object(
   {
-    cost: figure,
-    publishedCost: figure,
+    ...claimsOf<AgentSchedule>(AGENT_FIELDS),
     slack: z.number(SLACK).nonnegative(SLACK).nullish(),
     jobs: z
       .custom<unknown[]>(
@@ -47,44 +69,37 @@ const agentSchema = z.object(
   "must be an object with jobs",
 );
 
+const { order, cost, makespan, optimality, ...ofAnyResult } = claimsOf<
+  Omit<SolvedResult, "status" | "agents"> & Pick<Result, "status">
+>(RESULT_FIELDS);
+
 const claimSchema = z.object(
   {
+    ...ofAnyResult,
     id: idSchema.nullish(),
-    status: choice(STATUSES).nullish(),
-    method: choice(METHODS).nullish(),
-    clock: choice(CLOCKS).nullish(),
-    minBound: figure,
-    bound: figure,
     pattern: z
       .string(PATTERN)
       .regex(/^[AB]+$/, PATTERN)
       .nullish(),
-    lowerBound: figure,
-    blocksCost: figure,
   },
   "must be an object with order and agents",
 );
 
-const scheduleSchema = z.object({
-  order: choice(ORDERS).nullish(),
-  cost: figure,
-  makespan: figure,
-  optimality: choice(OPTIMALITIES).nullish(),
-  agents: z.object({ A: agentSchema, B: agentSchema }, "must be an object with A and B"),
-});
+const agents = z.object({ A: agentSchema, B: agentSchema }, "must be an object with A and B");
+const scheduleSchema = z.object({ order, cost, makespan, optimality, agents });
 
 /** Without a pattern, the order is all that tells which agent runs when. */
 const blocksSchema = scheduleSchema.extend({ order: choice(ORDERS) });
 
 /** What a result says of itself, whether or not it holds a schedule. */
-export type Claim = z.infer<typeof claimSchema>;
+export type ResultClaim = z.infer<typeof claimSchema>;
 export type ClaimedSchedule = z.infer<typeof scheduleSchema>;
 export type ClaimedAgent = z.infer<typeof agentSchema>;
 
 type Read<T> = { value: T; violations?: undefined } | { value?: undefined; violations: Violation[] };
 
-export const readClaim = (input: unknown): Read<Claim> => read(claimSchema, input);
-export const readSchedule = (input: unknown, { pattern }: Claim): Read<ClaimedSchedule> =>
+export const readClaim = (input: unknown): Read<ResultClaim> => read(claimSchema, input);
+export const readSchedule = (input: unknown, { pattern }: ResultClaim): Read<ClaimedSchedule> =>
   read(pattern ? scheduleSchema : blocksSchema, input);
 
 function read<T>(schema: z.ZodType<T>, input: unknown): Read<T> {

@@ -7,7 +7,7 @@ import type { Result, SolvedResult } from "../../model/result.js";
 import { isSummary } from "../../model/result-views.js";
 import { GLOBAL_GAP } from "../../model/effort.js";
 import { solve } from "../solve.js";
-import { type Claim, type ClaimedSchedule, readClaim, readSchedule } from "./claim.js";
+import { type ResultClaim, type ClaimedSchedule, readClaim, readSchedule } from "./claim.js";
 import { replaySchedule } from "./replay.js";
 import { Findings, type Verification } from "./verification.js";
 
@@ -81,7 +81,7 @@ function examine(input: Instance, schedule: unknown, findings: Findings, solveOn
 }
 
 /** A result may name the method, clock and interleaving that the instance leaves open, but not contradict it. */
-function withSettings(instance: Instance, claim: Claim, findings: Findings): Instance {
+function withSettings(instance: Instance, claim: ResultClaim, findings: Findings): Instance {
   for (const field of ["id", "method", "clock"] as const) {
     const [expected, found] = [instance[field], claim[field] ?? undefined];
     if (expected === undefined || found === undefined || String(expected) === String(found)) continue;
@@ -95,7 +95,12 @@ function withSettings(instance: Instance, claim: Claim, findings: Findings): Ins
 }
 
 /** A result without a schedule is right if the same method finds none either, for the same reason. */
-function checkRefusal(instance: Instance, claim: Claim, findings: Findings, solveOnce: Solve): Figures | undefined {
+function checkRefusal(
+  instance: Instance,
+  claim: ResultClaim,
+  findings: Findings,
+  solveOnce: Solve,
+): Figures | undefined {
   const own = solveOnce(instance);
   if ("minBound" in own) findings.compare("minBound", claim.minBound, own.minBound);
   if (own.status === "invalid" && claim.status === "invalid") {
@@ -116,7 +121,7 @@ function checkRefusal(instance: Instance, claim: Claim, findings: Findings, solv
 
 function checkSchedule(
   instance: Instance,
-  claim: Claim,
+  claim: ResultClaim,
   schedule: ClaimedSchedule,
   findings: Findings,
   solveOnce: Solve,
@@ -138,7 +143,7 @@ function checkSchedule(
   return Number.isFinite(gap) ? { ...replayed, ...known, gap } : { ...replayed, ...known };
 }
 
-type Claims = Pick<Claim, "lowerBound" | "blocksCost"> & Pick<ClaimedSchedule, "optimality">;
+type Claims = Pick<ResultClaim, "lowerBound" | "blocksCost"> & Pick<ClaimedSchedule, "optimality">;
 
 /** Holds what a result says of other schedules against the solver's own best. A cheaper schedule refutes a bound. */
 function checkOptimality(claims: Claims, cost: number, best: SolvedResult, findings: Findings): void {
