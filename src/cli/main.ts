@@ -3,10 +3,10 @@ import "./tune-collector.js";
 import "../pool/align-runtime.js";
 import { CommanderError } from "commander";
 import { exitStatusOf, SlackqError } from "../model/errors.js";
-import { Interrupted } from "./interrupt.js";
+import { Interrupted } from "./lifetime.js";
 import { OutputClosed } from "./options/output.js";
 import { program } from "./program.js";
-import { tell } from "./terminal/tell.js";
+import { tell } from "./terminal/messages.js";
 
 /** Apart from 0 to 3, so that no pipeline takes a fault of ours for a verdict on its input. EX_SOFTWARE in sysexits.h. */
 const INTERNAL_ERROR = 70;

@@ -1,23 +1,21 @@
 import { formatCount } from "../formats/write/wording.js";
+import { type BatchStatus, sumCounts } from "../model/batch.js";
+import { hasCode } from "../model/errors.js";
 import { followBlocks, followStatus, requireWhole } from "../producer/follow.js";
 import type { Producer } from "../producer/producer.js";
 import type { SubmissionOptions } from "../producer/submission.js";
-import { type BatchStatus, sumCounts } from "../model/batch.js";
-import { hasCode } from "../model/errors.js";
-import { listWorkers } from "../shared/store/inspect.js";
+import { listWorkers } from "../shared/store/workers.js";
 import { scopeWithin } from "../shared/waiting.js";
-import { type Output, OutputClosed, print } from "./options/output.js";
+import { jsonLine, type Output, OutputClosed, print } from "./options/output.js";
 import { printResults } from "./print-results.js";
-import { formatCounts, type Position, withProgress } from "./terminal/progress.js";
+import { formatCounts, type Progress, tell, withProgress } from "./terminal/messages.js";
 import { describeBatch } from "./terminal/status.js";
-import { tell } from "./terminal/tell.js";
 
-/** How long a wait may be fruitless before we look whether anyone is working at all. */
+/** After so long a wait, we check whether any worker is running. */
 const NO_WORKER_HINT_MS = 3000;
 
-export interface BatchPrinting {
+interface BatchPrinting {
   output: Output;
-  jobs: boolean | undefined;
   follow: boolean;
   signal?: AbortSignal;
   estimateTotal?: () => number | undefined;
@@ -25,7 +23,7 @@ export interface BatchPrinting {
 }
 
 /** Submits some input, whether streamed or in place. */
-export type Send = (options: SubmissionOptions) => Promise<BatchStatus>;
+export type SendInput = (options: SubmissionOptions) => Promise<BatchStatus>;
 
 function hintIfNoWorker({ link }: Producer): NodeJS.Timeout {
   const hint = async (): Promise<void> => {
@@ -35,7 +33,7 @@ function hintIfNoWorker({ link }: Producer): NodeJS.Timeout {
 }
 
 export async function printBatch(producer: Producer, batch: BatchStatus, printing: BatchPrinting): Promise<void> {
-  const { output, jobs, follow, signal, estimateTotal } = printing;
+  const { output, follow, signal, estimateTotal } = printing;
   let status = batch;
   let reached = 0;
   const blocks = followBlocks(producer, batch.id, {
@@ -53,9 +51,8 @@ export async function printBatch(producer: Producer, batch: BatchStatus, printin
   try {
     await printResults(blocks, {
       output,
-      jobs,
       varied: batch.varied ?? [],
-      position: () => ({ done: reached, total: status.state === "receiving" ? estimateTotal?.() : status.total }),
+      progress: () => ({ done: reached, total: status.state === "receiving" ? estimateTotal?.() : status.total }),
       allCounts: () => status.counts,
     });
     requireWhole(status);
@@ -75,14 +72,14 @@ export async function printEnd(
 ): Promise<void> {
   let status = batch;
   const hint = hintIfNoWorker(producer);
-  const position = (): Position => ({
+  const progress = (): Progress => ({
     done: sumCounts(status.counts),
     total: status.state === "receiving" ? undefined : status.total,
   });
-  await withProgress("Solving", position, async () => {
+  await withProgress("Solving", progress, async () => {
     for await (status of followStatus(producer, batch.id, { signal, onNotice: tell })) onStatus?.(status);
   }).finally(() => clearTimeout(hint));
-  await print(process.stdout.isTTY ? describeBatch(status) : `${JSON.stringify(status)}\n`);
+  await print(process.stdout.isTTY ? describeBatch(status) : jsonLine(status));
   requireWhole(status);
   const { invalid, failed } = status.counts;
   if (invalid + failed === 0 && status.state === "done") return;
@@ -92,13 +89,13 @@ export async function printEnd(
 
 /**
  * Prints results while the input is still being sent, unless the id was in use: the input must first prove the same.
- * A `lasting` batch is sent whole even if the output's reader leaves, since the command then exits 0.
+ * A batch that outlives the command is sent whole even if the output's reader leaves, since the command then exits 0.
  */
 export async function submitAndPrint(
   producer: Producer,
-  send: Send,
+  send: SendInput,
   submission: SubmissionOptions,
-  { lasting, ...options }: Omit<BatchPrinting, "follow" | "signal"> & { lasting: boolean },
+  { outlivesCommand, ...options }: Omit<BatchPrinting, "follow" | "signal"> & { outlivesCommand: boolean },
 ): Promise<void> {
   const reading = scopeWithin(submission.signal);
   const follow = (batch: BatchStatus): Promise<void> =>
@@ -113,7 +110,7 @@ export async function submitAndPrint(
         submission.onOpen?.(status, created);
         if (!created) return;
         printing = follow(status);
-        printing.catch((error: unknown) => (lasting && error instanceof OutputClosed) || sending.abort(error));
+        printing.catch((error: unknown) => (outlivesCommand && error instanceof OutputClosed) || sending.abort(error));
       },
     });
     await (printing ?? follow(batch));

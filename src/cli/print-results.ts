@@ -1,32 +1,28 @@
 import { type Command, Option } from "commander";
 import { isPlainText, type Layout, renderHeader } from "../formats/write/render.js";
 import { formatCount } from "../formats/write/wording.js";
-import { renderTable } from "./terminal/result-table.js";
-import { encodeAsTable } from "../pool/encode-results.js";
-import { mapInOrder } from "../pool/in-order.js";
-import { renderBlock, type Rendered } from "../pool/render-block.js";
 import { type Counts, noCounts, sumCounts } from "../model/batch.js";
 import { type Status, STATUSES } from "../model/choices.js";
 import { chosenFrom } from "../model/choose.js";
 import type { Result } from "../model/result.js";
+import { encodeAsTable } from "../pool/encode-results.js";
+import { mapInOrder } from "../pool/in-order.js";
+import { renderBlock, type Rendered } from "../pool/render-block.js";
 import { type ResultBlock, unpackResults } from "../shared/codec/result-blocks.js";
 import { settlesWithin } from "../shared/waiting.js";
 import { type Output, withOutput } from "./options/output.js";
-import { formatCounts, formatDuration, withProgress } from "./terminal/progress.js";
-import { tell } from "./terminal/tell.js";
+import { formatCounts, formatDuration, tell, withProgress } from "./terminal/messages.js";
+import { renderTable } from "./terminal/result-table.js";
 
 const TABLE_GROUP_ROWS = 100;
 /** On a terminal, rows wait no longer than this for their group to fill. */
 const TABLE_LINGER_MS = 1000;
 
-export type { ResultOptions } from "./options/output.js";
-
-export interface Printing {
+interface Printing {
   output: Output;
-  jobs: boolean | undefined;
   varied: string[];
   /** For the progress bar. `done` defaults to the results printed. */
-  position(): { done?: number; total: number | undefined };
+  progress(): { done?: number; total: number | undefined };
   /** The counts of all results, where blocks without a wanted one are left out. */
   allCounts?: () => Counts;
   /** Gives the same results as plain text, written on other threads. Where it is used, the blocks are never asked for. */
@@ -80,16 +76,6 @@ async function* inGroups(blocks: AsyncIterable<ResultBlock>, unpack: Unpack, liv
   }
 }
 
-function asTable(blocks: AsyncIterable<ResultBlock>, printing: Printing, unpack: Unpack): AsyncIterable<string> {
-  const { jobs = false, varied, output } = printing;
-  return renderTable(inGroups(blocks, unpack, output.columns !== undefined), { jobs, varied, columns: output.columns });
-}
-
-/** The next block is fetched while one is written. */
-function renderedHere(blocks: AsyncIterable<ResultBlock>, layout: Layout): AsyncIterable<Rendered> {
-  return mapInOrder(blocks, 1, async (block) => renderBlock({ block, layout }));
-}
-
 async function* asText(
   texts: AsyncIterable<Rendered>,
   layout: Layout,
@@ -125,12 +111,16 @@ function piecesOf(
 ): AsyncIterable<string | Uint8Array> {
   const { output, varied } = printing;
   const unpack = counting(counts, output);
-  if (output.format === "table") return asTable(blocks, printing, unpack);
+  if (output.format === "table") {
+    const groups = inGroups(blocks, unpack, output.isTerminal);
+    return renderTable(groups, { jobs: output.jobs, varied, columns: output.width });
+  }
   if (output.format === "html") return asReport(unpacked(blocks, unpack));
   const layout = output.layout(varied);
-  return isPlainText(layout)
-    ? asText(printing.inLayout?.(layout) ?? renderedHere(blocks, layout), layout, counts)
-    : encodeAsTable(unpacked(blocks, unpack), layout, tell);
+  if (!isPlainText(layout)) return encodeAsTable(unpacked(blocks, unpack), layout, tell);
+  // The next block is fetched while one is written.
+  const texts = printing.inLayout?.(layout) ?? mapInOrder(blocks, 1, async (block) => renderBlock({ block, layout }));
+  return asText(texts, layout, counts);
 }
 
 /**
@@ -142,14 +132,14 @@ export async function printResults(blocks: AsyncIterable<ResultBlock>, printing:
   const startedAt = performance.now();
   await withProgress(
     "Solving",
-    () => ({ done: sumCounts(counts), ...printing.position() }),
+    () => ({ done: sumCounts(counts), ...printing.progress() }),
     () => printing.output.writeAll(piecesOf(blocks, printing, counts)),
   );
   const { statuses } = printing.output;
   const all = (statuses && printing.allCounts?.()) ?? counts;
-  const troubled = all.invalid + all.failed + all.cancelled > 0;
-  if (troubled) process.exitCode = 1;
-  if (troubled || (process.stderr.isTTY && (statuses || sumCounts(all) !== 1))) {
+  const hasErrors = all.invalid + all.failed + all.cancelled > 0;
+  if (hasErrors) process.exitCode = 1;
+  if (hasErrors || (process.stderr.isTTY && (statuses || sumCounts(all) !== 1))) {
     const printed = statuses?.reduce<number>((sum, status) => sum + counts[status], 0);
     const share = printed !== undefined ? `; ${formatCount(printed)} printed` : "";
     tell(`${formatCounts(all)} in ${formatDuration((performance.now() - startedAt) / 1000)}${share}`);

@@ -1,21 +1,24 @@
-import { Command } from "commander";
+import { Argument, Command } from "commander";
+import { jsonSchemaOf, SCHEMA_NAMES, type SchemaName } from "../model/json-schema.js";
 import { packageVersion } from "../shared/package-file.js";
+import { cancelCommand, deleteCommand, resultsCommand, retryCommand, statusCommand } from "./commands/batches.js";
 import { compareCommand } from "./commands/compare.js";
-import { cancelCommand, deleteCommand, retryCommand } from "./commands/control.js";
 import { frontierCommand } from "./commands/frontier.js";
 import { generateCommand } from "./commands/generate.js";
 import { reportCommand } from "./commands/report.js";
-import { resultsCommand } from "./commands/results.js";
 import { runCommand } from "./commands/run.js";
-import { schemaCommand } from "./commands/schema.js";
-import { serveCommand } from "./commands/serve.js";
+import { serveCommand, upCommand, workerCommand } from "./commands/services.js";
 import { solveCommand } from "./commands/solve.js";
-import { statusCommand } from "./commands/status.js";
 import { submitCommand } from "./commands/submit.js";
 import { verifyCommand } from "./commands/verify.js";
-import { upCommand } from "./commands/up.js";
-import { workerCommand } from "./commands/worker.js";
-import { foldHelp } from "./terminal/help.js";
+import { foldHelp } from "./terminal/text.js";
+
+function schemaCommand(): Command {
+  return new Command("schema")
+    .description("print the JSON Schema of an instance or of a result")
+    .addArgument(new Argument("<shape>", "what to describe").choices(SCHEMA_NAMES))
+    .action((shape: SchemaName) => void process.stdout.write(jsonSchemaOf(shape)));
+}
 
 /** Each command imports what is heavy (Redis, BullMQ, Fastify) inside its action, so that the others start quickly. */
 const COMMANDS = [

@@ -2,14 +2,14 @@ import { z } from "zod";
 import { unreadable } from "../formats/read/bytes.js";
 import type { ReadResult } from "../formats/read/results.js";
 import { counted, describeError, nameOf } from "../formats/write/wording.js";
-import { type Result, resultSchema, type ResultSummary, type SolvedResult } from "../model/result.js";
 import { hasJobs, isSummary } from "../model/result-views.js";
+import { type Result, resultSchema, type ResultSummary, type SolvedResult } from "../model/result.js";
 import type { BatchReport } from "./data.js";
-import { DEFAULT_LIMITS, type Limits, Selection } from "./selection.js";
+import { DEFAULT_LIMITS, type ReportLimits, Selection } from "./selection.js";
 import { spreadOf } from "./spread.js";
-import { SweepGathering } from "./sweep.js";
+import { SweepBuilder } from "./sweep.js";
 
-export interface ReportOptions extends Limits {
+export interface ReportOptions extends ReportLimits {
   /** Named in errors. */
   file: string;
   title: string;
@@ -65,12 +65,12 @@ function resultOf(read: ReadResult): Result | ResultSummary | string {
 }
 
 /** Beyond what the report holds, it keeps one or two numbers for each result. */
-class Gathering {
+class ReportBuilder {
   readonly #selection: Selection;
   readonly #costs: number[] = [];
-  readonly #sweep = new SweepGathering();
+  readonly #sweep = new SweepBuilder();
 
-  constructor(limits: Limits) {
+  constructor(limits: ReportLimits) {
     this.#selection = new Selection(limits);
   }
 
@@ -98,15 +98,15 @@ class Gathering {
 
 /** The report of results as they come from the solver. */
 export async function reportOfResults(groups: AsyncIterable<Iterable<Result>>): Promise<BatchReport> {
-  const gathering = new Gathering(DEFAULT_LIMITS);
-  for await (const results of groups) for (const result of results) gathering.add(result);
-  return gathering.finish("Results");
+  const builder = new ReportBuilder(DEFAULT_LIMITS);
+  for await (const results of groups) for (const result of results) builder.add(result);
+  return builder.finish("Results");
 }
 
 /** The report of a file, which is read once. */
 export async function batchReportOf(input: AsyncIterable<ReadResult>, options: ReportOptions): Promise<BatchReport> {
   const { file, index, title } = options;
-  const gathering = new Gathering(options);
+  const builder = new ReportBuilder(options);
   const faults: BatchReport["unreadable"] = { count: 0, causes: [] };
   let results = 0;
   for await (const read of input) {
@@ -118,10 +118,10 @@ export async function batchReportOf(input: AsyncIterable<ReadResult>, options: R
       continue;
     }
     results++;
-    if (index === undefined || result.index === index) gathering.add(result);
+    if (index === undefined || result.index === index) builder.add(result);
   }
   if (results === 0) throw unreadable(file, ["it holds no results", ...faults.causes.slice(0, 1)].join(": "));
-  const report = gathering.finish(title, faults);
+  const report = builder.finish(title, faults);
   if (report.rows.length > 0) return report;
   throw unreadable(file, `of its ${counted(results, "result")}, none has the index ${index}`);
 }

@@ -1,14 +1,47 @@
 // What a document hands to its script. Both Node and the browser compile this file.
+import { formatPattern, gapOf, savingOf } from "../formats/write/interleaving.js";
+import { printable, remarksOf } from "../formats/write/wording.js";
 import type { Counts } from "../model/batch.js";
-import type { Result, SolvedResult } from "../model/result.js";
+import type { Result, ResultSummary } from "../model/result.js";
 import type { Comparison } from "./compare/data.js";
-import type { Row } from "./row.js";
+import type { FrontierReport } from "./frontier.js";
 import type { Spread } from "./spread.js";
 import type { Sweep } from "./sweep.js";
 
+/** A result without its jobs: one line of a table. */
+export interface ResultRow extends Pick<Result, "index" | "id" | "varied" | "status" | "solveSeconds"> {
+  method?: string;
+  clock?: string;
+  order?: string;
+  cost?: number;
+  costB?: number;
+  makespan?: number;
+  minBound?: number;
+  /** A line for each fault. */
+  remark?: string;
+  pattern?: string;
+  lowerBound?: number;
+  /** In per cent. */
+  gap?: number;
+  saving?: number;
+}
+
+export function rowOf(result: Result | ResultSummary): ResultRow {
+  const { index, id, varied, status, solveSeconds } = result;
+  const remark = remarksOf(result).map(printable).join("\n") || undefined;
+  const row = { index, id, varied, status, solveSeconds, remark };
+  if (!("method" in result)) return row;
+  const { method, clock, minBound } = result;
+  if (result.status !== "solved") return { ...row, method, clock, minBound };
+  const { order, cost, makespan, lowerBound } = result;
+  const figures = { costB: result.agents.B.cost, gap: gapOf(result), saving: savingOf(result) };
+  const pattern = result.pattern && formatPattern(result.pattern);
+  return { ...row, method, clock, minBound, order, cost, makespan, lowerBound, pattern, ...figures };
+}
+
 export const DATA_ELEMENT_ID = "data";
 
-export interface ReportRow extends Row {
+export interface ReportRow extends ResultRow {
   /** The whole result as gzipped JSON in base64. It is unpacked only when its charts are opened. */
   packed?: string;
 }
@@ -27,36 +60,4 @@ export interface BatchReport {
   unreadable: { count: number; causes: string[] };
 }
 
-export interface CurvePoint {
-  bound: number;
-  cost: number;
-  costB: number;
-  order: string;
-  switch?: true;
-  pattern?: string;
-  optimality?: SolvedResult["optimality"];
-  lowerBound?: number;
-  blocksCost?: number;
-}
-
-export interface Curve {
-  name: string;
-  method: string;
-  clock: string;
-  points: CurvePoint[];
-}
-
-export interface FrontierReport {
-  kind: "frontier";
-  title: string;
-  curves: Curve[];
-  /** Why some instances have no curve. */
-  faults: string[];
-  omissions: string[];
-}
-
 export type Report = BatchReport | FrontierReport | Comparison;
-
-export function jobCountOf(result: Result): number {
-  return result.status === "solved" ? result.agents.A.jobs.length + result.agents.B.jobs.length : 0;
-}

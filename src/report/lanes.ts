@@ -1,6 +1,6 @@
 import type { AgentName } from "../model/choices.js";
-import type { ScheduledJob, SolvedResult } from "../model/result.js";
 import { runningOrder as placedJobs } from "../model/result-views.js";
+import type { ScheduledJob, SolvedResult } from "../model/result.js";
 import { extentOf, type Scale, scaleOver } from "./scale.js";
 
 export interface RunningJob extends ScheduledJob {

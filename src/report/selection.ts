@@ -2,33 +2,33 @@ import { gzipSync } from "node:zlib";
 import { counted, formatCount } from "../formats/write/wording.js";
 import { noCounts } from "../model/batch.js";
 import { STATUSES } from "../model/choices.js";
-import type { Result, ResultSummary, SolvedResult, SolvedSummary } from "../model/result.js";
 import { hasJobs } from "../model/result-views.js";
-import { jobCountOf, type ReportRow } from "./data.js";
-import { type Row, rowOf } from "./row.js";
+import type { Result, ResultSummary, SolvedResult, SolvedSummary } from "../model/result.js";
+import { type ReportRow, type ResultRow, rowOf } from "./data.js";
 
-export interface Limits {
+export interface ReportLimits {
   /** Table rows of each status. */
   rows: number;
   /** Jobs in the schedules that are kept in input order. Each end of the cost range gets a quarter as many again. */
   chartJobs: number;
 }
 
-export const DEFAULT_LIMITS: Limits = { rows: 5000, chartJobs: 40_000 };
+export const DEFAULT_LIMITS: ReportLimits = { rows: 5000, chartJobs: 40_000 };
 
 const EXTREME_ROWS = 100;
 
 interface Kept {
   /** Counted here, since indexes repeat where files were joined. */
   place: number;
-  row: Row;
+  row: ResultRow;
   jobs: number;
   schedule?: SolvedResult;
 }
 
 function keep(place: number, result: Result | ResultSummary): Kept {
   const schedule = hasJobs(result) ? result : undefined;
-  return { place, row: rowOf(result), jobs: schedule ? jobCountOf(schedule) : 0, schedule };
+  const jobs = schedule ? schedule.agents.A.jobs.length + schedule.agents.B.jobs.length : 0;
+  return { place, row: rowOf(result), jobs, schedule };
 }
 
 /** The solved results at one end of the cost range, the most extreme first, and the earlier first on a tie. */
@@ -57,10 +57,10 @@ class Extremes {
 
 const withCharts = (kept: Kept[]): number => kept.filter(({ schedule }) => schedule).length;
 
-/** Chooses, as results stream past, those that a report holds. Each status has its own room, so none crowds out errors. */
+/** Chooses, as results stream past, those that a report holds. Each status has its own limit, so none crowds out errors. */
 export class Selection {
   readonly counts = noCounts();
-  readonly #limits: Limits;
+  readonly #limits: ReportLimits;
   readonly #first: Kept[] = [];
   readonly #cheapest: Extremes;
   readonly #dearest: Extremes;
@@ -68,7 +68,7 @@ export class Selection {
   #jobs = 0;
   #summaries = 0;
 
-  constructor(limits: Limits) {
+  constructor(limits: ReportLimits) {
     this.#limits = limits;
     this.#cheapest = new Extremes(-1, limits.chartJobs / 4);
     this.#dearest = new Extremes(1, limits.chartJobs / 4);

@@ -58,16 +58,16 @@ function instancesOf(kept: Kept[]): Sweep["instances"] {
   }
   const byId = new Map<Kept["id"], Map<number, SweepPoint[]>>();
   for (const { index, id, ...point } of kept) {
-    const namesakes = byId.get(id) ?? byId.set(id, new Map()).get(id)!;
+    const withId = byId.get(id) ?? byId.set(id, new Map()).get(id)!;
     const place = stride > 0 ? Math.floor(index / stride) : 0;
-    (namesakes.get(place) ?? namesakes.set(place, []).get(place)!).push(point);
+    (withId.get(place) ?? withId.set(place, []).get(place)!).push(point);
   }
-  const instances = [...byId].flatMap(([id, namesakes]) =>
-    Array.from(namesakes, ([place, points]) => {
+  const instances = [...byId].flatMap(([id, withId]) =>
+    Array.from(withId, ([place, points]) => {
       const name = nameOf({ index: place, id });
       return {
         place,
-        name: id !== undefined && namesakes.size > 1 ? `${name}, from #${place * stride}` : name,
+        name: id !== undefined && withId.size > 1 ? `${name}, from #${place * stride}` : name,
         points,
       };
     }),
@@ -83,7 +83,7 @@ function medianOf(costs: number[], at: number): MedianPoint {
 }
 
 /** Gathers a sweep as results stream past. Beyond the first instances, it keeps one number for each result. */
-export class SweepGathering {
+export class SweepBuilder {
   #paths: string[] | undefined;
   #isSweep = true;
   readonly #combinations = new Map<string, { at: number; values: VariedValue[]; costs: number[] }>();

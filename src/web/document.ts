@@ -3,8 +3,7 @@ import { readFileSync } from "node:fs";
 import { built, documentOf, type HtmlDocument } from "../report/document.js";
 import { packageFile } from "../shared/package-file.js";
 import { solve } from "../solver/solve.js";
-import { type PageData, SOLVER_PATH } from "./data.js";
-import { EXAMPLE } from "./example.js";
+import { EXAMPLE, type PageData, SOLVER_PATH } from "./data.js";
 
 /** A worker has a policy of its own. So it alone may compile WebAssembly, and it can make no request. */
 export const SOLVER_POLICY = "default-src 'none'; script-src 'wasm-unsafe-eval'";

@@ -21,8 +21,8 @@ export interface Wanted {
 async function findEntry(entries: EntryStream, { index, id, isSweep }: Wanted, signal: AbortSignal): Promise<Entry> {
   const isByPlace = id === undefined && !isSweep;
   let atIndex: Entry | undefined;
-  let namesake: Entry | undefined;
-  let [count, namesakes] = [0, 0];
+  let firstMatch: Entry | undefined;
+  let [count, matches] = [0, 0];
   // To the end, because a browser takes an answer that comes during its upload for a failure.
   for await (const group of entries) {
     // A workbook is parsed after its last byte has come, so no read would fail when its client has gone.
@@ -31,16 +31,16 @@ async function findEntry(entries: EntryStream, { index, id, isSweep }: Wanted, s
       const isAtIndex = count++ === index && !isSweep;
       if (atIndex || !(isByPlace ? isAtIndex : identityOf(entry).id?.toString() === id)) continue;
       if (isAtIndex) atIndex = entry;
-      else if (namesakes++ === 0) namesake = entry;
+      else if (matches++ === 0) firstMatch = entry;
     }
   }
-  const found = atIndex ?? (namesakes === 1 ? namesake : undefined);
+  const found = atIndex ?? (matches === 1 ? firstMatch : undefined);
   if (found) return found;
   const name = isByPlace ? `at #${index}` : id === undefined ? "without an id" : quoted(id);
-  if (namesakes === 0) throw new SlackqError("usage", `The file holds no instance ${name}`);
+  if (matches === 0) throw new SlackqError("usage", `The file holds no instance ${name}`);
   throw new SlackqError(
     "usage",
-    `The file holds ${formatCount(namesakes)} instances ${name}. Choose a file with only the one that gave this result`,
+    `The file holds ${formatCount(matches)} instances ${name}. Choose a file with only the one that gave this result`,
   );
 }
 

@@ -2,7 +2,7 @@ import { columnLetters } from "../formats/read/table/cell.js";
 import type { Value } from "../formats/write/csv-cell.js";
 import { cellXml, packageParts, sheetOpening, sheetPath } from "../formats/write/table/xlsx-parts.js";
 import { ZipWriter } from "../formats/write/table/zip-writer.js";
-import { EXAMPLE, WORKBOOK_COLUMNS } from "./example.js";
+import { EXAMPLE, WORKBOOK_COLUMNS } from "./data.js";
 
 const LAST_ROW = 1_048_576;
 

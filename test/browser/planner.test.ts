@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { generateInstances } from "../../src/solver/generate.js";
-import { EXAMPLE } from "../../src/web/example.js";
+import { EXAMPLE } from "../../src/web/data.js";
 import { getJson, post } from "../server/support.js";
 import { eventually } from "../support/fixtures.js";
 import { instances, jsonLines } from "../support/instances.js";

@@ -6,7 +6,7 @@ import { formatNumber, formatThreshold } from "../../src/formats/write/wording.j
 import type { Instance } from "../../src/model/instance.js";
 import type { SolvedResult } from "../../src/model/result.js";
 import { frontier, solve } from "../../src/solver/index.js";
-import { EXAMPLE } from "../../src/web/example.js";
+import { EXAMPLE } from "../../src/web/data.js";
 import { flatRows, HEADER, plan, planWith, table } from "../formats/plans.js";
 import { paper } from "../report/support.js";
 import { getJson, post } from "../server/support.js";

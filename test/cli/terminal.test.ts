@@ -1,9 +1,9 @@
 import { expect, test } from "vitest";
 import { program } from "../../src/cli/program.js";
-import { frontierTable } from "../../src/cli/terminal/frontier-table.js";
-import { foldHelp } from "../../src/cli/terminal/help.js";
+import { frontierTable } from "../../src/cli/commands/frontier.js";
+import { foldHelp } from "../../src/cli/terminal/text.js";
 import { renderTable } from "../../src/cli/terminal/result-table.js";
-import { verdictTable } from "../../src/cli/terminal/verdict-table.js";
+import { verdictTable } from "../../src/cli/commands/verify.js";
 import { remarksOf, shortenFigures } from "../../src/formats/write/wording.js";
 import { frontier, solve, verify } from "../../src/solver/index.js";
 import { paper } from "../formats/helpers.js";

@@ -1,6 +1,6 @@
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { chooseFormat, isMisnamed, requireName } from "../../src/cli/options/format.js";
+import { chooseFormat, isMisnamed, requireName } from "../../src/cli/options/output.js";
 import { summaryOf } from "../../src/model/result-views.js";
 import { packageFile } from "../../src/shared/package-file.js";
 import { solveAt } from "../../src/solver/solve.js";

@@ -1,9 +1,9 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { comparisonTable } from "../../src/cli/terminal/comparison-table.js";
-import { pairFields, summaryFields } from "../../src/report/compare/columns.js";
+import { pairFields, summaryFields } from "../../src/report/compare/fields.js";
 import { type CompareOptions, Comparing } from "../../src/report/compare/comparison.js";
-import { formatRatio } from "../../src/report/compare/data.js";
+import { formatRatio } from "../../src/report/compare/columns.js";
 import { Ledger } from "../../src/report/compare/ledger.js";
 
 function runOf(name: string, values: unknown[]) {

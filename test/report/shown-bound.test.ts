@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { formatNumber } from "../../src/formats/write/wording.js";
 import type { SolvedResult } from "../../src/model/result.js";
-import { shownBound } from "../../src/report/shown-bound.js";
+import { shownBound } from "../../src/report/frontier.js";
 import { frontier, type SolvedFrontier } from "../../src/solver/frontier.js";
 import { solve } from "../../src/solver/solve.js";
 import { instances } from "../support/instances.js";

@@ -4,7 +4,7 @@ import { readdir } from "node:fs/promises";
 import { relative, resolve } from "node:path";
 import { Command } from "commander";
 import { describe, expect, onTestFinished, test } from "vitest";
-import { settingsOf, withSettings } from "../../src/cli/options/settings.js";
+import { settingsOf, withSettings } from "../../src/cli/options/flags.js";
 import { resolveSettings } from "../../src/shared/settings.js";
 import { Guard } from "../../src/shared/storage/guard.js";
 import { childOf, isWithin, locationOf } from "../../src/shared/storage/location.js";

@@ -8,7 +8,7 @@ import { parse } from "csv-parse/sync";
 import { strFromU8, unzipSync } from "fflate";
 import { afterAll, expect, test } from "vitest";
 import { generateInstances } from "../../src/solver/generate.js";
-import { EXAMPLE } from "../../src/web/example.js";
+import { EXAMPLE } from "../../src/web/data.js";
 import { exampleWorkbook } from "../../src/web/workbook.js";
 import { small } from "../formats/helpers.js";
 import { succeed } from "../support/files.js";

@@ -1,14 +1,20 @@
 import { basename } from "node:path";
 import { Command } from "commander";
 import { frontierFields, type FrontierResult, frontierRows } from "../../formats/write/frontier.js";
+import { formatPattern, gapOf, savingOf } from "../../formats/write/interleaving.js";
+import { describeError, formatThreshold, nameOf } from "../../formats/write/wording.js";
 import { SlackqError } from "../../model/errors.js";
-import { formatNamedBy } from "../options/format.js";
-import { type InputOptions, inputOf, withInput } from "../options/input.js";
-import { Output, type OutputOptions, withOutput } from "../options/output.js";
-import { asNumber } from "../options/values.js";
-import { frontierTable } from "../terminal/frontier-table.js";
-import { tell } from "../terminal/tell.js";
-import { DEFAULT_COLUMNS } from "../terminal/text.js";
+import { faultsOf } from "../../model/faults.js";
+import type { InputOptions } from "../../producer/adjustments.js";
+import type { ShownColumn } from "../../report/columns.js";
+import type { FrontierPoint } from "../../solver/frontier.js";
+import { asNumber } from "../options/flags.js";
+import { inputOf, withInput } from "../options/input.js";
+import { formatNamedBy, jsonLine, Output, type OutputOptions, withOutput } from "../options/output.js";
+import { Grid } from "../terminal/grid.js";
+import { tell } from "../terminal/messages.js";
+import { INTERLEAVING_HINT } from "../terminal/schedule.js";
+import { wrap } from "../terminal/text.js";
 
 const EXAMPLES = `
 Examples:
@@ -53,19 +59,65 @@ async function writeFrontiers(
     return output.writeTable(fields, frontierRows(curves(), fields), format);
   }
   if (format === "html") {
-    const { frontierReportOf } = await import("../../report/frontier-report.js");
+    const { frontierReportOf } = await import("../../report/frontier.js");
     const { reportHtml } = await import("../../report/document.js");
     const named = paths.length === 1 && paths[0] !== "-";
     const report = await frontierReportOf(curves(), named ? `Frontier of ${basename(paths[0])}` : "Frontier");
-    await output.write(reportHtml(report));
+    await output.writeAll([reportHtml(report)]);
     for (const message of [...report.faults.slice(0, 1), ...report.omissions]) tell(message);
-  } else {
-    const render = {
-      jsonl: (curve: FrontierResult) => `${JSON.stringify(curve)}\n`,
-      table: (curve: FrontierResult) =>
-        (curve.index > 0 ? "\n" : "") + frontierTable(curve, output.columns || DEFAULT_COLUMNS),
-    }[format];
-    for await (const curve of curves()) await output.write(render(curve));
+    return;
+  }
+  for await (const curve of curves()) {
+    if (format === "jsonl") await output.write(jsonLine(curve));
+    else await output.write((curve.index > 0 ? "\n" : "") + frontierTable(curve, output.width));
   }
   await output.end();
+}
+
+/** A point, with the last of the bounds after it that give the same figures. */
+type Stretch = FrontierPoint & { upTo?: number };
+
+const COLUMNS: ShownColumn<Stretch>[] = [
+  { title: "bound", value: ({ bound }) => formatThreshold(bound) },
+  { title: "same up to", value: ({ upTo }) => upTo, optional: true },
+  { title: "cost A", value: ({ cost }) => cost },
+  { title: "gap %", value: gapOf, optional: true },
+  { title: "blocks", value: ({ blocksCost }) => blocksCost, optional: true },
+  { title: "saving %", value: savingOf, optional: true },
+  { title: "cost B", value: ({ costB }) => costB },
+  { title: "order", value: (point) => (point.switch ? `${point.order} ← switches here` : point.order), kind: "text" },
+  {
+    title: "pattern",
+    value: ({ pattern }) => pattern && formatPattern(pattern),
+    kind: "text",
+    canShorten: true,
+    optional: true,
+  },
+];
+
+/** A curve is often flat for most of its points, which would bury the row where it falls. */
+function stretchesOf(points: FrontierPoint[]): Stretch[] {
+  const stretches: Stretch[] = [];
+  for (const point of points) {
+    const last = stretches.at(-1);
+    const isFlat = last?.cost === point.cost && last.costB === point.costB && last.lowerBound === point.lowerBound;
+    if (isFlat && last.order === point.order && last.blocksCost === point.blocksCost) last.upTo = point.bound;
+    else stretches.push({ ...point });
+  }
+  return stretches;
+}
+
+export function frontierTable(result: FrontierResult, columns: number): string {
+  if (result.status === "invalid") {
+    const faults = faultsOf(result).map((fault) => wrap(describeError(fault), 2, columns));
+    return wrap(`${nameOf(result)}: invalid`, 0, columns) + faults.join("");
+  }
+  const { method, clock, minBound, maxBound, points } = result;
+  const range = `No schedule meets a bound below ${formatThreshold(minBound)}, and none above ${formatThreshold(maxBound)} helps A.`;
+  return [
+    wrap(`${nameOf(result)}: A's least cost against B's bound (${method} method, ${clock} clock)`, 0, columns),
+    wrap(range, 2, columns),
+    clock === "machine" && !result.blocks ? `${wrap(INTERLEAVING_HINT, 2, columns)}\n` : "\n",
+    new Grid(COLUMNS, columns).render(stretchesOf(points)),
+  ].join("");
 }

@@ -1,8 +1,7 @@
 import { Command, InvalidArgumentError, Option } from "commander";
-import { FAMILIES, type GenerateOptions, generateInstances } from "../../solver/generate.js";
-import { requireName } from "../options/format.js";
-import { Output } from "../options/output.js";
-import { asNumber } from "../options/values.js";
+import { FAMILIES, generateInstances, type GenerateOptions } from "../../solver/generate.js";
+import { asNumber } from "../options/flags.js";
+import { jsonLine, Output, requireName } from "../options/output.js";
 
 const WRITE_LENGTH = 256 * 1024;
 
@@ -27,10 +26,14 @@ export function generateCommand(): Command {
     .option("--count <n>", "how many instances, for each combination of values", asNumber, 10)
     .addOption(new Option("--jobs <list>", "jobs per agent, as in 10,20,50").argParser(numberList).default(10))
     .option("--kappa <list>", "how much resource helps (default: 2)", numberList)
-    .option("--deterioration-rate <list>", "how much waiting lengthens a job (default: 5 / jobs)", numberList)
+    .option(
+      "--deterioration-rate <list>",
+      "the time that a job gains per unit of its age (default: 5 / jobs)",
+      numberList,
+    )
     .option(
       "--tightness <list>",
-      "of the bound: 1 is just feasible, 0 just leaves A free, and less is looser (default: random)",
+      "at 1, B's bound is as tight as it can be; at 0 or below, it no longer affects A (default: random)",
       numberList,
     )
     .option("--seed <n>", "the same seed gives the same instances", asNumber, 1)
@@ -43,12 +46,11 @@ export function generateCommand(): Command {
       const output = await Output.of({ output: options.output, format: "jsonl" });
       let text = "";
       for (const instance of instances) {
-        text += `${JSON.stringify(instance)}\n`;
+        text += jsonLine(instance);
         if (text.length < WRITE_LENGTH) continue;
         await output.write(text);
         text = "";
       }
-      await output.write(text);
-      await output.end();
+      await output.writeAll([text]);
     });
 }

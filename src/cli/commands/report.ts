@@ -1,15 +1,14 @@
 import { basename } from "node:path";
 import { Command } from "commander";
-import { labelOf, openInput, resolveInputs } from "../../formats/read/inputs.js";
+import { labelOf, openInput } from "../../formats/read/inputs.js";
 import { counted } from "../../formats/write/wording.js";
-import { DEFAULT_LIMITS, type Limits } from "../../report/selection.js";
-import { SlackqError } from "../../model/errors.js";
-import { requireName } from "../options/format.js";
-import { Output } from "../options/output.js";
-import { wholeNumber } from "../options/values.js";
-import { tell } from "../terminal/tell.js";
+import { DEFAULT_LIMITS, type ReportLimits } from "../../report/selection.js";
+import { wholeNumber } from "../options/flags.js";
+import { resultsFileAt } from "../options/input.js";
+import { Output, requireName } from "../options/output.js";
+import { tell } from "../terminal/messages.js";
 
-interface Options extends Limits {
+interface Options extends ReportLimits {
   output: string;
   index?: number;
 }
@@ -40,8 +39,7 @@ export function reportCommand(): Command {
 }
 
 async function writeReport(path: string, options: Options): Promise<void> {
-  const [file] = await resolveInputs([path]);
-  if (file !== path) throw new SlackqError("usage", `The results must be one file, but ${path} is a folder`);
+  const file = await resultsFileAt(path);
   requireName(options.output, "html");
   const output = await Output.of({ output: options.output, format: "html" }, [file]);
   const { readResults } = await import("../../formats/read/results.js");
@@ -50,13 +48,12 @@ async function writeReport(path: string, options: Options): Promise<void> {
 
   const names = { file: labelOf(file), title: file === "-" ? "Results" : basename(file) };
   const report = await batchReportOf(readResults(openInput(file), names.file), { ...options, ...names });
-  await output.write(reportHtml(report));
-  await output.end();
+  await output.writeAll([reportHtml(report)]);
 
   const { counts, unreadable, omissions } = report;
-  const troubled = counts.invalid + counts.failed + counts.cancelled;
+  const errors = counts.invalid + counts.failed + counts.cancelled;
   for (const omission of omissions) tell(omission);
-  if (troubled > 0) tell(`The report counts ${counted(troubled, "invalid, failed or cancelled result")}.`);
+  if (errors > 0) tell(`The report counts ${counted(errors, "invalid, failed or cancelled result")}.`);
   if (unreadable.count > 0) tell(`Left out ${counted(unreadable.count, "unreadable line")}: ${unreadable.causes[0]}`);
-  if (troubled + unreadable.count > 0) process.exitCode = 1;
+  if (errors + unreadable.count > 0) process.exitCode = 1;
 }

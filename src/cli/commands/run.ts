@@ -2,17 +2,49 @@ import { randomUUID } from "node:crypto";
 import { Command } from "commander";
 import type { BatchStatus } from "../../model/batch.js";
 import { SlackqError } from "../../model/errors.js";
-import { POOL_SETTINGS, type Settings, STORAGE_SETTINGS, WEBHOOK_SETTINGS } from "../../shared/settings.js";
-import { scopeWithin, settlesWithin, unlessAborted } from "../../shared/waiting.js";
+import type { InputOptions } from "../../producer/adjustments.js";
+import {
+  POOL_SETTINGS,
+  type Settings,
+  STORAGE_SETTINGS,
+  WEBHOOK_SETTINGS,
+  type WebhookSettings,
+} from "../../shared/settings.js";
+import { pause, scopeWithin, settlesWithin, unlessAborted } from "../../shared/waiting.js";
 import { allowedWebhook } from "../../shared/webhook-url.js";
-import { type Input, type InputOptions, inputOf, withInput } from "../options/input.js";
-import { catchInterrupts } from "../interrupt.js";
-import { Output } from "../options/output.js";
-import type { Send } from "../print-batch.js";
-import { type ResultOptions, withResultOutput } from "../print-results.js";
-import { settingsOf, withSettings } from "../options/settings.js";
-import { tell } from "../terminal/tell.js";
-import { withProducer } from "../with-producer.js";
+import { catchInterrupts, withProducer } from "../lifetime.js";
+import { settingsOf, withOwnRedis, withSettings } from "../options/flags.js";
+import { type Input, inputOf, withInput } from "../options/input.js";
+import { Output, type ResultOptions } from "../options/output.js";
+import type { SendInput } from "../print-batch.js";
+import { withResultOutput } from "../print-results.js";
+import { tell } from "../terminal/messages.js";
+
+/** Someone waits for the command, and a worker's attempts take up to two days. */
+const MOST_ATTEMPTS = 3;
+const TOO_LONG_SECONDS = 60;
+
+/** Called here and not by the worker, which would call before the output is whole. The batch is gone by then. */
+async function callWebhook(
+  url: string,
+  status: BatchStatus,
+  settings: WebhookSettings,
+  signal: AbortSignal,
+): Promise<void> {
+  const { retryDelayMs } = await import("../../worker/webhooks/attempt.js");
+  const { post } = await import("../../worker/webhooks/post.js");
+  const call = { id: `msg_${randomUUID()}`, url, status };
+  for (let attempts = 1; ; attempts++) {
+    const failure = await post(call, settings, signal);
+    if (!failure) return;
+    const delayMs = retryDelayMs(attempts, failure);
+    if (attempts === MOST_ATTEMPTS || !delayMs || (failure.waitSeconds ?? 0) >= TOO_LONG_SECONDS) {
+      process.exitCode = 1;
+      return tell(`The webhook's call was not delivered. ${failure.error}`);
+    }
+    await pause(delayMs, signal);
+  }
+}
 
 interface Options extends InputOptions, ResultOptions {
   redis?: string;
@@ -26,7 +58,6 @@ async function throughQueue(
   settings: Settings,
   input: Input,
   output: Output,
-  { jobs }: Options,
   signal: AbortSignal,
 ): Promise<BatchStatus> {
   const { QueueWorker } = await import("../../worker/worker.js");
@@ -42,14 +73,13 @@ async function throughQueue(
       // A worker would wait for a Redis that is away; a command must not.
       await unlessAborted(worker.start(0), signal);
       const submission = { id: randomUUID(), signal, onNotice: tell };
-      const send: Send = (options) => submitEntries(producer, input.entries, { ...options, varied: input.varied });
+      const send: SendInput = (options) => submitEntries(producer, input.entries, { ...options, varied: input.varied });
       await unlessAborted(
         submitAndPrint(producer, send, submission, {
           output,
-          jobs,
           estimateTotal: input.estimateTotal,
           onStatus: (status) => (last = status),
-          lasting: false,
+          outlivesCommand: false,
         }),
         signal,
       );
@@ -77,19 +107,12 @@ async function run(paths: string[], options: Options, command: Command): Promise
   const ending = scopeWithin(stop, redis?.died);
   let status: BatchStatus;
   try {
-    status = await throughQueue(
-      { ...settings, redisUrl: redis?.url ?? settings.redisUrl },
-      input,
-      output,
-      options,
-      ending.signal,
-    );
+    const redisUrl = redis?.url ?? settings.redisUrl;
+    status = await throughQueue({ ...settings, redisUrl }, input, output, ending.signal);
   } finally {
     await redis?.stop();
   }
-  if (options.webhook === undefined) return;
-  const { callWebhook } = await import("../call-webhook.js");
-  await callWebhook(options.webhook, status, settings, stop);
+  if (options.webhook !== undefined) await callWebhook(options.webhook, status, settings, stop);
 }
 
 export function runCommand(): Command {
@@ -101,9 +124,6 @@ export function runCommand(): Command {
     )
     .addHelpText("after", ABOUT_REDIS);
   const settings = [...POOL_SETTINGS, "redisServer", "redisUrl", "redisCa", "allowEviction", "maxBacklogMb"] as const;
-  return withSettings(withResultOutput(withInput(command)), [
-    ...settings,
-    ...STORAGE_SETTINGS,
-    ...WEBHOOK_SETTINGS,
-  ]).action(run);
+  withSettings(withResultOutput(withInput(command)), [...settings, ...STORAGE_SETTINGS, ...WEBHOOK_SETTINGS]);
+  return withOwnRedis(command).action(run);
 }

@@ -1,12 +1,12 @@
 import { Command } from "commander";
+import type { InputOptions } from "../../producer/adjustments.js";
 import { POOL_SETTINGS } from "../../shared/settings.js";
-import { type InputOptions, inputOf, withInput } from "../options/input.js";
-import { catchInterrupts } from "../interrupt.js";
-import { Output } from "../options/output.js";
-import { printResults, type ResultOptions, withResultOutput } from "../print-results.js";
-import { settingsOf, withSettings } from "../options/settings.js";
-import { tell } from "../terminal/tell.js";
 import { unlessAborted } from "../../shared/waiting.js";
+import { catchInterrupts } from "../lifetime.js";
+import { settingsOf, withSettings } from "../options/flags.js";
+import { inputOf, withInput } from "../options/input.js";
+import { Output, type ResultOptions } from "../options/output.js";
+import { printResults, withResultOutput } from "../print-results.js";
 
 const EXAMPLES = `
 Examples:
@@ -25,15 +25,14 @@ export function solveCommand(): Command {
       const output = await Output.of(options, input.files);
       const { SolverPool } = await import("../../pool/solver-pool.js");
       const { solveToBlocks, solveToText } = await import("../../pool/solve-stream.js");
-      const pool = new SolverPool({ ...settings, timing: options.timing, onThreadError: tell });
+      const pool = new SolverPool({ ...settings, timing: options.timing }, false);
       const ending = new AbortController();
       try {
         const solving = { input, pool, threads: settings.threads, signal: ending.signal };
         const printing = printResults(solveToBlocks(solving), {
           output,
-          jobs: options.jobs,
           varied: input.varied,
-          position: () => ({ total: input.estimateTotal() }),
+          progress: () => ({ total: input.estimateTotal() }),
           inLayout: (layout) => solveToText(solving, layout),
         });
         await unlessAborted(printing, catchInterrupts().stop);

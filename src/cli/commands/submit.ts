@@ -1,24 +1,21 @@
 import { Command } from "commander";
 import { resolveInputs } from "../../formats/read/inputs.js";
-import type { Producer } from "../../producer/producer.js";
-import type { SubmissionOptions } from "../../producer/submission.js";
 import { type BatchStatus, DEFAULT_PRIORITY } from "../../model/batch.js";
 import { hasCode, SlackqError } from "../../model/errors.js";
 import { parseLabels } from "../../model/labels.js";
-import { REDIS_TROUBLES } from "../../shared/redis/failures.js";
+import { adjustmentsOf, type InputOptions } from "../../producer/adjustments.js";
+import type { Producer } from "../../producer/producer.js";
+import type { SubmissionOptions } from "../../producer/submission.js";
+import { REDIS_TROUBLES } from "../../shared/redis/persist.js";
 import { PRODUCER_SETTINGS, REDIS_SETTINGS } from "../../shared/settings.js";
 import { unlessAborted } from "../../shared/waiting.js";
-import { adjustmentsOf } from "../../producer/adjustments.js";
-import { type Input, inputOf, type InputOptions, withInput } from "../options/input.js";
-import { catchInterrupts, Interrupted } from "../interrupt.js";
-import { layoutOf, Output, print } from "../options/output.js";
-import type { Send } from "../print-batch.js";
-import { type ResultOptions, withResultOutput } from "../print-results.js";
-import { withProgress } from "../terminal/progress.js";
-import { settingsOf, withSettings } from "../options/settings.js";
-import { repeated } from "../options/values.js";
-import { tell } from "../terminal/tell.js";
-import { withProducer } from "../with-producer.js";
+import { catchInterrupts, Interrupted, withProducer } from "../lifetime.js";
+import { repeated, settingsOf, withSettings } from "../options/flags.js";
+import { type Input, inputOf, withInput } from "../options/input.js";
+import { layoutOf, Output, print, type ResultOptions } from "../options/output.js";
+import type { SendInput } from "../print-batch.js";
+import { withResultOutput } from "../print-results.js";
+import { tell, withProgress } from "../terminal/messages.js";
 
 interface Options extends InputOptions, ResultOptions {
   id?: string;
@@ -53,7 +50,7 @@ function checkOutputOptions({ to, wait, output, format, jobs, summary, locale, s
   }
 }
 
-/** Input in place is read by workers, so what they skip in it is heard from the batch's status. */
+/** Workers read input in place, so its notices come with the batch's status. */
 function tellingNotices(): (status: BatchStatus) => void {
   let told = 0;
   return ({ notices = [] }) => {
@@ -72,7 +69,7 @@ async function senderOf(
   paths: string[],
   options: Options,
   input: Input | undefined,
-): Promise<Send> {
+): Promise<SendInput> {
   if (input) {
     const { submitEntries } = await import("../../producer/submission.js");
     return (submission) =>
@@ -114,7 +111,7 @@ async function submit(paths: string[], options: Options, command: Command): Prom
     if (options.wait && !submission.to) {
       const { submitAndPrint } = await import("../print-batch.js");
       return unlessAborted(
-        submitAndPrint(producer, send, submission, { ...following, output, jobs: options.jobs, lasting: true }),
+        submitAndPrint(producer, send, submission, { ...following, output, outlivesCommand: true }),
         stop,
       );
     }

@@ -1,20 +1,26 @@
 import { Command, Option } from "commander";
-import { labelOf, openInput, resolveInputs } from "../../formats/read/inputs.js";
 import { readInputs } from "../../formats/read/entries.js";
+import { labelOf, openInput, resolveInputs } from "../../formats/read/inputs.js";
 import { collectNotices } from "../../formats/read/notices.js";
 import { parseVariations } from "../../formats/read/vary.js";
+import { type Verdict, verdictFields } from "../../formats/write/verdicts.js";
+import { shortenFigures } from "../../formats/write/wording.js";
 import { CLOCKS, METHODS } from "../../model/choices.js";
 import { SlackqError } from "../../model/errors.js";
-import { readingOf } from "../../producer/adjustments.js";
-import { columnOption, type InputOptions, varyOption } from "../options/input.js";
-import { Output, type OutputOptions, withOutput } from "../options/output.js";
-import { settingsOf, withSettings } from "../options/settings.js";
-import { asNumber, positiveNumber } from "../options/values.js";
-import { tell } from "../terminal/tell.js";
+import { type InputOptions, readingOf } from "../../producer/adjustments.js";
+import { identityColumns, type ShownColumn } from "../../report/columns.js";
+import { asNumber, positiveNumber, settingsOf, withSettings } from "../options/flags.js";
+import { columnOption, resultsFileAt, varyOption } from "../options/input.js";
+import { inGroupsOf, Output, type OutputOptions, withOutput } from "../options/output.js";
+import { Grid } from "../terminal/grid.js";
+import { tell } from "../terminal/messages.js";
 
 interface Options extends InputOptions, OutputOptions {
   tolerance?: number;
 }
+
+const GROUP_SIZE = 200;
+const SHOWN_VIOLATIONS = 10;
 
 const EXAMPLES = `
 A schedule needs only its order (or, if interleaved, its pattern) and, in sequence, each job's number and resource.
@@ -56,12 +62,9 @@ async function verifyFiles(
   }
   const variations = parseVariations(options.vary ?? []);
   const instanceFiles = await resolveInputs([instancesPath]);
-  const [resultsFile] = await resolveInputs([resultsPath]);
-  if (resultsFile !== resultsPath)
-    throw new SlackqError("usage", `The results must be one file, but ${resultsPath} is a folder`);
+  const resultsFile = await resultsFileAt(resultsPath);
   const output = await Output.of(options, [...instanceFiles, resultsFile]);
   const { splitResults } = await import("../../formats/read/results.js");
-  const { printVerdicts } = await import("../print-verdicts.js");
   const { verifyAll } = await import("../../pool/verify/verify-all.js");
 
   const { method, clock, interleave, effort, tolerance } = options;
@@ -74,4 +77,56 @@ async function verifyFiles(
     { overrides: { method, clock, interleave, effort }, variations, tolerance, threads, onThreadError: tell },
   );
   await printVerdicts(verdicts, output);
+}
+
+/** Sets the exit status by what it printed. */
+async function printVerdicts(verdicts: AsyncIterable<Verdict>, output: Output): Promise<void> {
+  let [valid, notValid] = [0, 0];
+  // Those that a wider tolerance would pass, and the widest that they need.
+  let [nearlyValid, tolerance] = [0, 0];
+  const groups = inGroupsOf(GROUP_SIZE, verdicts);
+  // The first group decides which varied fields are columns.
+  const first = await groups.next();
+  const varied = Object.keys(first.value?.find((verdict) => verdict.varied)?.varied ?? {});
+  async function* counting(): AsyncIterable<Verdict[]> {
+    for (let next = first; !next.done; next = await groups.next()) {
+      for (const verdict of next.value) {
+        if (verdict.valid) valid++;
+        else notValid++;
+        if (verdict.passingTolerance) nearlyValid++;
+        tolerance = Math.max(tolerance, verdict.passingTolerance ?? 0);
+      }
+      yield next.value;
+    }
+  }
+  await output.writeRows(counting(), { fields: verdictFields(varied), table: verdictTable(varied, output.width) });
+
+  if (notValid > 0) process.exitCode = 1;
+  if (notValid > 0 || process.stderr.isTTY) tell(`${valid} valid, ${notValid} not valid`);
+  if (nearlyValid === 0) return;
+  const share = nearlyValid === notValid ? "all" : `${nearlyValid} more`;
+  tell(`If the figures were rounded: ${share} would pass with --tolerance ${tolerance.toExponential()}`);
+}
+
+const VERDICT_COLUMNS: ShownColumn<Verdict>[] = [
+  { title: "verdict", value: ({ valid }) => (valid ? "valid" : "NOT VALID"), kind: "text" },
+  { title: "cost A", value: ({ cost }) => cost },
+  { title: "cost B", value: ({ costB }) => costB, dropRank: 1 },
+  { title: "optimum", value: ({ optimum }) => optimum },
+  { title: "gap", value: ({ gap }) => gap, format: (gap) => `${Number((100 * gap).toPrecision(4))}%` },
+];
+
+function remarksOn({ instance, line, violations, notes }: Verdict): string[] {
+  const where = instance === undefined && line !== undefined ? ` (results, line ${line})` : "";
+  const remarks = violations.slice(0, SHOWN_VIOLATIONS).map(({ code, message }) => `${code}: ${message}${where}`);
+  const hidden = violations.length - remarks.length;
+  if (hidden > 0) remarks.push(`… and ${hidden} more, which --format jsonl lists.`);
+  return [...remarks, ...notes].map(shortenFigures);
+}
+
+/** Returns a function that renders each group of verdicts. */
+export function verdictTable(varied: string[], width: number): (verdicts: Verdict[]) => string {
+  const [index, ...identity] = identityColumns<Verdict>(varied);
+  const grid = new Grid([{ ...index, value: ({ instance }) => instance }, ...identity, ...VERDICT_COLUMNS], width);
+  return (verdicts) => grid.render(verdicts, remarksOn);
 }

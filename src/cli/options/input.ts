@@ -1,17 +1,16 @@
 import { stat } from "node:fs/promises";
 import { type Command, Option } from "commander";
-import { resolveInputs } from "../../formats/read/inputs.js";
 import { readInputs } from "../../formats/read/entries.js";
+import { resolveInputs } from "../../formats/read/inputs.js";
 import { collectNotices } from "../../formats/read/notices.js";
 import { adjustEntries, countCombinations } from "../../formats/read/vary.js";
 import { CLOCKS, METHODS } from "../../model/choices.js";
 import type { EntryStream } from "../../model/entry.js";
+import { SlackqError } from "../../model/errors.js";
 import type { FileInput } from "../../pool/solve-stream.js";
 import { adjustmentsOf, type InputOptions } from "../../producer/adjustments.js";
-import { tell } from "../terminal/tell.js";
-import { positiveNumber, repeated } from "./values.js";
-
-export type { InputOptions };
+import { tell } from "../terminal/messages.js";
+import { positiveNumber, repeated } from "./flags.js";
 
 export interface Input extends FileInput {
   entries: EntryStream;
@@ -51,6 +50,12 @@ export function withInput(command: Command): Command {
     )
     .addOption(columnOption())
     .option("--encoding <name>", "encoding of text without a byte-order mark, if not UTF-8 or Windows-1252");
+}
+
+export async function resultsFileAt(path: string): Promise<string> {
+  const [file] = await resolveInputs([path]);
+  if (file !== path) throw new SlackqError("usage", `The results must be one file, but ${path} is a folder`);
+  return file;
 }
 
 async function sizeOf(file: string): Promise<number> {

@@ -1,13 +1,60 @@
+// Where a command's output goes, and in which format.
 import { constants } from "node:fs";
 import { access, type FileHandle, open, stat } from "node:fs/promises";
-import { dirname } from "node:path";
+import { dirname, extname } from "node:path";
 import { type Command, Option } from "commander";
+import { type Field, valuesOf } from "../../formats/write/columns.js";
 import type { Layout } from "../../formats/write/render.js";
+import { dialectOf } from "../../formats/write/table/locale.js";
 import { type Column, encodeTable, type Rows, type TableFormat } from "../../formats/write/table/table.js";
 import type { Status } from "../../model/choices.js";
 import { messageOf, SlackqError } from "../../model/errors.js";
-import { clearProgressLine, tell } from "../terminal/tell.js";
-import { chooseFormat, FORMATS, isMisnamed, type OutputFormat } from "./format.js";
+import { clearProgressLine, tell } from "../terminal/messages.js";
+import { DEFAULT_WIDTH } from "../terminal/text.js";
+
+const FORMATS = ["table", "jsonl", "csv", "parquet", "xlsx", "html"] as const;
+type OutputFormat = (typeof FORMATS)[number];
+
+const EXTENSIONS = new Map<string, OutputFormat>([
+  [".jsonl", "jsonl"],
+  [".ndjson", "jsonl"],
+  [".csv", "csv"],
+  [".parquet", "parquet"],
+  [".xlsx", "xlsx"],
+  [".html", "html"],
+  [".htm", "html"],
+]);
+
+/** Names of formats that we do not write. */
+const FOREIGN_NAME = /\.(xls[mb]?|ods|tsv|xml|pdf|svg|png|arrow|feather|gz|zst|zip)$/i;
+
+export function formatNamedBy(path = ""): OutputFormat | undefined {
+  return EXTENSIONS.get(extname(path).toLowerCase());
+}
+
+/** The flag decides, then the file's name, then a locale, which only CSV has. */
+export function chooseFormat(
+  { output, format, locale }: { output?: string; format?: OutputFormat; locale?: string },
+  otherwise: OutputFormat,
+): OutputFormat {
+  const chosen = format ?? formatNamedBy(output) ?? (locale === undefined ? otherwise : "csv");
+  if (locale === undefined) return chosen;
+  if (chosen !== "csv") throw new SlackqError("usage", `--locale is for CSV, but the format is ${chosen}`);
+  dialectOf(locale);
+  return chosen;
+}
+
+/** Whether the name promises another format than the file gets. */
+export function isMisnamed(path: string, format: OutputFormat): boolean {
+  return FOREIGN_NAME.test(path) || (formatNamedBy(path) ?? format) !== format;
+}
+
+/** For a command that has one format. No program would open its text under the name of a workbook, say. */
+export function requireName(path: string | undefined, format: OutputFormat): void {
+  const named = formatNamedBy(path);
+  if (named === format || !(named === "parquet" || named === "xlsx" || named === "html")) return;
+  throw new SlackqError("usage", `This command cannot write ${named}. Give the file a name that ends in .${format}`);
+}
 
 export interface OutputOptions {
   output?: string;
@@ -32,6 +79,25 @@ export function layoutOf(options: ResultOptions, varied: string[]): Layout {
   return { format, jobs, varied, summary, locale, timing, statuses: status };
 }
 
+/** How to write rows of one kind: as columns of data, for a terminal, and in JSON Lines if not as they are. */
+interface Listing<Row> {
+  fields: Field<Row>[];
+  table: (rows: Row[]) => string;
+  record?: (row: Row) => unknown;
+}
+
+export const jsonLine = (value: unknown): string => `${JSON.stringify(value)}\n`;
+
+/** The items that came before a failure are given too. */
+export async function* inGroupsOf<Item>(size: number, items: AsyncIterable<Item>): AsyncGenerator<Item[], void> {
+  const group: Item[] = [];
+  try {
+    for await (const item of items) if (group.push(item) === size) yield group.splice(0);
+  } finally {
+    if (group.length > 0) yield group;
+  }
+}
+
 /** The reader has seen enough, as `head` does. That ends the command quietly. */
 export class OutputClosed extends Error {}
 
@@ -46,10 +112,13 @@ export function withOutput(command: Command): Command {
 /** Standard output or a file. A file is opened at the first write, so a command that fails early leaves it as it was. */
 export class Output {
   readonly format: OutputFormat;
-  /** The terminal's width, if it is one. */
-  readonly columns: number | undefined;
+  readonly isTerminal: boolean;
+  /** In characters, for a table. */
+  readonly width: number;
   /** Those of the results that are to be written, if not all. */
   readonly statuses: Status[] | undefined;
+  /** Whether each job gets a row. */
+  readonly jobs: boolean;
   readonly #options: ResultOptions;
   readonly #path: string | undefined;
   #file: FileHandle | undefined;
@@ -57,8 +126,10 @@ export class Output {
   private constructor(path: string | undefined, options: ResultOptions) {
     const isTerminal = path === undefined && process.stdout.isTTY;
     this.#path = path;
-    this.columns = isTerminal ? process.stdout.columns : undefined;
+    this.isTerminal = isTerminal;
+    this.width = (isTerminal && process.stdout.columns) || DEFAULT_WIDTH;
     this.statuses = options.status;
+    this.jobs = options.jobs ?? false;
     this.#options = options;
     this.format = chooseFormat(options, isTerminal ? "table" : "jsonl");
     if (isTerminal && (this.format === "parquet" || this.format === "xlsx")) {
@@ -86,8 +157,21 @@ export class Output {
     await this.writeAll(encodeTable(columns, rows, { format, locale: this.#options.locale, onNotice: tell }));
   }
 
+  /** Writes rows in the chosen format, and ends the output. */
+  async writeRows<Row>(groups: AsyncIterable<Row[]> | Row[][], listing: Listing<Row>): Promise<void> {
+    async function* rendered<Piece>(render: (rows: Row[]) => Piece): AsyncIterable<Piece> {
+      for await (const rows of groups) yield render(rows);
+    }
+    const { format } = this;
+    const { fields, table, record = (row) => row } = listing;
+    if (format === "table") return this.writeAll(rendered(table));
+    if (format === "jsonl") return this.writeAll(rendered((rows) => rows.map(record).map(jsonLine).join("")));
+    const values = rendered((rows) => rows.map((row) => valuesOf(fields, row)));
+    return this.writeTable(fields, values, format);
+  }
+
   /** Ends the output too. */
-  async writeAll(pieces: AsyncIterable<string | Uint8Array>): Promise<void> {
+  async writeAll(pieces: AsyncIterable<string | Uint8Array> | string[]): Promise<void> {
     for await (const piece of pieces) await this.write(piece);
     await this.end();
   }

@@ -1,20 +1,6 @@
-import { formatNumber, printable } from "../../formats/write/wording.js";
-import { shorten, widthOf } from "./text.js";
-
-export interface GridColumn<Row> {
-  title: string;
-  value(row: Row): string | number | undefined;
-  /** Aligned left. Other columns hold numbers. */
-  text?: boolean;
-  /** A user's text, which is shortened where room is scarce. */
-  elastic?: boolean;
-  /** Left out where room is scarce, the highest first. */
-  spare?: number;
-  /** Though spare, it stays if shortening the elastic columns makes room for it. */
-  valued?: boolean;
-  /** Left out until a row has a value for it. */
-  optional?: boolean;
-}
+import { printable } from "../../formats/write/wording.js";
+import { cellText, type ShownColumn } from "../../report/columns.js";
+import { shorten, widthOf, wrap } from "./text.js";
 
 const GAP = 2;
 const COMFORTABLE_TEXT_WIDTH = 24;
@@ -22,15 +8,16 @@ const LEAST_TEXT_WIDTH = 10;
 
 /** Aligned columns for rows that arrive over time. Columns only grow, and a number is never cut. */
 export class Grid<Row> {
-  private readonly columns: GridColumn<Row>[];
-  private readonly room: number;
+  private readonly columns: ShownColumn<Row>[];
+  /** Of the terminal. */
+  private readonly available: number;
   private readonly needed: number[];
   /** 0 for a column that is left out. */
   private widths: number[] = [];
 
-  constructor(columns: GridColumn<Row>[], room: number) {
+  constructor(columns: ShownColumn<Row>[], width: number) {
     this.columns = columns;
-    this.room = room;
+    this.available = width;
     this.needed = columns.map((column) => (column.optional ? 0 : widthOf(column.title)));
   }
 
@@ -45,23 +32,35 @@ export class Grid<Row> {
     const widths = this.chooseWidths();
     if (widths.join() === this.widths.join()) return "";
     this.widths = widths;
-    return this.join(this.columns.map(({ title }) => title)) + this.join(widths.map((width) => "─".repeat(width)));
+    return this.join(this.columns.map(titleOf)) + this.join(widths.map((width) => "─".repeat(width)));
   }
 
   line(row: Row): string {
     return this.join(this.columns.map((column) => cellOf(column, row)));
   }
 
+  /** The rows, under a header if the columns have moved. `remarksOf` gives the text to stand under a row. */
+  render(rows: Row[], remarksOf: (row: Row) => string[] = () => []): string {
+    const header = this.fit(rows);
+    const lines = rows.flatMap((row) => [
+      this.line(row),
+      ...remarksOf(row).map((text) => wrap(text, 4, this.available)),
+    ]);
+    return header + lines.join("");
+  }
+
   private chooseWidths(): number[] {
     const { columns, needed } = this;
-    const widths = needed.map((width, i) => (columns[i].elastic ? Math.min(width, COMFORTABLE_TEXT_WIDTH) : width));
-    const excess = (): number => widths.reduce((sum, width) => sum + (width > 0 ? width + GAP : 0), -GAP) - this.room;
-    const spares = columns.filter(({ spare }) => spare).sort((a, b) => (b.spare ?? 0) - (a.spare ?? 0));
-    const give = (): number =>
-      widths.reduce((sum, width, i) => sum + (columns[i].elastic ? Math.max(0, width - LEAST_TEXT_WIDTH) : 0), 0);
-    for (const column of spares) if (excess() > (column.valued ? give() : 0)) widths[columns.indexOf(column)] = 0;
+    const widths = needed.map((width, i) => (columns[i].canShorten ? Math.min(width, COMFORTABLE_TEXT_WIDTH) : width));
+    const excess = (): number =>
+      widths.reduce((sum, width) => sum + (width > 0 ? width + GAP : 0), -GAP) - this.available;
+    const droppable = columns.filter(({ dropRank }) => dropRank).sort((a, b) => b.dropRank! - a.dropRank!);
+    const shortenable = (): number =>
+      widths.reduce((sum, width, i) => sum + (columns[i].canShorten ? Math.max(0, width - LEAST_TEXT_WIDTH) : 0), 0);
+    for (const column of droppable)
+      if (excess() > (column.shortenFirst ? shortenable() : 0)) widths[columns.indexOf(column)] = 0;
     for (const [i, column] of columns.entries()) {
-      if (column.elastic && widths[i] > 0)
+      if (column.canShorten && widths[i] > 0)
         widths[i] = Math.min(needed[i], Math.max(LEAST_TEXT_WIDTH, widths[i] - excess()));
     }
     return widths;
@@ -71,30 +70,19 @@ export class Grid<Row> {
     const padded = cells.flatMap((cell, i) => {
       const width = this.widths[i];
       if (width === 0) return [];
-      const shown = this.columns[i].elastic ? shorten(cell, width) : cell;
+      const shown = this.columns[i].canShorten ? shorten(cell, width) : cell;
       const padding = " ".repeat(Math.max(0, width - widthOf(shown)));
-      return [this.columns[i].text ? shown + padding : padding + shown];
+      return [this.columns[i].kind ? shown + padding : padding + shown];
     });
     return `${padded.join(" ".repeat(GAP)).trimEnd()}\n`;
   }
 }
 
-function cellOf<Row>(column: GridColumn<Row>, row: Row): string {
-  const value = column.value(row);
-  return typeof value === "number" ? formatNumber(value) : printable(value ?? "");
+function cellOf<Row>(column: ShownColumn<Row>, row: Row): string {
+  return printable(cellText(column, row) ?? "");
 }
 
-/** The columns that say which instance a row is about. */
-export function identityColumns<Row extends { index?: number; id?: string | number; varied?: Record<string, unknown> }>(
-  varied: string[],
-): GridColumn<Row>[] {
-  return [
-    { title: "#", value: (row) => String(row.index) },
-    { title: "id", value: (row) => row.id?.toString(), text: true, elastic: true, optional: true },
-    ...varied.map((path) => ({
-      title: printable(path.replace(/^agents\./, "")),
-      value: (row: Row) => (row.varied?.[path] as string | number | boolean | undefined)?.toString(),
-      text: ["method", "clock", "interleave"].includes(path),
-    })),
-  ];
+/** Titles are declared as a page shows them. A user's own, such as a varied field, is left as it is. */
+function titleOf<Row>({ title, isVerbatim }: ShownColumn<Row>): string {
+  return isVerbatim ? title : title[0].toLowerCase() + title.slice(1);
 }

@@ -1,11 +1,12 @@
 import { formatPattern, gapOf, savingOf } from "../../formats/write/interleaving.js";
 import { asPublished, formatThreshold, remarksOf } from "../../formats/write/wording.js";
 import type { Result, SolvedResult } from "../../model/result.js";
-import { Grid, type GridColumn, identityColumns } from "./grid.js";
+import { identityColumns, type ShownColumn } from "../../report/columns.js";
+import { Grid } from "./grid.js";
 import { INTERLEAVING_HINT, renderSchedule } from "./schedule.js";
-import { DEFAULT_COLUMNS, wrap } from "./text.js";
+import { DEFAULT_WIDTH, wrap } from "./text.js";
 
-export interface TableOptions {
+interface ResultTableOptions {
   /** Show every result's whole schedule. */
   jobs: boolean;
   varied: string[];
@@ -14,8 +15,11 @@ export interface TableOptions {
 }
 
 /** A table for people, written as the results arrive. A batch of one shows its whole schedule. */
-export async function* renderTable(results: AsyncIterable<Result[]>, options: TableOptions): AsyncIterable<string> {
-  const columns = options.columns || DEFAULT_COLUMNS;
+export async function* renderTable(
+  results: AsyncIterable<Result[]>,
+  options: ResultTableOptions,
+): AsyncIterable<string> {
+  const columns = options.columns || DEFAULT_WIDTH;
   if (options.jobs) return yield* renderSchedules(results, columns);
   const grid = new Grid(summaryColumns(options.varied), columns);
   let started = false;
@@ -23,13 +27,9 @@ export async function* renderTable(results: AsyncIterable<Result[]>, options: Ta
   let hasPatterns = false;
   const render = (rows: Result[]): string => {
     const header = grid.fit(rows);
-    const lines = rows.map((result) => {
-      hasBlocks ||= result.status === "solved" && result.optimality === "blocks";
-      hasPatterns ||= "pattern" in result;
-      const remarks = remarksOf(result).map((remark) => wrap(remark, 4, columns));
-      return grid.line(result) + remarks.join("");
-    });
-    return (started && header !== "" ? "\n" : "") + header + lines.join("");
+    hasBlocks ||= rows.some((result) => result.status === "solved" && result.optimality === "blocks");
+    hasPatterns ||= rows.some((result) => "pattern" in result);
+    return (started && header !== "" ? "\n" : "") + header + grid.render(rows, remarksOf);
   };
   // The first result waits until it is known whether it is the only one.
   let waiting: Result[] = [];
@@ -59,44 +59,44 @@ async function* renderSchedules(results: AsyncIterable<Result[]>, columns: numbe
   }
 }
 
-function summaryColumns(varied: string[]): GridColumn<Result>[] {
+function summaryColumns(varied: string[]): ShownColumn<Result>[] {
   const ifSolved =
     (value: (result: SolvedResult) => string | number | undefined) =>
     (result: Result): string | number | undefined =>
       result.status === "solved" ? value(result) : undefined;
-  const columns: GridColumn<Result>[] = [
-    { title: "status", value: (result) => result.status, text: true },
-    { title: "method", value: (result) => ("method" in result ? result.method : undefined), text: true, spare: 6 },
+  const columns: ShownColumn<Result>[] = [
+    { title: "status", value: (result) => result.status, kind: "text" },
+    { title: "method", value: (result) => ("method" in result ? result.method : undefined), kind: "text", dropRank: 6 },
     {
       title: "clock",
       value: (result) => ("clock" in result && result.clock === "machine" ? result.clock : undefined),
-      text: true,
+      kind: "text",
     },
-    { title: "order", value: ifSolved((result) => result.order), text: true, spare: 2, valued: true },
+    { title: "order", value: ifSolved((result) => result.order), kind: "text", dropRank: 2, shortenFirst: true },
     { title: "cost A", value: ifSolved((result) => result.cost) },
     {
       title: "published",
       value: ifSolved((result) => asPublished(result.agents.A.publishedCost)),
-      spare: 3,
-      valued: true,
+      dropRank: 3,
+      shortenFirst: true,
     },
-    { title: "lower bound", value: ifSolved((result) => result.lowerBound), spare: 4 },
+    { title: "lower bound", value: ifSolved((result) => result.lowerBound), dropRank: 4 },
     { title: "gap %", value: ifSolved(gapOf) },
     { title: "saving %", value: ifSolved(savingOf) },
-    { title: "cost B", value: ifSolved((result) => result.agents.B.cost), spare: 1, valued: true },
-    { title: "makespan", value: ifSolved((result) => result.makespan), spare: 7 },
+    { title: "cost B", value: ifSolved((result) => result.agents.B.cost), dropRank: 1, shortenFirst: true },
+    { title: "makespan", value: ifSolved((result) => result.makespan), dropRank: 7 },
     {
       title: "min bound",
       value: (result) => ("minBound" in result ? formatThreshold(result.minBound) : undefined),
-      spare: 8,
+      dropRank: 8,
     },
     {
       title: "pattern",
       value: ifSolved(({ pattern }) => pattern && formatPattern(pattern)),
-      text: true,
-      elastic: true,
-      spare: 5,
-      valued: true,
+      kind: "text",
+      canShorten: true,
+      dropRank: 5,
+      shortenFirst: true,
     },
     {
       title: "seconds",

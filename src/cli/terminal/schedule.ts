@@ -1,9 +1,10 @@
 import { formatPattern, gapOf, savingOf } from "../../formats/write/interleaving.js";
 import { asPublished, formatNumber, formatThreshold, nameOf, remarksOf } from "../../formats/write/wording.js";
 import type { AgentName } from "../../model/choices.js";
-import type { Result, ScheduledJob, SolvedResult } from "../../model/result.js";
 import { runningOrder } from "../../model/result-views.js";
-import { Grid, type GridColumn } from "./grid.js";
+import type { Result, ScheduledJob, SolvedResult } from "../../model/result.js";
+import type { ShownColumn } from "../../report/columns.js";
+import { Grid } from "./grid.js";
 import { wrap } from "./text.js";
 
 const OPTIMALITY = {
@@ -19,12 +20,12 @@ interface JobRow extends ScheduledJob {
   agent: AgentName;
 }
 
-const JOB_COLUMNS: GridColumn<JobRow>[] = [
-  { title: "job", value: (row) => `${row.agent}${row.job}`, text: true },
-  { title: "name", value: (row) => row.name, text: true, elastic: true, optional: true },
+const JOB_COLUMNS: ShownColumn<JobRow>[] = [
+  { title: "job", value: (row) => `${row.agent}${row.job}`, kind: "text" },
+  { title: "name", value: (row) => row.name, kind: "text", canShorten: true, optional: true },
   { title: "resource", value: (row) => row.resource },
   { title: "start", value: (row) => row.start },
-  { title: "duration", value: (row) => row.processingTime, spare: 1 },
+  { title: "duration", value: (row) => row.processingTime, dropRank: 1 },
   { title: "end", value: (row) => row.completion },
   { title: "due", value: (row) => row.dueDate },
   { title: "early", value: (row) => row.earliness },
@@ -47,12 +48,7 @@ export function* renderSchedule(result: Result, columns: number): Generator<stri
   const rows = Array.from(runningOrder(result), ({ agent, job }) => ({ agent, ...job }));
   const grid = new Grid(JOB_COLUMNS, columns);
   yield grid.fit(rows);
-  for (let from = 0; from < rows.length; from += SLICE_JOBS) {
-    yield rows
-      .slice(from, from + SLICE_JOBS)
-      .map((row) => grid.line(row))
-      .join("");
-  }
+  for (let from = 0; from < rows.length; from += SLICE_JOBS) yield grid.render(rows.slice(from, from + SLICE_JOBS));
 }
 
 function totalsOf(result: SolvedResult): string[] {

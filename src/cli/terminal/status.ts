@@ -1,20 +1,20 @@
-import { formatCount, printable } from "../../formats/write/wording.js";
-import { Grid, type GridColumn } from "./grid.js";
-import { DEFAULT_COLUMNS } from "./text.js";
+import { counted, formatCount, printable } from "../../formats/write/wording.js";
 import { type BatchStatus, sumCounts, type WebhookStatus, type WorkerStatus } from "../../model/batch.js";
 import { STATUSES } from "../../model/choices.js";
 import { labelTexts } from "../../model/labels.js";
-import { formatCounts, formatDuration } from "./progress.js";
+import type { ShownColumn } from "../../report/columns.js";
+import { Grid } from "./grid.js";
+import { formatCounts, formatDuration } from "./messages.js";
+import { DEFAULT_WIDTH } from "./text.js";
 
 const ago = (time: string): string => `${formatDuration(Math.max(0, Date.now() - Date.parse(time)) / 1000)} ago`;
 
-function table<Row>(rows: Row[], columns: GridColumn<Row>[]): string {
-  const grid = new Grid(columns, process.stdout.columns || DEFAULT_COLUMNS);
-  return grid.fit(rows) + rows.map((row) => grid.line(row)).join("");
+function table<Row>(rows: Row[], columns: ShownColumn<Row>[]): string {
+  return new Grid(columns, process.stdout.columns || DEFAULT_WIDTH).render(rows);
 }
 
 function describeCall({ state, attempts, nextAttemptAt, error }: WebhookStatus): string {
-  const tried = attempts > 0 ? ` after ${attempts} attempt${attempts > 1 ? "s" : ""}` : "";
+  const tried = attempts > 0 ? ` after ${counted(attempts, "attempt")}` : "";
   return `${state}${tried}${nextAttemptAt ? `, next at ${nextAttemptAt}` : ""}${error ? `. ${printable(error)}` : ""}`;
 }
 
@@ -47,25 +47,31 @@ export function batchTable(batches: BatchStatus[]): string {
   if (batches.length === 0) return "No batches.\n";
   return table(batches, [
     // Never shortened, since it is there to be copied.
-    { title: "batch", value: ({ id }) => id, text: true },
-    { title: "state", value: ({ state }) => state, text: true },
+    { title: "batch", value: ({ id }) => id, kind: "text" },
+    { title: "state", value: ({ state }) => state, kind: "text" },
     { title: "total", value: ({ total }) => formatCount(total) },
     ...STATUSES.map((status) => ({
       title: status,
       value: ({ counts }: BatchStatus) => (counts[status] > 0 ? formatCount(counts[status]) : undefined),
       optional: status !== "solved",
     })),
-    { title: "priority", value: ({ priority }) => priority, spare: 2 },
-    { title: "created", value: ({ createdAt }) => ago(createdAt), spare: 1 },
-    { title: "labels", value: ({ labels }) => labelTexts(labels).join(" "), text: true, elastic: true, optional: true },
+    { title: "priority", value: ({ priority }) => priority, dropRank: 2 },
+    { title: "created", value: ({ createdAt }) => ago(createdAt), dropRank: 1 },
+    {
+      title: "labels",
+      value: ({ labels }) => labelTexts(labels).join(" "),
+      kind: "text",
+      canShorten: true,
+      optional: true,
+    },
   ]);
 }
 
 export function workerTable(workers: WorkerStatus[]): string {
   if (workers.length === 0) return "No live workers.\n";
   return table(workers, [
-    { title: "worker", value: ({ id }) => id, text: true },
-    { title: "host", value: ({ host }) => host, text: true, elastic: true },
+    { title: "worker", value: ({ id }) => id, kind: "text" },
+    { title: "host", value: ({ host }) => host, kind: "text", canShorten: true },
     { title: "pid", value: ({ pid }) => String(pid) },
     { title: "threads", value: ({ threads }) => threads },
     { title: "busy", value: ({ busyThreads }) => busyThreads },

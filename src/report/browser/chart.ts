@@ -112,12 +112,12 @@ export function seriesOf<Item>(drawing: Drawing<Item>): CustomSeriesOption {
 }
 
 /** In pixels. A chart of this height is in view together with all that stands above it, where that is possible. */
-export interface Room {
+export interface ChartSize {
   width: number;
   height: number;
 }
 
-export interface Layout {
+export interface ChartLayout {
   height: number;
   option: EChartsCoreOption;
 }
@@ -135,7 +135,7 @@ export class Chart {
   readonly element = element("div", {}, this.#ruler, this.#canvas);
   readonly #onClick: ((item: number) => void) | undefined;
   #chart: EChartsType | undefined;
-  #layOut: ((room: Room) => Layout) | undefined;
+  #layOut: ((size: ChartSize) => ChartLayout) | undefined;
 
   constructor(onClick?: (item: number) => void) {
     this.#onClick = onClick;
@@ -153,7 +153,7 @@ export class Chart {
   }
 
   /** `layOut` is called once the chart is in the document, and again whenever its width changes. */
-  fit(description: string, layOut: (room: Room) => Layout): void {
+  fit(description: string, layOut: (size: ChartSize) => ChartLayout): void {
     this.#canvas.setAttribute("aria-label", description);
     this.#layOut = layOut;
     this.#render();
@@ -189,5 +189,17 @@ export class Chart {
 /** Each entry is a class of style.css that draws the mark, and what the mark means. */
 export function legend(entries: [mark: string, meaning: string][]): HTMLElement {
   const items = entries.map(([mark, meaning]) => element("li", {}, element("i", { class: `mark ${mark}` }), meaning));
+  return element("ul", { class: "legend" }, ...items);
+}
+
+export function colourMark(colour: string): HTMLElement {
+  const mark = element("i", { class: "mark" });
+  mark.style.background = colour;
+  return mark;
+}
+
+/** A legend whose marks differ only in colour. */
+export function colourKey(entries: { title: string; colour: string }[]): HTMLElement {
+  const items = entries.map(({ title, colour }) => element("li", {}, colourMark(colour), title));
   return element("ul", { class: "legend" }, ...items);
 }

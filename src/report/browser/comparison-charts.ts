@@ -1,13 +1,27 @@
 // The charts of a comparison. Each has a row for each group, so that long names and many groups fit a phone too.
 import { formatCount, printable } from "../../formats/write/wording.js";
-import { type Figures, formatRatio, formatMilliseconds } from "../compare/data.js";
+import { formatMilliseconds, formatRatio, TIME_COLUMNS } from "../compare/columns.js";
+import type { SummaryRow } from "../compare/data.js";
 import { extentOf, type Scale, scaleOver } from "../scale.js";
 import type { Range } from "../spread.js";
-import { AXIS_MARGIN, axisOf, box, Chart, COLOURS, diamond, dot, label, line, type Pixel } from "./chart.js";
-import { seriesOf, type Shape } from "./chart.js";
+import {
+  AXIS_MARGIN,
+  axisOf,
+  box,
+  Chart,
+  COLOURS,
+  diamond,
+  dot,
+  label,
+  line,
+  type Pixel,
+  seriesOf,
+  type Shape,
+} from "./chart.js";
 import type { Figure } from "./dom.js";
+import { factsOf } from "./table.js";
 
-export type NamedFigures = Figures & { name: string };
+export type NamedRow = SummaryRow & { name: string };
 
 interface RowChart {
   description: string;
@@ -15,8 +29,8 @@ interface RowChart {
   scale: Scale;
   format?: (tick: number) => string;
   /** `pixelAt` gives a value's place on the row's middle line, or `down` pixels below that. */
-  draw(row: Figures, pixelAt: (value: number, down?: number) => Pixel): Shape[];
-  facts(row: Figures): Figure[];
+  draw(row: SummaryRow, pixelAt: (value: number, down?: number) => Pixel): Shape[];
+  facts(row: SummaryRow): Figure[];
 }
 
 const ROW_PIXELS = 30;
@@ -28,7 +42,7 @@ function shortened(text: string, most: number): string {
   return letters.length <= most ? text : `${letters.slice(0, half).join("")}…${letters.slice(-half).join("")}`;
 }
 
-function rowChart(rows: NamedFigures[], drawing: RowChart): HTMLElement {
+function rowChart(rows: NamedRow[], drawing: RowChart): HTMLElement {
   const { description, axis, scale, format } = drawing;
   const chart = new Chart();
   chart.fit(`${description} The table below it has the figures.`, ({ width }) => {
@@ -55,18 +69,18 @@ function rowChart(rows: NamedFigures[], drawing: RowChart): HTMLElement {
 }
 
 export const SHARES = [
-  { title: "Both", colour: "var(--green)", countOf: (row: Figures) => row.bothSolved },
-  { title: "Only left", colour: COLOURS.A, countOf: (row: Figures) => row.onlyLeftSolved },
-  { title: "Only right", colour: COLOURS.B, countOf: (row: Figures) => row.onlyRightSolved },
-  { title: "Neither", colour: "var(--edge)", countOf: (row: Figures) => row.neitherSolved },
+  { title: "Both", colour: "var(--green)", countOf: (row: SummaryRow) => row.bothSolved },
+  { title: "Only left", colour: COLOURS.A, countOf: (row: SummaryRow) => row.onlyLeftSolved },
+  { title: "Only right", colour: COLOURS.B, countOf: (row: SummaryRow) => row.onlyRightSolved },
+  { title: "Neither", colour: "var(--edge)", countOf: (row: SummaryRow) => row.neitherSolved },
   {
     title: "A result is missing",
     colour: "var(--purple)",
-    countOf: (row: Figures) => row.missingLeft + row.missingRight,
+    countOf: (row: SummaryRow) => row.missingLeft + row.missingRight,
   },
 ];
 
-export function solvedChart(rows: NamedFigures[]): HTMLElement {
+export function solvedChart(rows: NamedRow[]): HTMLElement {
   return rowChart(rows, {
     description: "The share of instances that each run solves.",
     axis: "Share of the instances",
@@ -105,7 +119,7 @@ function scaleOfRanges(ranges: (Range | undefined)[], ...marks: number[]): Scale
   return { ...scale, ticks: [...new Set([...marks, ...scale.ticks])].sort((a, b) => a - b) };
 }
 
-export function ratioChart(rows: NamedFigures[]): HTMLElement {
+export function ratioChart(rows: NamedRow[]): HTMLElement {
   return rowChart(rows, {
     description: "The spread of the cost ratio.",
     axis: "Right cost / left cost",
@@ -126,24 +140,17 @@ export function ratioChart(rows: NamedFigures[]): HTMLElement {
   });
 }
 
-export function timeChart(rows: NamedFigures[]): HTMLElement {
+export function timeChart(rows: NamedRow[]): HTMLElement {
   return rowChart(rows, {
     description: "The spread of each run's solve times.",
     axis: "Milliseconds",
     format: formatMilliseconds,
     scale: scaleOfRanges(rows.flatMap((row) => [row.leftSeconds, row.rightSeconds])),
-    facts: ({ leftSeconds, rightSeconds }) => [
-      ["Median left", leftSeconds && formatMilliseconds(leftSeconds.median)],
-      ["Median right", rightSeconds && formatMilliseconds(rightSeconds.median)],
-    ],
-    draw: (row, pixelAt) =>
-      (
-        [
-          [row.leftSeconds, COLOURS.A, -6],
-          [row.rightSeconds, COLOURS.B, 6],
-        ] as const
-      ).flatMap(([range, colour, shift]) =>
-        range ? boxPlot(range, (value, down = 0) => pixelAt(value, down + shift), colour, 5) : [],
-      ),
+    facts: (row) => factsOf(TIME_COLUMNS.slice(0, 2), row),
+    draw(row, pixelAt) {
+      const plot = (range: Range | undefined, colour: string, shift: number): Shape[] =>
+        range ? boxPlot(range, (value, down = 0) => pixelAt(value, down + shift), colour, 5) : [];
+      return [...plot(row.leftSeconds, COLOURS.A, -6), ...plot(row.rightSeconds, COLOURS.B, 6)];
+    },
   });
 }

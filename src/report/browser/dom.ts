@@ -2,15 +2,15 @@ import { formatNumber } from "../../formats/write/wording.js";
 import { DATA_ELEMENT_ID } from "../data.js";
 
 /** A string always becomes a text node. No code here parses markup, so names and ids cannot turn into any. */
-export type Child = Node | string | false | undefined;
+export type Content = Node | string | false | undefined;
 
-export const present = (children: Child[]): (Node | string)[] =>
+export const present = (children: Content[]): (Node | string)[] =>
   children.filter((child) => child !== false && child !== undefined);
 
 export function element<Tag extends keyof HTMLElementTagNameMap>(
   tag: Tag,
   attributes: Record<string, string> = {},
-  ...children: Child[]
+  ...children: Content[]
 ): HTMLElementTagNameMap[Tag] {
   const created = document.createElement(tag);
   for (const [name, value] of Object.entries(attributes)) created.setAttribute(name, value);
@@ -50,17 +50,26 @@ export function choice(label: string, options: string[], change: (at: number) =>
   return element("label", {}, label, select);
 }
 
-export const toolbar = (...children: Child[]): HTMLElement => element("div", { class: "toolbar" }, ...children);
-export const hint = (...children: Child[]): HTMLElement => element("p", { class: "hint" }, ...children);
+export const toolbar = (...children: Content[]): HTMLElement => element("div", { class: "toolbar" }, ...children);
+export const hint = (...children: Content[]): HTMLElement => element("p", { class: "hint" }, ...children);
 export const list = (items: string[]): HTMLElement =>
   element("ul", {}, ...items.map((item) => element("li", {}, item)));
 
-export function card(title: string, ...children: Child[]): HTMLElement {
+export function card(title: string, ...children: Content[]): HTMLElement {
   return element("section", { class: "card" }, element("h2", {}, title), ...children);
 }
 
-export function notice(title: string, ...children: Child[]): HTMLElement {
+export function notice(title: string, ...children: Content[]): HTMLElement {
   return element("section", { class: "notice" }, element("h2", {}, title), ...children);
+}
+
+export function folded(title: string, ...children: Content[]): HTMLElement {
+  return element("details", {}, element("summary", {}, title), ...children);
+}
+
+/** Terms and what they mean. */
+export function glossary(terms: Record<string, string>): HTMLElement {
+  return figures(Object.entries(terms), "meanings");
 }
 
 export type Figure = [label: string, value: string | number | undefined];

@@ -1,13 +1,88 @@
-import { savingOf } from "../../formats/write/interleaving.js";
+import type { EChartsCoreOption } from "echarts/core";
+import { formatPattern, gapOf, savingOf } from "../../formats/write/interleaving.js";
 import { formatNumber, printable } from "../../formats/write/wording.js";
-import type { Curve, FrontierReport } from "../data.js";
-import { wantsLogScale } from "../scale.js";
-import { Chart, legend, SERIES_COLOURS } from "./chart.js";
-import { card, checkbox, type Child, choice, element, hint, list, notice, toolbar } from "./dom.js";
-import { frontierOption, type NamedPoint, namedPoints, POINT_COLUMNS } from "./frontier-chart.js";
-import { sortableTable } from "./table.js";
+import { type CurvePoint, type FrontierReport, type NamedCurve, shownBound } from "../frontier.js";
+import { type Scale, scaleOver, wantsLogScale } from "../scale.js";
+import {
+  axisOf,
+  Chart,
+  colourMark,
+  COLOURS,
+  diamond,
+  dot,
+  label,
+  legend,
+  line,
+  type Pixel,
+  SERIES_COLOURS,
+  seriesOf,
+  type Shape,
+} from "./chart.js";
+import { card, checkbox, choice, type Content, element, hint, list, notice, toolbar } from "./dom.js";
+import { factsOf, type PageColumn, sortableTable } from "./table.js";
 
-function sentenceOf(curve: Curve): string {
+/** Beyond its last point a curve stays flat, and the axis runs on a little to show that. */
+export const TAIL_END = 1.06;
+
+type NamedPoint = CurvePoint & { name: string; boundText: string };
+
+export const namedPoints = ({ name, points }: NamedCurve): NamedPoint[] =>
+  points.map((point, at) => ({ ...point, name, boundText: shownBound(points, at) }));
+
+const POINT_COLUMNS: PageColumn<NamedPoint>[] = [
+  { title: "Instance", value: ({ name }) => name, kind: "text" },
+  { title: "Bound", value: ({ bound }) => bound, cell: ({ boundText }) => boundText },
+  { title: "Cost A", value: ({ cost }) => cost },
+  { title: "Lower bound", value: ({ lowerBound }) => lowerBound, optional: true },
+  { title: "Gap %", value: gapOf, optional: true },
+  { title: "Saving %", value: savingOf, optional: true },
+  { title: "Cost B", value: ({ costB }) => costB },
+  { title: "Order", value: (point) => (point.switch ? `${point.order}, switches here` : point.order), kind: "text" },
+  { title: "Pattern", value: ({ pattern }) => pattern && formatPattern(pattern), kind: "text", optional: true },
+];
+
+export function curveSeries(curve: NamedCurve, colour: string, scales: [Scale, Scale], alone: boolean): object {
+  const [bounds, costs] = scales;
+  const points = namedPoints(curve);
+  return seriesOf({
+    items: points,
+    describe: (point) => ({
+      title: printable(curve.name),
+      facts: [["Bound", point.boundText], ...factsOf(POINT_COLUMNS.slice(2), point)],
+    }),
+    draw(point, pixelOf, at) {
+      const pixel = ({ bound, cost }: CurvePoint): Pixel => pixelOf(bounds.place(bound), costs.place(cost));
+      const here = pixel(point);
+      const next = points.at(at + 1);
+      const there: Pixel = next ? pixel(next) : [pixelOf(TAIL_END, 0)[0], here[1]];
+      // The cost can jump at a switch. A slanted line would promise costs that no bound gives.
+      const onward = next?.switch
+        ? line([here, [there[0], here[1]], there], colour, 1.5, [4, 4])
+        : line([here, there], colour, 2);
+      if (!point.switch)
+        return [onward, dot(here, points.length > 200 ? 1 : 3, point.order === "AB" ? colour : COLOURS.paper, colour)];
+      const shapes: Shape[] = [onward, diamond(here, 8, colour, COLOURS.paper)];
+      const text = `${point.order[0]} first from ${point.boundText}`;
+      const [offset, align] = bounds.place(point.bound) > 0.5 ? ([-12, "right"] as const) : ([12, "left"] as const);
+      return alone ? [...shapes, label(text, [here[0] + offset, here[1] - 12], align, COLOURS.ink)] : shapes;
+    },
+  });
+}
+
+function frontierOption(curves: NamedCurve[], logBounds: boolean, logCosts: boolean): EChartsCoreOption {
+  const points = curves.flatMap((curve) => curve.points);
+  const allBounds = points.map(({ bound }) => bound);
+  const bounds = scaleOver(allBounds, logBounds, 10);
+  const costs = scaleOver([...(logCosts ? [] : [0]), ...points.map(({ cost }) => cost)], logCosts);
+  return {
+    grid: { left: 80, right: 32, top: 24, bottom: 48 },
+    xAxis: { ...axisOf(bounds, "Bound on B's cost"), max: TAIL_END },
+    yAxis: axisOf(costs, "Cost A", 60),
+    series: curves.map((curve, at) => curveSeries(curve, SERIES_COLOURS[at], [bounds, costs], curves.length === 1)),
+  };
+}
+
+function sentenceOf(curve: NamedCurve): string {
   const { method, clock } = curve;
   const points = namedPoints(curve);
   const [first, last] = [points[0], points[points.length - 1]];
@@ -23,7 +98,7 @@ function sentenceOf(curve: Curve): string {
   );
 }
 
-function curvesView(all: Curve[]): Child[] {
+function curvesView(all: NamedCurve[]): Content[] {
   const together = all.length > 1 && all.length <= SERIES_COLOURS.length;
   const views = [...(together ? [all] : []), ...all.map((curve) => [curve])];
   let [curves] = views;
@@ -35,44 +110,22 @@ function curvesView(all: Curve[]): Child[] {
   const table = sortableTable<NamedPoint>("Points", POINT_COLUMNS, []);
 
   function draw(): void {
-    chart.draw(
-      "A's cost against B's bound. The table of points has the figures.",
-      420,
-      frontierOption(curves, logBounds, logCosts),
+    const option = frontierOption(curves, logBounds, logCosts);
+    chart.draw("A's cost against B's bound. The table of points has the figures.", 420, option);
+    const items = curves.map((curve, at) =>
+      element("li", {}, colourMark(SERIES_COLOURS[at]), printable(curve.name), hint(sentenceOf(curve))),
     );
-    const items = curves.map((curve, at) => {
-      const mark = element("i", { class: "mark" });
-      mark.style.background = SERIES_COLOURS[at];
-      return element("li", {}, mark, printable(curve.name), hint(sentenceOf(curve)));
-    });
     sentences.replaceChildren(...items);
     table.show(curves.flatMap(namedPoints));
   }
-  const redrawing =
-    <Value>(change: (value: Value) => unknown) =>
-    (value: Value): void => {
-      change(value);
-      draw();
-    };
   const names = views.map((view) => (view.length > 1 ? "All together" : printable(view[0].name)));
   const controls = toolbar(
-    all.length > 1 &&
-      choice(
-        "Instance",
-        names,
-        redrawing((at) => (curves = views[at])),
-      ),
-    checkbox(
-      "Log bound",
-      logBounds,
-      redrawing((checked) => (logBounds = checked)),
-    ),
-    checkbox(
-      "Log cost",
-      logCosts,
-      redrawing((checked) => (logCosts = checked)),
-    ),
+    all.length > 1 && choice("Instance", names, (at) => (curves = views[at])),
+    checkbox("Log bound", logBounds, (checked) => (logBounds = checked)),
+    checkbox("Log cost", logCosts, (checked) => (logCosts = checked)),
   );
+  // The event reaches the toolbar after the control has stored its value.
+  controls.addEventListener("change", draw);
   draw();
   const verb = all.some(({ points }) => points[0].pattern !== undefined) ? "ends" : "runs";
   const key = legend([
@@ -89,7 +142,7 @@ function curvesView(all: Curve[]): Child[] {
   ];
 }
 
-export function frontierView({ curves, faults, omissions }: FrontierReport): Child[] {
+export function frontierView({ curves, faults, omissions }: FrontierReport): Content[] {
   return [
     faults.length > 0 && notice("Invalid instances, which have no curve", list(faults)),
     omissions.length > 0 && notice("What this report leaves out", list(omissions)),

@@ -1,10 +1,72 @@
+// The Gantt chart of a schedule.
 import { formatCount, formatNumber, printable } from "../../formats/write/wording.js";
 import { type Lane, type RunningJob, type Span, timeScaleOf } from "../lanes.js";
 import { formatTick, roundStep, type Scale, scaleOver, wantsLogScale } from "../scale.js";
-import { AXIS_MARGIN, axisOf, box, COLOURS, diamond, dot, type Drawing, label, line } from "./chart.js";
-import { type Layout, type Pixel, polygon, type Room, seriesOf, type Shape } from "./chart.js";
+import {
+  AXIS_MARGIN,
+  axisOf,
+  box,
+  type ChartLayout,
+  type ChartSize,
+  COLOURS,
+  diamond,
+  dot,
+  type Drawing,
+  label,
+  line,
+  type Pixel,
+  polygon,
+  seriesOf,
+  type Shape,
+} from "./chart.js";
 import type { Figure } from "./dom.js";
-import { ganttGrid, LABELLED_LANES, nameCharactersIn } from "./gantt-grid.js";
+
+/** Up to here each lane has room for its name and figures. */
+export const LABELLED_LANES = 40;
+
+/** Above the lanes, and below them for the axis. */
+const [TOP, BOTTOM] = [8, 48];
+const MOST_LANES = 250;
+const [THINNEST_LANE, THINNEST_LABELLED_LANE, THICKEST_LANE] = [2, 12, 30];
+/** Stacked panels are scrolled through in any case, so their names need not be squeezed. */
+const STACKED_LANE = 20;
+/** Below this width, the two small panels would have no room for their figures. */
+const SIDE_BY_SIDE_WIDTH = 680;
+
+const isNarrow = ({ width }: ChartSize): boolean => width < SIDE_BY_SIDE_WIDTH;
+
+/** Never so few that lanes of several jobs could be few enough to be named, as if each were one job. */
+export const mostLanesIn = ({ height }: ChartSize): number =>
+  Math.max(2 * LABELLED_LANES, Math.min(MOST_LANES, Math.floor((height - TOP - BOTTOM) / THINNEST_LANE)));
+
+interface GanttGrid {
+  panels: object[];
+  laneHeight: number;
+  height: number;
+  /** The panels stand one under another, so each needs the lanes' names. */
+  isStacked: boolean;
+}
+
+/** How the three panels share the chart. */
+function ganttGrid(lanes: number, names: string[], size: ChartSize): GanttGrid {
+  const thinnest = lanes <= LABELLED_LANES ? THINNEST_LABELLED_LANE : THINNEST_LANE;
+  const isStacked = isNarrow(size);
+  const fitting = Math.min(size.height - TOP - BOTTOM, MOST_LANES * THINNEST_LANE) / lanes;
+  // Whole pixels, or thin lanes would shimmer.
+  const fitted = Math.floor(Math.max(thinnest, Math.min(THICKEST_LANE, fitting)));
+  const laneHeight = isStacked && lanes <= LABELLED_LANES ? STACKED_LANE : fitted;
+  const height = laneHeight * lanes;
+  const whole = TOP + height + BOTTOM;
+  const left = (isStacked ? 10 : 20) + 7 * Math.max(...names.map((name) => name.length));
+  const panels = isStacked
+    ? [16, 16, 48].map((right, at) => ({ left, right, top: TOP + at * whole, height }))
+    : [
+        { left, right: "38%" },
+        { left: "65%", right: "20.5%" },
+        { left: "82.5%", right: 56 },
+      ].map((panel) => ({ ...panel, top: TOP, height }));
+  return { panels, laneHeight, height: isStacked ? panels.length * whole : whole, isStacked };
+}
 
 /** Draws one lane of one panel. `x` turns a place on the panel's axis into a pixel; `y` is the lane's middle. */
 type Painter = (lane: Lane, x: (place: number) => number, y: number, height: number) => Shape[];
@@ -99,17 +161,17 @@ export function ganttOf(
   jobs: RunningJob[],
   lanes: Lane[],
   logarithmic: boolean,
-  room: Room,
-): Layout & { hasFarDueDates: boolean } {
+  size: ChartSize,
+): ChartLayout & { hasFarDueDates: boolean } {
   const labelled = lanes.length <= LABELLED_LANES;
-  const mostCharacters = nameCharactersIn(room);
+  const mostCharacters = isNarrow(size) ? 13 : 20;
   const names = lanes.map((lane) => {
     const characters = Array.from(labelled ? nameOfJob(jobs[lane.from]) : placeLabel(lanes, lane));
     return characters.length > mostCharacters
       ? `${characters.slice(0, mostCharacters - 1).join("")}…`
       : characters.join("");
   });
-  const { panels, laneHeight, height, isStacked } = ganttGrid(lanes.length, names, room);
+  const { panels, laneHeight, height, isStacked } = ganttGrid(lanes.length, names, size);
   const durations = lanes.flatMap(({ processingTime }) => processingTime);
   const timeScale = timeScaleOf(lanes, logarithmic);
   const durationScale = wantsLogScale(durations)

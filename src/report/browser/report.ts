@@ -3,10 +3,10 @@ import { printable } from "../../formats/write/wording.js";
 import type { Report } from "../data.js";
 import { batchView } from "./batch-view.js";
 import { comparisonView } from "./comparison-view.js";
-import { type Child, element, embeddedData } from "./dom.js";
+import { type Content, element, embeddedData } from "./dom.js";
 import { frontierView } from "./frontier-view.js";
 
-async function sectionsOf(report: Report): Promise<Child[]> {
+async function sectionsOf(report: Report): Promise<Content[]> {
   if (report.kind === "batch") return batchView(report);
   return report.kind === "frontier" ? frontierView(report) : comparisonView(report);
 }

@@ -1,23 +1,59 @@
-import { counted, formatCount, nameOf, printable } from "../../formats/write/wording.js";
+import { formatPattern, gapOf, savingOf } from "../../formats/write/interleaving.js";
+import { asPublished, counted, formatCount, formatThreshold, nameOf, printable } from "../../formats/write/wording.js";
 import type { SolvedResult } from "../../model/result.js";
 import { type Lane, lanesOf, readsBetterOnLogScale, type RunningJob, runningOrder } from "../lanes.js";
-import { Chart, type Layout, legend, type Room } from "./chart.js";
+import { Chart, type ChartLayout, type ChartSize, legend } from "./chart.js";
 import { openDialog } from "./dialog.js";
-import { card, element, setText } from "./dom.js";
-import { ganttOf } from "./gantt.js";
-import { LABELLED_LANES, mostLanesIn } from "./gantt-grid.js";
+import { card, element, figures, hint, setText } from "./dom.js";
+import { ganttOf, LABELLED_LANES, mostLanesIn } from "./gantt.js";
 import { JobZoom } from "./job-zoom.js";
-import { scheduleFigures } from "./schedule-figures.js";
-import { type Column, sortableTable } from "./table.js";
+import { type PageColumn, sortableTable } from "./table.js";
+
+const CLAIMS = {
+  global: "Optimal, given the least share of resource that each agent's last job must get.",
+  blocks:
+    "Optimal among schedules that run each agent as one block. Interleaving the agents may cost less: solve again with interleave.",
+  bounded:
+    "The best that the search found. No schedule costs less than the lower bound, and more effort may close the gap.",
+  none: "As the paper's algorithm finds it, which need not be optimal. The bound applies to B's published cost.",
+};
+
+const percent = (value: number | undefined): string | undefined => (value === undefined ? undefined : `${value}%`);
+
+export function scheduleFigures(result: SolvedResult): HTMLElement {
+  const { A, B } = result.agents;
+  const order = result.order === "AB" ? "A, then B" : "B, then A";
+  return element(
+    "section",
+    { class: "card", "aria-label": "Figures" },
+    figures([
+      ["Cost A", result.cost],
+      ["Cost B", B.cost],
+      ["Published cost A", asPublished(A.publishedCost)],
+      ["Published cost B", asPublished(B.publishedCost)],
+      ["Lower bound", result.lowerBound],
+      ["Gap", percent(gapOf(result))],
+      ["Cost A with blocks", result.blocksCost],
+      ["Saving", percent(savingOf(result))],
+      [result.pattern ? "Last jobs" : "Order", order],
+      ["Makespan", result.makespan],
+      ["Slack A", A.slack],
+      ["Slack B", B.slack],
+      ["Least feasible bound", formatThreshold(result.minBound)],
+    ]),
+    result.pattern !== undefined && hint(`Pattern: ${formatPattern(result.pattern)}.`),
+    hint(`${CLAIMS[result.optimality]} Method: ${result.method}. Clock: ${result.clock}.`),
+  );
+}
 
 /** The scale of time is chosen once, by this many lanes, so that it does not depend on the window. */
 const JUDGED_LANES = 250;
 /** So few are taken in at a glance, and a row of buttons to zoom would only distract. */
 const UNZOOMED_JOBS = 8;
 
-type PlacedJob = RunningJob & { place: number };
+type NumberedJob = RunningJob & { place: number };
 
-const JOB_COLUMNS: Column<PlacedJob>[] = [
+const JOB_COLUMNS: PageColumn<NumberedJob>[] = [
   { title: "Place", value: ({ place }) => place },
   { title: "Job", value: ({ agent, job }) => `${agent}${job}`, kind: "text" },
   { title: "Name", value: ({ name }) => name, kind: "text" },
@@ -43,7 +79,7 @@ function legendOf(labelled: boolean, hasFarDueDates: boolean): HTMLElement {
   return legend([["agent-a", "Agent A"], ["agent-b", "Agent B"], ...marks]);
 }
 
-const jobsOf = (result: SolvedResult): PlacedJob[] =>
+const jobsOf = (result: SolvedResult): NumberedJob[] =>
   runningOrder(result).map((job, at) => Object.assign(job, { place: at + 1 }));
 
 /** The Gantt chart and the table of jobs of one instance. Another schedule of it keeps the zoom and the sorting. */
@@ -51,12 +87,12 @@ export class ScheduleView {
   readonly chartCard: HTMLElement;
   readonly jobsTable: HTMLElement;
   readonly #zoom: JobZoom;
-  readonly #table: ReturnType<typeof sortableTable<PlacedJob>>;
+  readonly #table: ReturnType<typeof sortableTable<NumberedJob>>;
   readonly #chart = new Chart((at) => this.#zoomInto(this.#lanes[at]));
   readonly #key = element("div", {}, legendOf(true, false));
   readonly #status = element("p", { class: "hint", role: "status" });
   readonly #logTime = element("input", { type: "checkbox" });
-  #jobs: PlacedJob[];
+  #jobs: NumberedJob[];
   #lanes: Lane[] = [];
   #isScaleChosen = false;
 
@@ -99,15 +135,15 @@ export class ScheduleView {
     const { from, to } = this.#zoom.range;
     const shown = `${formatCount(to - from)} of ${counted(this.#jobs.length, "job")}, in running order.`;
     const description = `Gantt chart and resource shares of ${shown} The table of jobs has the figures.`;
-    this.#chart.fit(description, (room) => this.#layOut(room, shown));
+    this.#chart.fit(description, (size) => this.#layOut(size, shown));
     this.#table.show(this.#jobs.slice(from, to));
   }
 
-  #layOut(room: Room, shown: string): Layout {
+  #layOut(size: ChartSize, shown: string): ChartLayout {
     const { range } = this.#zoom;
-    const jobsPerLane = Math.ceil((range.to - range.from) / mostLanesIn(room));
+    const jobsPerLane = Math.ceil((range.to - range.from) / mostLanesIn(size));
     this.#lanes = lanesOf(this.#jobs, range, jobsPerLane);
-    const gantt = ganttOf(this.#jobs, this.#lanes, this.#logTime.checked, room);
+    const gantt = ganttOf(this.#jobs, this.#lanes, this.#logTime.checked, size);
     const labelled = this.#lanes.length <= LABELLED_LANES;
     this.#key.replaceChildren(legendOf(labelled, gantt.hasFarDueDates));
     const grouping = `Each line stands for up to ${formatCount(jobsPerLane)} jobs, and spans their least and greatest values.`;

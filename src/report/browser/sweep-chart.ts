@@ -1,9 +1,21 @@
 import type { EChartsCoreOption } from "echarts/core";
+import { NO_BOUND } from "../../formats/read/spellings.js";
 import { formatCount } from "../../formats/write/wording.js";
 import { formatTick, type Scale, scaleOver } from "../scale.js";
 import type { MedianPoint, SweepPoint, VariedValue } from "../sweep.js";
-import { AXIS_MARGIN, axisOf, box, COLOURS, dot, label, line, type Pixel, SERIES_COLOURS } from "./chart.js";
-import { seriesOf, type Shape } from "./chart.js";
+import {
+  AXIS_MARGIN,
+  axisOf,
+  box,
+  COLOURS,
+  dot,
+  label,
+  line,
+  type Pixel,
+  SERIES_COLOURS,
+  seriesOf,
+  type Shape,
+} from "./chart.js";
 import type { Figure } from "./dom.js";
 
 export type PlacedPoint = SweepPoint & Partial<MedianPoint> & { value: VariedValue };
@@ -19,8 +31,6 @@ export interface SweepAxis {
   values: VariedValue[];
 }
 
-/** What --vary bound=inf gives. */
-const NO_BOUND = 1e308;
 /** Results without a schedule stand above the highest cost, in a row for each line. */
 const unsolvedHeight = (row: number): number => 1.08 + 0.05 * row;
 /** Up to so many values are the axis's ticks themselves. */
@@ -33,36 +43,26 @@ export const formatValue = (value: VariedValue): string =>
 export const isMeasured = ({ values }: SweepAxis): boolean =>
   values.every((value) => typeof value === "number" && value >= 0 && value < NO_BOUND);
 
-function factsOf(path: string, point: PlacedPoint): Figure[] {
-  const { value, cost, status, order, solved, infeasible, lowerQuartile, upperQuartile } = point;
-  if (solved === undefined)
-    return [
-      [path, formatValue(value)],
-      ["Status", status],
-      ["Cost A", cost],
-      ["Order", order],
-    ];
+function pointFacts(path: string, point: PlacedPoint): Figure[] {
+  const { value, cost, status, order, solved, infeasible } = point;
+  const isMedian = solved !== undefined;
   return [
     [path, formatValue(value)],
-    ["Solved", formatCount(solved)],
-    ["Infeasible", formatCount(infeasible!)],
-    ["Lower quartile", lowerQuartile],
-    ["Median cost A", cost],
-    ["Upper quartile", upperQuartile],
+    ["Status", status],
+    ["Solved", isMedian ? formatCount(solved) : undefined],
+    ["Infeasible", isMedian ? formatCount(infeasible!) : undefined],
+    ["Lower quartile", point.lowerQuartile],
+    [isMedian ? "Median cost A" : "Cost A", cost],
+    ["Upper quartile", point.upperQuartile],
+    ["Order", order],
   ];
 }
 
 function cross([x, y]: Pixel, colour: string): Shape[] {
-  const strokes = [4, -4].map((rise) =>
-    line(
-      [
-        [x - 4, y + rise],
-        [x + 4, y - rise],
-      ],
-      colour,
-      2,
-    ),
-  );
+  const strokes = [4, -4].map((rise) => {
+    const ends = [-1, 1].map((side): Pixel => [x + 4 * side, y - rise * side]);
+    return line(ends, colour, 2);
+  });
   // Lines do not answer to the pointer.
   return [box([x - 5, y - 5], [x + 5, y + 5], colour, 0), ...strokes];
 }
@@ -100,7 +100,7 @@ export function sweepOption(
     const aside = 7 * (turn - (lines.length - 1) / 2);
     return seriesOf({
       items: points,
-      describe: (point) => ({ title: name, facts: factsOf(path, point) }),
+      describe: (point) => ({ title: name, facts: pointFacts(path, point) }),
       draw(point, pixelOf, at) {
         const pixel = (value: VariedValue, height: number): Pixel => {
           const [x, y] = pixelOf(placeOf(value), height);

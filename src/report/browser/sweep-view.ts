@@ -1,11 +1,10 @@
 import { counted, formatCount, printable } from "../../formats/write/wording.js";
 import { extentOf, wantsLogScale } from "../scale.js";
 import type { MedianPoint, Sweep, VariedValue } from "../sweep.js";
-import { Chart, legend, SERIES_COLOURS } from "./chart.js";
-import { colourKey } from "./colour-key.js";
-import { card, checkbox, type Child, choice, element, hint, notice, present, toolbar } from "./dom.js";
+import { Chart, colourKey, legend, SERIES_COLOURS } from "./chart.js";
+import { card, checkbox, choice, type Content, element, folded, hint, notice, present, toolbar } from "./dom.js";
 import { costsIn, formatValue, isMeasured, type SweepAxis, type SweepLine, sweepOption } from "./sweep-chart.js";
-import { type Column, sortableTable } from "./table.js";
+import { type PageColumn, sortableTable } from "./table.js";
 
 type Series = Sweep["instances"][0];
 
@@ -39,8 +38,8 @@ function linesOf({ paths, combinations }: Sweep, shown: Series[], axis: SweepAxi
 }
 
 function mediansTable({ paths, combinations }: Sweep, medians: MedianPoint[]): HTMLElement {
-  const columns: Column<MedianPoint>[] = [
-    ...paths.map((path, place): Column<MedianPoint> => {
+  const columns: PageColumn<MedianPoint>[] = [
+    ...paths.map((path, place): PageColumn<MedianPoint> => {
       const valueOf = ({ at }: MedianPoint): VariedValue => combinations[at][place];
       const value = (point: MedianPoint): string | number =>
         typeof valueOf(point) === "number" ? Number(valueOf(point)) : String(valueOf(point));
@@ -52,12 +51,7 @@ function mediansTable({ paths, combinations }: Sweep, medians: MedianPoint[]): H
     { title: "Median", value: ({ cost }) => cost },
     { title: "Upper quartile", value: ({ upperQuartile }) => upperQuartile },
   ];
-  return element(
-    "details",
-    {},
-    element("summary", {}, "The medians as a table"),
-    sortableTable("Medians", columns, medians).element,
-  );
+  return folded("The medians as a table", sortableTable("Medians", columns, medians).element);
 }
 
 /** What the list of instances offers. The first is shown at the start. */
@@ -73,7 +67,7 @@ function viewsOf(sweep: Sweep, axis: SweepAxis): { title: string; shown: Series[
     : [...single, median, together];
 }
 
-function explanationOf(isMedian: boolean, { instances, isCut, medians = [] }: Sweep): Child[] {
+function explanationOf(isMedian: boolean, { instances, isCut, medians = [] }: Sweep): Content[] {
   if (!isMedian) {
     const orders = legend([
       ["point-ab", "A ends first"],
@@ -133,15 +127,12 @@ export function sweepView(sweep: Sweep): HTMLElement {
     const lines = all.slice(chosen.page * MOST_LINES, (chosen.page + 1) * MOST_LINES);
     const title = `A's cost against ${printable(axis.path)}`;
     section.firstElementChild!.textContent = title;
-    chart.draw(
-      `${title}. The tables below it have the figures.`,
-      340,
-      sweepOption(axis, lines, logs.values, logs.costs),
-    );
+    const option = sweepOption(axis, lines, logs.values, logs.costs);
+    chart.draw(`${title}. The tables below it have the figures.`, 340, option);
     const key = colourKey(lines.map(({ name }, at) => ({ title: name, colour: SERIES_COLOURS[at] })));
     below.replaceChildren(key, ...present(explanationOf(shown[0].points === sweep.medians, sweep)));
   }
-  function pick(what: keyof typeof chosen, label: string, options: string[]): Child {
+  function pick(what: keyof typeof chosen, label: string, options: string[]): Content {
     const change = (at: number): void => {
       chosen[what] = at;
       draw(what);
@@ -155,21 +146,9 @@ export function sweepView(sweep: Sweep): HTMLElement {
     });
   }
 
-  const controls = toolbar(
-    pick(
-      "axis",
-      "Against",
-      axes.map(({ path }) => printable(path)),
-    ),
-    pick(
-      "view",
-      "Instance",
-      views.map(({ title }) => title),
-    ),
-    pageControls,
-    axisControls,
-    log("costs", "Log cost"),
-  );
+  const [paths, titles] = [axes.map(({ path }) => printable(path)), views.map(({ title }) => title)];
+  const pickers = [pick("axis", "Against", paths), pick("view", "Instance", titles)];
+  const controls = toolbar(...pickers, pageControls, axisControls, log("costs", "Log cost"));
   const section = card("", controls, chart.element, below, sweep.medians && mediansTable(sweep, sweep.medians));
   draw();
   return section;

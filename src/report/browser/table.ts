@@ -1,27 +1,28 @@
 import { formatCount, formatNumber, printable } from "../../formats/write/wording.js";
-import { button, element, setEnabled, setText, toolbar } from "./dom.js";
+import { cellText, type ShownColumn } from "../columns.js";
+import { button, element, type Figure, setEnabled, setText, toolbar } from "./dom.js";
 
-export interface Column<Item> {
-  title: string;
-  value(item: Item): string | number | undefined;
+/** A column whose cells may hold more than text. */
+export interface PageColumn<Item> extends ShownColumn<Item> {
   /** Instead of the value, which then only sorts. */
   cell?(item: Item): Node | string | undefined;
-  /** A number unless given. Prose takes the room of the empty cells before it. */
-  kind?: "text" | "prose";
   /** A control, after the cell's content. */
   action?(item: Item): Node | undefined;
-  /** Left out until a row has a value for it. */
-  optional?: boolean;
+}
+
+/** One row's cells, for a tooltip. */
+export function factsOf<Item>(columns: ShownColumn<Item>[], item: Item): Figure[] {
+  return columns.map((column) => [column.title, cellText(column, item)]);
 }
 
 export const PAGE_ROWS = 25;
 /** So many fit side by side on a phone. */
 const NARROW_COLUMNS = 3;
 
-function cellsOf<Item>(columns: Column<Item>[], item: Item): HTMLElement[] {
+function cellsOf<Item>(columns: PageColumn<Item>[], item: Item): HTMLElement[] {
   const cells: HTMLTableCellElement[] = [];
   for (const column of columns) {
-    const shown = column.cell?.(item) ?? column.value(item);
+    const shown = column.cell?.(item) ?? (column.format ? cellText(column, item) : column.value(item));
     const cell = element("td", { class: column.kind ?? "number", "data-title": column.title });
     if (typeof shown === "number") cell.title = `${shown}`;
     const text = typeof shown === "number" ? formatNumber(shown) : typeof shown === "string" ? printable(shown) : shown;
@@ -38,16 +39,16 @@ function cellsOf<Item>(columns: Column<Item>[], item: Item): HTMLElement[] {
   return cells;
 }
 
-export class Table<Item> {
+export class PageTable<Item> {
   readonly element: HTMLElement;
-  readonly #columns: Column<Item>[];
+  readonly #columns: PageColumn<Item>[];
   readonly #heads: HTMLElement[];
   readonly #body = element("tbody");
   readonly #headRow = element("tr");
-  #shown: Column<Item>[] = [];
+  #shown: PageColumn<Item>[] = [];
   #items: Item[] = [];
 
-  constructor(label: string, columns: Column<Item>[], sortBy?: (column: Column<Item>) => void) {
+  constructor(label: string, columns: PageColumn<Item>[], sortBy?: (column: PageColumn<Item>) => void) {
     this.#columns = columns;
     this.#heads = columns.map((column) => {
       const title = sortBy ? button(column.title, () => sortBy(column)) : column.title;
@@ -67,14 +68,14 @@ export class Table<Item> {
   }
 
   add(item: Item): void {
-    const isNeeded = (column: Column<Item>): boolean =>
+    const isNeeded = (column: PageColumn<Item>): boolean =>
       this.#shown.includes(column) || column.value(item) !== undefined;
     if (this.#columns.filter(isNeeded).length > this.#shown.length) this.#showColumns(isNeeded);
     this.#items.push(item);
     this.#body.append(this.#rowOf(item));
   }
 
-  markSorted(column: Column<Item>, descending: boolean): void {
+  markSorted(column: PageColumn<Item>, descending: boolean): void {
     for (const head of this.#heads) head.removeAttribute("aria-sort");
     this.#heads[this.#columns.indexOf(column)].setAttribute("aria-sort", descending ? "descending" : "ascending");
   }
@@ -83,7 +84,7 @@ export class Table<Item> {
     return element("tr", {}, ...cellsOf(this.#shown, item));
   }
 
-  #showColumns(isShown: (column: Column<Item>) => boolean): void {
+  #showColumns(isShown: (column: PageColumn<Item>) => boolean): void {
     this.#shown = this.#columns.filter(isShown);
     this.#headRow.replaceChildren(...this.#heads.filter((_, at) => this.#shown.includes(this.#columns[at])));
     this.#body.replaceChildren(...this.#items.map((item) => this.#rowOf(item)));
@@ -124,7 +125,7 @@ export class Pager {
 const collator = new Intl.Collator("en", { numeric: true });
 
 /** Numbers before text. Empty cells go last in either direction. */
-function sorted<Item>(items: Item[], column: Column<Item>, descending: boolean): Item[] {
+function sorted<Item>(items: Item[], column: PageColumn<Item>, descending: boolean): Item[] {
   return items.toSorted((one, other) => {
     const [a, b] = [column.value(one), column.value(other)];
     if (a === undefined || b === undefined) return Number(a === undefined) - Number(b === undefined);
@@ -137,14 +138,14 @@ function sorted<Item>(items: Item[], column: Column<Item>, descending: boolean):
 /** A table that sorts all its items by any column, and shows them a page at a time. */
 export function sortableTable<Item>(
   label: string,
-  columns: Column<Item>[],
+  columns: PageColumn<Item>[],
   initial: Item[],
 ): { element: HTMLElement; show(items: Item[]): void } {
   let [items, inOrder] = [initial, initial];
-  let sorting: { column: Column<Item>; descending: boolean } | undefined;
+  let sorting: { column: PageColumn<Item>; descending: boolean } | undefined;
   const turnTo = (offset: number): void => table.show(inOrder.slice(offset, pager.show(offset, inOrder.length)));
   const pager = new Pager(turnTo);
-  const table = new Table(label, columns, (column) => {
+  const table = new PageTable(label, columns, (column) => {
     sorting = { column, descending: sorting?.column === column && !sorting.descending };
     table.markSorted(column, sorting.descending);
     show(items);

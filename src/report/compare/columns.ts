@@ -1,95 +1,88 @@
-// A comparison as data. JSON Lines has the tables' columns as its keys.
-import { type Field, field } from "../../formats/write/columns.js";
-import type { Value } from "../../formats/write/csv-cell.js";
-import { type Comparison, type Figures, type GroupValue, type Pair, ratioOf } from "./data.js";
+// A comparison's tables for people, in the terminal and in a report alike.
+import { formatCount, formatNumber, nameOf, printable } from "../../formats/write/wording.js";
+import type { ShownColumn } from "../columns.js";
+import type { Range } from "../spread.js";
+import {
+  type GroupValue,
+  type Pair,
+  type PairCount,
+  ratioOf,
+  type RunResult,
+  SAME_COST,
+  type SummaryRow,
+} from "./data.js";
 
-/** The last row, which has no values, covers all instances. */
-export type SummaryRow = Figures & { values?: GroupValue[] };
+type Columns = ShownColumn<SummaryRow>[];
 
-const COUNTS = [
-  "instances",
-  "bothSolved",
-  "onlyLeftSolved",
-  "onlyRightSolved",
-  "neitherSolved",
-  "missingLeft",
-  "missingRight",
-  "leftCheaper",
-  "sameCost",
-  "rightCheaper",
-  "noRatio",
-] as const;
-
-/** No format but JSON's own text could hold an infinite one. */
-function finiteRatioOf(pair: Pair | undefined): number | undefined {
-  const ratio = pair && ratioOf(pair);
-  return ratio === Infinity ? undefined : ratio;
+/** Four decimals, unless they would hide a difference or the ratio's size. */
+export function formatRatio(ratio: number): string {
+  if (ratio === Infinity) return "∞";
+  const short = ratio.toFixed(4);
+  if (short === "1.0000") return Math.abs(ratio - 1) > SAME_COST ? String(Number(ratio.toFixed(10))) : short;
+  return ratio >= 0.01 && ratio < 1000 ? short : formatNumber(ratio);
 }
 
-const SUMMARY_FIELDS: Field<SummaryRow>[] = [
-  ...COUNTS.map((name) => field<SummaryRow>(name, "integer", (row) => row[name])),
-  field("meanRatio", "number", ({ ratio }) => ratio?.mean),
-  field("medianRatio", "number", ({ ratio }) => ratio?.median),
-  field("bestRatio", "number", ({ ratio }) => ratio?.least),
-  field("worstRatio", "number", ({ ratio }) => ratio?.greatest),
-  field("meanSecondsLeft", "number", ({ leftSeconds }) => leftSeconds?.mean),
-  field("meanSecondsRight", "number", ({ rightSeconds }) => rightSeconds?.mean),
-  field("medianSecondsLeft", "number", ({ leftSeconds }) => leftSeconds?.median),
-  field("medianSecondsRight", "number", ({ rightSeconds }) => rightSeconds?.median),
-  field("mostDifferentIndex", "integer", ({ mostDifferent }) => mostDifferent.at(0)?.index),
-  field("mostDifferentId", "text", ({ mostDifferent }) => mostDifferent.at(0)?.id),
+/** Most solves take under a thousandth of a second. */
+export const formatMilliseconds = (seconds: number): string => formatNumber(Number((1000 * seconds).toPrecision(3)));
+
+export const formatGroupValue = (value: GroupValue): string => String(value ?? "(none)");
+
+function count(title: string, name: PairCount, dropRank?: number): Columns[0] {
+  return { title, value: (row) => row[name], format: formatCount, dropRank };
+}
+
+function ratio(title: string, figure: keyof Range, dropRank?: number): Columns[0] {
+  return { title, value: (row) => row.ratio?.[figure], format: formatRatio, dropRank };
+}
+
+export const SOLVED_COLUMNS: Columns = [
+  count("Instances", "instances"),
+  count("Both", "bothSolved"),
+  count("Only left", "onlyLeftSolved"),
+  count("Only right", "onlyRightSolved"),
+  { ...count("Neither", "neitherSolved", 1), shortenFirst: true },
 ];
 
-const PAIR_FIELDS: Field<Pair>[] = [
-  field("statusLeft", "text", ({ left }) => left?.status ?? "missing"),
-  field("statusRight", "text", ({ right }) => right?.status ?? "missing"),
-  field("costLeft", "number", ({ left }) => left?.cost),
-  field("costRight", "number", ({ right }) => right?.cost),
-  field("ratio", "number", finiteRatioOf),
-  field("secondsLeft", "number", ({ left }) => left?.solveSeconds),
-  field("secondsRight", "number", ({ right }) => right?.solveSeconds),
-  field("varied", "text", ({ varied }) => varied && JSON.stringify(varied)),
+export const MISSING_COLUMNS: Columns = [count("Missing left", "missingLeft"), count("Missing right", "missingRight")];
+
+export const RATIO_COLUMNS: Columns = [
+  ratio("Mean", "mean"),
+  ratio("Median", "median"),
+  ratio("Best", "least", 1),
+  ratio("Worst", "greatest"),
+  count("Left cheaper", "leftCheaper", 2),
+  count("Same", "sameCost", 4),
+  count("Right cheaper", "rightCheaper", 3),
 ];
 
-/** A field of the user's may have the name of one of our columns. */
-function around<Row>(before: Field<Row>[], groups: Field<Row>[], after: Field<Row>[]): Field<Row>[] {
-  const taken = new Set([...before, ...after].map(({ name }) => name));
-  return [
-    ...before,
-    ...groups.map((own) => (taken.has(own.name) ? { ...own, name: `meta.${own.name}` } : own)),
-    ...after,
-  ];
-}
+export const TIME_COLUMNS: Columns = [
+  { title: "Median left", value: (row: SummaryRow) => row.leftSeconds?.median },
+  { title: "Median right", value: (row: SummaryRow) => row.rightSeconds?.median },
+  { title: "Mean left", value: (row: SummaryRow) => row.leftSeconds?.mean },
+  { title: "Mean right", value: (row: SummaryRow) => row.rightSeconds?.mean },
+].map((column) => ({ ...column, format: formatMilliseconds, optional: true }));
 
-export function summaryFields({ by, groups }: Comparison): Field<SummaryRow>[] {
-  const own = by.map((name, at) => {
-    const type = groups.some(({ values }) => typeof values[at] === "string") ? "text" : "number";
-    return field<SummaryRow>(name, type, ({ values }) => values?.[at] ?? undefined);
-  });
-  return around([field("scope", "text", ({ values }) => (values ? "group" : "all"))], own, SUMMARY_FIELDS);
-}
-
-export function pairFields(by: string[]): Field<Pair>[] {
-  const own = by.map((name, at) => field<Pair>(name, "text", ({ group }) => group[at] ?? undefined));
-  return around(
-    [field("index", "integer", ({ index }) => index), field("id", "text", ({ id }) => id)],
-    own,
-    PAIR_FIELDS,
-  );
-}
-
-function recordOf<Row>(fields: Field<Row>[], row: Row): Record<string, Value> {
-  return Object.fromEntries(fields.map(({ name, value }) => [name, value(row)]));
-}
-
-export function pairRecord(fields: Field<Pair>[], pair: Pair): object {
-  return { ...recordOf(fields, pair), varied: pair.varied };
-}
-
-export function summaryRecords(comparison: Comparison): object[] {
-  const [fields, ofPairs] = [summaryFields(comparison), pairFields(comparison.by)];
-  return [...comparison.groups, comparison.all].map((row) => ({
-    ...recordOf(fields, row),
-    mostDifferent: row.mostDifferent.map((pair) => pairRecord(ofPairs, pair)),
+/** A column for each field of --by. */
+export function groupColumns<Row>(by: string[], valueOf: (row: Row, at: number) => GroupValue): ShownColumn<Row>[] {
+  return by.map((name, at) => ({
+    title: printable(name),
+    isVerbatim: true,
+    value: (row) => valueOf(row, at) ?? formatGroupValue(null),
+    format: String,
+    kind: "text",
+    canShorten: true,
   }));
+}
+
+const costOrStatus = (side: RunResult | undefined): string | number => side?.cost ?? side?.status ?? "missing";
+
+export function pairColumns(by: string[]): ShownColumn<Pair>[] {
+  return [
+    ...groupColumns<Pair>(by, ({ group }, at) => group[at]),
+    { title: "#", value: ({ index }) => index, format: String },
+    { title: "Instance", value: nameOf, kind: "text", canShorten: true, dropRank: 1, shortenFirst: true },
+    { title: "Cost left", value: ({ left }) => costOrStatus(left) },
+    { title: "Cost right", value: ({ right }) => costOrStatus(right) },
+    { title: "Ratio", value: ratioOf, format: formatRatio },
+  ];
 }

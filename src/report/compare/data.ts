@@ -1,5 +1,4 @@
 // The outcome of comparing two runs. Both Node and the browser compile this file.
-import { formatNumber } from "../../formats/write/wording.js";
 import type { Result } from "../../model/result.js";
 import type { Range } from "../spread.js";
 
@@ -7,7 +6,7 @@ import type { Range } from "../spread.js";
 export type GroupValue = string | number | null;
 
 /** What one run made of an instance. */
-export interface Answer {
+export interface RunResult {
   status: Result["status"];
   cost?: number;
   solveSeconds?: number;
@@ -16,35 +15,38 @@ export interface Answer {
 /** One instance in both runs. A side is absent where that run has no result for it. */
 export interface Pair extends Pick<Result, "index" | "id" | "varied"> {
   group: GroupValue[];
-  left?: Answer;
-  right?: Answer;
+  left?: RunResult;
+  right?: RunResult;
 }
 
-export interface Figures {
-  /** The next six add up to this. */
-  instances: number;
-  bothSolved: number;
-  onlyLeftSolved: number;
-  onlyRightSolved: number;
-  neitherSolved: number;
-  missingLeft: number;
-  missingRight: number;
-  /** These three add up to `bothSolved`. */
-  leftCheaper: number;
-  sameCost: number;
-  rightCheaper: number;
-  /** Those of `leftCheaper` that have no finite ratio, and so are not in `ratio`. */
-  noRatio: number;
+export const PAIR_COUNTS = [
+  // The next six add up to this.
+  "instances",
+  "bothSolved",
+  "onlyLeftSolved",
+  "onlyRightSolved",
+  "neitherSolved",
+  "missingLeft",
+  "missingRight",
+  // These three add up to `bothSolved`.
+  "leftCheaper",
+  "sameCost",
+  "rightCheaper",
+  // Those of `leftCheaper` that have no finite ratio, and so are not in `ratio`.
+  "noRatio",
+] as const;
+export type PairCount = (typeof PAIR_COUNTS)[number];
+
+/** The figures of one group, or of all instances. */
+export interface SummaryRow extends Record<PairCount, number> {
+  /** Absent in the row of all instances. */
+  values?: GroupValue[];
   ratio?: Range;
   /** Over the instances that both solved. */
   leftSeconds?: Range;
   rightSeconds?: Range;
   /** The furthest from a ratio of 1 first. */
   mostDifferent: Pair[];
-}
-
-export interface Group extends Figures {
-  values: GroupValue[];
 }
 
 export interface Comparison {
@@ -54,8 +56,8 @@ export interface Comparison {
   right: string;
   /** The fields that make the groups. Without any, there are no groups. */
   by: string[];
-  groups: Group[];
-  all: Figures;
+  groups: (SummaryRow & { values: GroupValue[] })[];
+  all: SummaryRow;
   /** What a reader must know before trusting the figures. */
   cautions: string[];
 }
@@ -66,21 +68,8 @@ export function ratioOf({ left, right }: Pair): number | undefined {
   return left.cost === right.cost ? 1 : right.cost / left.cost;
 }
 
-/** Four decimals, unless they would hide a difference or the ratio's size. */
-export function formatRatio(ratio: number): string {
-  if (ratio === Infinity) return "∞";
-  const short = ratio.toFixed(4);
-  if (short === "1.0000") return Math.abs(ratio - 1) > SAME_COST ? String(Number(ratio.toFixed(10))) : short;
-  return ratio >= 0.01 && ratio < 1000 ? short : formatNumber(ratio);
-}
-
 /** Costs closer than this, relatively, differ only by rounding. */
 export const SAME_COST = 1e-9;
-
-/** Most solves take under a thousandth of a second. */
-export const formatMilliseconds = (seconds: number): string => formatNumber(Number((1000 * seconds).toPrecision(3)));
-
-export const formatGroupValue = (value: GroupValue): string => String(value ?? "(none)");
 
 /** The instances to list: each group's own, in the groups' order. */
 export const mostDifferentOf = ({ groups, all }: Comparison): Pair[] =>

@@ -1,7 +1,7 @@
 // The address says what the page shows, so that it survives a reload, can be passed on, and works with Back.
 import { type Status, STATUSES } from "../../model/choices.js";
 
-export interface Address {
+export interface PageAddress {
   batch?: string;
   /** Only the results with this status are listed. */
   status?: Status;
@@ -9,7 +9,7 @@ export interface Address {
   chart?: number;
 }
 
-export function currentAddress(): Address {
+export function currentAddress(): PageAddress {
   const fields = new URLSearchParams(location.hash.slice(1));
   const chart = fields.get("chart") ?? "";
   return {
@@ -19,12 +19,12 @@ export function currentAddress(): Address {
   };
 }
 
-export function addressOf(address: Address): string {
+export function addressOf(address: PageAddress): string {
   const fields = new URLSearchParams();
   for (const [name, value] of Object.entries(address)) if (value !== undefined) fields.set(name, String(value));
   return `#${fields}`;
 }
 
-export function goTo(address: Address): void {
+export function goTo(address: PageAddress): void {
   location.hash = addressOf(address);
 }

@@ -2,11 +2,10 @@ import { formatCount, printable } from "../../formats/write/wording.js";
 import type { BatchStatus } from "../../model/batch.js";
 import { STATUSES } from "../../model/choices.js";
 import { button, element, hint, setText, toolbar } from "../../report/browser/dom.js";
-import { type Column, Table } from "../../report/browser/table.js";
+import { type PageColumn, PageTable } from "../../report/browser/table.js";
 import { addressOf } from "./address.js";
-import { json, Refusal } from "./api.js";
-import { labelChips, STATES, titleOf } from "./batch-words.js";
-import { confirmDeletion, deleteBatch } from "./deletion.js";
+import { ApiError, json } from "./api.js";
+import { confirmDeletion, deleteBatch, labelChips, STATE_TITLES, titleOf } from "./batch-actions.js";
 
 const PAGE_BATCHES = 10;
 const REFRESH_MS = 3000;
@@ -28,7 +27,7 @@ export class BatchList {
   readonly element: HTMLElement;
   readonly #onProblem: (error: unknown) => void;
   readonly #heading = element("h2", { tabindex: "-1" }, "Earlier batches");
-  readonly #table = new Table("Earlier batches", this.#columns());
+  readonly #table = new PageTable("Earlier batches", this.#columns());
   readonly #note = hint();
   readonly #newer = button("Newer", () => this.#turnTo(this.#label, this.#cursors.slice(0, -1)));
   readonly #older = button("Older", () => this.#turnTo(this.#label, [...this.#cursors, this.#next!]));
@@ -53,7 +52,7 @@ export class BatchList {
     const { signal } = (this.#reading = new AbortController());
     this.#read = this.#readPage(signal).catch((error: unknown) => {
       if (signal.aborted) return;
-      if (!(error instanceof Refusal && error.isPassing)) return this.#onProblem(error);
+      if (!(error instanceof ApiError && error.isTemporary)) return this.#onProblem(error);
       setText(this.#note, `${error.message.replace(/\.$/, "")}. Trying again…`);
       this.#refreshLater(signal);
     });
@@ -113,8 +112,8 @@ export class BatchList {
     this.#turnTo(this.#label, this.#cursors);
   }
 
-  #columns(): Column<BatchStatus>[] {
-    const drawn = (title: string, cell: Column<BatchStatus>["cell"]): Column<BatchStatus> => ({
+  #columns(): PageColumn<BatchStatus>[] {
+    const drawn = (title: string, cell: PageColumn<BatchStatus>["cell"]): PageColumn<BatchStatus> => ({
       title,
       kind: "text",
       value: () => undefined,
@@ -127,7 +126,7 @@ export class BatchList {
         return chips.length > 0 ? element("span", { class: "chips" }, ...chips) : undefined;
       }),
       drawn("Sent", ({ createdAt }) => timeOf(createdAt)),
-      drawn("State", ({ state }) => STATES[state]),
+      drawn("State", ({ state }) => STATE_TITLES[state]),
       drawn("Results", countLinks),
       drawn("Kept until", ({ expiresAt }) => timeOf(expiresAt)),
       drawn("Action", (batch) =>

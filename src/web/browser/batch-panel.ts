@@ -1,14 +1,18 @@
 import { counted, formatCount, printable } from "../../formats/write/wording.js";
-import type { BatchStatus } from "../../model/batch.js";
-import { STATUSES } from "../../model/choices.js";
+import { type BatchStatus, sumCounts } from "../../model/batch.js";
 import { button, element, hint, list, notice, setEnabled, setText, toolbar } from "../../report/browser/dom.js";
-import { type Address, currentAddress, goTo } from "./address.js";
-import { batchPath, json, pause, Refusal, statuses } from "./api.js";
-import { labelChips, STATES, titleOf } from "./batch-words.js";
-import { Counts } from "./counts.js";
-import { confirmDeletion, deleteBatch } from "./deletion.js";
-import { DOWNLOADS, startDownload } from "./downloads.js";
-import { ResultsPanel } from "./results-panel.js";
+import { currentAddress, goTo, type PageAddress } from "./address.js";
+import { ApiError, batchPath, json, pause, statuses } from "./api.js";
+import {
+  confirmDeletion,
+  deleteBatch,
+  DOWNLOADS,
+  labelChips,
+  startDownload,
+  STATE_TITLES,
+  titleOf,
+} from "./batch-actions.js";
+import { ResultsPanel, StatusFilter } from "./results-panel.js";
 
 const RECONNECT_MS = 2000;
 
@@ -30,7 +34,7 @@ export class BatchPanel {
   readonly #state = element("strong", { role: "status" });
   readonly #done = element("span", { class: "hint" });
   readonly #progress = element("progress", { "aria-label": "Instances with a result" });
-  readonly #counts = new Counts((status) => goTo({ batch: this.id, status }));
+  readonly #counts = new StatusFilter((status) => goTo({ batch: this.id, status }));
   readonly #trouble = element("div", { role: "status" });
   readonly #caution = element("div", { class: "notice", role: "status" });
   readonly #notices = element("div");
@@ -63,7 +67,7 @@ export class BatchPanel {
     void this.#watch();
   }
 
-  turnTo(address: Address): void {
+  turnTo(address: PageAddress): void {
     this.#counts.mark(address.status);
     this.#results?.turnTo(address);
   }
@@ -95,18 +99,18 @@ export class BatchPanel {
 
   /** Follows the batch to its end, through restarts of the server and of Redis. */
   async #watch(): Promise<void> {
-    for (let troubled = false; !this.#closed.signal.aborted; troubled = true) {
+    for (let hasFailed = false; !this.#closed.signal.aborted; hasFailed = true) {
       try {
         for await (const status of statuses(this.id, this.#closed.signal)) {
-          if (troubled) this.#listener.onFreshStart();
-          troubled = false;
+          if (hasFailed) this.#listener.onFreshStart();
+          hasFailed = false;
           this.#show(status);
         }
         return;
       } catch (error) {
-        const mayPass = error instanceof Refusal && error.isPassing;
-        this.#report(mayPass ? new Error(`${error.message.replace(/\.$/, "")}. Trying again…`) : error);
-        if (!mayPass) return this.close();
+        const isTemporary = error instanceof ApiError && error.isTemporary;
+        this.#report(isTemporary ? new Error(`${error.message.replace(/\.$/, "")}. Trying again…`) : error);
+        if (!isTemporary) return this.close();
         await pause(RECONNECT_MS);
       }
     }
@@ -114,9 +118,9 @@ export class BatchPanel {
 
   #show(status: BatchStatus): void {
     const { state, total, counts } = (this.#status = status);
-    const done = STATUSES.reduce((sum, name) => sum + counts[name], 0);
+    const done = sumCounts(counts);
     this.#ended = state === "done" || state === "cancelled";
-    setText(this.#state, STATES[state]);
+    setText(this.#state, STATE_TITLES[state]);
     setText(this.#done, `${formatCount(done)} of ${counted(total, "instance")} with a result`);
     this.#progress.hidden = state === "done";
     this.#progress.value = total > 0 ? done / total : 0;
@@ -144,7 +148,6 @@ export class BatchPanel {
     this.turnTo(currentAddress());
   }
 
-  /** They only ever grow, and are left alone otherwise, so that their text can be selected. */
   #showTrouble({ error, trouble }: BatchStatus): void {
     const [title, cause] = error
       ? ["The batch stops before the end of its input", error]
@@ -153,6 +156,7 @@ export class BatchPanel {
     if ((shown?.textContent ?? "") !== this.#trouble.textContent) this.#trouble.replaceChildren(shown ?? "");
   }
 
+  /** They only ever grow, and are left alone otherwise, so that their text can be selected. */
   #showNotices(notices: string[]): void {
     if (notices.length === this.#notices.querySelectorAll("li").length) return;
     this.#notices.replaceChildren(notice("What was passed over in the input", list(notices.map(printable))));

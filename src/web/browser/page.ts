@@ -3,11 +3,11 @@ import type { WorkerStatus } from "../../model/batch.js";
 import { messageOf } from "../../model/errors.js";
 import { button, card, element, hint, setText, toolbar } from "../../report/browser/dom.js";
 import { currentAddress, goTo } from "./address.js";
-import { apiKey, json, pause, Refusal } from "./api.js";
+import { ApiError, apiKey, json, pause } from "./api.js";
 import { BatchList } from "./batch-list.js";
 import { BatchPanel } from "./batch-panel.js";
+import { workedExample } from "./result-views.js";
 import { UploadPanel } from "./upload-panel.js";
-import { workedExample } from "./worked-example.js";
 
 const PURPOSE =
   "Two parties, A and B, share one machine: slackq finds the order of their jobs, and the resource and due date of " +
@@ -73,7 +73,7 @@ function askForKey(): void {
 }
 
 function showProblem(error: unknown): void {
-  if (!(error instanceof Refusal && error.status === 401)) return setText(problem, messageOf(error));
+  if (!(error instanceof ApiError && error.status === 401)) return setText(problem, messageOf(error));
   if (apiKey.read() !== null) setText(problem, "The server does not accept this key.");
   askForKey();
 }

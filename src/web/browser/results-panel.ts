@@ -1,14 +1,47 @@
+import { formatCount } from "../../formats/write/wording.js";
 import type { BatchStatus } from "../../model/batch.js";
-import type { Status } from "../../model/choices.js";
+import { type Status, STATUSES } from "../../model/choices.js";
 import type { Result, ResultSummary } from "../../model/result.js";
 import { isAtDialog, isDialogOpen } from "../../report/browser/dialog.js";
-import { type Child, element, hint, setText, toolbar } from "../../report/browser/dom.js";
+import { button, type Content, element, hint, setEnabled, setText, toolbar } from "../../report/browser/dom.js";
 import { resultColumns } from "../../report/browser/result-columns.js";
-import { PAGE_ROWS, Pager, Table } from "../../report/browser/table.js";
-import { type Row, rowOf } from "../../report/row.js";
-import { type Address, addressOf } from "./address.js";
-import { batchPath, Refusal, results } from "./api.js";
-import { openChart } from "./chart-dialog.js";
+import { PAGE_ROWS, Pager, PageTable } from "../../report/browser/table.js";
+import { type ResultRow, rowOf } from "../../report/data.js";
+import { addressOf, type PageAddress } from "./address.js";
+import { ApiError, batchPath, results } from "./api.js";
+import { openChart } from "./result-views.js";
+
+/** A batch's counts, each of which is a button that lists only those results. No status stands for all. */
+export class StatusFilter {
+  readonly element: HTMLElement;
+  readonly #buttons = new Map<Status | undefined, HTMLElement>();
+  #chosen: Status | undefined;
+
+  constructor(onPick: (status: Status | undefined) => void) {
+    const pairs = [undefined, ...STATUSES].map((status) => {
+      const count = button("", () => onPick(status === this.#chosen ? undefined : status), {
+        title: status ? `List only ${status} results` : "List all results",
+      });
+      this.#buttons.set(status, count);
+      return element("div", {}, element("dt", {}, status ?? "instances"), element("dd", {}, count));
+    });
+    this.element = element("dl", { class: "figures counts filters" }, ...pairs);
+  }
+
+  show(total: number, counts: BatchStatus["counts"]): void {
+    for (const [status, control] of this.#buttons) {
+      const count = status ? counts[status] : total;
+      setText(control, formatCount(count));
+      control.setAttribute("aria-label", `${formatCount(count)} ${status ?? "instances"}`);
+      setEnabled(control, count > 0 || !status);
+    }
+  }
+
+  mark(chosen: Status | undefined): void {
+    this.#chosen = chosen;
+    for (const [status, control] of this.#buttons) control.setAttribute("aria-pressed", String(status === chosen));
+  }
+}
 
 /** One page of a batch's results, filled in as they come. Only the rows are kept, since one result can have 40 MB. */
 export class ResultsPanel {
@@ -16,7 +49,7 @@ export class ResultsPanel {
   readonly #signal: AbortSignal;
   readonly #onProblem: (error: unknown) => void;
   readonly #heading = element("h2");
-  readonly #table: Table<Row>;
+  readonly #table: PageTable<ResultRow>;
   readonly #pager = new Pager((offset) => this.#showPage(offset));
   readonly #jumping: HTMLElement;
   readonly #waiting = hint("More rows are on their way.");
@@ -37,7 +70,7 @@ export class ResultsPanel {
     const columns = resultColumns(batch.varied ?? [], ({ status, index }) =>
       status === "solved" || status === "infeasible" ? () => this.openChart(index) : undefined,
     );
-    this.#table = new Table("Results", columns);
+    this.#table = new PageTable("Results", columns);
     const jump = element("input", { type: "number", min: "0" });
     jump.addEventListener("change", () => {
       if (jump.value !== "") this.#showPage(Math.max(0, Math.min(this.#rows - 1, Math.floor(jump.valueAsNumber))));
@@ -47,7 +80,7 @@ export class ResultsPanel {
     this.element = element("section", { class: "card" }, ...parts);
   }
 
-  turnTo(address: Address): void {
+  turnTo(address: PageAddress): void {
     if (!this.#reading || address.status !== this.#filter) {
       this.#filter = address.status;
       setText(this.#heading, this.#filter ? `Results that are ${this.#filter}` : "Results");
@@ -77,7 +110,7 @@ export class ResultsPanel {
     this.#showPage(0);
   }
 
-  openChart(index: number, above?: Child): void {
+  openChart(index: number, above?: Content): void {
     this.#opening?.abort();
     this.#opening = new AbortController();
     const signal = AbortSignal.any([this.#signal, this.#opening.signal]);
@@ -87,7 +120,7 @@ export class ResultsPanel {
       signal.throwIfAborted();
       const [result] = found;
       if (result?.status !== "solved" && result?.status !== "infeasible") {
-        throw new Refusal(404, `This batch has no schedule at #${index}.`);
+        throw new ApiError(404, `This batch has no schedule at #${index}.`);
       }
       await openChart(this.#batch.id, result, above);
     };

@@ -1,11 +1,8 @@
 import type { BatchStatus } from "../../model/batch.js";
-import { button, checkbox, element, hint, setText, toolbar } from "../../report/browser/dom.js";
-import { WORKBOOK_PATH } from "../data.js";
-import { WORKBOOK_COLUMNS } from "../example.js";
-import { meanings } from "./meanings.js";
-import { pageData } from "./page-data.js";
-import { columnsField, filePicker, submit } from "./sending.js";
-import { heldCopyOf } from "./what-if/source.js";
+import { button, checkbox, element, folded, glossary, hint, setText, toolbar } from "../../report/browser/dom.js";
+import { WORKBOOK_COLUMNS, WORKBOOK_PATH } from "../data.js";
+import { pageData } from "./api.js";
+import { columnsField, filePicker, heldCopyOf, submit } from "./files.js";
 
 export interface UploadListener {
   onStart(): void;
@@ -46,27 +43,15 @@ export class UploadPanel {
     const interleave = checkbox("Interleave the agents, which may cost less on the machine clock", false, (checked) => {
       this.#interleave = checked;
     });
-    const options = element(
-      "details",
-      {},
-      element("summary", {}, "Other formats and options"),
+    const options = folded(
+      "Other formats and options",
       hint("A file can hold one plan or millions, as xlsx, CSV, TSV, JSON, JSON Lines or Parquet, gzipped or not."),
       toolbar(interleave),
       toolbar(this.#columns.element),
     );
-    const more = element(
-      "div",
-      { class: "more" },
-      meanings("How to fill it in", WORKBOOK_COLUMNS, element("p", {}, WORKBOOK_HELP)),
-      options,
-    );
-    this.element = element(
-      "section",
-      { class: "card drop", "aria-label": "Your own plan" },
-      choices,
-      this.#sending,
-      more,
-    );
+    const help = folded("How to fill it in", element("p", {}, WORKBOOK_HELP), glossary(WORKBOOK_COLUMNS));
+    const parts = [choices, this.#sending, element("div", { class: "more" }, help, options)];
+    this.element = element("section", { class: "card drop", "aria-label": "Your own plan" }, ...parts);
     this.#takeDrops();
     // A batch outlives a reload, but an upload does not.
     addEventListener("beforeunload", (event) => {

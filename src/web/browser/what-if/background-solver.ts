@@ -1,7 +1,7 @@
 import type { Instance } from "../../../model/instance.js";
 import type { Result } from "../../../model/result.js";
 import type { Frontier } from "../../../solver/index.js";
-import { pageData } from "../page-data.js";
+import { pageData } from "../api.js";
 import type { Question, Scenario } from "./scenario.js";
 
 /** A solve that is no longer wanted gets this long to end by itself, which is cheaper than starting another worker. */

@@ -1,7 +1,7 @@
 import { NO_BOUND } from "../../../formats/read/spellings.js";
 import { type Clock, CLOCKS, type Method, METHODS } from "../../../model/choices.js";
 import { element, hint } from "../../../report/browser/dom.js";
-import type { BoundRange } from "./bound-range.js";
+import type { BoundRange } from "./frontier-panel.js";
 import type { Scenario } from "./scenario.js";
 
 const SLIDER_STEPS = 200;

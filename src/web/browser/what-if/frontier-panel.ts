@@ -1,26 +1,131 @@
-import { remarksOf } from "../../../formats/write/wording.js";
+// The small frontier beside the what-if fields.
+import { NO_BOUND } from "../../../formats/read/spellings.js";
+import { formatThreshold, remarksOf } from "../../../formats/write/wording.js";
 import { messageOf } from "../../../model/errors.js";
 import type { Instance } from "../../../model/instance.js";
+import { AXIS_MARGIN, axisOf, Chart, COLOURS, dot, legend, line, seriesOf } from "../../../report/browser/chart.js";
 import { element, setText } from "../../../report/browser/dom.js";
-import type { Curve } from "../../../report/data.js";
+import { curveSeries, namedPoints, TAIL_END } from "../../../report/browser/frontier-view.js";
+import type { NamedCurve } from "../../../report/frontier.js";
+import { type Scale, scaleOver, wantsLogScale } from "../../../report/scale.js";
 import { BackgroundSolver } from "./background-solver.js";
-import { BoundRange } from "./bound-range.js";
-import { type Place, PlaceChart } from "./place-chart.js";
 import { isSame, type Scenario } from "./scenario.js";
+
+const FAR_FACTOR = 4;
+
+const scaleBetween = (...ends: number[]): Scale => scaleOver(ends, wantsLogScale(ends), 5);
+
+/** The bounds that are worth trying: from the least feasible one to a little past the last that helps A. */
+export class BoundRange {
+  readonly #least: number;
+  readonly #greatest: number;
+  readonly #scale: Scale;
+
+  constructor({ minBound, maxBound }: { minBound: number; maxBound: number }) {
+    // Rounded up, so that it is feasible wherever it is typed in.
+    this.#least = Number(formatThreshold(minBound));
+    this.#greatest = Math.min(Number.MAX_VALUE, 1.25 * maxBound || 1);
+    this.#scale = scaleBetween(this.#least, this.#greatest);
+  }
+
+  /** An axis for these bounds, and for one more unless that would leave the curve too little room. */
+  axisWith(bound = this.#least): Scale {
+    const isNear = bound <= FAR_FACTOR * this.#greatest && bound >= this.#least / FAR_FACTOR;
+    return isNear ? scaleBetween(Math.min(bound, this.#least), Math.max(bound, this.#greatest)) : this.#scale;
+  }
+
+  /** From 0 to 1. */
+  placeOf(bound: number): number {
+    return Math.max(0, Math.min(1, this.#scale.place(bound)));
+  }
+
+  /** With few digits, since people read these bounds and type them in. */
+  boundAt(place: number): number {
+    const [low, high] = [this.#least, this.#greatest];
+    const bound = this.#scale.logarithmic ? low ** (1 - place) * high ** place : low + place * (high - low);
+    return place === 0 ? low : Math.max(low, Math.min(Number.MAX_VALUE, Number(bound.toPrecision(3))));
+  }
+}
+
+const HEIGHT = 190;
+const CURVE_COLOURS = [COLOURS.A, COLOURS.B];
+
+/** A bound, and A's cost at it if there is a schedule. */
+interface MarkedPoint {
+  bound: number;
+  cost?: number;
+}
+
+type Mark = [mark: string, meaning: string];
+
+/** The chart has no room for the bounds at which the order switches, so its legend gives them. */
+function marksOf(curves: NamedCurve[]): Mark[] {
+  if (curves.length > 1) return curves.map(({ name }, at) => [at === 0 ? "agent-a" : "agent-b", name]);
+  const switches = namedPoints(curves[0]).filter((point) => point.switch);
+  return switches.map(({ order, boundText }) => ["switch", `${order[0]} first from ${boundText}`]);
+}
+
+/** A mark that would lie off the axis stands at its end. */
+function meaningOf({ cost }: MarkedPoint, across: number): Mark {
+  if (cost === undefined) return ["late", across < -AXIS_MARGIN ? "The bound, further left" : "The bound"];
+  return ["ring", across > TAIL_END ? "This schedule, further right" : "This schedule"];
+}
+
+/** A small frontier, with a ring where the shown schedule lies on it. */
+class SmallFrontier {
+  readonly #chart = new Chart();
+  readonly #key = element("div");
+  readonly element = element("div", { class: "place" }, this.#chart.element, this.#key);
+
+  draw(curves: NamedCurve[], range: BoundRange, place: MarkedPoint | undefined): void {
+    const all = [...curves.flatMap(({ points }) => points.map(({ cost }) => cost)), place?.cost ?? 0];
+    const logarithmic = wantsLogScale(all);
+    const costs = scaleOver(logarithmic ? all.filter((cost) => cost > 0) : [0, ...all], logarithmic, 4);
+    const bounds = range.axisWith(place?.bound);
+    const ring = seriesOf({
+      items: place ? [place] : [],
+      describe: ({ bound, cost }) => ({
+        title: "This schedule",
+        facts: [
+          ["Bound", bound === NO_BOUND ? "none" : bound],
+          ["Cost A", cost],
+        ],
+      }),
+      draw({ bound, cost }, pixelOf) {
+        const across = Math.max(-AXIS_MARGIN, Math.min(TAIL_END, bounds.place(bound)));
+        if (cost === undefined) return [line([pixelOf(across, 0), pixelOf(across, 1)], COLOURS.late, 2)];
+        const here = pixelOf(across, Math.max(0, costs.place(cost)));
+        return [line([pixelOf(across, 0), here], COLOURS.ink, 1, [2, 3]), dot(here, 7, "transparent", COLOURS.ink)];
+      },
+    });
+    this.#chart.draw("A's least cost against B's bound, with a ring at this schedule.", HEIGHT, {
+      grid: { left: 60, right: 12, top: 22, bottom: 42 },
+      xAxis: { ...axisOf(bounds, "Bound on B's cost", 24), max: TAIL_END },
+      yAxis: axisOf(costs, "Cost A", 46),
+      series: [
+        ...curves.map((curve, at) => curveSeries(curve, CURVE_COLOURS[at], [bounds, costs], false)),
+        { ...ring, z: 10 },
+      ],
+    });
+    const marks = marksOf(curves);
+    if (place) marks.push(meaningOf(place, bounds.place(place.bound)));
+    this.#key.replaceChildren(legend(marks));
+  }
+}
 
 /** Each interleaved point is a search of its own. */
 const [BLOCK_POINTS, INTERLEAVED_POINTS] = [16, 12];
 
 /** Keeps the frontier of a scenario drawn. It has a worker of its own, so that no schedule waits for a curve. */
 export class FrontierPanel {
-  readonly #chart = new PlaceChart();
+  readonly #chart = new SmallFrontier();
   readonly #status = element("p", { class: "hint" });
   readonly element = element("div", {}, this.#chart.element, this.#status);
   readonly #solver: BackgroundSolver;
   readonly #onRange: (range: BoundRange) => void;
   #scenario: Scenario | undefined;
-  #drawn: { curves: Curve[]; range: BoundRange } | undefined;
-  #place: Place | undefined;
+  #drawn: { curves: NamedCurve[]; range: BoundRange } | undefined;
+  #place: MarkedPoint | undefined;
 
   constructor(instance: Instance, closed: AbortSignal, onRange: (range: BoundRange) => void) {
     this.#solver = new BackgroundSolver(instance);
@@ -42,14 +147,14 @@ export class FrontierPanel {
     });
   }
 
-  mark(place: Place | undefined): void {
+  mark(place: MarkedPoint | undefined): void {
     this.#place = place;
     if (this.#drawn) this.#chart.draw(this.#drawn.curves, this.#drawn.range, place);
   }
 
   async #find(scenario: Scenario): Promise<void> {
     const isSearched = scenario.interleave && scenario.clock === "machine";
-    const curves: Curve[] = [];
+    const curves: NamedCurve[] = [];
     for (const interleave of isSearched ? [false, true] : [false]) {
       setText(this.#status, interleave ? "Searching for the interleaved curve…" : "");
       const curve = await this.#solver.frontier(

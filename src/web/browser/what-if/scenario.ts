@@ -4,7 +4,7 @@ import type { Instance } from "../../../model/instance.js";
 import type { InfeasibleResult, SolvedResult } from "../../../model/result.js";
 
 /** A result whose instance was sound, so that there is something to ask of it. */
-export type Answer = SolvedResult | InfeasibleResult;
+export type AnalysedResult = SolvedResult | InfeasibleResult;
 
 export interface Scenario {
   bound: number;
@@ -34,7 +34,7 @@ export const isSame = (one: Scenario, other: Scenario): boolean =>
   (Object.keys(one) as (keyof Scenario)[]).every((field) => one[field] === other[field]);
 
 /** A file's instance, with what its batch had put in place of its own fields. */
-export function asSolved(written: Instance, result: Answer): Instance {
+export function asSolved(written: Instance, result: AnalysedResult): Instance {
   const instance = { ...written, agents: { A: { ...written.agents?.A }, B: { ...written.agents?.B } } };
   for (const [path, value] of Object.entries(result.varied ?? {})) {
     const [, agent, field] = path.split(".");

@@ -1,14 +1,58 @@
-import { formatNumber, formatThreshold } from "../../../formats/write/wording.js";
+import { formatNumber, formatThreshold, remarksOf } from "../../../formats/write/wording.js";
 import { messageOf } from "../../../model/errors.js";
 import type { Instance } from "../../../model/instance.js";
 import type { Result } from "../../../model/result.js";
-import { button, element, setEnabled, setText, toolbar } from "../../../report/browser/dom.js";
-import { meanings } from "../meanings.js";
+import {
+  button,
+  type Content,
+  element,
+  folded,
+  glossary,
+  notice,
+  setEnabled,
+  setText,
+  toolbar,
+} from "../../../report/browser/dom.js";
+import { scheduleFigures, ScheduleView } from "../../../report/browser/schedule-view.js";
 import { BackgroundSolver } from "./background-solver.js";
 import { Controls } from "./controls.js";
 import { FrontierPanel } from "./frontier-panel.js";
-import type { ResultView } from "./result-view.js";
 import { instanceIn, isSame, type Scenario, scenarioOf } from "./scenario.js";
+
+/** One result after another of the same instance, with a place beside them for the panel that changes it. */
+export class ResultView {
+  readonly aside = element("aside", { class: "card", "aria-label": "What if" });
+  readonly #figures = element("div");
+  readonly #chart = element("div");
+  readonly #shown = element("div", {}, this.#figures, this.#chart);
+  readonly #jobs = element("details", { class: "card" }, element("summary", {}, "The jobs as a table"));
+  readonly element = element("div", { class: "beside" }, this.#shown, this.aside, this.#jobs);
+  #schedule: ScheduleView | undefined;
+
+  constructor(result: Result, areJobsOpen: boolean) {
+    this.#jobs.open = areJobsOpen;
+    this.show(result);
+  }
+
+  /** Fades what no longer answers the fields. */
+  markOutdated(): void {
+    for (const part of [this.#shown, this.#jobs]) part.setAttribute("aria-busy", "true");
+  }
+
+  show(result: Result, remedy?: Content): void {
+    for (const part of [this.#shown, this.#jobs]) part.setAttribute("aria-busy", "false");
+    this.#chart.hidden = this.#jobs.hidden = result.status !== "solved";
+    if (result.status !== "solved") {
+      const causes = remarksOf(result).map((cause) => element("p", {}, cause));
+      return this.#figures.replaceChildren(notice(`No schedule: ${result.status}`, ...causes, remedy));
+    }
+    this.#figures.replaceChildren(scheduleFigures(result));
+    if (this.#schedule) return this.#schedule.show(result);
+    this.#schedule = new ScheduleView(result);
+    this.#chart.append(this.#schedule.chartCard);
+    this.#jobs.append(this.#schedule.jobsTable);
+  }
+}
 
 const INVITATION = "Change a field, and the schedule follows.";
 
@@ -37,7 +81,7 @@ function comparison(result: Result, first: Result): string {
   return `${cost}: ${change}% ${result.cost > first.cost ? "more" : "less"} than the ${before} before.`;
 }
 
-export interface Subject {
+interface Subject {
   instance: Instance;
   /** The server's result for the instance as it stands. */
   result: Result;
@@ -72,7 +116,7 @@ export class WhatIf {
       this.#outcome,
       this.#frontier.element,
       toolbar(this.#reset, this.#keep),
-      meanings("What the words mean", TERMS),
+      folded("What the words mean", glossary(TERMS)),
     );
     this.#answer();
   }

@@ -1,4 +1,7 @@
+// How a command ends: on a signal, and with its connection to Redis closed.
 import { constants } from "node:os";
+import type { Producer } from "../producer/producer.js";
+import type { Settings } from "../shared/settings.js";
 
 export class Interrupted extends Error {
   readonly exitStatus: number;
@@ -17,4 +20,14 @@ export function catchInterrupts(): { stop: AbortSignal; hurry: AbortSignal } {
     process.on(signal, () => (stop.signal.aborted ? hurry : stop).abort(new Interrupted(signal)));
   }
   return { stop: stop.signal, hurry: hurry.signal };
+}
+
+export async function withProducer<T>(settings: Settings, work: (producer: Producer) => Promise<T>): Promise<T> {
+  const { Producer } = await import("../producer/producer.js");
+  const producer = new Producer(settings);
+  try {
+    return await work(producer);
+  } finally {
+    producer.close();
+  }
 }

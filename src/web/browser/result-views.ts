@@ -1,13 +1,41 @@
+// The two places where the page shows one result: the worked example, and the dialog of a batch's result.
 import { formatCount, nameOf, printable } from "../../formats/write/wording.js";
 import { messageOf } from "../../model/errors.js";
+import type { Instance } from "../../model/instance.js";
 import { openDialog } from "../../report/browser/dialog.js";
-import { button, type Child, element, hint, toolbar } from "../../report/browser/dom.js";
+import { button, type Content, element, folded, hint, toolbar } from "../../report/browser/dom.js";
+import { EXAMPLE } from "../data.js";
 import { addressOf, currentAddress } from "./address.js";
-import { columnsField, filePicker, keepAsBatch } from "./sending.js";
-import { ResultView } from "./what-if/result-view.js";
-import type { Answer } from "./what-if/scenario.js";
-import { heldCopyOf, instanceFrom, SMALL_FILE_BYTES, type Source, sources } from "./what-if/source.js";
-import { WhatIf } from "./what-if/what-if.js";
+import { ApiError, pageData } from "./api.js";
+import {
+  columnsField,
+  filePicker,
+  heldCopyOf,
+  instanceFrom,
+  keepAsBatch,
+  SMALL_FILE_BYTES,
+  type SourceFile,
+  sources,
+} from "./files.js";
+import type { AnalysedResult } from "./what-if/scenario.js";
+import { ResultView, WhatIf } from "./what-if/what-if.js";
+
+/** The workbook's plan, solved, with its fields open to change. It is also shown to someone who has given no key yet. */
+export function workedExample(onKeyNeeded: (refusal: ApiError) => void): HTMLElement {
+  const { agents, bound } = EXAMPLE;
+  const view = new ResultView(pageData.example, false);
+  const keep = (instance: Instance): Promise<void> =>
+    keepAsBatch(instance).catch((error: unknown) => {
+      if (!(error instanceof ApiError && error.status === 401)) throw error;
+      onKeyNeeded(error);
+    });
+  new WhatIf(view, { instance: EXAMPLE, result: pageData.example, keep }, new AbortController().signal);
+  const story =
+    `A has ${agents.A.workload.length} jobs for a press, and B has ${agents.B.workload.length}. Each pays for early jobs, late jobs ` +
+    `and later due dates. B accepts a cost of up to ${bound}. Slide that bound down!`;
+  const head = element("div", { class: "story" }, element("h2", {}, "A worked example"), element("p", {}, story));
+  return element("section", { "aria-label": "A worked example" }, head, view.element);
+}
 
 const NOT_AT_HAND =
   "To try another bound or budget, choose the file that this batch was made of. " +
@@ -17,19 +45,19 @@ const HALF_CHECKED =
   "A result without a schedule says nothing of A's jobs. They are taken from the file as it is now, unchecked.";
 
 /** Brings the result's instance to the view's panel: by itself if its file is at hand, or else by asking for that. */
-function offerWhatIf(view: ResultView, batch: string, result: Answer, closed: AbortSignal): void {
-  const say = (...children: Child[]): void =>
+function offerWhatIf(view: ResultView, batch: string, result: AnalysedResult, closed: AbortSignal): void {
+  const say = (...children: Content[]): void =>
     view.aside.replaceChildren(element("h2", {}, "What if"), element("div", { role: "status" }, ...children));
   const columns = columnsField();
   const picker = filePicker("Choose the batch's file", (file) => {
     void heldCopyOf(file).then((copy) => read({ file: copy, columns: columns.read() }));
   });
-  const askForFile = (trouble?: Child): void => {
-    const options = element("details", {}, element("summary", {}, "Options"), toolbar(columns.element));
+  const askForFile = (trouble?: Content): void => {
+    const options = folded("Options", toolbar(columns.element));
     say(trouble, element("p", {}, NOT_AT_HAND), toolbar(picker.element), options);
   };
 
-  async function read(source: Source): Promise<void> {
+  async function read(source: SourceFile): Promise<void> {
     say(hint(`Reading ${printable(source.file.name)}…`));
     try {
       const instance = await instanceFrom(source, result, closed);
@@ -52,7 +80,7 @@ function offerWhatIf(view: ResultView, batch: string, result: Answer, closed: Ab
 }
 
 /** `above` is what the user should see first, and which the dialog would otherwise hide. */
-export function openChart(batch: string, result: Answer, above?: Child): Promise<void> {
+export function openChart(batch: string, result: AnalysedResult, above?: Content): Promise<void> {
   function contentOf(closed: AbortSignal): HTMLElement {
     const view = new ResultView(result, true);
     offerWhatIf(view, batch, result, closed);

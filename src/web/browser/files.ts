@@ -1,0 +1,116 @@
+// The user's files: choosing one, sending it as a batch, and reading an instance from it again.
+// A batch keeps no input once it is solved, so the what-if panel depends on the file.
+import { printable } from "../../formats/write/wording.js";
+import type { BatchStatus } from "../../model/batch.js";
+import type { Instance } from "../../model/instance.js";
+import type { Result } from "../../model/result.js";
+import { button, element } from "../../report/browser/dom.js";
+import { INSTANCE_PATH } from "../data.js";
+import { goTo } from "./address.js";
+import { upload } from "./api.js";
+import { BackgroundSolver } from "./what-if/background-solver.js";
+import { type AnalysedResult, asSolved, scenarioOf } from "./what-if/scenario.js";
+
+/** A file up to this size is held in memory, and sent again without asking. */
+export const SMALL_FILE_BYTES = 16 * 2 ** 20;
+
+/** The label in which a batch from the page keeps the name of its file. */
+export const FILE_LABEL = "file";
+const LONGEST_LABEL = 200;
+
+/** Far above the last digits in which a browser's arithmetic and a worker's differ. */
+const SAME_WITHIN = 1e-9;
+
+export interface SourceFile {
+  file: File;
+  /** What names the columns of a table. */
+  columns: string[];
+  /** Set if this very tab made the batch of the file. Any other file must be checked. */
+  sent?: { interleave: boolean };
+}
+
+/** By batch, for as long as the tab keeps this page. */
+export const sources = new Map<string, SourceFile>();
+
+/** A browser refuses to read a file that was saved again after it was chosen, as a planner's often is. */
+export async function heldCopyOf(file: File): Promise<File> {
+  if (file.size > SMALL_FILE_BYTES) return file;
+  return file.arrayBuffer().then(
+    (bytes) => new File([bytes], file.name),
+    () => file,
+  );
+}
+
+function isAlike(found: Result, stored: AnalysedResult): boolean {
+  const isNear = (one: number, other: number): boolean => Math.abs(one - other) <= SAME_WITHIN * other;
+  if (found.status !== stored.status || !isNear(found.minBound, stored.minBound)) return false;
+  if (found.status !== "solved" || stored.status !== "solved") return true;
+  return isNear(found.cost, stored.blocksCost ?? stored.cost);
+}
+
+async function requireAlike(instance: Instance, stored: AnalysedResult, signal: AbortSignal): Promise<void> {
+  const solver = new BackgroundSolver(instance);
+  signal.addEventListener("abort", () => solver.stop());
+  const scenario = { ...scenarioOf(instance), interleave: false };
+  // A bound that is exactly the least, or one at which the order switches, must not fail by its last digit.
+  if (stored.status === "solved") scenario.bound = Math.min(Number.MAX_VALUE, scenario.bound * (1 + 1e-13));
+  if (isAlike(await solver.solve(scenario).finally(() => solver.stop()), stored)) return;
+  throw new Error("The instance in this file gives another result. If you have changed it, send it as a new batch.");
+}
+
+/** The instance that gave a result. */
+export async function instanceFrom(source: SourceFile, result: AnalysedResult, signal: AbortSignal): Promise<Instance> {
+  const query = new URLSearchParams({ index: `${result.index}` });
+  if (!source.sent && result.id !== undefined) query.set("id", `${result.id}`);
+  if (result.varied) query.set("sweep", "true");
+  for (const column of source.columns) query.append("column", column);
+  const written = await upload<Instance>(`${INSTANCE_PATH}?${query}`, source.file, signal);
+  const instance = asSolved(source.sent?.interleave ? { ...written, interleave: true } : written, result);
+  if (!source.sent) await requireAlike(instance, result, signal);
+  return instance;
+}
+
+export function filePicker(
+  label: string,
+  onFile: (file: File) => void,
+): { element: HTMLElement; button: HTMLButtonElement } {
+  const input = element("input", { type: "file", hidden: "" });
+  input.addEventListener("change", () => {
+    const file = input.files?.[0];
+    if (file) onFile(file);
+    // The same file can then be chosen again after an edit.
+    input.value = "";
+  });
+  const choose = button(label, () => input.click(), { class: "primary" });
+  return { element: element("span", {}, choose, input), button: choose };
+}
+
+export function columnsField(): { element: HTMLElement; read(): string[] } {
+  const input = element("input", { type: "text", placeholder: "instance=scenario, job=task", size: "26" });
+  // A comma may also be part of a title, and a message's advice may be pasted as it stands.
+  const read = (): string[] =>
+    input.value
+      .split(/,(?=[^,=]+=)|--column/)
+      .map((spec) => spec.trim().replace(/='(.*)'$/, "=$1"))
+      .filter((spec) => spec !== "");
+  return { element: element("label", {}, "Columns of a table", input), read };
+}
+
+export async function submit(
+  source: Required<SourceFile>,
+  signal?: AbortSignal,
+  onProgress?: (share: number) => void,
+): Promise<BatchStatus> {
+  const name = Array.from(printable(source.file.name)).slice(0, LONGEST_LABEL).join("");
+  const query = new URLSearchParams({ label: `${FILE_LABEL}=${name}` });
+  if (source.sent.interleave) query.set("interleave", "true");
+  for (const column of source.columns) query.append("column", column);
+  const status = await upload<BatchStatus>(`v1/batches?${query}`, source.file, signal, onProgress);
+  sources.set(status.id, source);
+  return status;
+}
+
+export async function keepAsBatch(instance: Instance): Promise<void> {
+  const file = new File([JSON.stringify(instance)], `${instance.id ?? "plan"}-what-if.json`);
+  goTo({ batch: (await submit({ file, columns: [], sent: { interleave: false } })).id });
+}

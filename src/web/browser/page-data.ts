@@ -1,4 +1,0 @@
-import { embeddedData } from "../../report/browser/dom.js";
-import type { PageData } from "../data.js";
-
-export const pageData = embeddedData<PageData>();
