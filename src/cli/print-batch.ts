@@ -4,7 +4,7 @@ import { hasCode } from "../model/errors.js";
 import { followBlocks, followStatus, requireWhole } from "../producer/follow.js";
 import type { Producer } from "../producer/producer.js";
 import type { SubmissionOptions } from "../producer/submission.js";
-import { listWorkers } from "../shared/store/workers.js";
+import { listWorkers } from "../shared/store/inspect.js";
 import { scopeWithin } from "../shared/waiting.js";
 import { jsonLine, type Output, OutputClosed, print } from "./options/output.js";
 import { printResults } from "./print-results.js";

@@ -1,9 +1,8 @@
-import { z } from "zod";
 import { unreadable } from "../formats/read/bytes.js";
 import type { ReadResult } from "../formats/read/results.js";
 import { counted, describeError, nameOf } from "../formats/write/wording.js";
 import { hasJobs, isSummary } from "../model/result-views.js";
-import { type Result, resultSchema, type ResultSummary, type SolvedResult } from "../model/result.js";
+import { type Result, resultSchema, type ResultSummary, solvedSummarySchema } from "../model/result.js";
 import type { BatchReport } from "./data.js";
 import { DEFAULT_LIMITS, type ReportLimits, Selection } from "./selection.js";
 import { spreadOf } from "./spread.js";
@@ -19,19 +18,11 @@ export interface ReportOptions extends ReportLimits {
 
 const MOST_CAUSES = 100;
 
-const [solvedSchema] = resultSchema.options;
-const agentSummarySchema = solvedSchema.shape.agents.shape.A.omit({ jobs: true }).extend({
-  sequence: z.array(z.int()),
-});
-const summarySchema = solvedSchema.extend({
-  cost: z.number().nonnegative(),
-  agents: z.object({ A: agentSummarySchema, B: agentSummarySchema }),
-});
-
 /** The schema lets any number pass, but no chart could place a negative time. */
-function impossibleIn({ cost, agents }: SolvedResult): string | undefined {
-  if (cost < 0) return "cost: it is negative";
-  for (const [name, { jobs }] of Object.entries(agents)) {
+function impossibleIn(result: Result | ResultSummary): string | undefined {
+  if (result.status === "solved" && result.cost < 0) return "cost: it is negative";
+  if (!hasJobs(result)) return undefined;
+  for (const [name, { jobs }] of Object.entries(result.agents)) {
     if (jobs.length === 0) return `agents.${name}.jobs: it is empty`;
     const at = jobs.findIndex(
       (job) => Math.min(job.resource, job.start, job.processingTime, job.completion, job.dueDate) < 0,
@@ -55,12 +46,12 @@ function resultOf(read: ReadResult): Result | ResultSummary | string {
   const place = read.line === undefined ? "a value" : `line ${read.line}`;
   const mistake = mistakeIn(read.value);
   if (mistake) return `${place} is ${mistake}`;
-  const { data, error } = (isSummary(read.value) ? summarySchema : resultSchema).safeParse(read.value);
+  const { data, error } = (isSummary(read.value) ? solvedSummarySchema : resultSchema).safeParse(read.value);
   if (error) {
     const [{ path, message }] = error.issues;
     return `${place} is not a result (${[path.join("."), message].filter(Boolean).join(": ")})`;
   }
-  const fault = hasJobs(data) && impossibleIn(data);
+  const fault = impossibleIn(data);
   return fault ? `${place} is not a result (${fault})` : data;
 }
 

@@ -1,7 +1,13 @@
 // The columns of the tables that people read. The terminal and the browser both draw them.
+import { formatPattern, gapOf, savingOf } from "../formats/write/interleaving.js";
 import { formatNumber, printable } from "../formats/write/wording.js";
 import { VARIABLE_FIELDS } from "../model/fields.js";
-import type { Result } from "../model/result.js";
+import type { Result, ScheduledJob } from "../model/result.js";
+import type { ResultRow } from "./data.js";
+import type { RunningJob } from "./lanes.js";
+
+/** Under a slack objective the last job's time costs its agent nothing, so every claim of an optimum rests on this. */
+export const GIVEN_FLOOR = "given a floor for each last job's resource";
 
 export interface ShownColumn<Row> {
   title: string;
@@ -47,5 +53,52 @@ export function identityColumns<Row extends Partial<Pick<Result, "index" | "id" 
     { title: "#", value: ({ index }) => index, format: String },
     { title: "Id", value: ({ id }) => id, format: String, kind: "text", canShorten: true, optional: true },
     ...paths.map(variedColumn),
+  ];
+}
+
+type Costs = Partial<Pick<ResultRow, "cost" | "costB" | "optimality" | "lowerBound" | "blocksCost" | "pattern">>;
+
+const ifSolved = (figure: typeof gapOf) => (row: Costs) =>
+  row.cost === undefined ? undefined : figure({ ...row, cost: row.cost });
+
+/** What a result and a point of a frontier both have. */
+export const COST_COLUMNS = {
+  cost: { title: "Cost A", value: ({ cost }) => cost },
+  lowerBound: { title: "Lower bound", value: ({ lowerBound }) => lowerBound, optional: true },
+  gap: { title: "Gap %", value: ifSolved(gapOf), optional: true },
+  saving: { title: "Saving %", value: ifSolved(savingOf), optional: true },
+  costB: { title: "Cost B", value: ({ costB }) => costB },
+  pattern: {
+    title: "Pattern",
+    value: ({ pattern }) => pattern && formatPattern(pattern),
+    kind: "text",
+    canShorten: true,
+    optional: true,
+  },
+} satisfies Record<string, ShownColumn<Costs>>;
+
+/** A job's fields, in the order in which they are shown. */
+const JOB_TITLES = {
+  resource: "Resource",
+  start: "Start",
+  processingTime: "Duration",
+  completion: "End",
+  dueDate: "Due",
+  earliness: "Early",
+  tardiness: "Late",
+} satisfies Partial<Record<keyof ScheduledJob, string>>;
+
+/** A column for each figure that `job` has. One that has no title here goes last, under its own name. */
+export function jobColumns(job: ScheduledJob, titles: Record<string, string> = {}): ShownColumn<RunningJob>[] {
+  const figures = Object.keys({ ...JOB_TITLES, ...job }).filter((name) => name !== "job" && name !== "name");
+  const all: Record<string, string | undefined> = { ...JOB_TITLES, ...titles };
+  return [
+    { title: "Job", value: ({ agent, job }) => `${agent}${job}`, kind: "text" },
+    { title: "Name", value: ({ name }) => name, kind: "text", canShorten: true, optional: true },
+    ...figures.map((name) => ({
+      title: all[name] ?? name,
+      value: (row: RunningJob) => row[name as keyof ScheduledJob],
+      dropRank: name === "processingTime" ? 1 : undefined,
+    })),
   ];
 }

@@ -1,42 +1,31 @@
 // What a document hands to its script. Both Node and the browser compile this file.
-import { formatPattern, gapOf, savingOf } from "../formats/write/interleaving.js";
-import { printable, remarksOf } from "../formats/write/wording.js";
+import { asPublished, printable, remarksOf } from "../formats/write/wording.js";
 import type { Counts } from "../model/batch.js";
-import type { Result, ResultSummary } from "../model/result.js";
+import type { Result, ResultSummary, SolvedResult } from "../model/result.js";
 import type { Comparison } from "./compare/data.js";
 import type { FrontierReport } from "./frontier.js";
 import type { Spread } from "./spread.js";
 import type { Sweep } from "./sweep.js";
 
-/** A result without its jobs: one line of a table. */
-export interface ResultRow extends Pick<Result, "index" | "id" | "varied" | "status" | "solveSeconds"> {
-  method?: string;
-  clock?: string;
-  order?: string;
-  cost?: number;
+type OwnFields = Omit<SolvedResult, "index" | "status" | "meta" | "agents">;
+
+/** A result without its jobs: one line of a table. It has all of the result's own fields. */
+export interface ResultRow extends Pick<Result, "index" | "status">, Partial<OwnFields> {
   costB?: number;
-  makespan?: number;
-  minBound?: number;
+  publishedCost?: number;
   /** A line for each fault. */
   remark?: string;
-  pattern?: string;
-  lowerBound?: number;
-  /** In per cent. */
-  gap?: number;
-  saving?: number;
 }
 
 export function rowOf(result: Result | ResultSummary): ResultRow {
-  const { index, id, varied, status, solveSeconds } = result;
   const remark = remarksOf(result).map(printable).join("\n") || undefined;
-  const row = { index, id, varied, status, solveSeconds, remark };
-  if (!("method" in result)) return row;
-  const { method, clock, minBound } = result;
-  if (result.status !== "solved") return { ...row, method, clock, minBound };
-  const { order, cost, makespan, lowerBound } = result;
-  const figures = { costB: result.agents.B.cost, gap: gapOf(result), saving: savingOf(result) };
-  const pattern = result.pattern && formatPattern(result.pattern);
-  return { ...row, method, clock, minBound, order, cost, makespan, lowerBound, pattern, ...figures };
+  const { meta: _, ...own } = result;
+  if (own.status === "solved") {
+    const { agents, ...figures } = own;
+    return { ...figures, costB: agents.B.cost, publishedCost: asPublished(agents.A.publishedCost) };
+  }
+  const inRemark = { message: undefined, error: undefined, errors: undefined };
+  return { ...own, ...inRemark, remark };
 }
 
 export const DATA_ELEMENT_ID = "data";

@@ -1,10 +1,12 @@
 import type { AgentName } from "../model/choices.js";
-import { runningOrder as placedJobs } from "../model/result-views.js";
+import { runningOrder } from "../model/result-views.js";
 import type { ScheduledJob, SolvedResult } from "../model/result.js";
 import { extentOf, type Scale, scaleOver } from "./scale.js";
 
 export interface RunningJob extends ScheduledJob {
   agent: AgentName;
+  /** In the running order, from 1. */
+  place: number;
   /** Of the resource that its agent uses, in per cent. */
   share: number;
 }
@@ -27,13 +29,14 @@ export interface Lane extends JobRange {
   share: Span;
 }
 
-export function runningOrder(result: SolvedResult): RunningJob[] {
+export function runningJobs(result: SolvedResult): RunningJob[] {
   const usedBy = (agent: AgentName): number =>
     result.agents[agent].jobs.reduce((sum, { resource }) => sum + resource, 0);
   const used = { A: usedBy("A"), B: usedBy("B") };
-  return Array.from(placedJobs(result), ({ agent, job }) => ({
+  return Array.from(runningOrder(result), ({ agent, job }, at) => ({
     ...job,
     agent,
+    place: at + 1,
     share: used[agent] > 0 ? 100 * (job.resource / used[agent]) : 0,
   }));
 }

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { formatThreshold } from "../../src/formats/write/wording.js";
-import { lanesOf, rangeAround, readsBetterOnLogScale, runningOrder, timeScaleOf } from "../../src/report/lanes.js";
+import { lanesOf, rangeAround, readsBetterOnLogScale, runningJobs, timeScaleOf } from "../../src/report/lanes.js";
 import { formatTick, scaleOver } from "../../src/report/scale.js";
 import { spreadOf } from "../../src/report/spread.js";
 import type { SolvedResult } from "../../src/model/result.js";
@@ -89,7 +89,7 @@ test("quartiles interpolate between ranks, and zeros stand apart on a log scale"
   expect(spreadOf([0, 0]).bins).toEqual([{ from: 0, to: 0, count: 2 }]);
 });
 
-const jobsOf = (instance: object) => runningOrder(solve(instance as never) as SolvedResult);
+const jobsOf = (instance: object) => runningJobs(solve(instance as never) as SolvedResult);
 const eachJob = (jobs: ReturnType<typeof jobsOf>) => lanesOf(jobs, { from: 0, to: jobs.length }, 1);
 
 test("jobs are drawn in running order, with their share of their own agent's resource", () => {

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { downloadCookie } from "../../src/server/access.js";
-import { EXAMPLE } from "../../src/web/example.js";
+import { EXAMPLE } from "../../src/web/data.js";
 import { findInstance } from "../../src/web/find-instance.js";
 import { flatRows, HEADER, plan, table } from "../formats/plans.js";
 import { useApi, useClient, useRedis } from "../support/fixtures.js";

@@ -26,7 +26,7 @@ Examples:
 
 async function printOverview(producer: Producer, { json, label, state }: Options): Promise<void> {
   const { allBatches } = await import("../../producer/listing.js");
-  const { listWorkers } = await import("../../shared/store/workers.js");
+  const { listWorkers } = await import("../../shared/store/inspect.js");
   const batches: BatchStatus[] = [];
   for await (const batch of allBatches(producer, { labels: parseLabels(label), state }, tell)) batches.push(batch);
   const workers = await listWorkers(producer.link);

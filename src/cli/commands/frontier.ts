@@ -1,12 +1,12 @@
 import { basename } from "node:path";
 import { Command } from "commander";
 import { frontierFields, type FrontierResult, frontierRows } from "../../formats/write/frontier.js";
-import { formatPattern, gapOf, savingOf } from "../../formats/write/interleaving.js";
-import { describeError, formatThreshold, nameOf } from "../../formats/write/wording.js";
+import { counted, describeError, formatCount, formatThreshold, nameOf } from "../../formats/write/wording.js";
 import { SlackqError } from "../../model/errors.js";
 import { faultsOf } from "../../model/faults.js";
 import type { InputOptions } from "../../producer/adjustments.js";
-import type { ShownColumn } from "../../report/columns.js";
+import { COST_COLUMNS, GIVEN_FLOOR, type ShownColumn } from "../../report/columns.js";
+import type { FrontierReport } from "../../report/frontier.js";
 import type { FrontierPoint } from "../../solver/frontier.js";
 import { asNumber } from "../options/flags.js";
 import { inputOf, withInput } from "../options/input.js";
@@ -15,6 +15,8 @@ import { Grid } from "../terminal/grid.js";
 import { tell } from "../terminal/messages.js";
 import { INTERLEAVING_HINT } from "../terminal/schedule.js";
 import { wrap } from "../terminal/text.js";
+
+const ABOUT_FLOOR = `Costs are least ${GIVEN_FLOOR}.`;
 
 const EXAMPLES = `
 Examples:
@@ -59,7 +61,6 @@ async function writeFrontiers(
     return output.writeTable(fields, frontierRows(curves(), fields), format);
   }
   if (format === "html") {
-    const { frontierReportOf } = await import("../../report/frontier.js");
     const { reportHtml } = await import("../../report/document.js");
     const named = paths.length === 1 && paths[0] !== "-";
     const report = await frontierReportOf(curves(), named ? `Frontier of ${basename(paths[0])}` : "Frontier");
@@ -74,25 +75,55 @@ async function writeFrontiers(
   await output.end();
 }
 
+/** About 10 MB: 2,000 curves of the usual 50 points. */
+const MOST_POINTS = 100_000;
+const MOST_FAULTS = 100;
+
+async function frontierReportOf(results: AsyncIterable<FrontierResult>, title: string): Promise<FrontierReport> {
+  const report: FrontierReport = { kind: "frontier", title, curves: [], faults: [], omissions: [] };
+  let [curves, points, faults] = [0, 0, 0];
+  for await (const result of results) {
+    if (result.status === "invalid") {
+      if (++faults <= MOST_FAULTS) report.faults.push(`${nameOf(result)}: ${describeError(result.error)}`);
+      continue;
+    }
+    const { method, clock, blocks } = result;
+    const name = nameOf(result);
+    const drawn = blocks
+      ? [
+          { name: `${name}, interleaved`, points: result.points },
+          { name: `${name}, blocks`, points: blocks.points },
+        ]
+      : [{ name, points: result.points }];
+    for (const curve of drawn) {
+      curves++;
+      if ((points += curve.points.length) <= MOST_POINTS) report.curves.push({ ...curve, method, clock });
+    }
+  }
+  if (curves > report.curves.length) {
+    report.omissions.push(
+      `The file holds the first ${formatCount(report.curves.length)} of ${counted(curves, "curve")}.`,
+    );
+  }
+  if (faults > MOST_FAULTS) {
+    report.omissions.push(`The file lists the first ${MOST_FAULTS} of ${counted(faults, "invalid instance")}.`);
+  }
+  return report;
+}
+
 /** A point, with the last of the bounds after it that give the same figures. */
 type Stretch = FrontierPoint & { upTo?: number };
 
 const COLUMNS: ShownColumn<Stretch>[] = [
   { title: "bound", value: ({ bound }) => formatThreshold(bound) },
   { title: "same up to", value: ({ upTo }) => upTo, optional: true },
-  { title: "cost A", value: ({ cost }) => cost },
-  { title: "gap %", value: gapOf, optional: true },
+  COST_COLUMNS.cost,
+  COST_COLUMNS.gap,
   { title: "blocks", value: ({ blocksCost }) => blocksCost, optional: true },
-  { title: "saving %", value: savingOf, optional: true },
-  { title: "cost B", value: ({ costB }) => costB },
+  COST_COLUMNS.saving,
+  COST_COLUMNS.costB,
   { title: "order", value: (point) => (point.switch ? `${point.order} ← switches here` : point.order), kind: "text" },
-  {
-    title: "pattern",
-    value: ({ pattern }) => pattern && formatPattern(pattern),
-    kind: "text",
-    canShorten: true,
-    optional: true,
-  },
+  COST_COLUMNS.pattern,
 ];
 
 /** A curve is often flat for most of its points, which would bury the row where it falls. */
@@ -116,7 +147,7 @@ export function frontierTable(result: FrontierResult, columns: number): string {
   const range = `No schedule meets a bound below ${formatThreshold(minBound)}, and none above ${formatThreshold(maxBound)} helps A.`;
   return [
     wrap(`${nameOf(result)}: A's least cost against B's bound (${method} method, ${clock} clock)`, 0, columns),
-    wrap(range, 2, columns),
+    wrap(method === "exact" ? `${range} ${ABOUT_FLOOR}` : range, 2, columns),
     clock === "machine" && !result.blocks ? `${wrap(INTERLEAVING_HINT, 2, columns)}\n` : "\n",
     new Grid(COLUMNS, columns).render(stretchesOf(points)),
   ].join("");

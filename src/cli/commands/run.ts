@@ -31,8 +31,7 @@ async function callWebhook(
   settings: WebhookSettings,
   signal: AbortSignal,
 ): Promise<void> {
-  const { retryDelayMs } = await import("../../worker/webhooks/attempt.js");
-  const { post } = await import("../../worker/webhooks/post.js");
+  const { post, retryDelayMs } = await import("../../worker/webhooks/post.js");
   const call = { id: `msg_${randomUUID()}`, url, status };
   for (let attempts = 1; ; attempts++) {
     const failure = await post(call, settings, signal);

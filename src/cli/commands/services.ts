@@ -1,9 +1,7 @@
 // The commands that run until they are stopped: worker, serve and up.
-import type { AddressInfo } from "node:net";
 import { Command } from "commander";
 import { hasCode } from "../../model/errors.js";
-import { httpUrlOf } from "../../shared/http-url.js";
-import { REDIS_TROUBLES } from "../../shared/redis/persist.js";
+import { REDIS_TROUBLES } from "../../shared/redis/failures.js";
 import { API_SETTINGS, REDIS_SETTINGS, type Settings, SETTINGS, WORKER_SETTINGS } from "../../shared/settings.js";
 import { scopeWithin, whenAborted } from "../../shared/waiting.js";
 import { catchInterrupts, Interrupted, withProducer } from "../lifetime.js";
@@ -19,16 +17,11 @@ async function work(_options: object, command: Command): Promise<void> {
   const { stop, hurry } = catchInterrupts();
   const stopped = whenAborted(stop);
   const { QueueWorker } = await import("../../worker/worker.js");
-  const { serveProbes } = await import("../../worker/probe-server.js");
   const { createLogger } = await import("../../shared/log.js");
   const log = createLogger(settings.logLevel);
   const worker = new QueueWorker(settings, log);
   try {
-    if (settings.metricsPort !== undefined) {
-      const server = await serveProbes(worker, settings.metricsHost, settings.metricsPort);
-      const address = server.address() as AddressInfo;
-      log.info({ port: address.port, url: `${httpUrlOf(address)}/metrics` }, "Serving metrics");
-    }
+    if (settings.metricsPort !== undefined) await worker.serveProbes(settings.metricsHost, settings.metricsPort);
     await Promise.race([worker.start(), stopped]);
     await stopped;
     log.info("Shutting down");
@@ -122,7 +115,7 @@ async function workAndServe(settings: Settings, stop: AbortSignal, hurry: AbortS
 async function up({ redis: redisFlag }: { redis?: string }, command: Command): Promise<void> {
   const { stop, hurry } = catchInterrupts();
   const settings = await serverSettingsOf(command);
-  const { startDurableRedis, storedUrl } = await import("../../shared/redis/durable-server.js");
+  const { startDurableRedis, storedUrl } = await import("../../shared/redis/private-server.js");
   const named = redisFlag ?? process.env.REDIS_URL;
   // The folder's own URL, exported for other commands, names the Redis that this one is to start.
   const redis = named && named !== (await storedUrl(settings.dataDir)) ? undefined : await startDurableRedis(settings);

@@ -7,6 +7,7 @@ import { settingsOf, withSettings } from "../options/flags.js";
 import { inputOf, withInput } from "../options/input.js";
 import { Output, type ResultOptions } from "../options/output.js";
 import { printResults, withResultOutput } from "../print-results.js";
+import { tell } from "../terminal/messages.js";
 
 const EXAMPLES = `
 Examples:
@@ -25,7 +26,7 @@ export function solveCommand(): Command {
       const output = await Output.of(options, input.files);
       const { SolverPool } = await import("../../pool/solver-pool.js");
       const { solveToBlocks, solveToText } = await import("../../pool/solve-stream.js");
-      const pool = new SolverPool({ ...settings, timing: options.timing }, false);
+      const pool = new SolverPool({ ...settings, timing: options.timing, onThreadError: tell });
       const ending = new AbortController();
       try {
         const solving = { input, pool, threads: settings.threads, signal: ending.signal };

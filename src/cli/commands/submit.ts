@@ -6,7 +6,7 @@ import { parseLabels } from "../../model/labels.js";
 import { adjustmentsOf, type InputOptions } from "../../producer/adjustments.js";
 import type { Producer } from "../../producer/producer.js";
 import type { SubmissionOptions } from "../../producer/submission.js";
-import { REDIS_TROUBLES } from "../../shared/redis/persist.js";
+import { REDIS_TROUBLES } from "../../shared/redis/failures.js";
 import { PRODUCER_SETTINGS, REDIS_SETTINGS } from "../../shared/settings.js";
 import { unlessAborted } from "../../shared/waiting.js";
 import { catchInterrupts, Interrupted, withProducer } from "../lifetime.js";

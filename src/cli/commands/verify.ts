@@ -1,16 +1,14 @@
-import { Command, Option } from "commander";
+import { Command } from "commander";
 import { readInputs } from "../../formats/read/entries.js";
 import { labelOf, openInput, resolveInputs } from "../../formats/read/inputs.js";
 import { collectNotices } from "../../formats/read/notices.js";
-import { parseVariations } from "../../formats/read/vary.js";
 import { type Verdict, verdictFields } from "../../formats/write/verdicts.js";
 import { shortenFigures } from "../../formats/write/wording.js";
-import { CLOCKS, METHODS } from "../../model/choices.js";
 import { SlackqError } from "../../model/errors.js";
-import { type InputOptions, readingOf } from "../../producer/adjustments.js";
+import { adjustmentsOf, type InputOptions } from "../../producer/adjustments.js";
 import { identityColumns, type ShownColumn } from "../../report/columns.js";
-import { asNumber, positiveNumber, settingsOf, withSettings } from "../options/flags.js";
-import { columnOption, resultsFileAt, varyOption } from "../options/input.js";
+import { asNumber, settingsOf, withSettings } from "../options/flags.js";
+import { ABOUT_EFFORT, columnOption, resultsFileAt, varyOption, withOverrides } from "../options/input.js";
 import { inGroupsOf, Output, type OutputOptions, withOutput } from "../options/output.js";
 import { Grid } from "../terminal/grid.js";
 import { tell } from "../terminal/messages.js";
@@ -23,6 +21,7 @@ const GROUP_SIZE = 200;
 const SHOWN_VIOLATIONS = 10;
 
 const EXAMPLES = `
+The optimum is that of schedules which keep to the floor on each agent's last job's resource.
 A schedule needs only its order (or, if interleaved, its pattern) and, in sequence, each job's number and resource.
 
 Examples:
@@ -38,11 +37,13 @@ export function verifyCommand(): Command {
       "--tolerance <relative>",
       "for budgets, bound and figures; raise it for rounded ones (default 1e-9)",
       asNumber,
-    )
-    .addOption(new Option("--method <method>", "the method that every result must have used").choices(METHODS))
-    .addOption(new Option("--clock <clock>", "the clock that every result must have used").choices(CLOCKS))
-    .option("--interleave", "measure the gap to the best of all schedules, also for results of blocks")
-    .option("--effort <n>", "how much of that search may be done, as a multiple of the default", positiveNumber)
+    );
+  withOverrides(command, {
+    method: "the method that every result must have used",
+    clock: "the clock that every result must have used",
+    interleave: "measure the gap to the best of all schedules, also for results of blocks",
+    effort: ABOUT_EFFORT,
+  })
     .addOption(varyOption("values that the results must cover, as given to solve"))
     .addOption(columnOption())
     .option("--encoding <name>", "encoding of the instances, if not UTF-8 or Windows-1252 and without a mark")
@@ -60,21 +61,20 @@ async function verifyFiles(
   if (instancesPath === "-" && resultsPath === "-") {
     throw new SlackqError("usage", "Standard input can hold the instances or the results, but not both");
   }
-  const variations = parseVariations(options.vary ?? []);
+  const { reading, overrides, variations } = adjustmentsOf(options);
   const instanceFiles = await resolveInputs([instancesPath]);
   const resultsFile = await resultsFileAt(resultsPath);
   const output = await Output.of(options, [...instanceFiles, resultsFile]);
   const { splitResults } = await import("../../formats/read/results.js");
   const { verifyAll } = await import("../../pool/verify/verify-all.js");
 
-  const { method, clock, interleave, effort, tolerance } = options;
   const verdicts = verifyAll(
-    readInputs(instanceFiles, { ...readingOf(options), onNotice: collectNotices(tell).onNotice }),
+    readInputs(instanceFiles, { ...reading, onNotice: collectNotices(tell).onNotice }),
     splitResults(openInput(resultsFile), labelOf(resultsFile), {
       tables: true,
       path: resultsFile === "-" ? undefined : resultsFile,
     }),
-    { overrides: { method, clock, interleave, effort }, variations, tolerance, threads, onThreadError: tell },
+    { overrides, variations, tolerance: options.tolerance, threads, onThreadError: tell },
   );
   await printVerdicts(verdicts, output);
 }

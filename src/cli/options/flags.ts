@@ -1,6 +1,7 @@
 // Parsers of flags' values, and the flags that stand for settings.
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { plainNumber } from "../../model/rules.js";
+import type { InputField } from "../../model/fields.js";
+import { plainNumber, type Scalar, valueFromText } from "../../model/rules.js";
 import {
   flagOf,
   resolveSettings,
@@ -18,11 +19,13 @@ export function asNumber(text: string): number {
   return value;
 }
 
-export function positiveNumber(text: string): number {
-  const value = asNumber(text);
-  if (value > 0 && value < Infinity) return value;
-  throw new InvalidArgumentError("It must be a number above 0.");
-}
+export const parserOf =
+  (field: InputField) =>
+  (text: string): Scalar => {
+    const value = valueFromText(field, text);
+    if (field.accepts(value)) return value;
+    throw new InvalidArgumentError(`It must be ${field.expected}.`);
+  };
 
 export const wholeNumber =
   (least: number, most: number) =>

@@ -4,13 +4,13 @@ import { readInputs } from "../../formats/read/entries.js";
 import { resolveInputs } from "../../formats/read/inputs.js";
 import { collectNotices } from "../../formats/read/notices.js";
 import { adjustEntries, countCombinations } from "../../formats/read/vary.js";
-import { CLOCKS, METHODS } from "../../model/choices.js";
 import type { EntryStream } from "../../model/entry.js";
 import { SlackqError } from "../../model/errors.js";
+import { INSTANCE_FIELDS } from "../../model/fields.js";
 import type { FileInput } from "../../pool/solve-stream.js";
 import { adjustmentsOf, type InputOptions } from "../../producer/adjustments.js";
 import { tell } from "../terminal/messages.js";
-import { positiveNumber, repeated } from "./flags.js";
+import { parserOf, repeated } from "./flags.js";
 
 export interface Input extends FileInput {
   entries: EntryStream;
@@ -32,17 +32,33 @@ export function columnOption(): Option {
   return new Option("--column <field=title>", about).argParser(repeated);
 }
 
+/** A flag for each field that a batch may replace in all its instances. `texts` are their help, by flag. */
+export function withOverrides(command: Command, texts: Record<string, string>): Command {
+  for (const field of INSTANCE_FIELDS.filter(({ overridable }) => overridable)) {
+    const { name, type, words = [] } = field;
+    const flag = name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
+    const about = texts[flag] ?? `replace every instance's ${name}`;
+    if (type === "word") command.addOption(new Option(`--${flag} <${name}>`, about).choices(words));
+    else if (type === "flag") command.option(`--${flag}`, about);
+    else command.option(`--${flag} <n>`, about, parserOf(field));
+    if (texts[`no-${flag}`]) command.option(`--no-${flag}`, texts[`no-${flag}`]);
+  }
+  return command;
+}
+
+export const ABOUT_EFFORT = "how much of that search may be done, as a multiple of the default";
+
 export function withInput(command: Command): Command {
-  return command
+  const texts = {
+    interleave: "search all schedules, not only those that run each agent as one block",
+    "no-interleave": "keep to blocks, whatever the instances say",
+    effort: ABOUT_EFFORT,
+  };
+  return withOverrides(command, texts)
     .argument(
       "<file...>",
       "instances as JSON, JSON Lines, CSV, TSV, xlsx or Parquet, gzipped or not; a folder; - for standard input",
     )
-    .addOption(new Option("--method <method>", "replace every instance's method").choices(METHODS))
-    .addOption(new Option("--clock <clock>", "replace every instance's clock").choices(CLOCKS))
-    .option("--interleave", "search all schedules, not only those that run each agent as one block")
-    .option("--no-interleave", "keep to blocks, whatever the instances say")
-    .option("--effort <n>", "how much of that search may be done, as a multiple of the default", positiveNumber)
     .addOption(
       varyOption(
         "solve once for each value, as in bound=500,1000 or agents.A.budget=80,100; repeat for every combination",

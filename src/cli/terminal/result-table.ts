@@ -1,7 +1,7 @@
-import { formatPattern, gapOf, savingOf } from "../../formats/write/interleaving.js";
-import { asPublished, formatThreshold, remarksOf } from "../../formats/write/wording.js";
-import type { Result, SolvedResult } from "../../model/result.js";
-import { identityColumns, type ShownColumn } from "../../report/columns.js";
+import { formatThreshold } from "../../formats/write/wording.js";
+import type { Result } from "../../model/result.js";
+import { COST_COLUMNS, identityColumns, type ShownColumn } from "../../report/columns.js";
+import { type ResultRow, rowOf } from "../../report/data.js";
 import { Grid } from "./grid.js";
 import { INTERLEAVING_HINT, renderSchedule } from "./schedule.js";
 import { DEFAULT_WIDTH, wrap } from "./text.js";
@@ -25,11 +25,13 @@ export async function* renderTable(
   let started = false;
   let hasBlocks = false;
   let hasPatterns = false;
-  const render = (rows: Result[]): string => {
+  const render = (group: Result[]): string => {
+    const rows = group.map(rowOf);
     const header = grid.fit(rows);
-    hasBlocks ||= rows.some((result) => result.status === "solved" && result.optimality === "blocks");
-    hasPatterns ||= rows.some((result) => "pattern" in result);
-    return (started && header !== "" ? "\n" : "") + header + grid.render(rows, remarksOf);
+    hasBlocks ||= rows.some(({ optimality }) => optimality === "blocks");
+    hasPatterns ||= rows.some(({ pattern }) => pattern !== undefined);
+    const lines = grid.render(rows, ({ remark }) => remark?.split("\n") ?? []);
+    return (started && header !== "" ? "\n" : "") + header + lines;
   };
   // The first result waits until it is known whether it is the only one.
   let waiting: Result[] = [];
@@ -59,51 +61,24 @@ async function* renderSchedules(results: AsyncIterable<Result[]>, columns: numbe
   }
 }
 
-function summaryColumns(varied: string[]): ShownColumn<Result>[] {
-  const ifSolved =
-    (value: (result: SolvedResult) => string | number | undefined) =>
-    (result: Result): string | number | undefined =>
-      result.status === "solved" ? value(result) : undefined;
-  const columns: ShownColumn<Result>[] = [
-    { title: "status", value: (result) => result.status, kind: "text" },
-    { title: "method", value: (result) => ("method" in result ? result.method : undefined), kind: "text", dropRank: 6 },
-    {
-      title: "clock",
-      value: (result) => ("clock" in result && result.clock === "machine" ? result.clock : undefined),
-      kind: "text",
-    },
-    { title: "order", value: ifSolved((result) => result.order), kind: "text", dropRank: 2, shortenFirst: true },
-    { title: "cost A", value: ifSolved((result) => result.cost) },
-    {
-      title: "published",
-      value: ifSolved((result) => asPublished(result.agents.A.publishedCost)),
-      dropRank: 3,
-      shortenFirst: true,
-    },
-    { title: "lower bound", value: ifSolved((result) => result.lowerBound), dropRank: 4 },
-    { title: "gap %", value: ifSolved(gapOf) },
-    { title: "saving %", value: ifSolved(savingOf) },
-    { title: "cost B", value: ifSolved((result) => result.agents.B.cost), dropRank: 1, shortenFirst: true },
-    { title: "makespan", value: ifSolved((result) => result.makespan), dropRank: 7 },
-    {
-      title: "min bound",
-      value: (result) => ("minBound" in result ? formatThreshold(result.minBound) : undefined),
-      dropRank: 8,
-    },
-    {
-      title: "pattern",
-      value: ifSolved(({ pattern }) => pattern && formatPattern(pattern)),
-      kind: "text",
-      canShorten: true,
-      dropRank: 5,
-      shortenFirst: true,
-    },
-    {
-      title: "seconds",
-      value: ({ solveSeconds }) => solveSeconds && Number(solveSeconds.toPrecision(3)),
-      optional: true,
-    },
+function summaryColumns(varied: string[]): ShownColumn<ResultRow>[] {
+  const { cost, lowerBound, gap, saving, costB, pattern } = COST_COLUMNS;
+  const columns: ShownColumn<ResultRow>[] = [
+    { title: "status", value: ({ status }) => status, kind: "text" },
+    { title: "method", value: ({ method }) => method, kind: "text", dropRank: 6 },
+    { title: "clock", value: ({ clock }) => (clock === "machine" ? clock : undefined), kind: "text" },
+    { title: "order", value: ({ order }) => order, kind: "text", dropRank: 2, shortenFirst: true },
+    cost,
+    { title: "published", value: ({ publishedCost }) => publishedCost, dropRank: 3, shortenFirst: true },
+    { ...lowerBound, dropRank: 4 },
+    gap,
+    saving,
+    { ...costB, dropRank: 1, shortenFirst: true },
+    { title: "makespan", value: ({ makespan }) => makespan, dropRank: 7 },
+    { title: "min bound", value: ({ minBound }) => minBound, format: formatThreshold, dropRank: 8 },
+    { ...pattern, dropRank: 5, shortenFirst: true },
+    { title: "seconds", value: ({ solveSeconds }) => solveSeconds && Number(solveSeconds.toPrecision(3)) },
   ];
   const unvaried = columns.filter(({ title }) => !varied.includes(title));
-  return [...identityColumns<Result>(varied), ...unvaried.map((column) => ({ ...column, optional: true }))];
+  return [...identityColumns<ResultRow>(varied), ...unvaried.map((column) => ({ ...column, optional: true }))];
 }

@@ -1,36 +1,20 @@
 import { formatPattern, gapOf, savingOf } from "../../formats/write/interleaving.js";
 import { asPublished, formatNumber, formatThreshold, nameOf, remarksOf } from "../../formats/write/wording.js";
 import type { AgentName } from "../../model/choices.js";
-import { runningOrder } from "../../model/result-views.js";
-import type { Result, ScheduledJob, SolvedResult } from "../../model/result.js";
-import type { ShownColumn } from "../../report/columns.js";
+import type { Result, SolvedResult } from "../../model/result.js";
+import { GIVEN_FLOOR, jobColumns } from "../../report/columns.js";
+import { runningJobs } from "../../report/lanes.js";
 import { Grid } from "./grid.js";
 import { wrap } from "./text.js";
 
 const OPTIMALITY = {
-  global: "optimal",
-  blocks: "optimal among schedules that run each agent as one block",
+  global: `optimal, ${GIVEN_FLOOR}`,
+  blocks: `optimal among schedules that run each agent as one block, ${GIVEN_FLOOR}`,
   none: "as the paper's algorithm finds it, which need not be optimal",
   bounded: "the best that the search found",
 };
 
 export const INTERLEAVING_HINT = "On the machine clock, interleaving the agents may cost less: try --interleave.";
-
-interface JobRow extends ScheduledJob {
-  agent: AgentName;
-}
-
-const JOB_COLUMNS: ShownColumn<JobRow>[] = [
-  { title: "job", value: (row) => `${row.agent}${row.job}`, kind: "text" },
-  { title: "name", value: (row) => row.name, kind: "text", canShorten: true, optional: true },
-  { title: "resource", value: (row) => row.resource },
-  { title: "start", value: (row) => row.start },
-  { title: "duration", value: (row) => row.processingTime, dropRank: 1 },
-  { title: "end", value: (row) => row.completion },
-  { title: "due", value: (row) => row.dueDate },
-  { title: "early", value: (row) => row.earliness },
-  { title: "late", value: (row) => row.tardiness },
-];
 
 const SLICE_JOBS = 1000;
 
@@ -45,8 +29,8 @@ export function* renderSchedule(result: Result, columns: number): Generator<stri
   yield `${totalsOf(result)
     .map((line) => wrap(line, 2, columns))
     .join("")}\n`;
-  const rows = Array.from(runningOrder(result), ({ agent, job }) => ({ agent, ...job }));
-  const grid = new Grid(JOB_COLUMNS, columns);
+  const rows = runningJobs(result);
+  const grid = new Grid(jobColumns(result.agents.A.jobs[0]), columns);
   yield grid.fit(rows);
   for (let from = 0; from < rows.length; from += SLICE_JOBS) yield grid.render(rows.slice(from, from + SLICE_JOBS));
 }
@@ -74,6 +58,6 @@ function interleavingOf(result: SolvedResult): string[] {
     optimality === "global" ? "" : `, which is ${gapOf(result)}% below this one. More --effort may close the gap`;
   return [
     `The pattern is ${formatPattern(pattern)}. Interleaving ${cost < blocksCost ? saving : "found no saving"}.`,
-    `No schedule costs A less than ${formatNumber(lowerBound)}${gap}.`,
+    `No schedule${optimality === "global" ? "" : " that keeps to the last jobs' floors"} costs A less than ${formatNumber(lowerBound)}${gap}.`,
   ];
 }

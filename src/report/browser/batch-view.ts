@@ -1,5 +1,4 @@
 import { counted, formatCount, nameOf } from "../../formats/write/wording.js";
-import { sumCounts } from "../../model/batch.js";
 import { STATUSES } from "../../model/choices.js";
 import type { SolvedResult } from "../../model/result.js";
 import type { BatchReport, ReportRow } from "../data.js";
@@ -140,7 +139,7 @@ export async function batchView({
   omissions,
   unreadable,
 }: BatchReport): Promise<Content[]> {
-  const total = sumCounts(counts);
+  const total = STATUSES.reduce((sum, status) => sum + counts[status], 0);
   const isSummary = counts.solved === 1 && rows[0].packed === undefined;
   if (total === 1 && !isSummary) {
     const [{ packed, status, remark }] = rows;

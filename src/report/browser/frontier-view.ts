@@ -1,6 +1,7 @@
 import type { EChartsCoreOption } from "echarts/core";
-import { formatPattern, gapOf, savingOf } from "../../formats/write/interleaving.js";
+import { savingOf } from "../../formats/write/interleaving.js";
 import { formatNumber, printable } from "../../formats/write/wording.js";
+import { COST_COLUMNS, GIVEN_FLOOR } from "../columns.js";
 import { type CurvePoint, type FrontierReport, type NamedCurve, shownBound } from "../frontier.js";
 import { type Scale, scaleOver, wantsLogScale } from "../scale.js";
 import {
@@ -32,13 +33,13 @@ export const namedPoints = ({ name, points }: NamedCurve): NamedPoint[] =>
 const POINT_COLUMNS: PageColumn<NamedPoint>[] = [
   { title: "Instance", value: ({ name }) => name, kind: "text" },
   { title: "Bound", value: ({ bound }) => bound, cell: ({ boundText }) => boundText },
-  { title: "Cost A", value: ({ cost }) => cost },
-  { title: "Lower bound", value: ({ lowerBound }) => lowerBound, optional: true },
-  { title: "Gap %", value: gapOf, optional: true },
-  { title: "Saving %", value: savingOf, optional: true },
-  { title: "Cost B", value: ({ costB }) => costB },
+  COST_COLUMNS.cost,
+  COST_COLUMNS.lowerBound,
+  COST_COLUMNS.gap,
+  COST_COLUMNS.saving,
+  COST_COLUMNS.costB,
   { title: "Order", value: (point) => (point.switch ? `${point.order}, switches here` : point.order), kind: "text" },
-  { title: "Pattern", value: ({ pattern }) => pattern && formatPattern(pattern), kind: "text", optional: true },
+  COST_COLUMNS.pattern,
 ];
 
 export function curveSeries(curve: NamedCurve, colour: string, scales: [Scale, Scale], alone: boolean): object {
@@ -134,7 +135,8 @@ function curvesView(all: NamedCurve[]): Content[] {
     ["switch", "The order switches"],
   ]);
   const caution = hint(
-    "Each mark is a solved bound. The lines between marks only guide the eye. Bounds are rounded up, so you can type them in.",
+    `Each mark is a solved bound. The exact method's costs are least ${GIVEN_FLOOR}. ` +
+      "The lines between marks only guide the eye. Bounds are rounded up, so you can type them in.",
   );
   return [
     card("A's least cost against B's bound", controls, chart.element, key, sentences, caution),

@@ -1,5 +1,5 @@
 import { formatThreshold, nameOf } from "../../formats/write/wording.js";
-import { identityColumns } from "../columns.js";
+import { COST_COLUMNS, identityColumns } from "../columns.js";
 import type { ResultRow } from "../data.js";
 import { button, element } from "./dom.js";
 import type { PageColumn } from "./table.js";
@@ -9,6 +9,7 @@ export function resultColumns<Item extends ResultRow>(
   varied: string[],
   openerOf: (row: Item) => (() => void) | undefined,
 ): PageColumn<Item>[] {
+  const { cost, lowerBound, gap, saving, pattern, costB } = COST_COLUMNS;
   const settings: PageColumn<Item>[] = [
     { title: "Method", value: ({ method }) => method, kind: "text" },
     { title: "Clock", value: ({ clock }) => clock, kind: "text" },
@@ -24,12 +25,12 @@ export function resultColumns<Item extends ResultRow>(
     ...settings.filter(({ title }) => !varied.includes(title.toLowerCase())),
     { title: "Least bound", value: ({ minBound }) => minBound, format: formatThreshold },
     { title: "Order", value: ({ order }) => order, kind: "text" },
-    { title: "Cost A", value: ({ cost }) => cost },
-    { title: "Lower bound", value: ({ lowerBound }) => lowerBound, optional: true },
-    { title: "Gap %", value: ({ gap }) => gap, optional: true },
-    { title: "Saving %", value: ({ saving }) => saving, optional: true },
-    { title: "Pattern", value: ({ pattern }) => pattern, kind: "text", optional: true },
-    { title: "Cost B", value: ({ costB }) => costB },
+    cost,
+    lowerBound,
+    gap,
+    saving,
+    pattern,
+    costB,
     { title: "Makespan", value: ({ makespan }) => makespan },
     { title: "Solve seconds", value: (row) => row.solveSeconds, optional: true },
     {

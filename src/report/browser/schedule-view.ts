@@ -1,7 +1,8 @@
 import { formatPattern, gapOf, savingOf } from "../../formats/write/interleaving.js";
 import { asPublished, counted, formatCount, formatThreshold, nameOf, printable } from "../../formats/write/wording.js";
 import type { SolvedResult } from "../../model/result.js";
-import { type Lane, lanesOf, readsBetterOnLogScale, type RunningJob, runningOrder } from "../lanes.js";
+import { GIVEN_FLOOR, jobColumns } from "../columns.js";
+import { type Lane, lanesOf, readsBetterOnLogScale, type RunningJob, runningJobs } from "../lanes.js";
 import { Chart, type ChartLayout, type ChartSize, legend } from "./chart.js";
 import { openDialog } from "./dialog.js";
 import { card, element, figures, hint, setText } from "./dom.js";
@@ -10,11 +11,9 @@ import { JobZoom } from "./job-zoom.js";
 import { type PageColumn, sortableTable } from "./table.js";
 
 const CLAIMS = {
-  global: "Optimal, given the least share of resource that each agent's last job must get.",
-  blocks:
-    "Optimal among schedules that run each agent as one block. Interleaving the agents may cost less: solve again with interleave.",
-  bounded:
-    "The best that the search found. No schedule costs less than the lower bound, and more effort may close the gap.",
+  global: `Optimal, ${GIVEN_FLOOR}.`,
+  blocks: `Optimal among schedules that run each agent as one block, ${GIVEN_FLOOR}. Interleaving the agents may cost less: solve again with interleave.`,
+  bounded: `The best that the search found. No schedule costs less than the lower bound, ${GIVEN_FLOOR}. More effort may close the gap.`,
   none: "As the paper's algorithm finds it, which need not be optimal. The bound applies to B's published cost.",
 };
 
@@ -51,21 +50,12 @@ const JUDGED_LANES = 250;
 /** So few are taken in at a glance, and a row of buttons to zoom would only distract. */
 const UNZOOMED_JOBS = 8;
 
-type NumberedJob = RunningJob & { place: number };
-
-const JOB_COLUMNS: PageColumn<NumberedJob>[] = [
-  { title: "Place", value: ({ place }) => place },
-  { title: "Job", value: ({ agent, job }) => `${agent}${job}`, kind: "text" },
-  { title: "Name", value: ({ name }) => name, kind: "text" },
-  { title: "Resource", value: ({ resource }) => resource },
-  { title: "Share %", value: ({ share }) => share },
-  { title: "Start", value: ({ start }) => start },
-  { title: "Duration", value: ({ processingTime }) => processingTime },
-  { title: "End", value: ({ completion }) => completion },
-  { title: "Due", value: ({ dueDate }) => dueDate },
-  { title: "Early by", value: ({ earliness }) => earliness },
-  { title: "Late by", value: ({ tardiness }) => tardiness },
-];
+function columnsOf(result: SolvedResult): PageColumn<RunningJob>[] {
+  const titles = { earliness: "Early by", tardiness: "Late by" };
+  const [job, name, resource, ...times] = jobColumns(result.agents.A.jobs[0], titles);
+  const place = { title: "Place", value: (row: RunningJob) => row.place };
+  return [place, job, name, resource, { title: "Share %", value: ({ share }) => share }, ...times];
+}
 
 function legendOf(labelled: boolean, hasFarDueDates: boolean): HTMLElement {
   const marks: [string, string][] = labelled
@@ -79,28 +69,23 @@ function legendOf(labelled: boolean, hasFarDueDates: boolean): HTMLElement {
   return legend([["agent-a", "Agent A"], ["agent-b", "Agent B"], ...marks]);
 }
 
-const jobsOf = (result: SolvedResult): NumberedJob[] =>
-  runningOrder(result).map((job, at) => Object.assign(job, { place: at + 1 }));
-
 /** The Gantt chart and the table of jobs of one instance. Another schedule of it keeps the zoom and the sorting. */
 export class ScheduleView {
   readonly chartCard: HTMLElement;
   readonly jobsTable: HTMLElement;
   readonly #zoom: JobZoom;
-  readonly #table: ReturnType<typeof sortableTable<NumberedJob>>;
+  readonly #table: ReturnType<typeof sortableTable<RunningJob>>;
   readonly #chart = new Chart((at) => this.#zoomInto(this.#lanes[at]));
   readonly #key = element("div", {}, legendOf(true, false));
   readonly #status = element("p", { class: "hint", role: "status" });
   readonly #logTime = element("input", { type: "checkbox" });
-  #jobs: NumberedJob[];
+  #jobs: RunningJob[];
   #lanes: Lane[] = [];
   #isScaleChosen = false;
 
   constructor(result: SolvedResult) {
-    this.#jobs = jobsOf(result);
-    const named = this.#jobs.some(({ name }) => name !== undefined);
-    const columns = JOB_COLUMNS.filter(({ title }) => named || title !== "Name");
-    this.#table = sortableTable("Jobs", columns, []);
+    this.#jobs = runningJobs(result);
+    this.#table = sortableTable("Jobs", columnsOf(result), []);
     this.#zoom = new JobZoom(this.#jobs, () => this.#draw());
     this.#zoom.element.hidden = this.#jobs.length <= UNZOOMED_JOBS;
     const key = element("div", { class: "key" }, this.#key, element("label", {}, this.#logTime, "Log time"));
@@ -114,7 +99,7 @@ export class ScheduleView {
   }
 
   show(result: SolvedResult): void {
-    this.#jobs = jobsOf(result);
+    this.#jobs = runningJobs(result);
     this.#zoom.follow(this.#jobs);
     this.#drawAfresh();
   }

@@ -1,5 +1,4 @@
 import type { EChartsCoreOption } from "echarts/core";
-import { NO_BOUND } from "../../formats/read/spellings.js";
 import { formatCount } from "../../formats/write/wording.js";
 import { formatTick, type Scale, scaleOver } from "../scale.js";
 import type { MedianPoint, SweepPoint, VariedValue } from "../sweep.js";
@@ -31,6 +30,8 @@ export interface SweepAxis {
   values: VariedValue[];
 }
 
+/** What --vary bound=inf gives. */
+const NO_BOUND = 1e308;
 /** Results without a schedule stand above the highest cost, in a row for each line. */
 const unsolvedHeight = (row: number): number => 1.08 + 0.05 * row;
 /** Up to so many values are the axis's ticks themselves. */

@@ -1,5 +1,6 @@
 import { counted, formatCount, printable } from "../../formats/write/wording.js";
-import { type BatchStatus, sumCounts } from "../../model/batch.js";
+import type { BatchStatus } from "../../model/batch.js";
+import { STATUSES } from "../../model/choices.js";
 import { button, element, hint, list, notice, setEnabled, setText, toolbar } from "../../report/browser/dom.js";
 import { currentAddress, goTo, type PageAddress } from "./address.js";
 import { ApiError, batchPath, json, pause, statuses } from "./api.js";
@@ -118,7 +119,7 @@ export class BatchPanel {
 
   #show(status: BatchStatus): void {
     const { state, total, counts } = (this.#status = status);
-    const done = sumCounts(counts);
+    const done = STATUSES.reduce((sum, name) => sum + counts[name], 0);
     this.#ended = state === "done" || state === "cancelled";
     setText(this.#state, STATE_TITLES[state]);
     setText(this.#done, `${formatCount(done)} of ${counted(total, "instance")} with a result`);

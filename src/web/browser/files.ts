@@ -9,7 +9,7 @@ import { INSTANCE_PATH } from "../data.js";
 import { goTo } from "./address.js";
 import { upload } from "./api.js";
 import { BackgroundSolver } from "./what-if/background-solver.js";
-import { type AnalysedResult, asSolved, scenarioOf } from "./what-if/scenario.js";
+import { type AnalysedResult, asSolved, type Scenario } from "./what-if/scenario.js";
 
 /** A file up to this size is held in memory, and sent again without asking. */
 export const SMALL_FILE_BYTES = 16 * 2 ** 20;
@@ -51,9 +51,9 @@ function isAlike(found: Result, stored: AnalysedResult): boolean {
 async function requireAlike(instance: Instance, stored: AnalysedResult, signal: AbortSignal): Promise<void> {
   const solver = new BackgroundSolver(instance);
   signal.addEventListener("abort", () => solver.stop());
-  const scenario = { ...scenarioOf(instance), interleave: false };
+  const scenario: Scenario = { interleave: false };
   // A bound that is exactly the least, or one at which the order switches, must not fail by its last digit.
-  if (stored.status === "solved") scenario.bound = Math.min(Number.MAX_VALUE, scenario.bound * (1 + 1e-13));
+  if (stored.status === "solved") scenario.bound = Math.min(Number.MAX_VALUE, instance.bound * (1 + 1e-13));
   if (isAlike(await solver.solve(scenario).finally(() => solver.stop()), stored)) return;
   throw new Error("The instance in this file gives another result. If you have changed it, send it as a new batch.");
 }

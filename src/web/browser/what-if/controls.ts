@@ -1,45 +1,74 @@
 import { NO_BOUND } from "../../../formats/read/spellings.js";
-import { type Clock, CLOCKS, type Method, METHODS } from "../../../model/choices.js";
+import { type InputField, VARIABLE_FIELDS } from "../../../model/fields.js";
+import type { Scalar } from "../../../model/rules.js";
 import { element, hint } from "../../../report/browser/dom.js";
 import type { BoundRange } from "./frontier-panel.js";
 import type { Scenario } from "./scenario.js";
 
 const SLIDER_STEPS = 200;
 
-const numberField = (attributes = {}): HTMLInputElement =>
-  element("input", { type: "number", min: "0", step: "any", ...attributes });
+const lowerFirst = (text: string): string => text[0].toLowerCase() + text.slice(1);
 
-const selection = (name: string, options: readonly string[]): HTMLSelectElement =>
-  element("select", { "aria-label": name }, ...options.map((option) => element("option", {}, option)));
+/** The form's control for one field of an instance. */
+class FieldControl {
+  readonly element: HTMLElement;
+  readonly input: HTMLInputElement;
+  readonly #field: InputField;
+  readonly #label: string;
 
-const labelled = (name: string, control: HTMLElement): HTMLElement => element("label", {}, name, control);
+  constructor(path: string) {
+    const { label, type, words = [], hint = "" } = (this.#field = VARIABLE_FIELDS.get(path)!);
+    const agent = path.split(".").at(1);
+    this.#label = agent ? `${label} of ${agent}` : label;
+    if (type === "flag") {
+      this.input = element("input", { type: "checkbox" });
+      this.element = element("label", { class: "whole" }, this.input, `${label}: ${lowerFirst(hint)}`);
+      return;
+    }
+    const options = words.map((word) => element("option", {}, word));
+    // Only `value` is used of a list.
+    this.input = (
+      type === "word"
+        ? element("select", { "aria-label": this.#label }, ...options)
+        : element("input", { type: "number", min: "0", step: "any" })
+    ) as HTMLInputElement;
+    if (path === "bound") this.input.placeholder = "none";
+    this.element = element("label", {}, this.#label, this.input);
+  }
+
+  get value(): Scalar {
+    const { type, name } = this.#field;
+    const { checked, value, valueAsNumber, validity } = this.input;
+    if (type !== "number") return type === "flag" ? checked : value;
+    return name === "bound" && value === "" && !validity.badInput ? NO_BOUND : valueAsNumber;
+  }
+
+  set value(value: Scalar | undefined) {
+    if (typeof value === "boolean") this.input.checked = value;
+    else this.input.value = value === NO_BOUND ? "" : `${value}`;
+  }
+
+  get fault(): string | undefined {
+    if (this.#field.accepts(this.value)) return undefined;
+    const way = this.input.placeholder ? " Leave it empty for none." : "";
+    return `The ${lowerFirst(this.#label)} must be ${this.#field.expected}.${way}`;
+  }
+}
 
 /** The fields of a scenario. */
 export class Controls {
-  readonly element: HTMLElement;
-  readonly #bound = numberField({ placeholder: "none" });
+  readonly element = element("div", { class: "scenario" });
+  readonly #fields: Record<string, FieldControl> = {};
   readonly #slider = element("input", { type: "range", max: `${SLIDER_STEPS}`, "aria-label": "Slide the bound" });
-  readonly #budgetA = numberField();
-  readonly #budgetB = numberField();
-  readonly #method = selection("Method", METHODS);
-  readonly #clock = selection("Clock", CLOCKS);
-  readonly #interleave = element("input", { type: "checkbox" });
   readonly #noSaving = hint("Taking turns can save only on the machine clock.");
   #range: BoundRange | undefined;
 
   constructor(scenario: Scenario, onChange: () => void) {
-    this.element = element(
-      "div",
-      { class: "scenario" },
-      labelled("Bound on B's cost", this.#bound),
-      this.#slider,
-      labelled("Budget of A", this.#budgetA),
-      labelled("Budget of B", this.#budgetB),
-      labelled("Method", this.#method),
-      labelled("Clock", this.#clock),
-      element("label", { class: "whole" }, this.#interleave, "Interleave: let the agents take turns"),
-      this.#noSaving,
-    );
+    for (const path of Object.keys(scenario)) {
+      this.element.append((this.#fields[path] = new FieldControl(path)).element);
+      if (path === "bound") this.element.append(this.#slider);
+    }
+    this.element.append(this.#noSaving);
     this.element.addEventListener("input", ({ target }) => {
       this.#reconcile(target);
       onChange();
@@ -50,19 +79,13 @@ export class Controls {
 
   /** The scenario, or why the fields give none. */
   read(): Scenario | string {
-    const isEmpty = this.#bound.value === "" && !this.#bound.validity.badInput;
-    const bound = isEmpty ? NO_BOUND : this.#bound.valueAsNumber;
-    const [budgetA, budgetB] = [this.#budgetA.valueAsNumber, this.#budgetB.valueAsNumber];
-    if (!(bound >= 0)) return "The bound must be a number of 0 or more. Leave it empty for no bound.";
-    if (!(budgetA > 0 && budgetB > 0)) return `The budget of ${budgetA > 0 ? "B" : "A"} must be a number above 0.`;
-    const [method, clock] = [this.#method.value as Method, this.#clock.value as Clock];
-    return { bound, budgetA, budgetB, method, clock, interleave: this.#interleave.checked };
+    const fields = Object.entries(this.#fields);
+    const fault = fields.map(([, field]) => field.fault).find(Boolean);
+    return fault ?? Object.fromEntries(fields.map(([path, { value }]) => [path, value]));
   }
 
-  show({ bound, budgetA, budgetB, method, clock, interleave }: Scenario): void {
-    this.#bound.value = bound === NO_BOUND ? "" : `${bound}`;
-    [this.#budgetA.value, this.#budgetB.value] = [`${budgetA}`, `${budgetB}`];
-    [this.#method.value, this.#clock.value, this.#interleave.checked] = [method, clock, interleave];
+  show(scenario: Scenario): void {
+    for (const [path, field] of Object.entries(this.#fields)) field.value = scenario[path];
     this.#reconcile(null);
   }
 
@@ -74,20 +97,14 @@ export class Controls {
 
   /** Makes the other fields agree with the one that was changed. */
   #reconcile(changed: EventTarget | null): void {
+    const { bound, method, clock, interleave } = this.#fields;
     // The paper's algorithm knows neither the machine clock nor interleaving.
-    if (changed === this.#method && this.#method.value === "published") {
-      [this.#clock.value, this.#interleave.checked] = ["agent", false];
-    } else if (this.#clock.value === "machine" || this.#interleave.checked) {
-      this.#method.value = "exact";
-    }
-    this.#noSaving.hidden = !this.#interleave.checked || this.#clock.value === "machine";
+    if (changed === method.input && method.value === "published") [clock.value, interleave.value] = ["agent", false];
+    else if (clock.value === "machine" || interleave.value) method.value = "exact";
+    this.#noSaving.hidden = !interleave.value || clock.value === "machine";
     if (!this.#range) return;
-    if (changed === this.#slider) {
-      this.#bound.value = `${this.#range.boundAt(this.#slider.valueAsNumber / SLIDER_STEPS)}`;
-    } else {
-      const place = this.#bound.value === "" ? 1 : this.#range.placeOf(this.#bound.valueAsNumber);
-      this.#slider.valueAsNumber = Math.round(place * SLIDER_STEPS);
-    }
-    this.#slider.setAttribute("aria-valuetext", this.#bound.value || "none");
+    if (changed === this.#slider) bound.value = this.#range.boundAt(this.#slider.valueAsNumber / SLIDER_STEPS);
+    else this.#slider.valueAsNumber = Math.round(this.#range.placeOf(Number(bound.value)) * SLIDER_STEPS);
+    this.#slider.setAttribute("aria-valuetext", bound.input.value || "none");
   }
 }

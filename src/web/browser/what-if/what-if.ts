@@ -62,8 +62,9 @@ const UNFINISHED = "This search was cut short, so the queue's may end at a sligh
 const TERMS = {
   Bound: "The most that B may have to pay. The curve shows what each bound costs A.",
   Budget: "The resource, such as staff or energy, that an agent's jobs share. A job with more of it ends sooner.",
-  Method: "exact finds the optimum. published is the algorithm of the paper that posed the problem.",
-  Clock: "A job slows down as time passes: the time that its own agent has used, or all the machine's time.",
+  Method:
+    "exact finds the optimum, given a floor for the resource of each agent's last job. published is the algorithm of the paper that posed the problem.",
+  Clock: "A job slows down with its age: the time that its own agent has used before it, or all the machine's time.",
   Interleave: "Without it, one agent's jobs all run before the other's, as a block.",
   Makespan: "When the last job ends.",
   Slack: "How long each of an agent's jobs may wait before it is late.",
@@ -161,7 +162,7 @@ export class WhatIf {
     };
     this.#view.show(result, least !== false && toolbar(button(`Raise the bound to ${least}`, raise)));
     const cost = result.status === "solved" ? result.cost : undefined;
-    this.#frontier.mark(result.status === "invalid" ? undefined : { bound: scenario.bound, cost });
+    this.#frontier.mark(result.status === "invalid" ? undefined : { bound: Number(scenario.bound), cost });
     setText(this.#outcome, outcome);
   }
 
