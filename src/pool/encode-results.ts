@@ -1,9 +1,51 @@
+// From results, packed or fresh, to the bytes of a file.
 import { resultColumns, resultRows } from "../formats/write/columns.js";
+import { encodeTable } from "../formats/write/encode-table.js";
 import { isPlainText, type Layout, renderHeader } from "../formats/write/render.js";
-import { encodeTable, type Rows } from "../formats/write/table/table.js";
+import { CsvBytes, JsonLinesBytes } from "../formats/write/result-bytes.js";
+import type { Rows } from "../formats/write/table.js";
+import { type Counts, noCounts } from "../model/batch.js";
 import type { Result } from "../model/result.js";
+import { specimens } from "../model/specimens.js";
 import { type ResultBlock, unpackResults } from "../shared/codec/result-blocks.js";
-import { renderBlock } from "./render-block.js";
+
+export interface Rendered {
+  text: Uint8Array<ArrayBuffer>;
+  counts: Counts;
+}
+
+/** Writes results in a layout of plain text, and counts them. */
+export class TextWriter {
+  readonly #layout: Layout;
+  readonly #counts = noCounts();
+  readonly #text: JsonLinesBytes | CsvBytes;
+
+  /** With every job, text takes seven to ten times the bytes of the packed results. Without, it takes less than they do. */
+  constructor(layout: Layout, packedBytes: number, spare?: ArrayBuffer) {
+    const { format, jobs, summary } = (this.#layout = layout);
+    this.#text =
+      format === "csv"
+        ? new CsvBytes(jobs ? 10 * packedBytes : packedBytes >> 1, layout, spare)
+        : new JsonLinesBytes(summary ? packedBytes : 7 * packedBytes, spare);
+    specimens.writer = this;
+  }
+
+  add(result: Result): void {
+    this.#counts[result.status]++;
+    const { statuses } = this.#layout;
+    if (statuses === undefined || statuses.includes(result.status)) this.#text.add(result, this.#layout);
+  }
+
+  finish(): Rendered {
+    return { text: this.#text.finish(), counts: this.#counts };
+  }
+}
+
+export function renderBlock({ block, layout }: { block: ResultBlock; layout: Layout }): Rendered {
+  const writer = new TextWriter(layout, block.packed.length);
+  for (const result of unpackResults(block)) writer.add(result);
+  return writer.finish();
+}
 
 /** One whole file, made in the calling thread. Its bytes depend only on the results and the layout. */
 export async function* encodeResults(blocks: AsyncIterable<ResultBlock>, layout: Layout): AsyncIterable<Uint8Array> {
@@ -20,12 +62,13 @@ async function* unpacked(blocks: AsyncIterable<ResultBlock>): AsyncIterable<Iter
 /** For a layout that is not plain text. */
 export function encodeAsTable(
   groups: AsyncIterable<Iterable<Result>>,
-  { format, jobs, varied, locale, timing }: Layout,
+  layout: Layout,
   onNotice?: (message: string) => void,
 ): AsyncIterable<Uint8Array> {
+  const { format, locale } = layout;
   if (format === "jsonl") throw new Error("JSON Lines is not a table");
   async function* rows(): Rows {
-    for await (const results of groups) yield resultRows(results, jobs, varied, timing);
+    for await (const results of groups) yield resultRows(results, layout);
   }
-  return encodeTable(resultColumns(jobs, varied, timing), rows(), { format, locale, onNotice });
+  return encodeTable(resultColumns(layout), rows(), { format, locale, onNotice });
 }

@@ -5,7 +5,7 @@ import type { Result } from "../model/result.js";
 import { specimens } from "../model/specimens.js";
 import { ResultPacker } from "../shared/codec/packed-results.js";
 import { estimateJobs } from "../shared/codec/work.js";
-import { type Rendered, TextWriter } from "./render-block.js";
+import { type Rendered, TextWriter } from "./encode-results.js";
 import { EntrySolver, frontierAskedBy } from "./solve-entry.js";
 import type { SolvedChunk } from "./solved-chunk.js";
 

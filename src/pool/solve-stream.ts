@@ -12,7 +12,7 @@ import type { ResultBlock } from "../shared/codec/result-blocks.js";
 import type { Adjustments } from "../shared/store/plan.js";
 import { cutFile, type FileRange, startOfRanges } from "./file-ranges.js";
 import { mapInOrder } from "./in-order.js";
-import type { Rendered } from "./render-block.js";
+import type { Rendered } from "./encode-results.js";
 import type { SolverPool } from "./solver-pool.js";
 
 /** Files, and what is to be done to their instances. */

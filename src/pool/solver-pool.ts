@@ -7,7 +7,7 @@ import { packageFile } from "../shared/package-file.js";
 import { scopeWithin } from "../shared/waiting.js";
 import { type RangeTask, readRange } from "./file-ranges.js";
 import { solveIsolated, type SolverSettings, timeLimitError, watchTimeLimit } from "./isolated.js";
-import { renderBlock, type Rendered } from "./render-block.js";
+import { renderBlock, type Rendered } from "./encode-results.js";
 import { NEEDS_PROCESS, type Supervision, type TextTask } from "./solve-chunk.js";
 import { failedChunk, joinSolved, type SolvedChunk } from "./solved-chunk.js";
 

@@ -4,9 +4,9 @@ import { readEntries } from "../../src/formats/read/entries.js";
 import { readResults } from "../../src/formats/read/results.js";
 import { adjustEntries, parseVariations } from "../../src/formats/read/vary.js";
 import { resultColumns, resultRows } from "../../src/formats/write/columns.js";
-import type { Value } from "../../src/formats/write/csv-cell.js";
-import { encodeTable, type TableFormat } from "../../src/formats/write/table/table.js";
-import { encodeXlsx } from "../../src/formats/write/table/xlsx.js";
+import type { Value } from "../../src/formats/write/table.js";
+import { encodeTable, type TableFormat } from "../../src/formats/write/encode-table.js";
+import { encodeXlsx } from "../../src/formats/write/xlsx.js";
 import type { SolvedResult, SolvedSummary } from "../../src/model/result.js";
 import { summaryOf } from "../../src/model/result-views.js";
 import { solveEntry } from "../../src/pool/solve-entry.js";
@@ -38,7 +38,7 @@ async function tableOf(batch: unknown[], jobs: boolean, vary: string[] = []) {
   const [given, variations] = [jsonLines(batch), parseVariations(vary)];
   const results = (await flat(adjustEntries(readEntries(inReads(given)), {}, variations))).map(solveEntry);
   const varied = variations.map(({ path }) => path);
-  const [columns, rows] = [resultColumns(jobs, varied), [...resultRows(results, jobs, varied)]];
+  const [columns, rows] = [resultColumns({ jobs, varied }), [...resultRows(results, { jobs, varied })]];
   const placeOf = (title: string) => columns.findIndex(({ name }) => name === title);
   const written = async (lines = rows, as: TableFormat = { format: "csv" }) =>
     Buffer.concat(await all(encodeTable(columns, once(lines), as)));

@@ -3,7 +3,7 @@ import { parse } from "csv-parse/sync";
 import iconv from "iconv-lite";
 import stringWidth from "string-width";
 import { describe, expect, test } from "vitest";
-import { csvCell } from "../../src/formats/write/csv-cell.js";
+import { csvCell } from "../../src/formats/write/csv.js";
 import { readResults } from "../../src/formats/read/results.js";
 import { type Layout, renderHeader, renderPieces, renderResult } from "../../src/formats/write/render.js";
 import { renderTable } from "../../src/cli/terminal/result-table.js";

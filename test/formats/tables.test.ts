@@ -3,11 +3,11 @@ import { parse } from "csv-parse/sync";
 import readXlsxFile from "read-excel-file/node";
 import { describe, expect, test } from "vitest";
 import { resultColumns, resultRows } from "../../src/formats/write/columns.js";
-import { csvRow, type Value } from "../../src/formats/write/csv-cell.js";
+import { csvRow, dialectOf } from "../../src/formats/write/csv.js";
+import type { Column, Value } from "../../src/formats/write/table.js";
 import type { Layout } from "../../src/formats/write/render.js";
-import { dialectOf } from "../../src/formats/write/table/locale.js";
-import { type Column, encodeTable } from "../../src/formats/write/table/table.js";
-import { encodeXlsx } from "../../src/formats/write/table/xlsx.js";
+import { encodeTable } from "../../src/formats/write/encode-table.js";
+import { encodeXlsx } from "../../src/formats/write/xlsx.js";
 import type { Result, SolvedResult } from "../../src/model/result.js";
 import { encodeResults } from "../../src/pool/encode-results.js";
 import { packResults } from "../../src/shared/codec/result-blocks.js";
@@ -39,8 +39,8 @@ function encoded(layout: Partial<Layout>, blocks = [results]) {
   return joined(encodeResults(each(packed), { format: "csv", jobs: false, varied, ...layout }));
 }
 
-const titlesOf = (jobs: boolean) => resultColumns(jobs, varied).map(({ name }) => name);
-const rowsOf = (jobs: boolean) => [...resultRows(results, jobs, varied)];
+const titlesOf = (jobs: boolean) => resultColumns({ jobs, varied }).map(({ name }) => name);
+const rowsOf = (jobs: boolean) => [...resultRows(results, { jobs, varied })];
 
 describe.each([false, true])("with jobs: %s", (jobs) => {
   test("the CSV writer keeps to the list of columns", async () => {

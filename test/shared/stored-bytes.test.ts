@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { renderResult } from "../../src/formats/write/render.js";
 import type { Result } from "../../src/model/result.js";
-import { renderBlock } from "../../src/pool/render-block.js";
+import { renderBlock } from "../../src/pool/encode-results.js";
 import { decodeChunk, encodeChunk } from "../../src/shared/codec/chunk.js";
 import { Chunker } from "../../src/shared/codec/chunker.js";
 import { ResultPacker } from "../../src/shared/codec/packed-results.js";

@@ -1,5 +1,13 @@
-import { formatPattern, gapOf, savingOf } from "../../formats/write/interleaving.js";
-import { asPublished, formatNumber, formatThreshold, nameOf, remarksOf } from "../../formats/write/wording.js";
+import {
+  asPublished,
+  formatNumber,
+  formatPattern,
+  formatThreshold,
+  gapOf,
+  nameOf,
+  remarksOf,
+  savingOf,
+} from "../../formats/write/wording.js";
 import type { AgentName } from "../../model/choices.js";
 import type { Result, SolvedResult } from "../../model/result.js";
 import { GIVEN_FLOOR, jobColumns } from "../../report/columns.js";

@@ -1,14 +1,14 @@
 import { constants } from "node:buffer";
 import type { Entry } from "../../model/entry.js";
-import type { ResultError } from "../../model/result.js";
 import { unpacked, unreadable } from "./bytes.js";
 import { formatOfName, isParquet, isWorkbook, PARQUET_MARK_BYTES, sniffText } from "./detect.js";
 import { asUtf8 } from "./encoding.js";
 import { parseJson } from "./json/parse.js";
 import { splitJson } from "./json/split.js";
 import { locate } from "../../model/origin.js";
+import type { ReadResult } from "./result-table/claimed.js";
 
-export type ReadResult = { value: unknown; line?: number } | { error: ResultError };
+export type { ReadResult };
 
 export interface ResultSource {
   /** Whether CSV, xlsx and Parquet are read too. They give only what `verify` needs of a result. */

@@ -1,91 +1,39 @@
-// The columns of results, in every format that is a table.
+// The columns of results, in every format that is a table. They follow from the declaration in model/result.ts.
 import { AGENT_NAMES, type AgentName } from "../../model/choices.js";
-import { INSTANCE_SCALARS } from "../../model/fields.js";
-import type { AgentSchedule, Result, SolvedResult, Varied } from "../../model/result.js";
+import { AGENT_FIELDS, fieldValue, JOB_FIELDS, type Result, RESULT_FIELDS, type ResultField } from "../../model/result.js";
 import { type PlacedJob, runningOrder } from "../../model/result-views.js";
-import type { Value } from "./csv-cell.js";
-import type { Column, ColumnType } from "./table/table.js";
+import { type Column, field, type Value, variedFields } from "./table.js";
 
-/** A column, and how to get its value from what a row stands for. */
-export interface Field<Source> extends Column {
-  value: (source: Source) => Value;
+/** What decides a table's columns. */
+export interface ColumnChoice {
+  /** A row for each job, not for each instance. */
+  jobs: boolean;
+  /** The paths of the varied fields, each a column. */
+  varied: string[];
+  /** A column for `solveSeconds`. */
+  timing?: boolean;
+}
+
+export interface ResultColumn extends Column {
+  /** `placed` is the row's job, if it has one. */
+  value: (result: Result, placed?: PlacedJob) => Value;
+  /** Set where the value differs between an agent's jobs. */
+  isOfJob?: boolean;
   /** Set where the value is this agent's sequence, which the fast writer spells out without making it a string. */
   sequenceOf?: AgentName;
 }
 
-export function field<Source>(name: string, type: ColumnType, value: (source: Source) => Value): Field<Source> {
-  return { name, type, value };
-}
+// Programs count on the places of these columns, which follow index, id and the varied fields. Any other comes last.
+const INSTANCE_TITLES = `status method clock order cost costB makespan minBound optimality slackA slackB publishedCostA
+  publishedCostB sequenceA sequenceB errorCode message file line meta pattern lowerBound blocksCost errors bound
+  solveSeconds`.split(/\s+/);
+const JOB_TITLES = `status method clock order cost agent position job name resource start processingTime completion
+  dueDate earliness tardiness slack agentCost errorCode message file line meta lowerBound blocksCost errors bound
+  solveSeconds`.split(/\s+/);
 
-export function valuesOf<Source>(fields: Field<Source>[], source: Source): Value[] {
-  return fields.map(({ value }) => value(source));
-}
+const IDENTITY: ResultColumn[] = [field("index", "integer", ({ index }) => index), field("id", "text", ({ id }) => id)];
 
-export function variedFields(paths: string[]): Field<{ varied?: Varied }>[] {
-  return paths.map((path) => {
-    const rule = INSTANCE_SCALARS.get(path);
-    return field(path, rule?.isFlag ? "boolean" : rule?.words ? "text" : "number", ({ varied }) => varied?.[path]);
-  });
-}
-
-const solved = (name: string, type: ColumnType, value: (result: SolvedResult) => Value): Field<Result> =>
-  field(name, type, (result) => (result.status === "solved" ? value(result) : undefined));
-
-const sequence = ({ jobs }: AgentSchedule): string => jobs.map(({ job }) => job).join(" ");
-
-const OUTCOME: Field<Result>[] = [
-  field("status", "text", (result) => result.status),
-  field("method", "text", (result) => ("method" in result ? result.method : undefined)),
-  field("clock", "text", (result) => ("clock" in result ? result.clock : undefined)),
-  solved("order", "text", (result) => result.order),
-  solved("cost", "number", (result) => result.cost),
-];
-
-export function leadingFields(varied: string[]): Field<Result>[] {
-  return [
-    field("index", "integer", (result) => result.index),
-    field("id", "text", (result) => result.id),
-    ...variedFields(varied),
-    ...OUTCOME.filter(({ name }) => !varied.includes(name)),
-  ];
-}
-
-/** The middle of a row for an instance. */
-export const INSTANCE_FIELDS: Field<Result>[] = [
-  solved("costB", "number", (result) => result.agents.B.cost),
-  solved("makespan", "number", (result) => result.makespan),
-  field("minBound", "number", (result) => ("minBound" in result ? result.minBound : undefined)),
-  solved("optimality", "text", (result) => result.optimality),
-  solved("slackA", "number", (result) => result.agents.A.slack),
-  solved("slackB", "number", (result) => result.agents.B.slack),
-  solved("publishedCostA", "number", (result) => result.agents.A.publishedCost),
-  solved("publishedCostB", "number", (result) => result.agents.B.publishedCost),
-  ...AGENT_NAMES.map((name) => ({
-    ...solved(`sequence${name}`, "text", (result) => sequence(result.agents[name])),
-    sequenceOf: name,
-  })),
-];
-
-type JobRow = PlacedJob & { schedule: AgentSchedule };
-
-/** The middle of a row for a job. csv.ts spells these out for speed, and a test holds it to them. */
-export const JOB_FIELDS: Field<JobRow>[] = [
-  field("agent", "text", ({ agent }) => agent),
-  field("position", "integer", ({ position }) => position + 1),
-  field("job", "integer", ({ job }) => job.job),
-  field("name", "text", ({ job }) => job.name),
-  field("resource", "number", ({ job }) => job.resource),
-  field("start", "number", ({ job }) => job.start),
-  field("processingTime", "number", ({ job }) => job.processingTime),
-  field("completion", "number", ({ job }) => job.completion),
-  field("dueDate", "number", ({ job }) => job.dueDate),
-  field("earliness", "number", ({ job }) => job.earliness),
-  field("tardiness", "number", ({ job }) => job.tardiness),
-  field("slack", "number", ({ schedule }) => schedule.slack),
-  field("agentCost", "number", ({ schedule }) => schedule.cost),
-];
-
-const REMARKS: Field<Result>[] = [
+const REMARKS: ResultColumn[] = [
   field("errorCode", "text", (result) => ("error" in result ? result.error.code : undefined)),
   field("message", "text", (result) =>
     "error" in result ? result.error.message : "message" in result ? result.message : undefined,
@@ -95,53 +43,87 @@ const REMARKS: Field<Result>[] = [
   field("meta", "text", ({ meta }) =>
     typeof meta === "string" || typeof meta === "number" ? meta : JSON.stringify(meta),
   ),
-];
-
-const LATEST = [
-  solved("lowerBound", "number", (result) => result.lowerBound),
-  solved("blocksCost", "number", (result) => result.blocksCost),
-  field<Result>("errors", "text", (result) =>
+  field("errors", "text", (result) =>
     "errors" in result ? result.errors?.map(({ message }) => message).join(" | ") : undefined,
   ),
 ];
-const AFTER_INSTANCE = [...REMARKS, solved("pattern", "text", (result) => result.pattern), ...LATEST];
-/** The rows' own order shows the pattern. */
-const AFTER_JOB = [...REMARKS, ...LATEST];
 
-/** An instance without a bound has the largest number of all, which a spreadsheet would round up to an error. */
-const BOUND = field<Result>("bound", "number", (result) =>
-  "bound" in result && result.bound! <= 1e308 ? result.bound : undefined,
-);
-const SOLVE_SECONDS = field<Result>("solveSeconds", "number", (result) => result.solveSeconds);
-
-/** New columns go last, since programs may count on the places of the others. A varied bound has its column already. */
-export function trailingFields(jobs: boolean, varied: string[], timing = false): Field<Result>[] {
-  const fields = (jobs ? AFTER_JOB : AFTER_INSTANCE).slice();
-  if (!varied.includes("bound")) fields.push(BOUND);
-  if (timing) fields.push(SOLVE_SECONDS);
-  return fields;
+function resultColumn(declared: ResultField, name: string): ResultColumn {
+  if (name !== "bound") return field(name, declared.type, (result) => fieldValue(result, declared));
+  // An instance without a bound has the largest number of all, which a spreadsheet would round up to an error.
+  return field(name, "number", (result) => ("bound" in result && result.bound! <= 1e308 ? result.bound : undefined));
 }
 
-export function resultColumns(jobs: boolean, varied: string[], timing?: boolean): Column[] {
-  return [...leadingFields(varied), ...(jobs ? JOB_FIELDS : INSTANCE_FIELDS), ...trailingFields(jobs, varied, timing)];
+function agentColumns(agent: AgentName): ResultColumn[] {
+  const sequence = field<Result>(`sequence${agent}`, "text", (result) =>
+    result.status === "solved" ? result.agents[agent].jobs.map(({ job }) => job).join(" ") : undefined,
+  );
+  const columns = AGENT_FIELDS.map((declared) =>
+    field<Result>(declared.title + agent, declared.type, (result) =>
+      result.status === "solved" ? fieldValue(result.agents[agent], declared) : undefined,
+    ),
+  );
+  // A's cost is the result's.
+  return [{ ...sequence, sequenceOf: agent }, ...columns.filter(({ name }) => name !== "costA")];
 }
 
-/** With `jobs`, a result without a schedule still gets one row. */
+function inOrder(titles: string[], columns: ResultColumn[]): ResultColumn[] {
+  const placeOf = ({ name }: Column): number => (titles.includes(name) ? titles.indexOf(name) : titles.length);
+  return columns.sort((one, other) => placeOf(one) - placeOf(other));
+}
+
+const INSTANCE_COLUMNS = inOrder(INSTANCE_TITLES, [
+  ...REMARKS,
+  ...RESULT_FIELDS.map((declared) => resultColumn(declared, declared.title)),
+  ...AGENT_NAMES.flatMap(agentColumns),
+]);
+
+const inJobRows = (fields: ResultField[], columnOf: (declared: ResultField, name: string) => ResultColumn): ResultColumn[] =>
+  fields.flatMap((declared) => (declared.jobTitle === undefined ? [] : columnOf(declared, declared.jobTitle)));
+
+const JOB_COLUMNS = inOrder(JOB_TITLES, [
+  ...REMARKS,
+  { name: "agent", type: "text", value: (_, placed) => placed?.agent },
+  { name: "position", type: "integer", value: (_, placed) => placed && placed.position + 1, isOfJob: true },
+  ...inJobRows(RESULT_FIELDS, resultColumn),
+  ...inJobRows(AGENT_FIELDS, (declared, name) => ({
+    name,
+    type: declared.type,
+    value: (result, placed) => (placed && "agents" in result ? fieldValue(result.agents[placed.agent], declared) : undefined),
+  })),
+  ...inJobRows(JOB_FIELDS, (declared, name) => ({
+    name,
+    type: declared.type,
+    value: (_, placed) => placed && fieldValue(placed.job, declared),
+    isOfJob: true,
+  })),
+]);
+
+/** A varied field, such as the bound, has its column once. */
+export function resultColumns({ jobs, varied, timing }: ColumnChoice): ResultColumn[] {
+  const isWanted = ({ name }: Column): boolean => !varied.includes(name) && (name !== "solveSeconds" || !!timing);
+  return [...IDENTITY, ...variedFields(varied), ...(jobs ? JOB_COLUMNS : INSTANCE_COLUMNS).filter(isWanted)];
+}
+
+/** With `jobs`, a result without a schedule still gets one row. `cellOf` is called once for what rows repeat. */
 export function* resultRows(
   results: Iterable<Result>,
-  jobs: boolean,
-  varied: string[],
-  timing?: boolean,
+  choice: ColumnChoice,
+  cellOf = (value: Value): Value => value,
 ): Generator<Value[]> {
-  const [leading, trailing] = [leadingFields(varied), trailingFields(jobs, varied, timing)];
+  const columns = resultColumns(choice);
+  const jobPlaces = [...columns.keys()].filter((at) => columns[at].isOfJob);
   for (const result of results) {
-    const [before, after] = [valuesOf(leading, result), valuesOf(trailing, result)];
-    if (!jobs) yield before.concat(valuesOf(INSTANCE_FIELDS, result), after);
-    else if (result.status !== "solved") yield [...before, ...JOB_FIELDS.map(() => undefined), ...after];
-    else {
-      for (const { agent, position, job } of runningOrder(result)) {
-        yield before.concat(valuesOf(JOB_FIELDS, { agent, position, job, schedule: result.agents[agent] }), after);
-      }
+    const rowOf = (placed?: PlacedJob): Value[] => columns.map(({ value }) => cellOf(value(result, placed)));
+    if (!choice.jobs || result.status !== "solved") {
+      yield rowOf();
+      continue;
+    }
+    const firstRows: Partial<Record<AgentName, Value[]>> = {};
+    for (const placed of runningOrder(result)) {
+      const row = (firstRows[placed.agent] ??= rowOf(placed)).slice();
+      if (placed.position > 0) for (const at of jobPlaces) row[at] = cellOf(columns[at].value(result, placed));
+      yield row;
     }
   }
 }

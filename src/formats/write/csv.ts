@@ -1,32 +1,65 @@
-// Results as plain CSV, which is the hot case among the tables.
-import type { Result } from "../../model/result.js";
-import { runningOrder } from "../../model/result-views.js";
-import { type Field, INSTANCE_FIELDS, JOB_FIELDS, leadingFields, resultColumns, trailingFields } from "./columns.js";
-import { csvCell, csvRow } from "./csv-cell.js";
-import type { Layout } from "./render.js";
+// The text of CSV: cells that no spreadsheet takes for a formula, and the dialects of other locales.
+import { SlackqError } from "../../model/errors.js";
+import { quoted } from "../../model/rules.js";
+import type { Value } from "./table.js";
 
-const NO_JOB = ",".repeat(JOB_FIELDS.length - 1);
+/**
+ * Where a spreadsheet may see a formula begin: at the start, and after anything that it might split at. Excel under
+ * a European locale splits at semicolons and then ignores the quotes.
+ */
+const FORMULA_START = /(?<=^|[;\t\r\n])(?=[ "]*[=+\-@＝＋－＠])|^(?=[\t\r\n])/g;
+const GUARD = /(?<=^|[;\t\r\n])'(?=[ "]*[=+\-@＝＋－＠])|^'(?=[\t\r\n])/g;
 
-export function csvHeader({ jobs, varied, timing }: Layout): string {
-  return csvRow(resultColumns(jobs, varied, timing).map(({ name }) => name));
+/** Undoes the guard of `csvCell`. */
+export function withoutFormulaGuard(cell: string): string {
+  return cell.replace(GUARD, "");
 }
 
-export function* csvPieces(result: Result, { jobs, varied, timing }: Layout, sliceJobs: number): Generator<string> {
-  const cells = (fields: Field<Result>[]): string => fields.map(({ value }) => csvCell(value(result))).join(",");
-  const [before, after] = [cells(leadingFields(varied)), cells(trailingFields(jobs, varied, timing))];
-  if (!jobs || result.status !== "solved")
-    return yield `${before},${jobs ? NO_JOB : cells(INSTANCE_FIELDS)},${after}\n`;
-  const { A, B } = result.agents;
-  const endings = { A: `${A.slack},${A.cost},${after}\n`, B: `${B.slack},${B.cost},${after}\n` };
-  let text = "";
-  let rows = 0;
-  for (const { agent, position, job } of runningOrder(result)) {
-    text +=
-      `${before},${agent},${position + 1},${job.job},${csvCell(job.name)},${job.resource},${job.start},` +
-      `${job.processingTime},${job.completion},${job.dueDate},${job.earliness},${job.tardiness},${endings[agent]}`;
-    if (++rows % sliceJobs !== 0) continue;
-    yield text;
-    text = "";
+export function csvCell(value: Value): string {
+  if (typeof value !== "string") return value === undefined ? "" : `${value}`;
+  const text = value.replace(FORMULA_START, "'");
+  return /[",;\t\r\n]|^ | $/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+}
+
+export function csvRow(values: Value[]): string {
+  return `${values.map(csvCell).join(",")}\n`;
+}
+
+interface Dialect {
+  delimiter: "," | ";";
+  decimalMark: "." | ",";
+}
+
+/** Spreadsheets there separate with semicolons even where they write a decimal point. */
+const SEMICOLON_REGIONS = ["CH", "LI"];
+
+function supported(tag: string): string | undefined {
+  try {
+    return Intl.NumberFormat.supportedLocalesOf(tag)[0];
+  } catch {
+    return undefined;
   }
-  if (text !== "") yield text;
+}
+
+/** How a spreadsheet expects CSV under a locale such as de, fr-CA or, as in LANG, pt_BR.UTF-8. */
+export function dialectOf(locale: string): Dialect {
+  const tag = supported(locale.replace(/[.@].*/, "").replaceAll("_", "-"));
+  if (tag === undefined) {
+    throw new SlackqError("usage", `The locale ${quoted(locale)} is unknown. Give a language, such as de, en or fr-CA`);
+  }
+  if (new Intl.NumberFormat(tag, { numberingSystem: "latn" }).format(1.5).includes(",")) {
+    return { delimiter: ";", decimalMark: "," };
+  }
+  return { delimiter: SEMICOLON_REGIONS.includes(new Intl.Locale(tag).region ?? "") ? ";" : ",", decimalMark: "." };
+}
+
+/** A spreadsheet of another locale splits the file at its commas, and then ignores the quotes. */
+const FORMULA_AFTER_COMMA = /(?<=,)(?=[ "]*[=+\-@＝＋－＠])/g;
+
+export function localCsvRow(values: Value[], { delimiter, decimalMark }: Dialect): string {
+  const cells = values.map((value) => {
+    if (typeof value === "number") return String(value).replace(".", decimalMark);
+    return csvCell(typeof value === "string" && delimiter === ";" ? value.replace(FORMULA_AFTER_COMMA, "'") : value);
+  });
+  return `${cells.join(delimiter)}\n`;
 }

@@ -1,7 +1,6 @@
 import type { Varied } from "../../model/result.js";
 import type { Frontier, FrontierPoint } from "../../solver/frontier.js";
-import { type Field, field, valuesOf, variedFields } from "./columns.js";
-import type { Value } from "./csv-cell.js";
+import { type Field, field, type Value, valuesOf, variedFields } from "./table.js";
 import { describeError } from "./wording.js";
 
 export type FrontierResult = { index: number; varied?: Varied } & Frontier;

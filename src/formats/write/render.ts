@@ -1,22 +1,18 @@
+// Results as JSON Lines and plain CSV, in strings. result-bytes.ts gives the same text faster, where it need not pause.
 import type { Status } from "../../model/choices.js";
 import { SlackqError } from "../../model/errors.js";
 import type { Result, SolvedResult } from "../../model/result.js";
 import { summaryOf } from "../../model/result-views.js";
-import { csvHeader, csvPieces } from "./csv.js";
+import { type ColumnChoice, resultColumns, resultRows } from "./columns.js";
+import { csvCell, csvRow } from "./csv.js";
 
 /** How results are written. It is plain data, which is sent to threads and stored with a batch. */
-export interface Layout {
+export interface Layout extends ColumnChoice {
   format: "jsonl" | "csv" | "parquet" | "xlsx";
-  /** In a table: a row for each job, not for each instance. */
-  jobs: boolean;
-  /** In a table: the paths of the varied fields, each a column. */
-  varied: string[];
   /** In JSON Lines: each agent's `sequence` in place of its `jobs`. */
   summary?: boolean;
   /** In CSV: the language tag of the spreadsheet that is to open it. */
   locale?: string;
-  /** In a table: a last column for `solveSeconds`. */
-  timing?: boolean;
   /** For a `TextWriter`, which counts every result: write only those with one of these statuses. */
   statuses?: Status[];
 }
@@ -33,7 +29,7 @@ export function requireJobsOrSummary({ jobs, summary }: Pick<Layout, "jobs" | "s
 const SLICE_JOBS = 1000;
 
 export function renderHeader(layout: Layout): string {
-  return layout.format === "csv" ? csvHeader(layout) : "";
+  return layout.format === "csv" ? csvRow(resultColumns(layout).map(({ name }) => name)) : "";
 }
 
 /** One result, with its last line end. For 10 + 10 jobs JSON.stringify takes 37 µs, and a template by hand 49. */
@@ -44,9 +40,21 @@ export function renderResult(result: Result, layout: Layout): string {
 
 /** The text of `renderResult` in slices, between which a server can attend to other requests. */
 export function* renderPieces(result: Result, layout: Layout): Generator<string, void> {
-  if (layout.format === "csv") return yield* csvPieces(result, layout, SLICE_JOBS);
+  if (layout.format === "csv") return yield* csvPieces(result, layout);
   const long = result.status === "solved" && result.agents.A.jobs.length + result.agents.B.jobs.length > SLICE_JOBS;
   yield* long && !layout.summary ? jsonPieces(result) : [renderResult(result, layout)];
+}
+
+function* csvPieces(result: Result, layout: Layout): Generator<string> {
+  let text = "";
+  let rows = 0;
+  for (const row of resultRows([result], layout, csvCell)) {
+    text += `${row.join(",")}\n`;
+    if (++rows % SLICE_JOBS !== 0) continue;
+    yield text;
+    text = "";
+  }
+  if (text !== "") yield text;
 }
 
 /** Relies on `agents` and `jobs` being the last keys of their objects, as they are in the result's schema. */

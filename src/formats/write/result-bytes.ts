@@ -1,8 +1,14 @@
-import { CLOCKS, METHODS, OPTIMALITIES, ORDERS, STATUSES } from "../../model/choices.js";
-import type { AgentSchedule, Result, SolvedResult } from "../../model/result.js";
+// Writes results straight into bytes. The text is exactly that of render.ts, which a test holds it to.
+import { type AgentName, CLOCKS, METHODS, OPTIMALITIES, ORDERS, STATUSES } from "../../model/choices.js";
+import type { Result, ScheduledJob } from "../../model/result.js";
+import { type PlacedJob, runningOrder, summaryOf } from "../../model/result-views.js";
+import { type ResultColumn, resultColumns } from "./columns.js";
+import { csvCell } from "./csv.js";
 import { GrowingBytes } from "./growing-bytes.js";
-import { type Layout, renderPieces } from "./render.js";
+import type { Layout } from "./render.js";
 import { DECIMAL_BYTES, writeDecimal } from "./shortest-decimal.js";
+
+const [COMMA, SPACE, LF, OPEN_BRACE, CLOSE_BRACE, OPEN_BRACKET, CLOSE_BRACKET] = Buffer.from(", \n{}[]");
 
 /** Fixed text in words of 8 bytes, since copying it byte by byte would cost as much as the numbers. No ASCII is a NaN. */
 interface Fragment {
@@ -20,80 +26,81 @@ function fragment(text: string): Fragment {
 
 const key = (name: string): Fragment => fragment(`,"${name}":`);
 
-const [FIRST_JOB, NEXT_JOB] = [',"jobs":[{"job":', '},{"job":'].map(fragment);
-const [AGENT_A, AGENT_B] = [',"agents":{"A":{"cost":', '}]},"B":{"cost":'].map(fragment);
-const [PUBLISHED_COST, SLACK, RESOURCE, START] = ["publishedCost", "slack", "resource", "start"].map(key);
-const [PROCESSING_TIME, COMPLETION, DUE_DATE] = ["processingTime", "completion", "dueDate"].map(key);
-const [EARLINESS, TARDINESS] = ["earliness", "tardiness"].map(key);
+const JOB = fragment('{"job":');
+const [RESOURCE, START, PROCESSING_TIME, COMPLETION] = ["resource", "start", "processingTime", "completion"].map(key);
+const [DUE_DATE, EARLINESS, TARDINESS] = ["dueDate", "earliness", "tardiness"].map(key);
+/** How many fields of a job those are. */
+const JOB_FIGURES = 8;
+const JOB_BYTES = JOB_FIGURES * (24 + DECIMAL_BYTES);
 
-const END = fragment("}]}}}\n");
-const OPEN_BRACE = 0x7b;
-const HEAD_KEYS = new Map<string, Fragment>();
-const WORDS = new Map<string, Fragment>(
+/** The keys that were met so far. */
+const KEYS = new Map<string, Fragment>();
+const WORDS = new Map<unknown, Fragment>(
   [...STATUSES, ...METHODS, ...CLOCKS, ...ORDERS, ...OPTIMALITIES].map((word) => [word, fragment(`"${word}"`)]),
 );
 
-/** Eight fields, each with its key. */
-const JOB_BYTES = 8 * (24 + DECIMAL_BYTES);
-
-/** Renders results straight into bytes. The text is exactly that of `renderResult`, which a test holds it to. */
-export class ResultBytes extends GrowingBytes {
-  add(result: Result, layout: Layout): void {
-    if (layout.format !== "jsonl" || layout.summary || result.status !== "solved") {
-      for (const piece of renderPieces(result, layout)) this.#text(piece);
-      return;
-    }
-    this.#head(result);
-    this.#agent(AGENT_A, result.agents.A);
-    this.#agent(AGENT_B, result.agents.B);
-    this.reserve(JOB_BYTES);
-    this.#fixed(END);
+export class JsonLinesBytes extends GrowingBytes {
+  add(result: Result, { summary }: Layout): void {
+    this.#object(summary ? summaryOf(result) : result);
+    this.bytes[this.at++] = LF;
   }
 
-  /** Up to `agents`, which is the last key. */
-  #head(result: SolvedResult): void {
+  /** It has at least one field. Each is written after a comma, and the first comma becomes the brace. */
+  #object(object: Record<string, unknown>): void {
     const start = this.at;
-    for (const name in result) {
-      const value = result[name as keyof SolvedResult];
-      if (value === undefined || name === "agents") continue;
-      const opening = HEAD_KEYS.get(name) ?? HEAD_KEYS.set(name, key(name)).get(name)!;
+    for (const name in object) {
+      const value = object[name];
+      if (value === undefined) continue;
+      const opening = KEYS.get(name) ?? KEYS.set(name, key(name)).get(name)!;
       this.reserve(JOB_BYTES);
-      if (typeof value === "number") this.#field(opening, value);
+      this.#fixed(opening);
+      if (typeof value === "number") this.at = writeDecimal(this.view, this.at, value);
+      else if (name === "agents" || name === "A" || name === "B") this.#object(value as Record<string, unknown>);
+      else if (name === "jobs") this.#jobs(value as ScheduledJob[]);
       else {
-        this.#fixed(opening);
-        const word = typeof value === "string" && name !== "id" ? WORDS.get(value) : undefined;
+        const word = name === "id" ? undefined : WORDS.get(value);
         if (word) this.#fixed(word);
         else this.#text(JSON.stringify(value));
       }
     }
+    this.reserve(2);
     this.bytes[start] = OPEN_BRACE;
+    this.bytes[this.at++] = CLOSE_BRACE;
   }
 
-  #agent(opening: Fragment, { cost, publishedCost, slack, jobs }: AgentSchedule): void {
-    this.reserve(JOB_BYTES);
-    this.#field(opening, cost);
-    if (publishedCost !== undefined) this.#field(PUBLISHED_COST, publishedCost);
-    this.#field(SLACK, slack);
+  /** The usual fields are spelt out, for speed. A job with any other is written like any object. */
+  #jobs(jobs: ScheduledJob[]): void {
+    this.bytes[this.at++] = OPEN_BRACKET;
+    let completion: number | undefined;
     let completionStart = 0;
     let completionEnd = 0;
     for (let position = 0; position < jobs.length; position++) {
       const job = jobs[position];
       this.reserve(JOB_BYTES);
-      this.#field(position === 0 ? FIRST_JOB : NEXT_JOB, job.job);
+      if (position > 0) this.bytes[this.at++] = COMMA;
+      let fields = job.name === undefined ? 0 : -1;
+      for (const _ in job) fields++;
+      if (fields !== JOB_FIGURES) {
+        this.#object(job);
+        continue;
+      }
+      this.#field(JOB, job.job);
       if (job.name !== undefined) this.#text(`,"name":${JSON.stringify(job.name)}`, JOB_BYTES);
       this.#field(RESOURCE, job.resource);
-      if (position > 0 && job.start === jobs[position - 1].completion) {
+      if (job.start === completion) {
         this.#fixed(START);
         this.#repeat(completionStart, completionEnd);
       } else this.#field(START, job.start);
       this.#field(PROCESSING_TIME, job.processingTime);
       completionStart = this.at + COMPLETION.length;
-      this.#field(COMPLETION, job.completion);
+      this.#field(COMPLETION, (completion = job.completion));
       completionEnd = this.at;
       this.#field(DUE_DATE, job.dueDate);
       this.#field(EARLINESS, job.earliness);
       this.#field(TARDINESS, job.tardiness);
+      this.bytes[this.at++] = CLOSE_BRACE;
     }
+    this.bytes[this.at++] = CLOSE_BRACKET;
   }
 
   #field(opening: Fragment, value: number): void {
@@ -117,5 +124,97 @@ export class ResultBytes extends GrowingBytes {
   #text(text: string, bytesAfter = 0): void {
     this.reserve(3 * text.length + bytesAfter);
     this.at += this.bytes.write(text, this.at);
+  }
+}
+
+/** By character: 2 if it may start a cell that needs neither quotes nor a guard, and 1 if it may only follow. */
+const HARMLESS = Uint8Array.from({ length: 128 }, (_, code) => {
+  const character = String.fromCharCode(code);
+  return /\w/.test(character) ? 2 : Number(/[-.:/]/.test(character));
+});
+
+/** Columns side by side. Unless they are a job's own, their cells are the same in all of an agent's rows. */
+interface ColumnRun {
+  columns: ResultColumn[];
+  isOfJob?: boolean;
+}
+
+export class CsvBytes extends GrowingBytes {
+  readonly #columns: ResultColumn[];
+  readonly #runs: ColumnRun[] = [];
+
+  constructor(expectedBytes: number, layout: Layout, spare?: ArrayBuffer) {
+    super(expectedBytes, spare);
+    this.#columns = resultColumns(layout);
+    for (const column of this.#columns) {
+      const run = this.#runs.at(-1);
+      if (run && run.isOfJob === column.isOfJob) run.columns.push(column);
+      else this.#runs.push({ columns: [column], isOfJob: column.isOfJob });
+    }
+  }
+
+  add(result: Result, { jobs }: Layout): void {
+    if (!jobs || result.status !== "solved") {
+      this.#cells(this.#columns, result);
+      this.bytes[this.at - 1] = LF;
+      return;
+    }
+    // Where each run starts and ends in an agent's first row.
+    const firstRows: Record<AgentName, number[]> = { A: [], B: [] };
+    for (const placed of runningOrder(result)) {
+      const edges = firstRows[placed.agent];
+      if (placed.position === 0) edges.push(this.at);
+      for (let run = 0; run < this.#runs.length; run++) {
+        const { columns, isOfJob } = this.#runs[run];
+        if (isOfJob || placed.position === 0) this.#cells(columns, result, placed);
+        else {
+          this.reserve(edges[run + 1] - edges[run]);
+          this.bytes.copyWithin(this.at, edges[run], edges[run + 1]);
+          this.at += edges[run + 1] - edges[run];
+        }
+        if (placed.position === 0) edges.push(this.at);
+      }
+      this.bytes[this.at - 1] = LF;
+    }
+  }
+
+  /** Each with a comma after it. */
+  #cells(columns: ResultColumn[], result: Result, placed?: PlacedJob): void {
+    for (const { value, sequenceOf } of columns) {
+      this.reserve(DECIMAL_BYTES + 1);
+      if (sequenceOf !== undefined && result.status === "solved") this.#sequence(result.agents[sequenceOf].jobs);
+      else {
+        const cell = value(result, placed);
+        if (typeof cell === "number") this.at = writeDecimal(this.view, this.at, cell);
+        else if (cell !== undefined) this.#text(`${cell}`);
+      }
+      this.bytes[this.at++] = COMMA;
+    }
+  }
+
+  #sequence(jobs: ScheduledJob[]): void {
+    for (const { job } of jobs) {
+      this.reserve(DECIMAL_BYTES + 1);
+      this.at = writeDecimal(this.view, this.at, job);
+      this.bytes[this.at++] = SPACE;
+    }
+    if (jobs.length > 0) this.at--;
+  }
+
+  #text(text: string): void {
+    this.reserve(text.length + 1);
+    const { bytes, at } = this;
+    let copied = 0;
+    for (; copied < text.length; copied++) {
+      const code = text.charCodeAt(copied);
+      if (code >= HARMLESS.length || HARMLESS[code] < (copied === 0 ? 2 : 1)) break;
+      bytes[at + copied] = code;
+    }
+    if (copied === text.length) this.at += copied;
+    else {
+      const cell = csvCell(text);
+      this.reserve(3 * cell.length + 1);
+      this.at += this.bytes.write(cell, at);
+    }
   }
 }

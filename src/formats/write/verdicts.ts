@@ -1,6 +1,6 @@
 import type { Varied } from "../../model/result.js";
 import type { Verification, Violation } from "../../solver/verify/verify.js";
-import { type Field, field, variedFields } from "./columns.js";
+import { type Field, field, variedFields } from "./table.js";
 
 export interface Verdict extends Omit<Verification, "violations"> {
   /** The instance's place in its input, from 0. */

@@ -1,6 +1,6 @@
 // How figures and results are put to people, in the terminal, in reports and on the page alike.
 import { faultsOf } from "../../model/faults.js";
-import type { Result, ResultError, ResultSummary } from "../../model/result.js";
+import type { Result, ResultError, ResultSummary, SolvedResult } from "../../model/result.js";
 
 /** Three decimals where that makes six or seven digits, as in 555.968 and 1290.739. At most 11 characters. */
 export function formatNumber(value: number): string {
@@ -75,4 +75,23 @@ export function remarksOf(result: Result | ResultSummary): string[] {
 export function nameOf({ index, id, varied = {} }: Pick<Result, "index" | "id" | "varied">): string {
   const values = Object.entries(varied).map(([path, value]) => `${path} = ${value}`);
   return [id === undefined || id === "" ? `Instance ${index}` : id, ...values].join(", ");
+}
+
+type Figures = Pick<SolvedResult, "cost"> & Partial<Pick<SolvedResult, "optimality" | "lowerBound" | "blocksCost">>;
+
+/** How much less than with blocks A pays, in per cent. Rounded down, so that no saving reads as 100%. */
+export function savingOf({ cost, blocksCost }: Figures): number | undefined {
+  if (blocksCost === undefined) return undefined;
+  return cost < blocksCost ? Math.min(99.99, Math.floor(1e4 * (1 - cost / blocksCost)) / 100) : 0;
+}
+
+/** The most that another schedule could save on this one, in per cent. Rounded up, and 0 once the optimum is proven. */
+export function gapOf({ cost, lowerBound, optimality }: Figures): number | undefined {
+  if (lowerBound === undefined) return undefined;
+  return optimality === "global" ? 0 : Math.ceil(1e5 * (1 - lowerBound / cost)) / 1000;
+}
+
+/** Such as "A B A 5B 5A", which is easier to read than the letters one by one. */
+export function formatPattern(pattern: string): string {
+  return (pattern.match(/A+|B+/g) ?? []).map((run) => (run.length > 1 ? run.length + run[0] : run)).join(" ");
 }

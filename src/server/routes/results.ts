@@ -7,7 +7,7 @@ import {
   renderPieces,
   requireJobsOrSummary,
 } from "../../formats/write/render.js";
-import { dialectOf } from "../../formats/write/table/locale.js";
+import { dialectOf } from "../../formats/write/csv.js";
 import { type BatchStatus, hasEnded } from "../../model/batch.js";
 import { STATUSES } from "../../model/choices.js";
 import { chosenFrom } from "../../model/choose.js";

@@ -1,8 +1,12 @@
-import type { AgentName } from "../../../model/choices.js";
+// One result, put together from its rows in a table.
+import { AGENT_NAMES, type AgentName } from "../../../model/choices.js";
 import { quoted } from "../../../model/rules.js";
-import type { ReadResult } from "../results.js";
+import { type ResultError, setFieldValue } from "../../../model/result.js";
 import type { Cell, RowMarks } from "../table/cell.js";
-import type { Reading, ResultColumns } from "./columns.js";
+import type { FieldColumn, Reading, ResultColumns } from "./columns.js";
+
+/** A result as a file claims it, not yet validated, or why it could not be read. */
+export type ReadResult = { value: unknown; line?: number } | { error: ResultError };
 
 export interface TableRow extends Pick<RowMarks, "damage"> {
   cells: Cell[];
@@ -10,32 +14,7 @@ export interface TableRow extends Pick<RowMarks, "damage"> {
   row: number;
 }
 
-const WORDS = ["status", "method", "clock", "order"];
-const FIGURES = ["cost", "bound", "lowerBound", "blocksCost", "solveSeconds"];
-const INSTANCE_WORDS = [...WORDS, "optimality", "pattern", "sequenceA", "sequenceB"];
-const INSTANCE_FIGURES = [
-  ...FIGURES,
-  "costB",
-  "makespan",
-  "minBound",
-  "slackA",
-  "slackB",
-  "publishedCostA",
-  "publishedCostB",
-];
-const JOB_FIGURES = [
-  "position",
-  "job",
-  "resource",
-  "start",
-  "processingTime",
-  "completion",
-  "dueDate",
-  "earliness",
-  "tardiness",
-] as const;
-
-type Job = Partial<Record<(typeof JOB_FIGURES)[number], Reading>> & { agent: string };
+type Job = Record<string, unknown> & { agent: AgentName };
 
 const allHave = (field: "start" | "position", jobs: Job[]): boolean =>
   jobs.every((job) => typeof job[field] === "number");
@@ -45,7 +24,7 @@ function byPosition(jobs: Job[]): Job[] {
 }
 
 /** Rounded starts may be equal. Then the rows' own order decides, or the agents' if the rows were sorted otherwise. */
-function inRunningOrder(jobs: Job[], order: Reading): Job[] {
+function inRunningOrder(jobs: Job[], order: unknown): Job[] {
   if (!allHave("start", jobs) || jobs.every((job, at) => !(Number(job.start) > Number(jobs[at + 1]?.start))))
     return jobs;
   const turnOf = ({ agent }: Job): number => String(order).indexOf(agent);
@@ -57,41 +36,38 @@ export class ClaimedResult {
   readonly index: Reading;
   rows = 0;
   readonly #columns: ResultColumns;
-  readonly #line: number;
-  readonly #words: Record<string, Reading>;
-  readonly #figures: Record<string, Reading> = {};
-  readonly #varied: Reading[];
-  readonly #jobs: Job[] = [];
+  readonly #first: TableRow;
+  // Each of these holds a reading for each of the fields that `columns` lists.
+  readonly #readings: Reading[] = [];
+  readonly #agents: Record<AgentName, Reading[]> = { A: [], B: [] };
+  readonly #jobs: { agent: AgentName; position: Reading; readings: Reading[] }[] = [];
   readonly #tally = { A: { count: 0, highest: 0 }, B: { count: 0, highest: 0 } };
   #fault: ReadResult | undefined;
 
-  constructor(columns: ResultColumns, { cells, row }: TableRow) {
-    [this.#columns, this.#line] = [columns, row];
-    this.index = columns.figure(cells, "index");
-    this.#words = { id: columns.text(cells, "id"), meta: columns.text(cells, "meta") };
-    this.#varied = columns.varied.map((path) => columns.setting(cells, path));
+  constructor(columns: ResultColumns, first: TableRow) {
+    [this.#columns, this.#first] = [columns, first];
+    this.index = columns.figure(first.cells, "index");
   }
 
   add({ cells, row, damage }: TableRow): void {
     const columns = this.#columns;
     this.rows++;
     if (damage) return this.#refuse(row, damage.cause);
-    for (const field of columns.hasJobs ? WORDS : INSTANCE_WORDS) agree(this.#words, field, columns.text(cells, field));
-    for (const field of columns.hasJobs ? FIGURES : INSTANCE_FIGURES)
-      agree(this.#figures, field, columns.figure(cells, field));
-    if (!columns.hasJobs) return;
+    this.#agree(this.#readings, columns.ofResult, cells);
+    if (!columns.hasJobs) {
+      for (const agent of AGENT_NAMES) this.#agree(this.#agents[agent], columns.ofAgent[agent], cells);
+      return;
+    }
     const spelt = columns.text(cells, "agent");
     if (spelt === undefined && columns.text(cells, "job") === undefined) return;
     const agent = spelt?.toUpperCase();
     if (agent !== "A" && agent !== "B") return this.#refuse(row, `agent must be A or B, but is ${quoted(spelt ?? "")}`);
-    agree(this.#figures, `cost${agent}`, columns.figure(cells, "agentCost"));
-    agree(this.#figures, `slack${agent}`, columns.figure(cells, "slack"));
-    const job: Job = { agent };
-    for (const field of JOB_FIGURES) job[field] = columns.figure(cells, field);
-    this.#jobs.push(job);
+    this.#agree(this.#agents[agent], columns.ofAgent[agent], cells);
+    const readings = columns.ofJob.map((column) => columns.read(cells, column));
+    this.#jobs.push({ agent, position: columns.figure(cells, "position"), readings });
     const tally = this.#tally[agent];
     tally.count++;
-    tally.highest = Math.max(tally.highest, Number(job.job));
+    tally.highest = Math.max(tally.highest, Number(columns.figure(cells, "job")));
   }
 
   /** Whether nothing shows that rows are missing: there is no schedule, or each agent has jobs 1 to n. */
@@ -108,52 +84,57 @@ export class ClaimedResult {
   }
 
   finish(): ReadResult {
+    if (this.#fault) return this.#fault;
     const columns = this.#columns;
-    const settled = (figures: Record<string, Reading>): Record<string, Reading> =>
-      Object.fromEntries(Object.entries(figures).map(([field, figure]) => [field, columns.settled(figure)]));
-    const { sequenceA, sequenceB, ...words } = this.#words;
-    const figures = settled(this.#figures);
-    for (const job of this.#jobs) for (const field of JOB_FIGURES) job[field] = columns.settled(job[field]);
-
-    const jobs = inRunningOrder(this.#jobs, words.order);
+    const { cells, row } = this.#first;
+    const result = this.#filled({}, columns.ofResult, this.#readings);
+    const jobs = inRunningOrder(
+      this.#jobs.map(({ agent, position, readings }) =>
+        this.#filled({ agent, position: columns.settled(position) }, columns.ofJob, readings),
+      ),
+      result.order,
+    );
     const pattern = jobs.map(({ agent }) => agent).join("");
     // Without starts, rows that are mixed in spite of an order may just have been sorted.
-    const showsPattern = words.order === undefined || figures.lowerBound !== undefined || allHave("start", jobs);
-    if (/AB+A|BA+B/.test(pattern) && showsPattern) words.pattern = pattern;
-    if (columns.hasJobs) words.order ??= pattern.endsWith("A") ? "BA" : "AB";
-    const agentOf = (name: AgentName, sequence: Reading): object => ({
-      cost: figures[`cost${name}`],
-      publishedCost: figures[`publishedCost${name}`],
-      slack: figures[`slack${name}`],
-      ...(columns.hasJobs
-        ? {
-            jobs: byPosition(jobs.filter(({ agent }) => agent === name)),
-          }
-        : {
-            sequence:
-              String(sequence ?? "")
-                .match(/\S+/g)
-                ?.map(Number) ?? [],
-          }),
+    const showsPattern = result.order === undefined || result.lowerBound !== undefined || allHave("start", jobs);
+    if (/AB+A|BA+B/.test(pattern) && showsPattern) result.pattern = pattern;
+    if (columns.hasJobs) result.order ??= pattern.endsWith("A") ? "BA" : "AB";
+
+    const [A, B] = AGENT_NAMES.map((name) => {
+      const schedule = columns.hasJobs
+        ? { jobs: byPosition(jobs.filter(({ agent }) => agent === name)) }
+        : { sequence: columns.text(cells, `sequence${name}`)?.match(/\S+/g)?.map(Number) ?? [] };
+      return this.#filled(schedule, columns.ofAgent[name], this.#agents[name]);
     });
-    const value = {
-      ...words,
-      ...figures,
+    const value = Object.assign(result, {
       index: columns.settled(this.index),
-      varied: settled(Object.fromEntries(columns.varied.map((path, at) => [path, this.#varied[at]]))),
-      agents: { A: agentOf("A", sequenceA), B: agentOf("B", sequenceB) },
-    };
-    return this.#fault ?? { value, line: this.#line };
+      id: columns.text(cells, "id"),
+      meta: columns.text(cells, "meta"),
+      varied: Object.fromEntries(columns.varied.map((path) => [path, columns.settled(columns.setting(cells, path))])),
+      agents: { A, B },
+    });
+    return { value, line: row };
+  }
+
+  /** Where rows differ, the reading becomes a text that names the first two, which no check accepts. */
+  #agree(readings: Reading[], fields: FieldColumn[], cells: Cell[]): void {
+    fields.forEach((column, at) => {
+      const [known, reading] = [readings[at], this.#columns.read(cells, column)];
+      if (reading === undefined || reading === known || String(known).includes(" and ")) return;
+      readings[at] = known === undefined ? reading : `${known} and ${reading}`;
+    });
+  }
+
+  #filled<Holder extends Record<string, unknown>>(holder: Holder, fields: FieldColumn[], readings: Reading[]): Holder & Record<string, unknown> {
+    fields.forEach(({ field }, at) => {
+      const reading = readings[at];
+      if (reading === undefined) return;
+      setFieldValue(holder, field, field.type === "text" ? reading : this.#columns.settled(reading));
+    });
+    return holder;
   }
 
   #refuse(row: number, cause: string): void {
     this.#fault ??= { error: { code: "syntax_error", message: `Row ${row}: ${cause}`, line: row } };
   }
-}
-
-/** Where rows differ, the value becomes a text that names the first two, which no check accepts. */
-function agree(values: Record<string, Reading>, field: string, value: Reading): void {
-  const known = values[field];
-  if (value === undefined || value === known || String(known).includes(" and ")) return;
-  values[field] = known === undefined ? value : `${known} and ${value}`;
 }

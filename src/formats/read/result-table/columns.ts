@@ -1,6 +1,9 @@
+// Finds the declared fields of a result among a table's titles, and reads their cells.
+import type { AgentName } from "../../../model/choices.js";
+import { AGENT_FIELDS, JOB_FIELDS, RESULT_FIELDS, type ResultField } from "../../../model/result.js";
 import { flagOf } from "../../../model/rules.js";
-import { withoutFormulaGuard } from "../../write/csv-cell.js";
-import { MOVED_TEXT } from "../../write/table/xlsx.js";
+import { withoutFormulaGuard } from "../../write/csv.js";
+import { MOVED_TEXT } from "../../write/xlsx.js";
 import { type Cell, cellAt, columnLetters, textOf } from "../table/cell.js";
 import type { Notation } from "../table/notation.js";
 import { VARIABLE_FIELDS } from "../../../model/fields.js";
@@ -28,12 +31,20 @@ export const isResultHeader = (cells: Cell[]): boolean => countNeeded(cells) ===
 
 export const NO_HEADER = "results are JSON, or a table with the columns agent, job and resource, as --jobs writes it";
 
-/** Reads the cells of a table of results by their fields. */
+/** A field that the table has, and under which title. */
+export interface FieldColumn {
+  field: ResultField;
+  title: string;
+}
+
 export class ResultColumns {
   /** Otherwise there is a row for each instance. */
   readonly hasJobs: boolean;
   /** The paths of the varied fields. */
   readonly varied: string[];
+  readonly ofResult: FieldColumn[];
+  readonly ofAgent: Record<AgentName, FieldColumn[]>;
+  readonly ofJob: FieldColumn[];
   readonly #keys: string[];
   readonly #places = new Map<string, number>();
   readonly #notation: Notation;
@@ -43,17 +54,32 @@ export class ResultColumns {
     this.#notation = notation;
     this.hasJobs = countOf(JOB_TITLES, titles) === JOB_TITLES.length;
     if (this.#placeOf("id") < 0) this.#places.set("id", this.#placeOf("instance"));
-    // Every result has a method, a clock and a bound. They stand before the status only where they were varied.
+    const columnsOf = (fields: ResultField[], agent = ""): FieldColumn[] =>
+      fields.flatMap((field) => {
+        const title = this.hasJobs ? field.jobTitle : field.title + agent;
+        return title !== undefined && this.#placeOf(title) >= 0 ? { field, title } : [];
+      });
+    this.ofResult = columnsOf(RESULT_FIELDS);
+    this.ofAgent = { A: columnsOf(AGENT_FIELDS, "A"), B: columnsOf(AGENT_FIELDS, "B") };
+    // A spreadsheet changes names such as 007 or 1-2, and the job's number says the same.
+    this.ofJob = columnsOf(JOB_FIELDS).filter(({ field }) => field.name !== "name");
+
+    // A result has some fields of its instance, such as the method. They stand before the status only if they were varied.
     const status = this.#placeOf("status");
     this.varied = [...VARIABLE_FIELDS.keys()].filter((path) => {
       const place = this.#placeOf(path);
       if (path === "bound" && status < 0) return place >= 0;
-      return place >= 0 && (!["method", "clock", "bound"].includes(path) || place < status);
+      return place >= 0 && (place < status || !RESULT_FIELDS.some(({ title }) => title === path));
     });
   }
 
-  text(cells: Cell[], field: string): string | undefined {
-    const text = textOf(cellAt(cells, this.#placeOf(field)));
+  read(cells: Cell[], { field, title }: FieldColumn): Reading {
+    if (field.type === "text") return this.text(cells, title);
+    return field.type === "boolean" ? this.#flag(cells, title) : this.figure(cells, title);
+  }
+
+  text(cells: Cell[], title: string): string | undefined {
+    const text = textOf(cellAt(cells, this.#placeOf(title)));
     const [, first, last] = MOVED_TEXT.exec(text) ?? [];
     if (first === undefined) return (text.includes("'") ? withoutFormulaGuard(text) : text) || undefined;
     const [from, to] = [first, last].map((letters) => cells.findIndex((_, at) => columnLetters(at) === letters));
@@ -65,18 +91,17 @@ export class ResultColumns {
           .join("");
   }
 
-  figure(cells: Cell[], field: string): Reading {
-    const cell = cellAt(cells, this.#placeOf(field));
+  figure(cells: Cell[], title: string): Reading {
+    const cell = cellAt(cells, this.#placeOf(title));
     if (typeof cell === "number") return cell;
-    const text = this.text(cells, field);
+    const text = this.text(cells, title);
     return text === undefined ? undefined : (this.#notation.read(text) ?? text);
   }
 
   setting(cells: Cell[], path: string): Reading {
-    const rule = VARIABLE_FIELDS.get(path);
-    if (!rule?.words && !rule?.isFlag) return this.figure(cells, path);
-    const text = this.text(cells, path);
-    return rule.isFlag ? (flagOf(text ?? "") ?? text) : text;
+    const { type } = VARIABLE_FIELDS.get(path)!;
+    if (type === "number") return this.figure(cells, path);
+    return type === "flag" ? this.#flag(cells, path) : this.text(cells, path);
   }
 
   /** What is not clearly a number by now stays text, for the verification to name. */
@@ -85,8 +110,13 @@ export class ResultColumns {
     return reading === undefined ? figure : (this.#notation.settle(reading) ?? figure);
   }
 
-  #placeOf(field: string): number {
-    if (!this.#places.has(field)) this.#places.set(field, this.#keys.indexOf(keyOf(field)));
-    return this.#places.get(field)!;
+  #flag(cells: Cell[], title: string): Reading {
+    const text = this.text(cells, title);
+    return flagOf(text ?? "") ?? text;
+  }
+
+  #placeOf(title: string): number {
+    if (!this.#places.has(title)) this.#places.set(title, this.#keys.indexOf(keyOf(title)));
+    return this.#places.get(title)!;
   }
 }

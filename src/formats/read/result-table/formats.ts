@@ -1,15 +1,13 @@
 // Results in a table, with a row for each job or each instance: as we write them, or as a spreadsheet saved them again.
 import { quoted } from "../../../model/rules.js";
 import { type Bytes, unreadable } from "../bytes.js";
-import type { ReadResult } from "../results.js";
 import { type Cell, textOf } from "../table/cell.js";
 import { openCsv } from "../table/csv.js";
 import { Notation } from "../table/notation.js";
 import { HEADER_ROWS } from "../table/titles.js";
 import { MAX_WORKBOOK_BYTES, workbookTooLarge } from "../workbook/limits.js";
-import type { TableRow } from "./claimed.js";
+import { ClaimedResult, type ReadResult, type TableRow } from "./claimed.js";
 import { countNeeded, isResultHeader, NO_HEADER, ResultColumns } from "./columns.js";
-import { gatherResults } from "./gather.js";
 
 export async function* resultsInCsv(bytes: Bytes, file: string | undefined): AsyncIterable<ReadResult> {
   const csv = await openCsv(bytes, file, countNeeded);
@@ -72,4 +70,61 @@ export async function* resultsInParquet(
 
 function numbered(rows: Cell[][], first: number): TableRow[] {
   return rows.map((cells, at) => ({ cells, row: first + at }));
+}
+
+/** Enough to see that a table was sorted. */
+const ROWS_HELD_IN_ORDER = 10_000;
+/** All that a spreadsheet can sort at once. */
+const ROWS_HELD_OUT_OF_ORDER = 1_048_576;
+
+/**
+ * Gathers a table's rows into results. While results come whole and in order, few rows are held. From the first sign
+ * of sorting, all are, and the results are put back in the order of their indexes.
+ */
+async function* gatherResults(
+  groups: AsyncIterable<TableRow[]> | Iterable<TableRow[]>,
+  columns: ResultColumns,
+): AsyncIterable<ReadResult> {
+  const addressFields = ["index", "id", ...columns.varied];
+  const byAddress = new Map<string, ClaimedResult>();
+  const held = new Map<ClaimedResult, string>();
+  let heldRows = 0;
+  let isInOrder = true;
+  let above: ClaimedResult | undefined;
+
+  function resultFor(row: TableRow): ClaimedResult {
+    const address = addressFields.map((field) => columns.text(row.cells, field)).join("\0");
+    const known = columns.hasJobs ? byAddress.get(address) : undefined;
+    if (known && known === above) return known;
+    if (known && !known.isRepeatedBy(row)) {
+      isInOrder = false;
+      return known;
+    }
+    const result = new ClaimedResult(columns, row);
+    // A row for an instance is a whole result, whose place matters only if it is varied.
+    const hasOrder = columns.hasJobs || columns.varied.length > 0;
+    if (above && hasOrder) isInOrder &&= above.looksWhole && !(Number(result.index) < Number(above.index));
+    byAddress.set(address, result);
+    held.set(result, address);
+    return result;
+  }
+
+  for await (const rows of groups) {
+    for (const row of rows) {
+      if (row.cells.every((cell) => cell === "")) continue;
+      (above = resultFor(row)).add(row);
+      heldRows++;
+    }
+    for (const [result, address] of held) {
+      if (result === above || heldRows - result.rows < (isInOrder ? ROWS_HELD_IN_ORDER : ROWS_HELD_OUT_OF_ORDER)) break;
+      heldRows -= result.rows;
+      held.delete(result);
+      if (byAddress.get(address) === result) byAddress.delete(address);
+      yield result.finish();
+    }
+  }
+  const rest = [...held.keys()];
+  if (!isInOrder && rest.every(({ index }) => typeof index === "number"))
+    rest.sort((a, b) => Number(a.index) - Number(b.index));
+  for (const result of rest) yield result.finish();
 }

@@ -1,11 +1,9 @@
 // Our own, because the libraries that are kept up hold a whole workbook in memory.
-import { SlackqError } from "../../../model/errors.js";
-import { columnLetters } from "../../read/table/cell.js";
-import type { Value } from "../csv-cell.js";
-import { formatCount } from "../wording.js";
-import type { Column, Rows } from "./table.js";
-import { cellXml, packageParts, SHEET_ENDING, sheetName, sheetOpening, sheetPath } from "./xlsx-parts.js";
-import { ZipWriter } from "./zip-writer.js";
+import { SlackqError } from "../../model/errors.js";
+import { columnLetters } from "../read/table/cell.js";
+import { formatCount } from "./wording.js";
+import type { Column, Rows, Value } from "./table.js";
+import { cellXml, packageParts, SHEET_ENDING, sheetName, sheetOpening, sheetPath, ZipWriter } from "./xlsx-parts.js";
 
 /** Excel's, but for the last two: sizes in a zip file end at 4 GB, and a character takes up to three bytes. */
 const LIMITS = { sheetRows: 1_048_576, cellCharacters: 32_767, sheetCharacters: 1.3e9, fileBytes: 4e9 };
