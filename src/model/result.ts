@@ -165,8 +165,8 @@ function fieldsOf(shape: Record<string, z.ZodType>, omitted: string[] = [], grou
   });
 }
 
-export const JOB_FIELDS = fieldsOf(scheduledJobSchema.shape);
-export const AGENT_FIELDS = fieldsOf(agentScheduleSchema.shape, ["jobs"]);
+export const JOB_RESULT_FIELDS = fieldsOf(scheduledJobSchema.shape);
+export const AGENT_RESULT_FIELDS = fieldsOf(agentScheduleSchema.shape, ["jobs"]);
 /** Without those that say which instance it is, or why it has no schedule. */
 export const RESULT_FIELDS = fieldsOf({ ...infeasibleSchema.shape, ...solvedSchema.shape, status: z.enum(STATUSES) }, [
   "index",

@@ -1,5 +1,5 @@
 import { unreadable } from "../formats/read/bytes.js";
-import type { ReadResult } from "../formats/read/results.js";
+import type { ReadResult } from "../formats/read/result-table/claimed.js";
 import { counted, describeError, nameOf } from "../formats/write/wording.js";
 import { hasJobs, isSummary } from "../model/result-views.js";
 import { type Result, resultSchema, type ResultSummary, solvedSummarySchema } from "../model/result.js";

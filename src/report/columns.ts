@@ -1,6 +1,5 @@
 // The columns of the tables that people read. The terminal and the browser both draw them.
-import { formatPattern, gapOf, savingOf } from "../formats/write/interleaving.js";
-import { formatNumber, printable } from "../formats/write/wording.js";
+import { formatNumber, formatPattern, gapOf, printable, savingOf } from "../formats/write/wording.js";
 import { VARIABLE_FIELDS } from "../model/fields.js";
 import type { Result, ScheduledJob } from "../model/result.js";
 import type { ResultRow } from "./data.js";

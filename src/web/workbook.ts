@@ -1,7 +1,6 @@
 import { columnLetters } from "../formats/read/table/cell.js";
-import type { Value } from "../formats/write/csv-cell.js";
-import { cellXml, packageParts, sheetOpening, sheetPath } from "../formats/write/table/xlsx-parts.js";
-import { ZipWriter } from "../formats/write/table/zip-writer.js";
+import type { Value } from "../formats/write/table.js";
+import { cellXml, packageParts, sheetOpening, sheetPath, ZipWriter } from "../formats/write/xlsx-parts.js";
 import { EXAMPLE, WORKBOOK_COLUMNS } from "./data.js";
 
 const LAST_ROW = 1_048_576;

@@ -1,36 +1,87 @@
 import fc from "fast-check";
-import { expect, test } from "vitest";
+import { describe, expect, test } from "vitest";
 import { renderResult } from "../../src/formats/write/render.js";
-import type { Result } from "../../src/model/result.js";
+import type { Result, ScheduledJob, SolvedResult } from "../../src/model/result.js";
 import { renderBlock } from "../../src/pool/encode-results.js";
 import { decodeChunk, encodeChunk } from "../../src/shared/codec/chunk.js";
 import { Chunker } from "../../src/shared/codec/chunker.js";
 import { ResultPacker } from "../../src/shared/codec/packed-results.js";
 import { parseRedisUrl } from "../../src/shared/redis/address.js";
-import { unpackResults } from "../../src/shared/codec/result-blocks.js";
-import { instances, jsonLines, solved } from "../support/instances.js";
+import { frontierIn, inBatchFormat, packResults, unpackResults } from "../../src/shared/codec/result-blocks.js";
+import { generateInstances } from "../../src/solver/generate.js";
+import { instances, jsonLines, parseLines, solved } from "../support/instances.js";
 
 const seeded = { seed: 20_261_220, numRuns: 300 };
 const anyText = fc.string({ unit: "binary" });
 
-function packed(results: Result[], mayShorten: boolean) {
-  const packer = new ResultPacker(0, mayShorten);
-  for (const result of results) packer.add(result);
-  return packer.finish();
-}
+const unpacked = (packed: Uint8Array) => [...unpackResults({ first: 0, packed })];
+const unbounded = (jobs: number) => solved(instances(1, jobs).map((instance) => ({ ...instance, bound: 1e200 })));
 
 test.for([
   [255, 11, 45],
   [256, 8, 39],
-])(
-  "with %i jobs, a short record saves %i bytes of each and %i more, and only it needs version 2",
-  ([jobs, saved, more]) => {
-    const results = solved(instances(1, jobs).map((instance) => ({ ...instance, bound: 1e200 })));
-    const [short, full] = [packed(results, true), packed(results, false)];
-    expect([short[0], full[0], full.length - short.length]).toEqual([2, 1, 2 * jobs * saved + more]);
-    expect([...unpackResults({ first: 0, packed: short })]).toEqual(results);
-  },
-);
+])("with %i jobs, format 2 saves %i bytes of each and %i more on format 1", ([jobs, saved, more]) => {
+  const results = unbounded(jobs);
+  const [short, full] = [2, 1].map((format) => inBatchFormat(packResults(results), format));
+  expect([short[0], full[0], full.length - short.length]).toEqual([2, 1, 2 * jobs * saved + more]);
+  expect([unpacked(short), unpacked(full)]).toEqual([results, results]);
+});
+
+test.for([1, 2, 10, 255, 20_000])("with %i jobs, format 3 takes at most half as much again as format 2", (jobs) => {
+  const [instance] = generateInstances({ count: 1, jobs, seed: 1, family: "list" });
+  const packed = packResults(solved([{ ...instance, id: undefined, deteriorationRate: 0, bound: 1e200 }]));
+  const earlier = inBatchFormat(packed, 2);
+  expect([packed[0], earlier[0]]).toEqual([3, 2]);
+  expect(packed.length / earlier.length).toBeLessThanOrEqual(1.5);
+});
+
+describe("what a later release may give", () => {
+  const [today] = unbounded(3) as SolvedResult[];
+  const withJobs = (change: (job: ScheduledJob, slack: number) => object) => {
+    const { A, B } = today.agents;
+    return { ...today, agents: { A, B: { ...B, jobs: B.jobs.map((job) => ({ ...job, ...change(job, B.slack) })) } } };
+  };
+
+  test.each<[string, object]>([
+    ["another due date", withJobs(({ dueDate }) => ({ dueDate: dueDate * (1 + 2 ** -52) }))],
+    ["a common due date", withJobs((_, slack) => ({ dueDate: slack }))],
+    ["idle time", withJobs(({ start, completion }) => ({ start: start * 2, completion: completion * 3 }))],
+    ["both earliness and tardiness", withJobs(() => ({ earliness: 1, tardiness: 2 }))],
+    ["a field of some jobs", withJobs(({ job }) => (job === 2 ? { name: "two", setupTime: 0.5 } : {}))],
+    ["a third method", { ...today, method: "annealing" }],
+    ["a sixth status", { index: 0, status: "paused" }],
+    ["fields of any type", { ...today, rounds: 3, proved: false, site: { name: "é\ud800", halls: [1, 2] } }],
+    ["an agent without jobs", { ...today, agents: { ...today.agents, B: { cost: 0, slack: 0, jobs: [] } } }],
+  ])("%s comes back as it was stored, and never in an earlier format", (_, later) => {
+    const results = [later, { ...today, index: 1 }] as Result[];
+    const packed = packResults(results);
+    expect(unpacked(packed)).toEqual(results);
+    for (const format of [1, 2]) expect(inBatchFormat(packed, format)).toBe(packed);
+    const { text } = renderBlock({ block: { first: 0, packed }, layout: { format: "jsonl", jobs: false, varied: [] } });
+    expect(parseLines(Buffer.from(text).toString())).toEqual(results);
+  });
+
+  test("any figures of a job come back bit for bit", () => {
+    const figure = fc.oneof(fc.constantFrom(0, -0, 1, 2, 3), fc.double());
+    const names = ["resource", "start", "processingTime", "completion", "dueDate", "earliness", "tardiness"];
+    const job = fc.record({ job: fc.nat(), ...Object.fromEntries(names.map((name) => [name, figure])) });
+    const agent = fc.record({ cost: figure, slack: figure, jobs: fc.array(job) });
+    fc.assert(
+      fc.property(agent, agent, (A, B) => {
+        const results = [{ ...today, agents: { A, B } }] as Result[];
+        expect(unpacked(packResults(results))).toEqual(results);
+      }),
+      seeded,
+    );
+  });
+});
+
+test.for([1, 2, 3])("a frontier stays with its result in a batch of format %i", (format) => {
+  const [results, packer, frontier] = [unbounded(2), new ResultPacker(), { points: [{ bound: 1.5 }] }];
+  packer.add(results[0], frontier);
+  const packed = inBatchFormat(packer.finish(), format);
+  expect([packed[0], frontierIn({ first: 0, packed }), unpacked(packed)]).toEqual([format, frontier, results]);
+});
 
 test("packed results come back, and are written, as the same JSON text", () => {
   const variant = fc.record({
@@ -51,7 +102,7 @@ test("packed results come back, and are written, as the same JSON text", () => {
     ),
   });
   fc.assert(
-    fc.property(fc.array(variant, { maxLength: 8 }), fc.boolean(), (variants, mayShorten) => {
+    fc.property(fc.array(variant, { maxLength: 8 }), fc.constantFrom(1, 2, 3), (variants, format) => {
       const results = solved(
         variants.map(({ seed, jobs, name, fields }) => {
           const [instance] = instances(1, jobs, seed);
@@ -59,7 +110,8 @@ test("packed results come back, and are written, as the same JSON text", () => {
           return { ...instance, ...fields };
         }),
       );
-      const block = { first: 0, packed: packed(results, mayShorten) };
+      const block = { first: 0, packed: inBatchFormat(packResults(results), format) };
+      expect(block.packed[0]).toBe(format);
       expect(jsonLines([...unpackResults(block)])).toBe(jsonLines(results));
       const { text } = renderBlock({ block, layout: { format: "jsonl", jobs: false, varied: [] } });
       expect(Buffer.from(text).toString()).toBe(jsonLines(results));

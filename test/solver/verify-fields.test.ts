@@ -1,13 +1,7 @@
 // Driven by the declaration of result fields, so a new field fails here until the verifier checks it.
 import { expect, it } from "vitest";
-import {
-  AGENT_FIELDS,
-  fieldValue,
-  JOB_FIELDS,
-  RESULT_FIELDS,
-  setFieldValue,
-  type SolvedResult,
-} from "../../src/model/result.js";
+import { AGENT_FIELDS } from "../../src/model/fields.js";
+import { fieldValue, JOB_FIELDS, RESULT_FIELDS, setFieldValue, type SolvedResult } from "../../src/model/result.js";
 import { verify } from "../../src/solver/verify/verify.js";
 import { example, mapAgents, solved } from "./support.js";
 

@@ -8,8 +8,6 @@ import { splitJson } from "./json/split.js";
 import { locate } from "../../model/origin.js";
 import type { ReadResult } from "./result-table/claimed.js";
 
-export type { ReadResult };
-
 export interface ResultSource {
   /** Whether CSV, xlsx and Parquet are read too. They give only what `verify` needs of a result. */
   tables?: boolean;

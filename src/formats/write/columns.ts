@@ -1,6 +1,6 @@
 // The columns of results, in every format that is a table. They follow from the declaration in model/result.ts.
 import { AGENT_NAMES, type AgentName } from "../../model/choices.js";
-import { AGENT_FIELDS, fieldValue, JOB_FIELDS, type Result, RESULT_FIELDS, type ResultField } from "../../model/result.js";
+import { AGENT_RESULT_FIELDS, fieldValue, JOB_RESULT_FIELDS, type Result, RESULT_FIELDS, type ResultField } from "../../model/result.js";
 import { type PlacedJob, runningOrder } from "../../model/result-views.js";
 import { type Column, field, type Value, variedFields } from "./table.js";
 
@@ -58,7 +58,7 @@ function agentColumns(agent: AgentName): ResultColumn[] {
   const sequence = field<Result>(`sequence${agent}`, "text", (result) =>
     result.status === "solved" ? result.agents[agent].jobs.map(({ job }) => job).join(" ") : undefined,
   );
-  const columns = AGENT_FIELDS.map((declared) =>
+  const columns = AGENT_RESULT_FIELDS.map((declared) =>
     field<Result>(declared.title + agent, declared.type, (result) =>
       result.status === "solved" ? fieldValue(result.agents[agent], declared) : undefined,
     ),
@@ -86,12 +86,12 @@ const JOB_COLUMNS = inOrder(JOB_TITLES, [
   { name: "agent", type: "text", value: (_, placed) => placed?.agent },
   { name: "position", type: "integer", value: (_, placed) => placed && placed.position + 1, isOfJob: true },
   ...inJobRows(RESULT_FIELDS, resultColumn),
-  ...inJobRows(AGENT_FIELDS, (declared, name) => ({
+  ...inJobRows(AGENT_RESULT_FIELDS, (declared, name) => ({
     name,
     type: declared.type,
     value: (result, placed) => (placed && "agents" in result ? fieldValue(result.agents[placed.agent], declared) : undefined),
   })),
-  ...inJobRows(JOB_FIELDS, (declared, name) => ({
+  ...inJobRows(JOB_RESULT_FIELDS, (declared, name) => ({
     name,
     type: declared.type,
     value: (_, placed) => placed && fieldValue(placed.job, declared),

@@ -7,7 +7,7 @@ import { readDraft } from "../../formats/read/json/plain/read-plain.js";
 const SHORT_INSTANCE_BYTES = 4096;
 
 /** An instance, and which results it has been given. */
-export interface Slot {
+export interface PairedInstance {
   place: number;
   entry: Entry;
   id: string | number | undefined;
@@ -23,7 +23,7 @@ export interface Address {
 }
 
 /** Reading a short instance whole by the fast way takes a fifth of the time of the search for its id. */
-function idOf(entry: Entry): Slot["id"] {
+function idOf(entry: Entry): PairedInstance["id"] {
   return ((entry.text.length < SHORT_INSTANCE_BYTES && readDraft(entry.text)) || identityOf(entry)).id;
 }
 
@@ -43,9 +43,9 @@ function combinationOf(varied: Varied | undefined): string {
  */
 export class Pairing {
   private readonly source: AsyncIterator<Entry[]>;
-  private readonly byPlace = new Map<number, Slot>();
+  private readonly byPlace = new Map<number, PairedInstance>();
   /** By the loose key. */
-  private readonly byId = new Map<string, Set<Slot>>();
+  private readonly byId = new Map<string, Set<PairedInstance>>();
   /** For each combination, its values and how many results have had it. */
   private readonly combinations = new Map<string, { varied: Varied | undefined; results: number }>();
   private instances = 0;
@@ -59,7 +59,7 @@ export class Pairing {
   }
 
   /** By index unless the ids disagree; else by id; else, where one side has no id, by place. */
-  async take({ index, id, varied }: Address): Promise<Slot | undefined> {
+  async take({ index, id, varied }: Address): Promise<PairedInstance | undefined> {
     const combination = combinationOf(varied);
     const seen = this.combinations.get(combination) ?? { varied, results: 0 };
     this.combinations.set(combination, seen);
@@ -70,7 +70,7 @@ export class Pairing {
     seen.results++;
     const isInTurn = index === this.results++;
 
-    const atPlace = async (): Promise<Slot | undefined> => {
+    const atPlace = async (): Promise<PairedInstance | undefined> => {
       while (this.instances <= place && (await this.readMore()));
       const slot = this.byPlace.get(place);
       const own = looseKeyOf(slot?.id);
@@ -91,7 +91,7 @@ export class Pairing {
   }
 
   /** What is still without a result, once all results have been taken. */
-  async *leftOver(): AsyncIterable<{ slot: Slot; varied: Varied | undefined }> {
+  async *leftOver(): AsyncIterable<{ slot: PairedInstance; varied: Varied | undefined }> {
     if (this.combinations.size === 0) this.combinations.set("", { varied: undefined, results: 0 });
     do {
       for (const slot of this.byPlace.values()) {
@@ -104,8 +104,8 @@ export class Pairing {
   }
 
   /** An id that is the very same comes before one that a spreadsheet may have changed. */
-  private async withId(key: string | undefined, looseKey: string, combination: string): Promise<Slot | undefined> {
-    let alike: Slot | undefined;
+  private async withId(key: string | undefined, looseKey: string, combination: string): Promise<PairedInstance | undefined> {
+    let alike: PairedInstance | undefined;
     do {
       for (const slot of this.byId.get(looseKey) ?? []) {
         if (slot.taken.has(combination)) continue;
@@ -116,7 +116,7 @@ export class Pairing {
     return alike;
   }
 
-  private forget(slot: Slot): void {
+  private forget(slot: PairedInstance): void {
     this.byPlace.delete(slot.place);
     const key = looseKeyOf(slot.id) ?? "";
     const namesakes = this.byId.get(key);
@@ -127,10 +127,10 @@ export class Pairing {
     const next = await this.source.next();
     if (next.done) return false;
     for (const entry of next.value) {
-      const slot: Slot = { place: this.instances++, entry, id: idOf(entry), taken: new Set() };
+      const slot: PairedInstance = { place: this.instances++, entry, id: idOf(entry), taken: new Set() };
       this.byPlace.set(slot.place, slot);
       const key = looseKeyOf(slot.id);
-      if (key !== undefined) this.byId.set(key, (this.byId.get(key) ?? new Set<Slot>()).add(slot));
+      if (key !== undefined) this.byId.set(key, (this.byId.get(key) ?? new Set<PairedInstance>()).add(slot));
     }
     return true;
   }

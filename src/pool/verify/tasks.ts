@@ -1,6 +1,7 @@
 // The two steps of verifying that any thread can take. Between them, one thread pairs results with instances in order.
 import { parseEntry } from "../../formats/read/parse-entry.js";
-import { parseResult, type ReadResult } from "../../formats/read/results.js";
+import { parseResult } from "../../formats/read/results.js";
+import type { ReadResult } from "../../formats/read/result-table/claimed.js";
 import { VARIABLE_FIELDS } from "../../model/fields.js";
 import type { Verdict } from "../../formats/write/verdicts.js";
 import { describeError } from "../../formats/write/wording.js";
@@ -9,9 +10,8 @@ import { isRecord, quoted } from "../../model/rules.js";
 import type { Instance } from "../../model/instance.js";
 import type { Varied } from "../../model/result.js";
 import { decodeChunk, encodeChunk } from "../../shared/codec/chunk.js";
-import { verifier, type VerifyOptions } from "../../solver/verify/verify.js";
+import { type Verification, verifier, type VerifyOptions } from "../../solver/verify/verify.js";
 import type { Address } from "./pairing.js";
-import { passingTolerance } from "./rounding.js";
 
 export interface JudgeOptions extends VerifyOptions {
   /** What every result must have used. Without them, a result's own method and clock apply. */
@@ -119,4 +119,21 @@ function judge(entry: Entry, claim: Record<string, unknown>, { overrides, tolera
   if (passing === undefined) return { ...verification, notes };
   notes.push(`If the figures were rounded: they pass with --tolerance ${passing.toExponential()}.`);
   return { ...verification, notes, passingTolerance: passing };
+}
+
+const TOLERANCES = [1e-11, 1e-10, 1e-9, 1e-8, 1e-7, 1e-6, 1e-5, 1e-4, 1e-3, 1e-2, 1e-1];
+/** The violations that rounding can cause. */
+const ROUNDING_CODES = new Set(["misreported", "over_budget", "over_bound", "below_min_last_share"]);
+
+/** The least power of ten at which a schedule that failed would pass, if there is one. */
+function passingTolerance(
+  { violations }: Verification,
+  verifyAt: (tolerance: number) => Verification,
+  failedAt = 1e-9,
+): number | undefined {
+  if (violations.length === 0 || !violations.every(({ code }) => ROUNDING_CODES.has(code))) return undefined;
+  const wider = TOLERANCES.filter((tolerance) => tolerance > failedAt);
+  // Each try solves the instance again, and the widest alone settles it for a schedule that is simply wrong.
+  if (wider.length === 0 || !verifyAt(wider.at(-1)!).valid) return undefined;
+  return wider.find((tolerance) => verifyAt(tolerance).valid);
 }

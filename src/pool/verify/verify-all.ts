@@ -1,4 +1,5 @@
-import { parseResult, type ReadResult } from "../../formats/read/results.js";
+import { parseResult } from "../../formats/read/results.js";
+import type { ReadResult } from "../../formats/read/result-table/claimed.js";
 import { combinations, type Variation, withVaried } from "../../formats/read/vary.js";
 import type { Verdict } from "../../formats/write/verdicts.js";
 import type { Entry, EntryStream } from "../../model/entry.js";

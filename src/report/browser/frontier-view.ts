@@ -1,6 +1,5 @@
 import type { EChartsCoreOption } from "echarts/core";
-import { savingOf } from "../../formats/write/interleaving.js";
-import { formatNumber, printable } from "../../formats/write/wording.js";
+import { formatNumber, printable, savingOf } from "../../formats/write/wording.js";
 import { COST_COLUMNS, GIVEN_FLOOR } from "../columns.js";
 import { type CurvePoint, type FrontierReport, type NamedCurve, shownBound } from "../frontier.js";
 import { type Scale, scaleOver, wantsLogScale } from "../scale.js";

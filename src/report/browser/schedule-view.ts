@@ -1,5 +1,14 @@
-import { formatPattern, gapOf, savingOf } from "../../formats/write/interleaving.js";
-import { asPublished, counted, formatCount, formatThreshold, nameOf, printable } from "../../formats/write/wording.js";
+import {
+  asPublished,
+  counted,
+  formatCount,
+  formatPattern,
+  formatThreshold,
+  gapOf,
+  nameOf,
+  printable,
+  savingOf,
+} from "../../formats/write/wording.js";
 import type { SolvedResult } from "../../model/result.js";
 import { GIVEN_FLOOR, jobColumns } from "../columns.js";
 import { type Lane, lanesOf, readsBetterOnLogScale, type RunningJob, runningJobs } from "../lanes.js";

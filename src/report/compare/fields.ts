@@ -1,6 +1,5 @@
 // A comparison as data. JSON Lines has the tables' columns as its keys.
-import { type Field, field } from "../../formats/write/columns.js";
-import type { Value } from "../../formats/write/csv-cell.js";
+import { field, type Field, type Value } from "../../formats/write/table.js";
 import { type Comparison, type Pair, PAIR_COUNTS, ratioOf, type SummaryRow } from "./data.js";
 
 /** An infinite ratio is left out, since the formats have no way to write it. */

@@ -1,6 +1,6 @@
 // Reads a run's results, which may be another program's, down to what a comparison needs.
 import { unreadable } from "../../formats/read/bytes.js";
-import type { ReadResult } from "../../formats/read/results.js";
+import type { ReadResult } from "../../formats/read/result-table/claimed.js";
 import { describeError } from "../../formats/write/wording.js";
 import { STATUSES } from "../../model/choices.js";
 import { SlackqError } from "../../model/errors.js";

@@ -6,8 +6,8 @@ import { formatPath, valueAt } from "../../model/instance-check.js";
 import { describeValue } from "../../model/instance-faults.js";
 import { idSchema } from "../../model/instance.js";
 import { MAX_LIST_JOBS } from "../../model/limits.js";
+import { AGENT_FIELDS } from "../../model/fields.js";
 import {
-  AGENT_FIELDS,
   type AgentSchedule,
   JOB_FIELDS,
   type Result,

@@ -1,6 +1,6 @@
 // Finds the declared fields of a result among a table's titles, and reads their cells.
 import type { AgentName } from "../../../model/choices.js";
-import { AGENT_FIELDS, JOB_FIELDS, RESULT_FIELDS, type ResultField } from "../../../model/result.js";
+import { AGENT_RESULT_FIELDS, JOB_RESULT_FIELDS, RESULT_FIELDS, type ResultField } from "../../../model/result.js";
 import { flagOf } from "../../../model/rules.js";
 import { withoutFormulaGuard } from "../../write/csv.js";
 import { MOVED_TEXT } from "../../write/xlsx.js";
@@ -60,9 +60,9 @@ export class ResultColumns {
         return title !== undefined && this.#placeOf(title) >= 0 ? { field, title } : [];
       });
     this.ofResult = columnsOf(RESULT_FIELDS);
-    this.ofAgent = { A: columnsOf(AGENT_FIELDS, "A"), B: columnsOf(AGENT_FIELDS, "B") };
+    this.ofAgent = { A: columnsOf(AGENT_RESULT_FIELDS, "A"), B: columnsOf(AGENT_RESULT_FIELDS, "B") };
     // A spreadsheet changes names such as 007 or 1-2, and the job's number says the same.
-    this.ofJob = columnsOf(JOB_FIELDS).filter(({ field }) => field.name !== "name");
+    this.ofJob = columnsOf(JOB_RESULT_FIELDS).filter(({ field }) => field.name !== "name");
 
     // A result has some fields of its instance, such as the method. They stand before the status only if they were varied.
     const status = this.#placeOf("status");
