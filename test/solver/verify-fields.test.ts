@@ -1,7 +1,13 @@
 // Driven by the declaration of result fields, so a new field fails here until the verifier checks it.
 import { expect, it } from "vitest";
-import { AGENT_FIELDS } from "../../src/model/fields.js";
-import { fieldValue, JOB_FIELDS, RESULT_FIELDS, setFieldValue, type SolvedResult } from "../../src/model/result.js";
+import {
+  AGENT_RESULT_FIELDS,
+  fieldValue,
+  JOB_RESULT_FIELDS,
+  RESULT_FIELDS,
+  setFieldValue,
+  type SolvedResult,
+} from "../../src/model/result.js";
 import { verify } from "../../src/solver/verify/verify.js";
 import { example, mapAgents, solved } from "./support.js";
 
@@ -13,8 +19,8 @@ const samples = [named, { ...named, interleave: true }, example(1, { method: "pu
 
 const levels = [
   { fields: RESULT_FIELDS, holderOf: (result: SolvedResult) => result },
-  { fields: AGENT_FIELDS, holderOf: (result: SolvedResult) => result.agents.A },
-  { fields: JOB_FIELDS, holderOf: (result: SolvedResult) => result.agents.A.jobs[0] },
+  { fields: AGENT_RESULT_FIELDS, holderOf: (result: SolvedResult) => result.agents.A },
+  { fields: JOB_RESULT_FIELDS, holderOf: (result: SolvedResult) => result.agents.A.jobs[0] },
 ];
 
 /** These are about the run, not the schedule. A result may be checked against another bound, which gives a note. */

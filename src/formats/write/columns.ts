@@ -1,6 +1,13 @@
 // The columns of results, in every format that is a table. They follow from the declaration in model/result.ts.
 import { AGENT_NAMES, type AgentName } from "../../model/choices.js";
-import { AGENT_RESULT_FIELDS, fieldValue, JOB_RESULT_FIELDS, type Result, RESULT_FIELDS, type ResultField } from "../../model/result.js";
+import {
+  AGENT_RESULT_FIELDS,
+  fieldValue,
+  JOB_RESULT_FIELDS,
+  type Result,
+  RESULT_FIELDS,
+  type ResultField,
+} from "../../model/result.js";
 import { type PlacedJob, runningOrder } from "../../model/result-views.js";
 import { type Column, field, type Value, variedFields } from "./table.js";
 
@@ -78,7 +85,10 @@ const INSTANCE_COLUMNS = inOrder(INSTANCE_TITLES, [
   ...AGENT_NAMES.flatMap(agentColumns),
 ]);
 
-const inJobRows = (fields: ResultField[], columnOf: (declared: ResultField, name: string) => ResultColumn): ResultColumn[] =>
+const inJobRows = (
+  fields: ResultField[],
+  columnOf: (declared: ResultField, name: string) => ResultColumn,
+): ResultColumn[] =>
   fields.flatMap((declared) => (declared.jobTitle === undefined ? [] : columnOf(declared, declared.jobTitle)));
 
 const JOB_COLUMNS = inOrder(JOB_TITLES, [
@@ -89,7 +99,8 @@ const JOB_COLUMNS = inOrder(JOB_TITLES, [
   ...inJobRows(AGENT_RESULT_FIELDS, (declared, name) => ({
     name,
     type: declared.type,
-    value: (result, placed) => (placed && "agents" in result ? fieldValue(result.agents[placed.agent], declared) : undefined),
+    value: (result, placed) =>
+      placed && "agents" in result ? fieldValue(result.agents[placed.agent], declared) : undefined,
   })),
   ...inJobRows(JOB_RESULT_FIELDS, (declared, name) => ({
     name,

@@ -104,7 +104,11 @@ export class Pairing {
   }
 
   /** An id that is the very same comes before one that a spreadsheet may have changed. */
-  private async withId(key: string | undefined, looseKey: string, combination: string): Promise<PairedInstance | undefined> {
+  private async withId(
+    key: string | undefined,
+    looseKey: string,
+    combination: string,
+  ): Promise<PairedInstance | undefined> {
     let alike: PairedInstance | undefined;
     do {
       for (const slot of this.byId.get(looseKey) ?? []) {

@@ -6,10 +6,10 @@ import { formatPath, valueAt } from "../../model/instance-check.js";
 import { describeValue } from "../../model/instance-faults.js";
 import { idSchema } from "../../model/instance.js";
 import { MAX_LIST_JOBS } from "../../model/limits.js";
-import { AGENT_FIELDS } from "../../model/fields.js";
 import {
+  AGENT_RESULT_FIELDS,
   type AgentSchedule,
-  JOB_FIELDS,
+  JOB_RESULT_FIELDS,
   type Result,
   RESULT_FIELDS,
   type ResultField,
@@ -48,7 +48,7 @@ const PATTERN = "must be the letters A and B, one for each job in running order"
 
 const jobSchema = z.object(
   {
-    ...claimsOf<ScheduledJob>(JOB_FIELDS),
+    ...claimsOf<ScheduledJob>(JOB_RESULT_FIELDS),
     job: z.int("must be the job's row in the workload, from 1"),
     resource: z.number(RESOURCE).positive(RESOURCE),
   },
@@ -57,7 +57,7 @@ const jobSchema = z.object(
 
 const agentSchema = z.object(
   {
-    ...claimsOf<AgentSchedule>(AGENT_FIELDS),
+    ...claimsOf<AgentSchedule>(AGENT_RESULT_FIELDS),
     slack: z.number(SLACK).nonnegative(SLACK).nullish(),
     jobs: z
       .custom<unknown[]>(

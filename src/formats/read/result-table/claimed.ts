@@ -125,7 +125,11 @@ export class ClaimedResult {
     });
   }
 
-  #filled<Holder extends Record<string, unknown>>(holder: Holder, fields: FieldColumn[], readings: Reading[]): Holder & Record<string, unknown> {
+  #filled<Holder extends Record<string, unknown>>(
+    holder: Holder,
+    fields: FieldColumn[],
+    readings: Reading[],
+  ): Holder & Record<string, unknown> {
     fields.forEach(({ field }, at) => {
       const reading = readings[at];
       if (reading === undefined) return;
