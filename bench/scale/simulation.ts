@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import { noCounts } from "../../dist/model/batch.js";
 import type { WorkerPool } from "../../dist/pool/in-place/storage-pool.js";
-import { submitInPlace } from "../../dist/producer/in-place/submit-in-place.js";
+import { submitInPlace } from "../../dist/producer/submit-in-place.js";
 import { Producer } from "../../dist/producer/producer.js";
 import { createLogger } from "../../dist/shared/log.js";
 import { resolveSettings } from "../../dist/shared/settings.js";

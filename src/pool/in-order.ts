@@ -3,7 +3,7 @@
  * the next outcome is there, even while the source is waiting for input. A source's error comes after what preceded it.
  */
 export async function* mapInOrder<In, Out>(
-  source: AsyncIterable<In>,
+  source: Iterable<In> | AsyncIterable<In>,
   width: number,
   map: (item: In) => Promise<Out>,
 ): AsyncGenerator<Out, void> {

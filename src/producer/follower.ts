@@ -1,14 +1,13 @@
 import { batchIdSchema, type BatchStatus } from "../model/batch.js";
-import { hasCode, type SlackqError } from "../model/errors.js";
+import type { SlackqError } from "../model/errors.js";
 import { persist, waitingFor } from "../shared/redis/failures.js";
 import { readBatch, sealBatch } from "../shared/store/batches.js";
 import { type BatchRecord, statusOf } from "../shared/store/records.js";
 import { lostWrites } from "../shared/store/refusals.js";
 import { pause, type Scope, scopeWithin } from "../shared/waiting.js";
-import { checked } from "./checked.js";
-import { type Ending, lostBatch } from "./endings.js";
-import type { Producer } from "./producer.js";
-import type { Watch } from "./progress-events.js";
+import { checked } from "./arguments.js";
+import type { Producer, Seal } from "./producer.js";
+import type { ProgressWatch } from "./progress-events.js";
 
 const STORAGE_RETRY_MS = 500;
 
@@ -24,14 +23,16 @@ export class Follower {
   readonly #producer: Producer;
   readonly #options: FollowOptions;
   readonly #scope: Scope;
-  readonly #watch: Watch;
+  readonly #watch: ProgressWatch;
   readonly batch: { batchId: string; uid?: string };
-  #ending: Ending | undefined;
-  /** The batch as last seen, if it then lacked input that Redis had acknowledged. */
-  #setBack: BatchRecord | undefined;
-  /** The link's, when the batch was last seen. */
+  /** Known from this producer's own submission, or from an earlier read. */
+  #seal: Seal | undefined;
+  /** The batch as last seen, if Redis had by then lost its seal. */
+  #unsealed: BatchRecord | undefined;
+  /** The link's session when the batch was last seen. */
   #session: number | undefined;
   #toldTrouble: string | undefined;
+  /** Where reading from storage has been failing, and since when. */
   #stuck: { index: number; since: number } | undefined;
 
   constructor(producer: Producer, id: string, options: FollowOptions) {
@@ -44,11 +45,11 @@ export class Follower {
 
   /** Until the batch has been seen once, an outage more likely means a wrong address, and fails at once. */
   async read<T>(operation: () => Promise<T>): Promise<T> {
-    const { link, endings } = this.#producer;
+    const { link, seals } = this.#producer;
     const { batchId, uid } = this.batch;
     // Taken before the read, which may otherwise be older than the seal.
-    const own = endings.of(batchId);
-    if (own && own.uid === (uid ?? own.uid)) this.#ending ??= own;
+    const own = seals.get(batchId);
+    if (own && own.uid === (uid ?? own.uid)) this.#seal ??= own;
     try {
       const answer = await persist(operation, {
         patienceMs: uid === undefined ? 0 : this.#options.patienceMs,
@@ -58,16 +59,16 @@ export class Follower {
       this.#session = link.session;
       return answer;
     } catch (error) {
-      const hasReconnected = this.#session !== undefined && this.#session !== link.session;
-      throw hasCode(error, "unknown_batch") && hasReconnected ? lostBatch(batchId) : error;
+      throw this.#producer.explainLoss(error, batchId, this.#session);
     }
   }
 
+  /** Takes note of a record that was read, tells of any new trouble, and gives the batch's status. */
   saw(record: BatchRecord): BatchStatus {
     const status = statusOf(this.batch.batchId, record);
     const { uid, sealed, planned, total } = record;
-    if (sealed || planned) this.#ending = { uid, total: sealed ? total : undefined };
-    this.#setBack = !sealed && !planned && this.#ending?.uid === uid ? record : undefined;
+    if (sealed || planned) this.#seal = { uid, total: sealed ? total : undefined };
+    this.#unsealed = !sealed && !planned && this.#seal?.uid === uid ? record : undefined;
     const { trouble } = status;
     this.batch.uid = record.uid;
     if (trouble && trouble.code !== this.#toldTrouble)
@@ -91,11 +92,11 @@ export class Follower {
 
   /** Nobody else will complete a batch whose seal Redis has lost, so a wait for it would never end. */
   async changed(): Promise<void> {
-    if (!this.#setBack) return this.#watch.changed(this.#scope.signal);
+    if (!this.#unsealed) return this.#watch.changed(this.#scope.signal);
     const { link, jobs } = this.#producer;
     const { batchId } = this.batch;
-    const { uid, total } = this.#ending!;
-    if (this.#setBack.total !== total) throw lostWrites(batchId);
+    const { uid, total } = this.#seal!;
+    if (this.#unsealed.total !== total) throw lostWrites(batchId);
     await jobs.add((await this.read(() => sealBatch(link, { batchId, uid, total }))).value.tickets);
     this.#options.onNotice?.("Redis had lost the note that the batch's input is complete. It has been sent again.");
   }

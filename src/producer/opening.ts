@@ -1,8 +1,7 @@
-// The first step of every submission: it makes the batch, or finds that the one of that id is the same.
+// The first step of every submission: it makes the batch, or checks that the one with that id is the same.
 import { randomBytes, randomUUID } from "node:crypto";
 import { isDeepStrictEqual } from "node:util";
 import { batchIdSchema, type BatchStatus, DEFAULT_PRIORITY, prioritySchema } from "../model/batch.js";
-import { hasCode } from "../model/errors.js";
 import { checkLabels, type Labels, labelTexts } from "../model/labels.js";
 import { persist, waitingFor } from "../shared/redis/failures.js";
 import { BatchFolder, placeOf } from "../shared/store/batch-folder.js";
@@ -12,9 +11,8 @@ import type { Destination, InputPlan, Plan } from "../shared/store/plan.js";
 import { type BatchRecord, type BatchRef, statusOf } from "../shared/store/records.js";
 import { otherInput } from "../shared/store/refusals.js";
 import { allowedWebhook } from "../shared/webhook-url.js";
-import { checked } from "./checked.js";
-import { lostBatch } from "./endings.js";
-import { destinationOf, type DestinationOptions, lookAt, requireStorage } from "./locations.js";
+import { checked } from "./arguments.js";
+import { destinationOf, type DestinationOptions, inspectDestination, requireStorage } from "./locations.js";
 import type { Producer } from "./producer.js";
 
 export interface OpeningOptions {
@@ -43,7 +41,8 @@ export interface OpenedBatch {
 
 const randomName = (): string => randomBytes(9).toString("hex");
 
-export class Opening {
+/** Opens one submission's batch, and sees the submission through outages until the batch is sealed. */
+export class BatchOpener {
   readonly destination: Destination | undefined;
   readonly #producer: Producer;
   readonly #options: OpeningOptions;
@@ -53,7 +52,7 @@ export class Opening {
   /** Absent if there are none. */
   readonly #labels: Labels | undefined;
   readonly #webhook: string | undefined;
-  /** The link's, when the batch was last seen. */
+  /** The link's session when the batch was last seen. */
   #session: number | undefined;
 
   constructor(producer: Producer, options: OpeningOptions, signal: AbortSignal) {
@@ -97,12 +96,12 @@ export class Opening {
       plan: JSON.stringify(plan),
       queueId: randomName(),
       // Looked at only now, since the first input may have been long in coming.
-      ...(destination && (await lookAt(storage, destination.location))),
+      ...(destination && (await inspectDestination(storage, destination.location))),
     };
     const { value: record } = await this.persist(() => openBatch(link, opening));
     const created = record.uid === uid;
     this.#session = link.session;
-    this.#producer.endings.forget(batchId);
+    this.#producer.seals.delete(batchId);
 
     // A batch that exists keeps its own storage, or goes on without one.
     const place = placeOf(record, record.uid);
@@ -123,14 +122,14 @@ export class Opening {
       this.#options.onNotice?.(`The batch exists already, and keeps its labels: ${kept}.`);
     }
     const folder = place && new BatchFolder(storage, place);
-    if (folder) await this.#mark(folder, record, created);
+    if (folder) await this.#writeMarker(folder, record, created);
     this.#options.onOpen?.(status, created);
     return { batch: { batchId, uid: record.uid }, record, folder };
   }
 
   /** Redis has acknowledged the last of the input. */
-  end({ uid, sealed, total }: BatchRecord): void {
-    this.#producer.endings.keep(this.#batchId, { uid, total: sealed ? total : undefined });
+  noteSealed({ uid, sealed, total }: BatchRecord): void {
+    this.#producer.keepSeal(this.#batchId, { uid, total: sealed ? total : undefined });
     this.#options.onSealed?.();
   }
 
@@ -151,14 +150,12 @@ export class Opening {
     }).catch((error: unknown) => this.#rethrow(error));
   }
 
-  /** A batch that vanishes across a broken connection was more likely lost than deleted. */
   #rethrow(error: unknown): never {
-    const hasReconnected = this.#session !== undefined && this.#session !== this.#producer.link.session;
-    throw hasCode(error, "unknown_batch") && hasReconnected ? lostBatch(this.#batchId) : error;
+    throw this.#producer.explainLoss(error, this.#batchId, this.#session);
   }
 
   /** A storage that cannot be written to should leave no batch behind. */
-  async #mark(folder: BatchFolder, { uid, total, startedAt }: BatchRecord, created: boolean): Promise<void> {
+  async #writeMarker(folder: BatchFolder, { uid, total, startedAt }: BatchRecord, created: boolean): Promise<void> {
     const batchId = this.#batchId;
     try {
       await this.persist<unknown>(() => (total > 0 || startedAt > 0 ? folder.requireMarker() : folder.mark(batchId)));

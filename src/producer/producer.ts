@@ -1,11 +1,20 @@
 import { setMaxListeners } from "node:events";
-import { SlackqError } from "../model/errors.js";
+import { hasCode, SlackqError } from "../model/errors.js";
 import { RedisLink } from "../shared/redis/link.js";
 import type { Settings } from "../shared/settings.js";
 import { Storage } from "../shared/storage/storage.js";
 import { JobQueue } from "../shared/store/job-queue.js";
-import { Endings } from "./endings.js";
 import { ProgressEvents } from "./progress-events.js";
+
+/** Redis's acknowledgement that a batch's input is complete. */
+export interface Seal {
+  uid: string;
+  /** Unknown for a batch in place, until workers have counted it. */
+  total?: number;
+}
+
+/** Enough for the batches that one process waits for at a time. The oldest are forgotten. */
+const MOST_KEPT_SEALS = 10_000;
 
 /** The connections behind a client, a command or the HTTP API. They open at first use. */
 export class Producer {
@@ -15,7 +24,8 @@ export class Producer {
   readonly storage: Storage;
   readonly progress: ProgressEvents;
   readonly maxBacklogBytes: number;
-  readonly endings = new Endings();
+  /** Of the batches that this producer has completed, by id, so that a wait for one notices if Redis loses that. */
+  readonly seals = new Map<string, Seal>();
   readonly #closing = new AbortController();
 
   constructor(settings: Settings) {
@@ -31,6 +41,24 @@ export class Producer {
   /** Aborts when the producer is closed, which ends every wait on it. */
   get closing(): AbortSignal {
     return this.#closing.signal;
+  }
+
+  keepSeal(batchId: string, seal: Seal): void {
+    this.seals.set(batchId, seal);
+    if (this.seals.size > MOST_KEPT_SEALS) this.seals.delete(this.seals.keys().next().value!);
+  }
+
+  /**
+   * A batch that vanishes across a broken connection was more likely lost than deleted, and its error then says so.
+   * `session` is the link's when the batch was last seen.
+   */
+  explainLoss(error: unknown, batchId: string, session: number | undefined): unknown {
+    if (!hasCode(error, "unknown_batch") || session === undefined || session === this.link.session) return error;
+    return new SlackqError(
+      "redis_unsafe",
+      `Redis has come back without batch ${JSON.stringify(batchId)}, as it can after a crash or a failover. ` +
+        "Submit the same input under the same id, unless someone has deleted the batch.",
+    );
   }
 
   close(): void {

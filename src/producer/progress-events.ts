@@ -8,7 +8,7 @@ import { repeat, settlesWithin, unlessAborted } from "../shared/waiting.js";
 const POLL_MS = 1000;
 const PING_MS = 5000;
 
-export interface Watch {
+export interface ProgressWatch {
   /** Resolves when the batch may have changed since the last call. */
   changed(signal: AbortSignal): Promise<void>;
   close(): void;
@@ -26,7 +26,7 @@ export class ProgressEvents {
   }
 
   /** Subscribes at the first wait, so that reading a finished batch needs no subscriber. */
-  watch(batchId: string): Watch {
+  watch(batchId: string): ProgressWatch {
     const channel = progressChannel(this.#link.settings.prefix, batchId);
     let listening = false;
     let missed = false;

@@ -1,9 +1,10 @@
+import { identityOf } from "../formats/read/identity.js";
 import type { Entry } from "../model/entry.js";
 import { SlackqError } from "../model/errors.js";
+import { encodeChunkPieces } from "../shared/codec/chunk.js";
+import { PACKED_JOB_BYTES, PACKED_RECORD_BYTES } from "../shared/codec/packed-results.js";
+import { estimateJobs } from "../shared/codec/work.js";
 import { FULL_REMEDY } from "../shared/redis/failures.js";
-import { type MemoryReading, readMemory } from "../shared/store/inspect.js";
-import { inputField, inputKey, newWriter } from "../shared/store/keys.js";
-import { MEMORY_SHARE } from "../shared/store/script.js";
 import {
   abandonUpload,
   appendPart,
@@ -12,11 +13,13 @@ import {
   renewUpload,
   type RoomAnswer,
 } from "../shared/store/batches.js";
-import type { BatchRef } from "../shared/store/records.js";
+import { type MemoryReading, readMemory } from "../shared/store/inspect.js";
+import { inputField, inputKey, newWriter } from "../shared/store/keys.js";
+import type { BatchRef, RedisChunk } from "../shared/store/records.js";
+import { MEMORY_SHARE } from "../shared/store/script.js";
 import { pause, repeat, settlesWithin } from "../shared/waiting.js";
-import type { ChunkSender } from "./chunk-sender.js";
-import type { Opening } from "./opening.js";
-import { prepareChunk } from "./prepare-chunk.js";
+import { type ChunkSender, describeEntries, PART_BYTES, slicesOf } from "./chunk-sender.js";
+import type { BatchOpener } from "./opening.js";
 import type { Producer } from "./producer.js";
 
 const ROOM_POLL_MS = 50;
@@ -28,10 +31,36 @@ const RENEW_MS = 5000;
 /** The store allows for what it has admitted since a reading, but not for other users of the same Redis. */
 const MEMORY_READING_MS = 500;
 
+/** The largest chunks of small instances still go whole, since each further script costs Redis time. */
+const WHOLE_CHUNK_BYTES = 2.25 * 1024 * 1024;
+
+/** For an id and a bound, or an error's message. */
+const RESULT_TEXT_BYTES = 100;
+/** As JSON, with room for the further figures of interleaving. */
+const FRONTIER_POINT_BYTES = 300;
+
 export interface SendingOptions {
   /** Where given, no room means `redis_full`: soon for a batch's first chunk, and later after this long. */
   roomPatienceMs?: number;
   onNotice?: (message: string) => void;
+}
+
+/** The bytes to send, and the room that the chunk and its results will take. */
+async function prepareChunk(
+  entries: Entry[],
+  first: number,
+  writer: string,
+): Promise<{ chunk: RedisChunk; parts: Buffer[] }> {
+  const [head, texts] = encodeChunkPieces(entries);
+  const bytes = head.length + texts.length;
+  const goesWhole = bytes <= (entries.length > 1 ? WHOLE_CHUNK_BYTES : PART_BYTES);
+  const parts = goesWhole ? [Buffer.concat([head, texts])] : [head, ...slicesOf(texts)];
+  let reserved = entries.length * (PACKED_RECORD_BYTES + RESULT_TEXT_BYTES);
+  for (const { text, frontierPoints = 0 } of entries)
+    reserved += PACKED_JOB_BYTES * estimateJobs(text) + FRONTIER_POINT_BYTES * frontierPoints;
+  const described = await describeEntries(entries, first);
+  const identity = parts.length > 1 && entries.length === 1 ? JSON.stringify(identityOf(entries[0])) : undefined;
+  return { chunk: { ...described, bytes, reserved, parts: parts.length, writer, identity }, parts };
 }
 
 function noRoom(room: "wait" | "full"): SlackqError {
@@ -47,15 +76,15 @@ function noRoom(room: "wait" | "full"): SlackqError {
 export class RedisSender implements ChunkSender {
   readonly mostScale = 4;
   readonly #producer: Producer;
-  readonly #opening: Opening;
+  readonly #opener: BatchOpener;
   readonly #options: SendingOptions;
   readonly #signal: AbortSignal;
   readonly #writer = newWriter();
   #hasWaited = false;
   #memory: { reading: MemoryReading | undefined; at: number } | undefined;
 
-  constructor(producer: Producer, opening: Opening, options: SendingOptions, signal: AbortSignal) {
-    this.#opening = opening;
+  constructor(producer: Producer, opener: BatchOpener, options: SendingOptions, signal: AbortSignal) {
+    this.#opener = opener;
     this.#producer = producer;
     this.#options = options;
     this.#signal = signal;
@@ -63,7 +92,7 @@ export class RedisSender implements ChunkSender {
 
   async send(batch: BatchRef, first: number, entries: Entry[]): Promise<number | undefined> {
     const { link, jobs, maxBacklogBytes } = this.#producer;
-    const { descriptor: chunk, parts } = await prepareChunk(entries, first, this.#writer);
+    const { chunk, parts } = await prepareChunk(entries, first, this.#writer);
     const offer = { ...batch, chunk, maxBacklogBytes };
     const key = inputKey(link.settings.prefix, batch.batchId);
     let waitingSince: number | undefined;
@@ -73,7 +102,7 @@ export class RedisSender implements ChunkSender {
         const sentBytes = parts.slice(0, part + 1).reduce((sum, { length }) => sum + length, 0);
         const write = { command: "hset", key, field: inputField(chunk, part), bytes: parts[part] } as const;
         const sending = { ...offer, part, partBytes: parts[part].length, sentBytes };
-        const { value } = await this.#opening.persist(async () => {
+        const { value } = await this.#opener.persist(async () => {
           const memory = await this.#readMemory(MEMORY_READING_MS);
           const stopRenewing = repeat(
             RENEW_MS,
@@ -116,7 +145,7 @@ export class RedisSender implements ChunkSender {
     if (roomPatienceMs !== undefined && offer.chunk.first === 0)
       patienceMs = Math.min(patienceMs, FIRST_CHUNK_PATIENCE_MS);
     for (;;) {
-      const room = await this.#opening.persist(() => this.#checkRoom(offer));
+      const room = await this.#opener.persist(() => this.#checkRoom(offer));
       if (room === "free") return;
       if (room === "full" || performance.now() - waitingSince >= patienceMs) throw noRoom(room);
       if (!this.#hasWaited) onNotice?.("Waiting for workers to make room: the backlog is at its limit.");

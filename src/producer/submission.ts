@@ -2,13 +2,13 @@ import type { BatchStatus } from "../model/batch.js";
 import type { Entry, EntryStream } from "../model/entry.js";
 import { hasCode } from "../model/errors.js";
 import { Chunker, usualLimit } from "../shared/codec/chunker.js";
+import type { RedisLink } from "../shared/redis/link.js";
 import { addNotices, describeChunk, sealBatch } from "../shared/store/batches.js";
-import { type BatchRef, statusOf } from "../shared/store/records.js";
+import { statusOf } from "../shared/store/records.js";
 import { otherInput } from "../shared/store/refusals.js";
-import { repeat, type Scope, scopeWithin } from "../shared/waiting.js";
-import { type ChunkSender, StorageSender } from "./chunk-sender.js";
-import { Opening, type OpeningOptions } from "./opening.js";
-import { digestOf } from "./prepare-chunk.js";
+import { repeat, scopeWithin } from "../shared/waiting.js";
+import { type ChunkSender, digestOf, storageSender } from "./chunk-sender.js";
+import { BatchOpener, type OpenedBatch, type OpeningOptions } from "./opening.js";
 import type { Producer } from "./producer.js";
 import { RedisSender, type SendingOptions } from "./redis-sender.js";
 
@@ -22,108 +22,80 @@ export interface SubmissionOptions extends OpeningOptions, SendingOptions {
   onProgress?: (instances: number) => void;
 }
 
-/** Sends one input to one batch. Where the batch already holds a part of it, that part is compared and not sent. */
-class Submission {
-  readonly #producer: Producer;
-  readonly #options: SubmissionOptions;
-  readonly #scope: Scope;
-  readonly #opening: Opening;
-  #sent = 0;
-  #stored = 0;
-  #chunks = 0;
-  #noticesSent = 0;
-
-  constructor(producer: Producer, options: SubmissionOptions, scope: Scope) {
-    this.#producer = producer;
-    this.#options = options;
-    this.#scope = scope;
-    this.#opening = new Opening(producer, options, scope.signal);
-  }
-
-  async run(chunker: Chunker): Promise<BatchStatus> {
-    const { link, jobs, settings } = this.#producer;
-    const opening = this.#opening;
-    await opening.check();
-    // Input that cannot be read at all should leave no batch behind.
-    await chunker.peek(1);
-    const { batch, record, folder } = await opening.open();
-    this.#stored = record.total;
-    const sender = folder
-      ? new StorageSender(this.#producer, opening, folder)
-      : new RedisSender(this.#producer, opening, this.#options, this.#scope.signal);
-
-    const stopTouching = repeat(
-      Math.min(settings.abandonSeconds * 250, 1000),
-      () => opening.touch(batch),
-      (error) => hasCode(error, "unknown_batch", "batch_cancelled", "redis_unsafe") && this.#scope.abort(error),
-    );
-    try {
-      for (let goesOn = true; goesOn;) {
-        goesOn = await this.#advance(batch, chunker, sender);
-        await this.#sendNotices(batch);
-        this.#options.onProgress?.(this.#sent);
-      }
-      const { value: sealed } = await opening.persist(() => sealBatch(link, { ...batch, total: this.#sent }));
-      opening.end(sealed.record);
-      await jobs.add(sealed.tickets);
-      return statusOf(batch.batchId, sealed.record);
-    } finally {
-      stopTouching();
-    }
-  }
-
-  /** Deals with one chunk; false at the end of the input. */
-  async #advance(batch: BatchRef, chunker: Chunker, sender: ChunkSender): Promise<boolean> {
-    let entries: Entry[];
-    if (this.#sent < this.#stored) entries = await this.#matchStored(batch, chunker);
-    else {
-      const scale = Math.min(sender.mostScale, Math.ceil(++this.#chunks / CHUNKS_PER_STEP));
-      entries = await chunker.peekChunk(usualLimit(scale));
-      if (entries.length === 0) return false;
-      const overtakenAt = await sender.send(batch, this.#sent, entries);
-      if (overtakenAt !== undefined) {
-        this.#stored = overtakenAt;
-        return true;
-      }
-    }
-    chunker.drop(entries.length);
-    this.#sent += entries.length;
-    return true;
-  }
-
-  /** Follows the stored chunks' boundaries, since where chunks end depends on how fast the input came. */
-  async #matchStored(batch: BatchRef, chunker: Chunker): Promise<Entry[]> {
-    const first = this.#sent;
-    const { value: stored } = await this.#opening.persist(() =>
-      describeChunk(this.#producer.link, { ...batch, first }),
-    );
-    const entries = await chunker.peek(stored.count);
-    if (entries.length < stored.count) {
-      throw otherInput(batch.batchId, `it has ${this.#stored} instances, and this input has fewer`);
-    }
-    if ((await digestOf(entries)) === stored.digest) return entries;
-    throw otherInput(batch.batchId, `they differ between index ${first} and ${first + stored.count - 1}`);
-  }
-
-  async #sendNotices(batch: BatchRef): Promise<void> {
-    const notices = this.#options.notices?.slice(this.#noticesSent) ?? [];
-    if (notices.length > 0) await this.#opening.persist(() => addNotices(this.#producer.link, { ...batch, notices }));
-    this.#noticesSent += notices.length;
-  }
-}
-
 /** Resolves once the batch holds the whole input. After a failure, the same id and input complete the batch. */
 export async function submitEntries(
   producer: Producer,
   entries: EntryStream,
   options: SubmissionOptions,
 ): Promise<BatchStatus> {
+  const { link, jobs, settings } = producer;
   const scope = scopeWithin(producer.closing, options.signal);
   const chunker = new Chunker(entries, scope.signal);
+  let stopTouching: (() => void) | undefined;
   try {
-    return await new Submission(producer, options, scope).run(chunker);
+    const opener = new BatchOpener(producer, options, scope.signal);
+    await opener.check();
+    // Input that cannot be read at all should leave no batch behind.
+    await chunker.peek(1);
+    const opened = await opener.open();
+    const { batch, folder } = opened;
+    const sender = folder
+      ? storageSender(producer, opener, folder)
+      : new RedisSender(producer, opener, options, scope.signal);
+    stopTouching = repeat(
+      Math.min(settings.abandonSeconds * 250, 1000),
+      () => opener.touch(batch),
+      (error) => hasCode(error, "unknown_batch", "batch_cancelled", "redis_unsafe") && scope.abort(error),
+    );
+
+    let total = 0;
+    let noticesSent = 0;
+    for await (total of sendChunks({ link, opener, sender, chunker }, opened)) {
+      const notices = options.notices?.slice(noticesSent) ?? [];
+      if (notices.length > 0) await opener.persist(() => addNotices(link, { ...batch, notices }));
+      noticesSent += notices.length;
+      options.onProgress?.(total);
+    }
+    const { value: sealed } = await opener.persist(() => sealBatch(link, { ...batch, total }));
+    opener.noteSealed(sealed.record);
+    await jobs.add(sealed.tickets);
+    return statusOf(batch.batchId, sealed.record);
   } finally {
+    stopTouching?.();
     chunker.close();
     scope.release();
+  }
+}
+
+/**
+ * Sends what the batch lacks, and compares what it holds already. After each chunk, and at the input's end, it yields
+ * how many instances are dealt with.
+ */
+async function* sendChunks(
+  { link, opener, sender, chunker }: { link: RedisLink; opener: BatchOpener; sender: ChunkSender; chunker: Chunker },
+  { batch, record }: OpenedBatch,
+): AsyncIterable<number> {
+  let stored = record.total;
+  for (let first = 0, chunks = 0; ;) {
+    let entries: Entry[];
+    if (first < stored) {
+      // It follows the stored boundaries, since where a chunk ends depends on the release and on how fast input came.
+      const { count, digest } = (await opener.persist(() => describeChunk(link, { ...batch, first }))).value;
+      entries = await chunker.peek(count);
+      if (entries.length < count)
+        throw otherInput(batch.batchId, `it has ${stored} instances, and this input has fewer`);
+      if ((await digestOf(entries)) !== digest)
+        throw otherInput(batch.batchId, `they differ between index ${first} and ${first + count - 1}`);
+    } else {
+      entries = await chunker.peekChunk(usualLimit(Math.min(sender.mostScale, Math.ceil(++chunks / CHUNKS_PER_STEP))));
+      if (entries.length === 0) return yield first;
+      const overtakenAt = await sender.send(batch, first, entries);
+      if (overtakenAt !== undefined) {
+        stored = overtakenAt;
+        continue;
+      }
+    }
+    chunker.drop(entries.length);
+    yield (first += entries.length);
   }
 }

@@ -1,7 +1,8 @@
 // What a folder and S3 must do alike.
 import { createCipheriv, createHash } from "node:crypto";
 import { expect, onTestFinished, test } from "vitest";
-import { type ReadOptions, Storage, type StorageSettings, type Upload } from "../../src/shared/storage/storage.js";
+import type { FileReadOptions, Upload } from "../../src/shared/storage/backend.js";
+import { Storage, type StorageSettings } from "../../src/shared/storage/storage.js";
 import { collect } from "../support/instances.js";
 
 export const MB = 1 << 20;
@@ -22,7 +23,7 @@ export async function written<Done>(opening: Promise<Upload<Done>>, bytes: strin
   return upload.finish();
 }
 
-export const bytesOf = async (storage: Storage, location: string, options?: ReadOptions) =>
+export const bytesOf = async (storage: Storage, location: string, options?: FileReadOptions) =>
   Buffer.concat(await collect(storage.read(location, options)));
 export const textOf = async (...args: Parameters<typeof bytesOf>) => String(await bytesOf(...args));
 export const namesIn = async (storage: Storage, location: string) =>

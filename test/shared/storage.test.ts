@@ -6,8 +6,7 @@ import { Command } from "commander";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { settingsOf, withSettings } from "../../src/cli/options/flags.js";
 import { resolveSettings } from "../../src/shared/settings.js";
-import { Guard } from "../../src/shared/storage/guard.js";
-import { childOf, isWithin, locationOf } from "../../src/shared/storage/location.js";
+import { childOf, Guard, isWithin, locationOf } from "../../src/shared/storage/location.js";
 import { useFolder } from "../support/fixtures.js";
 import { collect } from "../support/instances.js";
 import {

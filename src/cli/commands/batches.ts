@@ -25,7 +25,7 @@ Examples:
   slackq status --label team=north --state queued,running`;
 
 async function printOverview(producer: Producer, { json, label, state }: Options): Promise<void> {
-  const { allBatches } = await import("../../producer/listing.js");
+  const { allBatches } = await import("../../producer/batches.js");
   const { listWorkers } = await import("../../shared/store/inspect.js");
   const batches: BatchStatus[] = [];
   for await (const batch of allBatches(producer, { labels: parseLabels(label), state }, tell)) batches.push(batch);

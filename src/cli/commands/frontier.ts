@@ -4,7 +4,7 @@ import { frontierFields, type FrontierResult, frontierRows } from "../../formats
 import { counted, describeError, formatCount, formatThreshold, nameOf } from "../../formats/write/wording.js";
 import { SlackqError } from "../../model/errors.js";
 import { faultsOf } from "../../model/faults.js";
-import type { InputOptions } from "../../producer/adjustments.js";
+import type { InputOptions } from "../../producer/arguments.js";
 import { COST_COLUMNS, GIVEN_FLOOR, type ShownColumn } from "../../report/columns.js";
 import type { FrontierReport } from "../../report/frontier.js";
 import type { FrontierPoint } from "../../solver/frontier.js";

@@ -2,7 +2,7 @@ import { randomUUID } from "node:crypto";
 import { Command } from "commander";
 import type { BatchStatus } from "../../model/batch.js";
 import { SlackqError } from "../../model/errors.js";
-import type { InputOptions } from "../../producer/adjustments.js";
+import type { InputOptions } from "../../producer/arguments.js";
 import {
   POOL_SETTINGS,
   type Settings,

@@ -1,5 +1,5 @@
 import { Command } from "commander";
-import type { InputOptions } from "../../producer/adjustments.js";
+import type { InputOptions } from "../../producer/arguments.js";
 import { POOL_SETTINGS } from "../../shared/settings.js";
 import { unlessAborted } from "../../shared/waiting.js";
 import { catchInterrupts } from "../lifetime.js";

@@ -3,7 +3,7 @@ import { resolveInputs } from "../../formats/read/inputs.js";
 import { type BatchStatus, DEFAULT_PRIORITY } from "../../model/batch.js";
 import { hasCode, SlackqError } from "../../model/errors.js";
 import { parseLabels } from "../../model/labels.js";
-import { adjustmentsOf, type InputOptions } from "../../producer/adjustments.js";
+import { adjustmentsOf, type InputOptions } from "../../producer/arguments.js";
 import type { Producer } from "../../producer/producer.js";
 import type { SubmissionOptions } from "../../producer/submission.js";
 import { REDIS_TROUBLES } from "../../shared/redis/failures.js";
@@ -75,7 +75,7 @@ async function senderOf(
     return (submission) =>
       submitEntries(producer, input.entries, { ...submission, varied: input.varied, notices: input.notices });
   }
-  const { submitInPlace } = await import("../../producer/in-place/submit-in-place.js");
+  const { submitInPlace } = await import("../../producer/submit-in-place.js");
   return (submission) => submitInPlace(producer, paths, adjustmentsOf(options), submission);
 }
 

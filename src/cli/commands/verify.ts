@@ -5,7 +5,7 @@ import { collectNotices } from "../../formats/read/notices.js";
 import { type Verdict, verdictFields } from "../../formats/write/verdicts.js";
 import { shortenFigures } from "../../formats/write/wording.js";
 import { SlackqError } from "../../model/errors.js";
-import { adjustmentsOf, type InputOptions } from "../../producer/adjustments.js";
+import { adjustmentsOf, type InputOptions } from "../../producer/arguments.js";
 import { identityColumns, type ShownColumn } from "../../report/columns.js";
 import { asNumber, settingsOf, withSettings } from "../options/flags.js";
 import { ABOUT_EFFORT, columnOption, resultsFileAt, varyOption, withOverrides } from "../options/input.js";

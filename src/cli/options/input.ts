@@ -8,7 +8,7 @@ import type { EntryStream } from "../../model/entry.js";
 import { SlackqError } from "../../model/errors.js";
 import { INSTANCE_FIELDS } from "../../model/fields.js";
 import type { FileInput } from "../../pool/solve-stream.js";
-import { adjustmentsOf, type InputOptions } from "../../producer/adjustments.js";
+import { adjustmentsOf, type InputOptions } from "../../producer/arguments.js";
 import { tell } from "../terminal/messages.js";
 import { parserOf, repeated } from "./flags.js";
 

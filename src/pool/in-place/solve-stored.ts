@@ -3,7 +3,7 @@ import type { EntryStream } from "../../model/entry.js";
 import { Chunker, chunksIn, usualLimit } from "../../shared/codec/chunker.js";
 import { framed, inBatchFormat, type ResultBlock } from "../../shared/codec/result-blocks.js";
 import { childOf } from "../../shared/storage/location.js";
-import type { Staged, Upload } from "../../shared/storage/storage.js";
+import type { Staged, Upload } from "../../shared/storage/backend.js";
 import type { BatchFolder } from "../../shared/store/batch-folder.js";
 import { partName } from "../../shared/store/plan.js";
 import type { StoredChunk } from "../../shared/store/records.js";

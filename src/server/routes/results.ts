@@ -15,7 +15,7 @@ import { SlackqError } from "../../model/errors.js";
 import { type Result, resultSchema } from "../../model/result.js";
 import { encodeAsTable } from "../../pool/encode-results.js";
 import { batchStatus } from "../../producer/batches.js";
-import { followBlocks, type ReadOptions, requireWhole, resultsIn } from "../../producer/follow.js";
+import { followBlocks, type FollowBlocksOptions, requireWhole, resultsIn } from "../../producer/follow.js";
 import type { ResultBlock } from "../../shared/codec/result-blocks.js";
 import { settlesWithin } from "../../shared/waiting.js";
 import { XLSX_TYPE } from "../request-body.js";
@@ -41,7 +41,7 @@ interface Markers {
 /** The first `limit` results that are wanted, a block at a time. No group is empty, so that a silence counts as a pause. */
 async function* pageOf(
   blocks: AsyncIterable<ResultBlock>,
-  wanted: Pick<ReadOptions, "offset" | "statuses">,
+  wanted: Pick<FollowBlocksOptions, "offset" | "statuses">,
   limit: number,
 ): Groups {
   let left = limit;

@@ -7,7 +7,7 @@ import { batchIdSchema, type BatchStatus } from "../../model/batch.js";
 import { PART_FORMATS } from "../../model/choices.js";
 import { parseLabels } from "../../model/labels.js";
 import { remove } from "../../producer/batches.js";
-import { submitInPlace } from "../../producer/in-place/submit-in-place.js";
+import { submitInPlace } from "../../producer/submit-in-place.js";
 import { type SubmissionOptions, submitEntries } from "../../producer/submission.js";
 import { type App, prefixOf, requestScope, type Service } from "../service.js";
 import { HttpError } from "../problem.js";

@@ -1,3 +1,6 @@
+// What a folder and S3 have in common: the operations that each provides, and the errors that both report.
+import { SlackqError } from "../../model/errors.js";
+
 export interface StoredFile {
   size: number;
   /** Changes when the file does, and is the same on every machine. */
@@ -28,7 +31,7 @@ export interface Upload<Done> {
   abandon(): Promise<void>;
 }
 
-export interface ReadOptions {
+export interface FileReadOptions {
   start?: number;
   /** Exclusive. It may lie past the file's end. */
   end?: number;
@@ -44,7 +47,7 @@ export interface ReadOptions {
 export interface Backend {
   stat(location: string): Promise<StoredFile | "folder" | undefined>;
   list(location: string): AsyncIterable<Child>;
-  read(location: string, options: ReadOptions): AsyncIterable<Buffer>;
+  read(location: string, options: FileReadOptions): AsyncIterable<Buffer>;
   create(location: string): Promise<Upload<number>>;
   stage(location: string): Promise<Upload<Staged>>;
   publish(staged: Staged): Promise<boolean>;
@@ -57,3 +60,20 @@ export interface Backend {
 
 /** The names that slackq stages in a destination. An unfinished upload of any other name is someone else's. */
 export const isOutputName = (name: string): boolean => /^(part-[^/]*|_manifest\.json)$/.test(name);
+
+const CHANGED_REMEDY = "A batch's files must stay as they are until it ends: submit the input again as a new batch";
+
+export const vanished = (location: string): SlackqError =>
+  new SlackqError("input_changed", `${location} no longer exists. ${CHANGED_REMEDY}`);
+
+export const changed = (location: string): SlackqError =>
+  new SlackqError("input_changed", `${location} has changed since it was listed. ${CHANGED_REMEDY}`);
+
+export const unreachable = (location: string, cause: string, remedy: string): SlackqError =>
+  new SlackqError("storage_unreachable", `Cannot reach ${location}: ${cause}. ${remedy}`);
+
+export const full = (location: string, cause: string): SlackqError =>
+  new SlackqError("storage_full", `No room to write ${location}: ${cause}. Free some space there, or raise the quota`);
+
+export const refused = (location: string, cause: string, remedy: string): SlackqError =>
+  new SlackqError("storage_refused", `Cannot use ${location}: ${cause}. ${remedy}`);

@@ -1,6 +1,6 @@
 import { constants } from "node:os";
 import { messageOf, type SlackqError } from "../../model/errors.js";
-import { full, refused, unreachable } from "./failures.js";
+import { full, refused, unreachable } from "./backend.js";
 
 export const codeOf = (error: unknown): string => (error as NodeJS.ErrnoException | undefined)?.code ?? "";
 

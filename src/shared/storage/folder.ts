@@ -3,13 +3,28 @@ import { type BigIntStats, constants, lstatSync, readSync } from "node:fs";
 import { lstat, open, opendir, rename, rm, stat } from "node:fs/promises";
 import { basename, dirname, join } from "node:path";
 import { SlackqError } from "../../model/errors.js";
-import type { Backend, Child, ReadOptions, Staged, StoredFile, Upload } from "./backend.js";
-import { changed, unreachable, vanished } from "./failures.js";
+import {
+  type Backend,
+  changed,
+  type Child,
+  type FileReadOptions,
+  type Staged,
+  type StoredFile,
+  unreachable,
+  type Upload,
+  vanished,
+} from "./backend.js";
 import { explainFolderError, ifMissing } from "./folder-errors.js";
-import { discardFile, discardFiles, publishFile, stageFile } from "./folder-staging.js";
-import type { Guard } from "./guard.js";
-import { makeFolder, openHiddenFile, syncFolder } from "./hidden-file.js";
-import { isWithin } from "./location.js";
+import {
+  discardFile,
+  discardFiles,
+  makeFolder,
+  openHiddenFile,
+  publishFile,
+  stageFile,
+  syncFolder,
+} from "./folder-writing.js";
+import { type Guard, isWithin } from "./location.js";
 
 const BLOCK_BYTES = 1 << 20;
 const HIDDEN = ".slackq-";
@@ -65,7 +80,10 @@ export class FolderBackend implements Backend {
     }
   }
 
-  async *read(location: string, { start = 0, end = Infinity, version, inThread }: ReadOptions): AsyncIterable<Buffer> {
+  async *read(
+    location: string,
+    { start = 0, end = Infinity, version, inThread }: FileReadOptions,
+  ): AsyncIterable<Buffer> {
     const path = await this.#guard.admit(location);
     // Merely to open a device can have effects, and to open a FIFO waits for a writer.
     if ((await look(path))?.isFile() === false) throw notAFile(location);

@@ -1,5 +1,5 @@
 import { SlackqError } from "../../model/errors.js";
-import { full, refused, unreachable } from "./failures.js";
+import { full, refused, unreachable } from "./backend.js";
 import { bucketAndKeyOf } from "./location.js";
 
 interface S3Error {

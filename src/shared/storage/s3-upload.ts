@@ -8,8 +8,7 @@ import {
   PutObjectCommand,
   UploadPartCommand,
 } from "@aws-sdk/client-s3";
-import type { Staged, Upload } from "./backend.js";
-import { full, unreachable } from "./failures.js";
+import { full, type Staged, unreachable, type Upload } from "./backend.js";
 import { bucketAndKeyOf } from "./location.js";
 import type { S3Link } from "./s3-client.js";
 import { isNamed, statusOf } from "./s3-errors.js";

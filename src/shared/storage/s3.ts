@@ -8,16 +8,15 @@ import {
 import {
   type Backend,
   type Child,
+  type FileReadOptions,
   isOutputName,
-  type ReadOptions,
   type Staged,
   type StoredFile,
   type Upload,
 } from "./backend.js";
 import { bucketAndKeyOf } from "./location.js";
-import { openS3Client, type S3Link } from "./s3-client.js";
+import { openS3Client, readObject, type S3Link, versionOf } from "./s3-client.js";
 import { explainS3Error, statusOf } from "./s3-errors.js";
-import { readObject, versionOf } from "./s3-read.js";
 import { abortUpload, abortUploads, completeUpload, createObject, stageObject } from "./s3-upload.js";
 
 function below(location: string): { Bucket: string; Prefix: string } {
@@ -70,7 +69,7 @@ export class S3Backend implements Backend {
     }
   }
 
-  read(location: string, options: ReadOptions): AsyncIterable<Buffer> {
+  read(location: string, options: FileReadOptions): AsyncIterable<Buffer> {
     return readObject(this.#link, location, options);
   }
 

@@ -1,13 +1,10 @@
 import { SlackqError } from "../../model/errors.js";
-import { SETTINGS, type Settings } from "../settings.js";
-import type { Backend, Child, ReadOptions, Staged, StoredFile, Upload } from "./backend.js";
+import { type Settings, SETTINGS } from "../settings.js";
+import type { Backend, Child, FileReadOptions, Staged, StoredFile, Upload } from "./backend.js";
 import { FolderBackend } from "./folder.js";
-import { Guard } from "./guard.js";
-import { isS3 } from "./location.js";
+import { Guard, isS3 } from "./location.js";
 import type { S3Backend } from "./s3.js";
 import { explainS3Error } from "./s3-errors.js";
-
-export type { Child, ReadOptions, Staged, StoredFile, Upload };
 
 export type StorageSettings = Pick<Settings, "storage" | "allowLocation"> &
   Partial<Pick<Settings, "storageTimeoutSeconds">>;
@@ -48,7 +45,7 @@ export class Storage {
   }
 
   /** Throws `input_changed` if the file is missing, or rather than yield a block of another version. */
-  read(location: string, options: ReadOptions = {}): AsyncIterable<Buffer> {
+  read(location: string, options: FileReadOptions = {}): AsyncIterable<Buffer> {
     return this.#iterate(location, (backend) => backend.read(location, options));
   }
 

@@ -6,7 +6,8 @@ import { decodeChunk, encodeChunkPieces } from "../codec/chunk.js";
 import { FORMAT_VERSION } from "../codec/format-version.js";
 import { blocksOfObject, type CountedBlock } from "../codec/result-blocks.js";
 import { childOf } from "../storage/location.js";
-import type { Storage, Upload } from "../storage/storage.js";
+import type { Storage } from "../storage/storage.js";
+import type { Upload } from "../storage/backend.js";
 import type { Plan } from "./plan.js";
 import type { ChunkDescriptor } from "./records.js";
 

@@ -2,7 +2,7 @@
 import { SlackqError } from "../../model/errors.js";
 import { encodeResults } from "../../pool/encode-results.js";
 import { childOf } from "../../shared/storage/location.js";
-import type { Staged } from "../../shared/storage/storage.js";
+import type { Staged } from "../../shared/storage/backend.js";
 import { BatchFolder, type BatchPlace, isRandomName, queueFolder } from "../../shared/store/batch-folder.js";
 import { readFinished } from "../../shared/store/batches.js";
 import {

@@ -1,8 +1,20 @@
+// Checks what a caller passes, and turns the options for reading instances into one form.
+import { inspect } from "node:util";
+import type { z } from "zod";
 import type { ReadingOptions } from "../formats/read/entries.js";
 import { parseColumns } from "../formats/read/table/titles.js";
 import { parseVariations } from "../formats/read/vary.js";
 import type { Overrides } from "../model/choices.js";
+import { SlackqError } from "../model/errors.js";
 import type { Adjustments } from "../shared/store/plan.js";
+
+/** For a caller's argument, whose schema says in its message what is accepted. */
+export function checked<Value>(schema: z.ZodType<Value>, value: unknown): Value {
+  const parsed = schema.safeParse(value);
+  if (parsed.success) return parsed.data;
+  const shown = inspect(value, { maxStringLength: 60, breakLength: Infinity });
+  throw new SlackqError("usage", `${shown} will not do: ${parsed.error.issues[0].message}`);
+}
 
 /** How to read and change instances, as the commands' flags spell it. */
 export interface InputOptions extends Overrides {

@@ -1,0 +1,128 @@
+// Where the library's instances come from: a program's objects, or files.
+import { z } from "zod";
+import type { ReadingOptions } from "../formats/read/entries.js";
+import { tooLarge } from "../formats/read/json/collector.js";
+import { collectNotices } from "../formats/read/notices.js";
+import { parseEntry } from "../formats/read/parse-entry.js";
+import type { Entry, EntryStream } from "../model/entry.js";
+import { messageOf, SlackqError } from "../model/errors.js";
+import { faultsOf, withFaults } from "../model/faults.js";
+import { checkInstance, usableIdentity } from "../model/instance-check.js";
+import type { Instance } from "../model/instance.js";
+import { MAX_INSTANCE_BYTES } from "../model/limits.js";
+import { withOrigin } from "../model/origin.js";
+import type { ResultError } from "../model/result.js";
+import { isRecord } from "../model/rules.js";
+import { asSpecs, checked, readingOf } from "./arguments.js";
+
+export interface ReadOptions {
+  /** The encoding of text without a byte-order mark, if not UTF-8 or Windows-1252. */
+  encoding?: string;
+  /** For a field, the title of the tables' column that holds it. */
+  columns?: Record<string, string>;
+  /** Told of each column, row or sheet that was ignored or skipped. */
+  onNotice?: (message: string) => void;
+}
+
+/**
+ * The instances in files or folders, in any format that the commands read, one at a time. Pass the whole to `submit`, or
+ * each to `solve`. A bad instance keeps its place, and gets an `invalid` result that names its file and line. A file
+ * that cannot be read throws `unreadable_input`. Each loop over it reads the files afresh.
+ */
+export function readInstances(paths: string | string[], options: ReadOptions = {}): AsyncIterable<Instance> {
+  return new InstanceFiles(paths, options);
+}
+
+const PATHS_RULE = "readInstances takes a path, or a list of paths";
+const OPTIONS_RULE =
+  "the options of readInstances are encoding (text), columns (texts by field) and onNotice (a function)";
+
+const pathsSchema = z.union([z.string(), z.array(z.string()).min(1, PATHS_RULE)], PATHS_RULE);
+const optionsSchema = z.strictObject(
+  {
+    encoding: z.string(OPTIONS_RULE).optional(),
+    columns: z.record(z.string(), z.string(OPTIONS_RULE), OPTIONS_RULE).optional(),
+    onNotice: z.custom<(message: string) => void>((value) => typeof value === "function", OPTIONS_RULE).optional(),
+  },
+  OPTIONS_RULE,
+);
+
+/** What `readInstances` gives. `submit` takes its entries, and so leaves the parsing to the workers. */
+class InstanceFiles implements AsyncIterable<Instance> {
+  readonly #paths: string[];
+  readonly #reading: ReadingOptions;
+  readonly #onNotice: ((message: string) => void) | undefined;
+
+  constructor(paths: unknown, options: unknown) {
+    const { encoding, columns, onNotice } = checked(optionsSchema, options);
+    this.#paths = [checked(pathsSchema, paths)].flat();
+    this.#reading = readingOf({ encoding, column: asSpecs(columns) });
+    this.#onNotice = onNotice;
+  }
+
+  /** The notices grow as the entries are read. */
+  read(): { entries: EntryStream; notices: string[] } {
+    const { notices, onNotice } = collectNotices(this.#onNotice);
+    return { entries: this.#entries(onNotice), notices };
+  }
+
+  async *[Symbol.asyncIterator](): AsyncGenerator<Instance, void> {
+    for await (const group of this.read().entries) {
+      for (const entry of group) {
+        const place = { file: entry.file, line: entry.line };
+        const parsed = parseEntry(entry);
+        if ("error" in parsed) {
+          const { error, errors, ...identity } = parsed;
+          yield withOrigin(identity, { ...place, faults: { error, ...(errors && { errors }) } }) as Instance;
+        } else if (isRecord(parsed.instance)) yield withOrigin(parsed.instance, place) as Instance;
+        else {
+          const checkedValue = checkInstance(parsed.instance);
+          yield withOrigin({}, { ...place, faults: checkedValue.error && checkedValue }) as Instance;
+        }
+      }
+    }
+  }
+
+  /** The readers are loaded only now, so that a program that only solves does not wait for them. */
+  async *#entries(onNotice: (message: string) => void): EntryStream {
+    const { resolveInputs } = await import("../formats/read/inputs.js");
+    const { readInputs } = await import("../formats/read/entries.js");
+    yield* readInputs(await resolveInputs(this.#paths), { ...this.#reading, onNotice });
+  }
+}
+
+/** Checked here as `solve` checks it, since JSON would hide faults: it turns NaN into null, which reads as "not given". */
+function entryOf(instance: unknown): Entry {
+  const invalid = (...faults: ResultError[]): Entry => ({
+    text: Buffer.from(JSON.stringify(usableIdentity(instance))),
+    ...withFaults(faults),
+  });
+  const checked = checkInstance(instance);
+  if (checked.error) return invalid(...faultsOf(checked));
+  try {
+    const text = Buffer.from(JSON.stringify(instance));
+    return text.length <= MAX_INSTANCE_BYTES ? { text } : invalid(tooLarge(MAX_INSTANCE_BYTES));
+  } catch (cause) {
+    if (cause instanceof RangeError) return invalid(tooLarge(MAX_INSTANCE_BYTES));
+    return invalid({
+      code: "invalid_instance",
+      message: `The instance cannot be written as JSON: ${messageOf(cause)}`,
+    });
+  }
+}
+
+async function* entriesOf(instances: Iterable<unknown> | AsyncIterable<unknown>): AsyncGenerator<Entry[], void> {
+  const iterable: unknown = instances;
+  if (typeof iterable !== "object" || !iterable || !(Symbol.iterator in iterable || Symbol.asyncIterator in iterable)) {
+    throw new SlackqError("usage", "submit takes an iterable or async iterable of instances; for one, pass [instance]");
+  }
+  for await (const instance of instances) yield [entryOf(instance)];
+}
+
+/** What `submit` sends. Files go as their text, just as the command sends them. */
+export function inputOf(instances: Iterable<unknown> | AsyncIterable<unknown>): {
+  entries: EntryStream;
+  notices?: string[];
+} {
+  return instances instanceof InstanceFiles ? instances.read() : { entries: entriesOf(instances) };
+}
