@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from "node:fs";
 import { parse } from "csv-parse/sync";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { RowSplitter } from "../../src/formats/read/table/csv-rows.js";
+import { RowSplitter } from "../../src/formats/read/table/csv-splitter.js";
 import { entriesOf, errorOf, readingOf, resultsOf } from "./helpers.js";
 import { flatRows, HEADER, plan, planWith, sparseRows, table } from "./plans.js";
 

@@ -2,7 +2,7 @@ import { gzipSync } from "node:zlib";
 import iconv from "iconv-lite";
 import { describe, expect, test } from "vitest";
 import { inSlices } from "../../src/formats/read/bytes.js";
-import { Notation } from "../../src/formats/read/table/notation.js";
+import { Notation } from "../../src/formats/read/table/cell.js";
 import { readCsv } from "../../src/formats/read/table/read-csv.js";
 import { entriesOf, errorOf, flat, inReads, instancesOf, resultsOf, small } from "./helpers.js";
 

@@ -2,7 +2,7 @@ import { gzipSync } from "node:zlib";
 import { strFromU8, strToU8, unzipSync, zipSync } from "fflate";
 import { expect, test } from "vitest";
 import writeXlsxFile, { type SheetData } from "write-excel-file/node";
-import { workbookEntries } from "../../src/formats/read/workbook/tables.js";
+import { workbookEntries } from "../../src/formats/read/workbook/read-workbook.js";
 import { entriesOf, errorOf, example, flat, instancesOf, readingOf, resultsOf } from "./helpers.js";
 import { sparseRows, table, withoutNames } from "./plans.js";
 

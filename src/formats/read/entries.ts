@@ -5,7 +5,7 @@ import { formatOfName, type InputFormat, isParquet, isWorkbook, PARQUET_MARK_BYT
 import { asUtf8 } from "./encoding.js";
 import { labelOf, openInput } from "./inputs.js";
 import { splitJson } from "./json/split.js";
-import type { TableSource } from "./table/assemble.js";
+import type { TableSource } from "./table/header.js";
 
 /** What a user says about how to read their files. It is plain JSON, so it can be stored with a batch. */
 export interface ReadingOptions {

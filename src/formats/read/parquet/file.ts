@@ -2,12 +2,12 @@ import { type FileMetaData, parquetMetadataAsync, parquetSchema, type RowGroup, 
 import { messageOf, SlackqError } from "../../../model/errors.js";
 import { quoted } from "../../../model/rules.js";
 import { unreadable } from "../bytes.js";
-import { Leaf, type LeafType } from "./leaf.js";
+import { ColumnReader, type ColumnSchema } from "./column-reader.js";
 import type { RandomAccess } from "./random-access.js";
 
 /** A field of the schema. */
-export interface Node extends LeafType {
-  children: Node[];
+export interface SchemaNode extends ColumnSchema {
+  children: SchemaNode[];
   /** The columns below it are those from `from` up to, and not including, `to`. */
   from: number;
   to: number;
@@ -20,9 +20,9 @@ const ROW_LABELS = /^__index_level_\d+__$/;
 /** A Parquet file whose footer has been read. A failure to get its bytes passes as it is. */
 export class ParquetFile {
   /** The top level of the schema. */
-  readonly fields: Node[];
+  readonly fields: SchemaNode[];
   readonly groups: RowGroup[];
-  readonly #columns: Node[] = [];
+  readonly #columnTypes: SchemaNode[] = [];
   readonly #file: RandomAccess;
   readonly #label: string | undefined;
 
@@ -51,8 +51,8 @@ export class ParquetFile {
   }
 
   /** The columns of a row group, at their first row. Only this group's bytes are read, and they stay packed. */
-  async leavesOf({ columns }: RowGroup): Promise<Leaf[]> {
-    if (columns.length !== this.#columns.length) throw damaged(this.#label, "a row group lacks a column");
+  async columnsOf({ columns }: RowGroup): Promise<ColumnReader[]> {
+    if (columns.length !== this.#columnTypes.length) throw damaged(this.#label, "a row group lacks a column");
     const chunks = columns.map(({ meta_data: chunk, file_path: elsewhere }) => {
       if (!chunk || elsewhere)
         throw unreadable(this.#label, "its Parquet columns are encrypted, or lie in other files");
@@ -71,7 +71,8 @@ export class ParquetFile {
     );
     return this.decoding(() =>
       chunks.map(
-        ({ codec, start, end }, at) => new Leaf(this.#columns[at], codec, bytes.subarray(start - first, end - first)),
+        ({ codec, start, end }, at) =>
+          new ColumnReader(this.#columnTypes[at], codec, bytes.subarray(start - first, end - first)),
       ),
     );
   }
@@ -85,22 +86,22 @@ export class ParquetFile {
     }
   }
 
-  #nodeOf({ element, children }: SchemaTree, definition: number, repetition: number): Node {
+  #nodeOf({ element, children }: SchemaTree, definition: number, repetition: number): SchemaNode {
     if (element.logical_type?.type === "VARIANT" || element.converted_type === "INTERVAL") {
       const type = element.logical_type?.type === "VARIANT" ? "VARIANT" : "INTERVAL";
       throw unreadable(this.#label, `its column ${quoted(element.name)} has the type ${type}. Cast it to JSON or text`);
     }
-    const node: Node = {
+    const node: SchemaNode = {
       element,
       definition: definition + Number(element.repetition_type !== "REQUIRED"),
       repetition: repetition + Number(element.repetition_type === "REPEATED"),
       children: [],
-      from: this.#columns.length,
+      from: this.#columnTypes.length,
       to: 0,
     };
-    if (children.length === 0) this.#columns.push(node);
+    if (children.length === 0) this.#columnTypes.push(node);
     node.children = children.map((child) => this.#nodeOf(child, node.definition, node.repetition));
-    node.to = this.#columns.length;
+    node.to = this.#columnTypes.length;
     return node;
   }
 }

@@ -2,15 +2,15 @@ import type { RowGroup } from "hyparquet";
 import type { Entry, EntryStream } from "../../../model/entry.js";
 import { MAX_INSTANCE_BYTES } from "../../../model/limits.js";
 import { takingTurns } from "../bytes.js";
-import type { InputsOptions, Source } from "../entries.js";
 import { tooLarge } from "../json/collector.js";
 import type { Cell } from "../table/cell.js";
-import { readRows } from "../table/read-rows.js";
+import type { TableSource } from "../table/header.js";
+import { readRows } from "../table/assemble.js";
 import { ParquetFile } from "./file.js";
-import type { Leaf } from "./leaf.js";
+import type { ColumnReader } from "./column-reader.js";
 import type { RandomAccess } from "./random-access.js";
 import { RowJson } from "./row-json.js";
-import type { Scalar } from "./scalars.js";
+import type { ParquetValue } from "./values.js";
 
 export type { RandomAccess };
 
@@ -29,20 +29,20 @@ const rowsIn = (groups: RowGroup[]): number => groups.reduce((sum, group) => sum
 async function* batchesOf<Row>(
   file: ParquetFile,
   groups: RowGroup[],
-  readerOf: (leaves: Leaf[]) => () => Row,
+  readerOf: (columns: ColumnReader[]) => () => Row,
   bytesOf: (row: Row) => number,
 ): AsyncIterable<Row[]> {
   const endTurn = takingTurns();
   for (const group of groups) {
     let left = Number(group.num_rows);
     if (left === 0) continue;
-    const leaves = await file.leavesOf(group);
-    const read = readerOf(leaves);
+    const columns = await file.columnsOf(group);
+    const read = readerOf(columns);
     const readBatch = (): Row[] => {
       const rows: Row[] = [];
       for (let bytes = 0; left > 0 && bytes < BATCH_BYTES; left--) bytes += bytesOf(rows[rows.push(read()) - 1]);
       if (left > 0) return rows;
-      const used = file.fields.flatMap(({ from, to }) => leaves.slice(from, to));
+      const used = file.fields.flatMap(({ from, to }) => columns.slice(from, to));
       if (used.some(({ definition }) => definition >= 0)) throw new Error("a column has more rows than its row group");
       return rows;
     };
@@ -53,7 +53,7 @@ async function* batchesOf<Row>(
   }
 }
 
-function cellOf(value: Scalar): Cell {
+function cellOf(value: ParquetValue): Cell {
   if (typeof value === "number") return Number.isFinite(value) ? value : Number.isNaN(value) ? "" : String(value);
   if (typeof value !== "object") return String(value).trim();
   if (value.json === "null") return "";
@@ -62,16 +62,16 @@ function cellOf(value: Scalar): Cell {
 
 /** A cell that is a list or a struct holds its JSON. */
 function tableOf(file: ParquetFile): { titles: string[]; rows: AsyncIterable<Cell[][]> } {
-  const readerOf = (leaves: Leaf[]): (() => Cell[]) => {
-    const json = new RowJson(leaves);
+  const readerOf = (columns: ColumnReader[]): (() => Cell[]) => {
+    const json = new RowJson(columns);
     const cells = file.fields.map((field): (() => Cell) => {
       if (field.children.length > 0 || field.repetition > 0) {
         const read = json.fieldReader(field);
         // One that is too long reads as a spreadsheet's error, which no field accepts.
         return () => cellOf({ json: read()?.toString() ?? "#VALUE!" });
       }
-      const leaf = leaves[field.from];
-      return () => (leaf.definition < field.definition ? (leaf.skip(), "") : cellOf(leaf.take()));
+      const column = columns[field.from];
+      return () => (column.definition < field.definition ? (column.skip(), "") : cellOf(column.take()));
     });
     return () => cells.map((read) => read());
   };
@@ -99,7 +99,7 @@ export async function separableRowGroups(file: RandomAccess, label: string): Pro
  */
 export async function* readParquet(
   file: RandomAccess,
-  source: Source & Pick<InputsOptions, "onBytes">,
+  source: TableSource & { onBytes?: (count: number) => void },
   groups?: [from: number, to: number],
 ): EntryStream {
   const { file: label, columns, onNotice, onBytes } = source;
@@ -117,8 +117,8 @@ export async function* readParquet(
   }
   const [from, to] = groups ?? [0, Infinity];
   let line = rowsIn(parquet.groups.slice(0, from));
-  const readerOf = (leaves: Leaf[]): (() => Entry) => {
-    const read = new RowJson(leaves).objectReader(parquet.fields);
+  const readerOf = (columns: ColumnReader[]): (() => Entry) => {
+    const read = new RowJson(columns).objectReader(parquet.fields);
     return () => {
       const text = read();
       const entry = { text: text ?? Buffer.alloc(0), file: label, line: ++line };

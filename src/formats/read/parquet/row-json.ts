@@ -3,38 +3,38 @@
 import { MAX_INSTANCE_BYTES } from "../../../model/limits.js";
 import { GrowingBytes } from "../../write/growing-bytes.js";
 import { DECIMAL_BYTES, writeDecimal } from "../../write/shortest-decimal.js";
-import type { Node } from "./file.js";
-import type { Leaf } from "./leaf.js";
-import type { Scalar } from "./scalars.js";
+import type { SchemaNode } from "./file.js";
+import type { ColumnReader } from "./column-reader.js";
+import type { ParquetValue } from "./values.js";
 
 const [COMMA, COLON, OPEN_BRACKET, CLOSE_BRACKET, OPEN_BRACE, CLOSE_BRACE] = Buffer.from(",:[]{}");
 
 /** Writes the value at which the columns stand, and moves them past it. */
 type Step = () => void;
 
-const isRepeated = ({ element }: Node): boolean => element.repetition_type === "REPEATED";
+const isRepeated = ({ element }: SchemaNode): boolean => element.repetition_type === "REPEATED";
 
-function jsonOf(value: Scalar): string {
+function jsonOf(value: ParquetValue): string {
   if (value === Infinity || value === -Infinity) return value > 0 ? "1e999" : "-1e999";
   return typeof value === "object" ? value.json : JSON.stringify(value);
 }
 
 export class RowJson extends GrowingBytes {
-  readonly #leaves: Leaf[];
+  readonly #columns: ColumnReader[];
   #overflowed = false;
 
-  constructor(leaves: Leaf[]) {
+  constructor(columns: ColumnReader[]) {
     super(4096);
-    this.#leaves = leaves;
+    this.#columns = columns;
   }
 
   /** A function that gives the next row's fields as an object, or nothing if that is too long for an instance. */
-  objectReader(fields: Node[]): () => Buffer | undefined {
+  objectReader(fields: SchemaNode[]): () => Buffer | undefined {
     return this.#reader(this.#object(fields));
   }
 
   /** The same for one field. */
-  fieldReader(field: Node): () => Buffer | undefined {
+  fieldReader(field: SchemaNode): () => Buffer | undefined {
     return this.#reader(this.#field(field));
   }
 
@@ -47,25 +47,25 @@ export class RowJson extends GrowingBytes {
     };
   }
 
-  /** If the field is null or an empty list, passes it. */
-  #passesAbsent({ from, to, definition }: Node): boolean {
-    if (this.#leaves[from].definition >= definition) return false;
-    for (let column = from; column < to; column++) this.#leaves[column].skip();
+  /** If the field is null or an empty list, skips it and returns true. */
+  #skipIfAbsent({ from, to, definition }: SchemaNode): boolean {
+    if (this.#columns[from].definition >= definition) return false;
+    for (let column = from; column < to; column++) this.#columns[column].skip();
     return true;
   }
 
-  #field(node: Node): Step {
+  #field(node: SchemaNode): Step {
     const value = this.#value(node);
     if (isRepeated(node)) return this.#repeat(node, value, OPEN_BRACKET, CLOSE_BRACKET);
-    return () => (this.#passesAbsent(node) ? this.#text("null") : value());
+    return () => (this.#skipIfAbsent(node) ? this.#text("null") : value());
   }
 
   /** Of a field that is present. */
-  #value(node: Node): Step {
+  #value(node: SchemaNode): Step {
     const { element, children } = node;
     if (children.length === 0) {
-      const leaf = this.#leaves[node.from];
-      return () => this.#scalar(leaf.take());
+      const column = this.#columns[node.from];
+      return () => this.#scalar(column.take());
     }
     const [item] = children;
     const kind = children.length === 1 && isRepeated(item) && (element.logical_type?.type ?? element.converted_type);
@@ -78,7 +78,7 @@ export class RowJson extends GrowingBytes {
     }
     if (kind !== "MAP" || item.children.length !== 2 || item.children[0].children.length > 0)
       return this.#object(children);
-    const [keys, value] = [this.#leaves[item.from], this.#field(item.children[1])];
+    const [keys, value] = [this.#columns[item.from], this.#field(item.children[1])];
     const pair = (): void => {
       const key = keys.take();
       this.#scalar(typeof key === "string" ? key : jsonOf(key));
@@ -88,19 +88,19 @@ export class RowJson extends GrowingBytes {
     return this.#repeat(item, pair, OPEN_BRACE, CLOSE_BRACE);
   }
 
-  #repeat(node: Node, item: Step, opening: number, closing: number): Step {
-    const leaf = this.#leaves[node.from];
+  #repeat(node: SchemaNode, item: Step, opening: number, closing: number): Step {
+    const column = this.#columns[node.from];
     return () => {
       this.#byte(opening);
-      if (!this.#passesAbsent(node)) {
-        for (item(); leaf.repetition >= node.repetition; item()) this.#byte(COMMA);
+      if (!this.#skipIfAbsent(node)) {
+        for (item(); column.repetition >= node.repetition; item()) this.#byte(COMMA);
       }
       this.#byte(closing);
     };
   }
 
   /** A null is left out: all rows share one schema, so that is how a row goes without a field that another has. */
-  #object(fields: Node[]): Step {
+  #object(fields: SchemaNode[]): Step {
     const members = fields.map((node) => ({
       node,
       key: `${JSON.stringify(node.element.name)}:`,
@@ -110,7 +110,7 @@ export class RowJson extends GrowingBytes {
       this.#byte(OPEN_BRACE);
       let written = 0;
       for (const { node, key, value } of members) {
-        if (!isRepeated(node) && this.#passesAbsent(node)) continue;
+        if (!isRepeated(node) && this.#skipIfAbsent(node)) continue;
         if (written++ > 0) this.#byte(COMMA);
         this.#text(key);
         value();
@@ -119,7 +119,7 @@ export class RowJson extends GrowingBytes {
     };
   }
 
-  #scalar(value: Scalar): void {
+  #scalar(value: ParquetValue): void {
     if (typeof value !== "number" || !Number.isFinite(value)) return this.#text(jsonOf(value));
     this.reserve(DECIMAL_BYTES);
     this.at = writeDecimal(this.view, this.at, value);

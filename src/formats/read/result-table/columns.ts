@@ -4,8 +4,7 @@ import { AGENT_RESULT_FIELDS, JOB_RESULT_FIELDS, RESULT_FIELDS, type ResultField
 import { flagOf } from "../../../model/rules.js";
 import { withoutFormulaGuard } from "../../write/csv.js";
 import { MOVED_TEXT } from "../../write/xlsx.js";
-import { type Cell, cellAt, columnLetters, textOf } from "../table/cell.js";
-import type { Notation } from "../table/notation.js";
+import { type Cell, cellAt, columnLetters, type Notation, textOf } from "../table/cell.js";
 import { VARIABLE_FIELDS } from "../../../model/fields.js";
 
 /** A figure is text while the file has not shown its decimal mark, and for good if it is no number. */

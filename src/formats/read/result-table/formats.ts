@@ -1,11 +1,10 @@
 // Results in a table, with a row for each job or each instance: as we write them, or as a spreadsheet saved them again.
 import { quoted } from "../../../model/rules.js";
 import { type Bytes, unreadable } from "../bytes.js";
-import { type Cell, textOf } from "../table/cell.js";
-import { openCsv } from "../table/csv.js";
-import { Notation } from "../table/notation.js";
+import { type Cell, Notation, textOf } from "../table/cell.js";
+import { openCsv } from "../table/read-csv.js";
 import { HEADER_ROWS } from "../table/titles.js";
-import { MAX_WORKBOOK_BYTES, workbookTooLarge } from "../workbook/limits.js";
+import { MAX_WORKBOOK_BYTES, workbookTooLarge } from "../workbook/sheets.js";
 import { ClaimedResult, type ReadResult, type TableRow } from "./claimed.js";
 import { countNeeded, isResultHeader, NO_HEADER, ResultColumns } from "./columns.js";
 

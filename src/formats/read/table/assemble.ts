@@ -1,38 +1,36 @@
-import type { Entry } from "../../../model/entry.js";
+import { hash } from "node:crypto";
+import type { Entry, EntryStream } from "../../../model/entry.js";
 import { quoted } from "../../../model/rules.js";
 import { takingTurns, unreadable } from "../bytes.js";
-import type { Cell, RowMarks } from "./cell.js";
-import { Draft } from "./instance/draft.js";
-import { Finisher } from "./instance/finish.js";
-import { columnOf, readHeader, rowOf, type TableOptions } from "./header.js";
-import { NameSet } from "./name-set.js";
-import { Notation } from "./notation.js";
-import { Skipped } from "./skipped.js";
+import { type Cell, Notation, type RowMarks } from "./cell.js";
+import { columnOf, readHeader, rowOf, type TableSource } from "./header.js";
+import { InstanceDraft } from "./instance/draft.js";
+import { TableNotices } from "./notices.js";
 import { type DraftFor, Table } from "./table.js";
-import { columnFlag, keyOf } from "./titles.js";
+import { columnFlag, explainNoHeader, isHeader, keyOf } from "./titles.js";
 
-export interface TableSource extends TableOptions {
-  onNotice?: (message: string) => void;
+interface AssemblerOptions extends TableSource {
+  commaSeparated?: boolean;
+  windowCells?: number;
 }
 
-export interface AssemblerOptions extends TableSource {
-  commaSeparated: boolean;
-  /** How many cells are held back, so that rows of an instance can still turn up and numbers can show their notation. */
-  windowCells: number;
-}
-
-/** Such as 20,000 rows of 20 columns. */
-export const WINDOW_CELLS = 400_000;
+/**
+ * The window is the latest rows, here 20,000 of 20 columns. An instance is built only once it has left the window, so
+ * that its further rows can still turn up, and other numbers can show the file's decimal mark.
+ */
+const WINDOW_CELLS = 400_000;
 const GROUP_SIZE = 500;
-/** A millisecond's work, or so. */
+/** About a millisecond's work, after which other requests may run. */
 const TURN_CELLS = 10_000;
 
-/** Sorts a file's rows into instances, which keep the order of their first rows. */
+/** Groups a file's rows into instances, which keep the order of their first rows. */
 export class Assembler {
-  readonly skipped = new Skipped();
+  readonly notices = new TableNotices();
   private readonly options: AssemblerOptions;
+  private readonly windowCells: number;
   private readonly notation: Notation;
-  private readonly open = new Map<string, { draft: Draft; table: Table }>();
+  /** The instances in the window. */
+  private readonly open = new Map<string, { draft: InstanceDraft; table: Table }>();
   private readonly released = new NameSet();
   private readonly tables: Table[] = [];
   private readonly endTurn = takingTurns();
@@ -42,29 +40,26 @@ export class Assembler {
 
   constructor(options: AssemblerOptions) {
     this.options = options;
-    this.notation = new Notation(options.commaSeparated);
+    this.notation = new Notation(options.commaSeparated ?? false);
+    this.windowCells = options.windowCells ?? WINDOW_CELLS;
   }
 
-  /** `defaultId` is for rows that name no instance. */
-  beginTable(cells: Cell[], row: number, sheet?: string, defaultId?: string): void {
+  /** `above` is the rows before the header, from row 1. `defaultId` is for rows that name no instance. */
+  beginTable(cells: Cell[], row: number, above: Cell[][] = [], sheet?: string, defaultId?: string): void {
     const header = readHeader(cells, row, sheet, this.options);
-    this.table = new Table(header, defaultId, { notation: this.notation, skipped: this.skipped });
+    this.table = new Table({ header, notation: this.notation, notices: this.notices }, defaultId);
     this.tables.push(this.table);
-  }
-
-  /** Takes note of the rows before the header, the first of which is row 1. */
-  skipTitle(rows: Cell[][]): void {
-    for (const [index, cells] of rows.entries()) {
-      const isBlank = /^(sep=.?|```\w*)?$/.test(cells.join(""));
-      if (!isBlank) this.skipped.row(this.table.header, index + 1, "title");
+    for (const [index, title] of above.entries()) {
+      const isBlank = /^(sep=.?|```\w*)?$/.test(title.join(""));
+      if (!isBlank) this.notices.skippedRow(header, index + 1, "title");
     }
   }
 
   addRow(cells: Cell[], row: number, marks?: RowMarks): void {
-    const taker = this.table.addRow(cells, row, marks, this.draftFor);
-    if (taker === "header") this.beginTable(cells, row, this.table.header.sheet, this.table.defaultId);
-    else if (taker) {
-      taker.cells += cells.length;
+    const draft = this.table.addRow(cells, row, marks, this.draftFor);
+    if (draft === "header") this.beginTable(cells, row, [], this.table.header.sheet, this.table.defaultId);
+    else if (draft) {
+      draft.cells += cells.length;
       this.openCells += cells.length;
     }
   }
@@ -80,12 +75,12 @@ export class Assembler {
         `${rowOf(table.header, row.row)} belongs to the instance ${quoted(key)}, whose other rows came too long before it. ` +
           "Its earlier result is void. Sort the table by instance",
       );
-    } else this.open.set(key, { draft: (draft = new Draft(id, table.header, row)), table });
+    } else this.open.set(key, { draft: (draft = new InstanceDraft(id, row, table)), table });
     return draft;
   };
 
   get isFull(): boolean {
-    return this.open.size > 1 && this.openCells > this.options.windowCells * 1.05;
+    return this.open.size > 1 && this.openCells > this.windowCells * 1.05;
   }
 
   /** The instances that have left the window, or at the end all that remain. The notices follow the last. */
@@ -95,16 +90,13 @@ export class Assembler {
     let group: Entry[] = [];
     let turnCells = 0;
     for (const [key, { draft, table }] of this.open) {
-      if (!all && (draft === this.table.above.draft || this.openCells - draft.cells < this.options.windowCells)) break;
+      if (!all && (draft === this.table.above.draft || this.openCells - draft.cells < this.windowCells)) break;
       this.open.delete(key);
       this.openCells -= draft.cells;
       if (!all) this.released.add(key);
-      table.reader.gaps.dropMissingNames(draft.rows);
-      const finisher = new Finisher(draft, table.context);
-      const steps = finisher.toEntry(table.ownColumns);
+      const steps = table.build(draft);
       let step = steps.next();
       for (; !step.done; step = steps.next()) await this.endTurn();
-      table.isLong ||= finisher.isLong;
       group.push(step.value);
       if ((turnCells += draft.cells) > TURN_CELLS) {
         turnCells = 0;
@@ -116,7 +108,7 @@ export class Assembler {
     }
     if (all) {
       for (const table of this.tables) table.reportUnused();
-      for (const message of this.skipped.messages(this.options.file)) this.options.onNotice?.(message);
+      for (const message of this.notices.messages(this.options.file)) this.options.onNotice?.(message);
     }
     if (group.length > 0) yield group;
   }
@@ -128,7 +120,7 @@ export class Assembler {
     const { header } = drafts[0];
     const title = header.titles[header.at.instance];
     // The numbers may also start again for agent B.
-    const isRowNumber = ({ rows, scattered }: Draft): boolean =>
+    const isRowNumber = ({ rows, scattered }: InstanceDraft): boolean =>
       rows.length === 1 || (rows.length === 2 && scattered && rows[0].agent !== rows[1].agent);
     if (drafts.length < 2 || keyOf(title ?? "") !== "id" || header.columns?.instance || !drafts.every(isRowNumber))
       return;
@@ -138,4 +130,65 @@ export class Assembler {
         `Name the column of instances with --column instance=TITLE, or use ${columnFlag("instance", "")} if all rows are one instance`,
     );
   }
+}
+
+/**
+ * Reads a table whose titles are known beforehand. Its rows count from 2, as under a header, or from 1 if they are
+ * records. A row may carry its marks as properties.
+ */
+export async function* readRows(
+  titles: string[],
+  groups: AsyncIterable<(Cell[] & RowMarks)[]> | Iterable<(Cell[] & RowMarks)[]>,
+  source: TableSource,
+): EntryStream {
+  if (!isHeader(titles, source.columns)) throw unreadable(source.file, explainNoHeader([titles], source.columns));
+  const assembler = new Assembler(source);
+  let row = source.isRecords ? 0 : 1;
+  assembler.beginTable(titles, row);
+  for await (const rows of groups) {
+    for (const cells of rows) {
+      assembler.addRow(cells, ++row, cells);
+      if (assembler.isFull) yield* assembler.release(false);
+    }
+  }
+  yield* assembler.release(true);
+}
+
+/** Remembers names by a 64-bit hash: 16 MB for a million, where a Set of the names takes five times that. */
+class NameSet {
+  private slots = new Int32Array(2 * 1024);
+  private size = 0;
+
+  has(name: string): boolean {
+    return this.size > 0 && this.slots[this.find(...hashOf(name))] !== 0;
+  }
+
+  add(name: string): void {
+    if (++this.size * 3 > this.slots.length) {
+      const old = this.slots;
+      this.slots = new Int32Array(2 * old.length);
+      for (let at = 0; at < old.length; at += 2) if (old[at] !== 0) this.put(old[at], old[at + 1]);
+    }
+    this.put(...hashOf(name));
+  }
+
+  private put(high: number, low: number): void {
+    const at = this.find(high, low);
+    this.slots[at] = high;
+    this.slots[at + 1] = low;
+  }
+
+  /** The slot that holds this hash, or the empty one where it would go. */
+  private find(high: number, low: number): number {
+    const { slots } = this;
+    const mask = slots.length - 2;
+    let at = low & mask;
+    while (slots[at] !== 0 && (slots[at] !== high || slots[at + 1] !== low)) at = (at + 2) & mask;
+    return at;
+  }
+}
+
+function hashOf(name: string): [high: number, low: number] {
+  const digest = hash("sha1", name, "buffer");
+  return [digest.readInt32LE(0) | 1, digest.readInt32LE(4)];
 }

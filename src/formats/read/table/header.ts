@@ -1,124 +1,104 @@
-import { AGENT_SCALARS, INSTANCE_SCALARS } from "../../../model/fields.js";
-import { quoted, type Rule } from "../../../model/rules.js";
+import { AGENT_FIELDS, type InputField, INSTANCE_FIELDS } from "../../../model/fields.js";
+import { quoted } from "../../../model/rules.js";
 import { unreadable } from "../bytes.js";
-import { type Cell, columnLetters, isSpreadsheetError, textOf } from "./cell.js";
-import { columnFlag, FIELDS, fieldsOf, keyOf, type NamedColumns, resembles } from "./titles.js";
+import { type Cell, columnLetters, textOf } from "./cell.js";
+import { columnFlag, fieldsOf, keyOf, type NamedColumns, resembles, STRUCTURE, VALUE_FIELDS } from "./titles.js";
 
-/** A value that an instance or an agent has once. */
-export interface Setting {
-  field: string;
-  rule: Rule;
-  /** -1 if the table lacks it. */
-  column: number;
-  ofAgent: boolean;
-}
-
-export interface TableOptions {
+/** Where a table comes from, and what its user has said about it. */
+export interface TableSource {
   file?: string;
   columns?: NamedColumns;
   /** The rows are JSON records, which have fields where a sheet has columns. */
   isRecords?: boolean;
+  onNotice?: (message: string) => void;
 }
 
-export interface Header extends TableOptions {
+export interface FieldColumn {
+  field: InputField;
+  /** -1 if the table lacks it. */
+  column: number;
+}
+
+export interface Header extends TableSource {
   sheet?: string;
   titles: string[];
-  /** Each field's column, from 0, or -1. */
-  at: Record<"instance" | "agent" | "job" | "workload" | "positionFactor" | "position", number>;
+  /** From 0, or -1 if the table lacks the column. */
+  at: Record<(typeof STRUCTURE)[number] | "position", number>;
   /** The columns w1, w2, … in the order of their positions. */
   positions: number[];
-  /** Those that the table has, or needs. */
-  settings: Setting[];
-  /** The user's own columns. `position` is among them, since only a long table has a use for it. */
+  /** Of `VALUE_FIELDS`, those that the table has or needs. */
+  fields: FieldColumn[];
+  /** The user's own columns, which no field takes. `position` is among them, since only a long table uses it. */
   own: number[];
 }
 
-export const META: Rule = {
-  expected: "JSON or text",
-  words: [],
-  accepts: (value) => !isSpreadsheetError(String(value)),
-  optional: true,
-};
-const SETTINGS = [["meta", META] as const, ...INSTANCE_SCALARS, ...AGENT_SCALARS];
+/** Other titles that people give a column, the likeliest first. One counts only if no column has the proper title. */
+const ALIASES = [
+  { title: "instance", aliases: ["instanceid", "instancename", "id", "instances"] },
+  ...INSTANCE_FIELDS,
+  ...AGENT_FIELDS,
+  { title: "position", aliases: ["pos(ition)?"] },
+].flatMap(({ title, aliases }) => aliases.map((alias) => ({ title, pattern: new RegExp(`^(?:${alias})$`) })));
 
-/** The instance format's own names for these columns, and what people call them. They yield to the proper title. */
-const ALIASES: [field: string, key: RegExp][] = [
-  ...["instanceid", "instancename", "id", "instances"].map((key) => alias("instance", key)),
-  ...["jobname", "jobnames", "jobid", "name", "jobs"].map((key) => alias("job", key)),
-  alias("positionFactor", "positionfactors"),
-  alias("positionFactor", "pos(ition(al|s)?)?(fa[ck]tor|multiplier|weight|coeff?(icient)?)s?"),
-  alias("positionFactor", "factors?(of|per|by|for)pos(ition)?"),
-  alias("position", "pos(ition)?"),
-];
-
-function alias(field: string, key: string): [string, RegExp] {
-  return [field, new RegExp(`^${key}$`)];
-}
-
-/** No common word is a slip away from these titles, and the instance would be another without them. */
+/** Optional, but a near miss is refused: no common word resembles them, and ignoring one would change the result. */
 const UNMISTAKABLE = ["instance", "positionFactor", "minLastShare"];
 
-export function readHeader(cells: Cell[], row: number, sheet: string | undefined, options: TableOptions): Header {
-  const { file, columns: named = {}, isRecords } = options;
+export function readHeader(cells: Cell[], row: number, sheet: string | undefined, source: TableSource): Header {
+  const { file, columns: named = {}, isRecords } = source;
   const refuse = (cause: string): never => {
     const place = `${sheet === undefined ? "" : `sheet ${quoted(sheet)}, `}row ${row}`;
     throw unreadable(file, `${isRecords ? "taking the records as a table" : `in the header (${place})`}, ${cause}`);
   };
   const titles = cells.map(textOf);
   const keys = cells.map(keyOf);
-  const fields = fieldsOf(cells, named);
+  const taken = fieldsOf(cells, named);
   const columns = new Map<string, number>();
-  for (const [column, field] of fields.entries()) {
-    if (field === undefined) continue;
-    const other = columns.get(field);
-    if (other !== undefined) refuse(`columns ${columnLetters(other)} and ${columnLetters(column)} are both "${field}"`);
-    columns.set(field, column);
+  for (const [column, title] of taken.entries()) {
+    if (title === undefined) continue;
+    const other = columns.get(title);
+    if (other !== undefined) refuse(`columns ${columnLetters(other)} and ${columnLetters(column)} are both "${title}"`);
+    columns.set(title, column);
   }
   for (const [field, title] of Object.entries(named)) {
-    if (title !== "" && !columns.has(field))
-      refuse(`no column is called ${quoted(title)}, which is to hold "${field}"`);
+    if (title === "" || columns.has(field)) continue;
+    refuse(`no column is called ${quoted(title)}, which is to hold "${field}"`);
   }
-  const isOpen = (field: string): boolean => !columns.has(field) && !(field in named);
-  for (const [field, pattern] of ALIASES) {
-    const column = keys.findIndex((key, at) => fields[at] === undefined && pattern.test(key));
-    const hasUse = columns.has("workload") || !field.startsWith("position");
-    if (column >= 0 && isOpen(field) && hasUse) columns.set((fields[column] = field), column);
+  const lacks = (title: string): boolean => !columns.has(title) && !(title in named);
+  for (const { title, pattern } of ALIASES) {
+    const column = keys.findIndex((key, at) => taken[at] === undefined && pattern.test(key));
+    const hasUse = columns.has("workload") || !title.startsWith("position");
+    if (column >= 0 && lacks(title) && hasUse) columns.set((taken[column] = title), column);
   }
-  // Beside no column for interleaving, "effort" is more likely a user's own figure for each job than our setting.
+  // Without a column for interleaving, "effort" is more likely the user's own figure for each job.
   if (!columns.has("interleave") && !named.effort) columns.delete("effort");
 
-  const settings = SETTINGS.map(([field, rule]) => ({
-    field,
-    rule,
-    column: columns.get(field) ?? -1,
-    ofAgent: AGENT_SCALARS.has(field),
-  })).filter(({ rule, column }) => column >= 0 || !rule.optional);
-  const missed = [...UNMISTAKABLE, ...settings.map(({ field }) => field)].filter(isOpen);
+  const fields = VALUE_FIELDS.map((field) => ({ field, column: columns.get(field.title) ?? -1 })).filter(
+    ({ field, column }) => column >= 0 || !field.optional,
+  );
+  const lacking = [...UNMISTAKABLE, ...fields.map(({ field }) => field.title)].filter(lacks);
   for (const [column, key] of keys.entries()) {
-    const meant = fields[column] === undefined && missed.find((field) => resembles(key, field));
+    const meant = taken[column] === undefined && lacking.find((title) => resembles(key, title));
     if (meant) refuse(`column ${columnLetters(column)} ${misspelt(titles[column], meant)}`);
   }
 
   const first = columns.has("w0") ? 0 : 1;
   const positions = Array.from(
-    { length: [...columns.keys()].filter((field) => !FIELDS.includes(field) && field !== "position").length },
+    [...columns.keys()].filter((title) => /^w\d+$/.test(title)),
     (_, i) =>
       columns.get(`w${first + i}`) ??
       refuse(`"w${first + i}" is missing. Positions count from w${first}, without gaps`),
   );
-  const [instance, agent, job, workload, positionFactor, position] = (
-    ["instance", "agent", "job", "workload", "positionFactor", "position"] as const
-  ).map((field) => columns.get(field) ?? -1);
+  const structure = [...STRUCTURE, "position"].map((title) => [title, columns.get(title) ?? -1]);
+  const at = Object.fromEntries(structure) as Header["at"];
   const used = new Set(columns.values());
-  const own = [...titles.keys()].filter((column) => !used.has(column) || column === position);
-  const at = { instance, agent, job, workload, positionFactor, position };
-  return { file, columns: named, isRecords, sheet, titles, at, positions, settings, own };
+  const own = [...titles.keys()].filter((column) => !used.has(column) || column === at.position);
+  return { file, columns: named, isRecords, sheet, titles, at, positions, fields, own };
 }
 
 /** Continues "column M …". */
 export function misspelt(title: string, field: string): string {
-  const wayOut = `Rename it, or if it is a column of your own, use ${columnFlag(field, "")}`;
-  return `is called ${quoted(title)}. Did you mean "${field}"? ${wayOut}`;
+  const remedy = `Rename it, or if it is a column of your own, use ${columnFlag(field, "")}`;
+  return `is called ${quoted(title)}. Did you mean "${field}"? ${remedy}`;
 }
 
 /** Such as `column E (w2)`. */

@@ -1,18 +1,17 @@
 import type { Entry, EntryStream } from "../../../model/entry.js";
-import { quoted } from "../../../model/rules.js";
 import { MAX_MATRIX_JOBS } from "../../../model/limits.js";
+import { isRecord, quoted } from "../../../model/rules.js";
 import { takingTurns, unreadable } from "../bytes.js";
 import { keysOf } from "../json/keys.js";
 import { parseJson } from "../json/parse.js";
 import { asPlainJson } from "../json/relaxed.js";
-import type { TableSource } from "./assemble.js";
+import { readRows } from "./assemble.js";
+import type { TableSource } from "./header.js";
 import type { Cell, RowMarks } from "./cell.js";
-import { cellsOf, type JsonRecord, recordsOf } from "./frames.js";
-import { readRows } from "./read-rows.js";
-import { countFields, isHeader } from "./titles.js";
+import { countFields, isHeader, type NamedColumns } from "./titles.js";
 
 /** How far the records are searched for their fields, since R leaves out those that are missing. */
-const SURVEYED_RECORDS = 20_000;
+const SEARCHED_RECORDS = 20_000;
 /** Room for the widest matrix. Each record becomes a row as wide as all of them together. */
 const MAX_FIELDS = 2 * MAX_MATRIX_JOBS;
 const GROUP_CELLS = 20_000;
@@ -26,7 +25,7 @@ export async function* readRecords(first: Entry[], rest: AsyncIterator<Entry[]>,
   const endTurn = takingTurns();
   let count = 0;
   let mayBeTable = true;
-  while (mayBeTable && count < SURVEYED_RECORDS) {
+  while (mayBeTable && count < SEARCHED_RECORDS) {
     for (const entry of seen.at(-1)!) {
       const records = parseRecords(entry, source);
       for (const record of typeof records === "string" ? [] : records) {
@@ -112,4 +111,56 @@ async function* rowsOf(
     }
     yield rows.splice(0);
   }
+}
+
+type JsonRecord = Record<string, unknown>;
+
+const isCollection = (value: unknown): value is object => typeof value === "object" && value !== null;
+
+/**
+ * The rows that a JSON object stands for: itself, or those of a whole table in one of the layouts of pandas' `to_json`
+ * and R's jsonlite. Undefined if it is neither.
+ */
+function recordsOf(value: unknown, named: NamedColumns | undefined): JsonRecord[] | undefined {
+  if (!isRecord(value) || "agents" in value) return undefined;
+  const { columns, data } = value;
+  if (Array.isArray(data) && data.length > 0) {
+    if (data.every(isRecord)) return data;
+    if (Array.isArray(columns) && data.every((row) => Array.isArray(row) && row.length === columns.length)) {
+      if (new Set(columns).size < columns.length) return undefined;
+      return data.map((row: unknown[]) => Object.fromEntries(columns.map((title, i) => [String(title), row[i]])));
+    }
+  }
+  const parts = Object.values(value);
+  if (parts.length === 0 || !parts.every(isCollection)) return [value];
+  if (isHeader(Object.keys(value), named)) return transposed(value as Record<string, object>);
+  return parts.every(isRecord) && countFields(Object.keys(parts[0]), named) > 1 ? parts : undefined;
+}
+
+/** Undefined if the columns do not all have the same rows, since nothing then shows which cells belong together. */
+function transposed(columns: Record<string, object>): JsonRecord[] | undefined {
+  const lists = Object.entries(columns) as [string, JsonRecord][];
+  const index = Object.keys(lists[0][1]);
+  const isAligned = lists.every(
+    ([, cells]) => Object.keys(cells).length === index.length && index.every((row) => Object.hasOwn(cells, row)),
+  );
+  if (!isAligned) return undefined;
+  return index.map((row) => Object.fromEntries(lists.map(([title, cells]) => [title, cells[row]])));
+}
+
+/** A record's cells by their titles. An array of workloads is spread over w1, w2, … */
+function cellsOf(record: JsonRecord): [title: string, cell: Cell][] {
+  return Object.entries(record).flatMap(([title, value]): [string, Cell][] => {
+    if (title === "$schema") return [];
+    if (title === "workload" && Array.isArray(value) && value.length > 1) {
+      return value.map((workload, i) => [`w${i + 1}`, asCell(workload)]);
+    }
+    return [[title, asCell(title !== "meta" && Array.isArray(value) && value.length < 2 ? value[0] : value)]];
+  });
+}
+
+function asCell(value: unknown): Cell {
+  if (typeof value === "string") return value.trim();
+  if (typeof value === "number") return value;
+  return value === null || value === undefined ? "" : JSON.stringify(value);
 }

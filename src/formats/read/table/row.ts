@@ -1,23 +1,36 @@
 import type { AgentName } from "../../../model/choices.js";
-import { flagOf, POSITIVE, type Rule } from "../../../model/rules.js";
+import { type InputField, OF_AGENT } from "../../../model/fields.js";
+import { type TypedRule, valueFromText } from "../../../model/rules.js";
 import { NO_BOUND, spellsInfinity, spellsMissing } from "../spellings.js";
-import { type Cell, cellAt, describeCell, isSpreadsheetError, type RowMarks, textOf } from "./cell.js";
-import { Gaps } from "./gaps.js";
-import { type Header, META, type Setting } from "./header.js";
-import { type Notation, type Reading, shortWholeOf } from "./notation.js";
+import {
+  type Cell,
+  cellAt,
+  describeCell,
+  isSpreadsheetError,
+  type Notation,
+  type ParsedNumber,
+  type RowMarks,
+  smallIntegerOf,
+  textOf,
+} from "./cell.js";
+import type { Header } from "./header.js";
+import { META } from "./titles.js";
 
-/** A cell that breaks its field's rule. It is reported only once its row is known to count. */
+/** A cell that breaks its field's rule. It is reported only once its row is known to be data. */
 export interface BadCell {
   cell: Cell;
 }
 
-export type Value = Reading | BadCell;
+/** A word, a flag and a text are strings, as is a number with two readings. */
+export type CellValue = ParsedNumber | BadCell;
 
-export function isBad(value: Value | Value[] | undefined): value is BadCell {
+export function isBad(value: CellValue | CellValue[] | undefined): value is BadCell {
   return typeof value === "object" && !Array.isArray(value);
 }
 
+/** A table's row, with its cells read. */
 export interface Row {
+  /** As a spreadsheet numbers it, from 1. */
   row: number;
   line: number;
   /** Its own, or the one above if its cell is empty. */
@@ -25,25 +38,26 @@ export interface Row {
   namesAgent: boolean;
   /** The instance's cell, or "". */
   instance: string;
+  /** The job's name, or "". */
   name: string;
-  /** The name is such as NA, and nothing so far shows whether it is one. */
+  /** The name is such as NA, and nothing so far shows whether that means "missing". */
   mayLackName: boolean;
   /** An array if the row fills w1, w2, … */
-  workload: Value | Value[] | undefined;
-  /** Without a workload: what stands in its place, such as NA. */
-  gap: Cell;
-  positionFactor: Value | undefined;
-  /** In the order of the header's settings. Undefined if the row fills none. */
-  settings: (Value | undefined)[] | undefined;
-  /** The cells of the header's own columns. */
+  workload: CellValue | CellValue[] | undefined;
+  /** What stands in place of a missing workload, such as NA. */
+  placeholder: Cell;
+  positionFactor: CellValue | undefined;
+  /** One for each of the header's `fields`. Undefined if the row fills none. */
+  values: (CellValue | undefined)[] | undefined;
+  /** One for each of the header's `own` columns. */
   own: Cell[];
-  /** What keeps the row from being placed at all. */
-  flaw: { column: number; cause: string; code?: "syntax_error" } | undefined;
+  /** What keeps the row from being given to an agent at all. */
+  fault: { column: number; cause: string; code?: "syntax_error" } | undefined;
   /** Its workload is a formula that sums up other rows. */
-  sumsUp: boolean;
+  isFormulaSum: boolean;
 }
 
-const NONE: Cell[] = [];
+const NO_CELLS: Cell[] = [];
 
 export function agentOf(cell: Cell): AgentName | undefined {
   if (cell === "A" || cell === "B") return cell;
@@ -51,42 +65,52 @@ export function agentOf(cell: Cell): AgentName | undefined {
   return /^(?:agent ?)?([ab])$/i.exec(textOf(cell))?.[1].toUpperCase() as AgentName | undefined;
 }
 
-/** Reads the cells of one table's rows. Numbers with two readings wait for the rest of the file. */
+export function metaOf({ values }: Row, { fields }: Header): CellValue | undefined {
+  return fields[0].field === META ? values?.[0] : undefined;
+}
+
+/** The row's cell in one of the user's own columns. */
+export function ownCell(row: Row, { own }: Header, column: number): Cell {
+  return row.own[own.indexOf(column)] ?? "";
+}
+
+/** Reads the cells of one table's rows. */
 export class RowReader {
-  readonly gaps: Gaps;
+  readonly missing: MissingValues;
   private readonly header: Header;
   private readonly notation: Notation;
   private instance = "";
-  private above: { cells: Cell[]; settings: Row["settings"] } = { cells: NONE, settings: undefined };
+  private above: { cells: Cell[]; values: Row["values"] } = { cells: NO_CELLS, values: undefined };
 
   constructor(header: Header, notation: Notation) {
     this.header = header;
     this.notation = notation;
-    this.gaps = new Gaps(header);
+    this.missing = new MissingValues(header);
   }
 
   read(cells: Cell[], row: number, marks: RowMarks | undefined): Row {
     const { at, own, positions } = this.header;
     const agentCell = cellAt(cells, at.agent);
     const agent = agentOf(agentCell);
-    if (agent) this.gaps.quotesText = marks?.quoted?.[at.agent] === true;
-    const hasBadAgent = !agent && !this.gaps.isEmpty(agentCell);
-    const settings = this.readSettings(cells, marks);
+    if (agent) this.missing.quotesText = marks?.quoted?.[at.agent] === true;
+    const hasBadAgent = !agent && !this.missing.isEmpty(agentCell);
+    const values = this.readValues(cells, marks);
     const matrixRow = this.readPositions(cells);
-    const workload = this.readCell(cellAt(cells, at.workload), POSITIVE);
-    const positionFactor = this.readCell(cellAt(cells, at.positionFactor), POSITIVE);
-    const named = this.gaps.readInstance(cells, agent, marks);
+    const workload = this.readNumber(cellAt(cells, at.workload), OF_AGENT.workload);
+    const positionFactor = this.readNumber(cellAt(cells, at.positionFactor), OF_AGENT.positionFactors);
+    const named = this.missing.readInstance(cells, agent, marks);
     // An instance's rows share one string.
     const instance = named === this.instance ? this.instance : (this.instance = named);
-    const name = this.gaps.readName(cells, at.job, marks);
+    const name = this.missing.readText(cells, at.job, marks);
 
-    let flaw: Row["flaw"];
-    if (marks?.damage) flaw = { ...marks.damage, code: "syntax_error" };
-    else if (isSpreadsheetError(instance))
-      flaw = { column: at.instance, cause: `the name is ${describeCell(instance)}` };
-    else if (hasBadAgent) flaw = { column: at.agent, cause: `agent must be A or B, but is ${describeCell(agentCell)}` };
-    else if (matrixRow && workload !== undefined) {
-      flaw = { column: at.workload, cause: "fill either workload or w1, w2, …, not both" };
+    let fault: Row["fault"];
+    if (marks?.damage) fault = { ...marks.damage, code: "syntax_error" };
+    else if (isSpreadsheetError(instance)) {
+      fault = { column: at.instance, cause: `the name is ${describeCell(instance)}` };
+    } else if (hasBadAgent) {
+      fault = { column: at.agent, cause: `agent must be A or B, but is ${describeCell(agentCell)}` };
+    } else if (matrixRow && workload !== undefined) {
+      fault = { column: at.workload, cause: "fill either workload or w1, w2, …, not both" };
     }
     return {
       row,
@@ -97,66 +121,124 @@ export class RowReader {
       name,
       mayLackName: spellsMissing(name) && !marks?.quoted?.[at.job],
       workload: matrixRow ?? workload,
-      gap: (matrixRow ?? workload) ? "" : cellAt(cells, at.workload) || cellAt(cells, positions[0] ?? -1),
+      placeholder: (matrixRow ?? workload) ? "" : cellAt(cells, at.workload) || cellAt(cells, positions[0] ?? -1),
       positionFactor,
-      settings,
-      own: own.length === 0 ? NONE : own.map((column) => cellAt(cells, column)),
-      flaw,
-      sumsUp: marks?.formulas?.includes(matrixRow ? positions[0] : at.workload) ?? false,
+      values,
+      own: own.length === 0 ? NO_CELLS : own.map((column) => cellAt(cells, column)),
+      fault,
+      isFormulaSum: marks?.formulas?.includes(matrixRow ? positions[0] : at.workload) ?? false,
     };
   }
 
-  private readPositions(cells: Cell[]): Value[] | undefined {
+  private readPositions(cells: Cell[]): CellValue[] | undefined {
     const { positions } = this.header;
     let filled = positions.length;
-    while (filled > 0 && this.gaps.isEmpty(cellAt(cells, positions[filled - 1]))) filled--;
+    while (filled > 0 && this.missing.isEmpty(cellAt(cells, positions[filled - 1]))) filled--;
     if (filled === 0) return undefined;
     // Of the exact length, since tens of thousands of rows are held.
-    const values = Array<Value>(filled);
+    const values = Array<CellValue>(filled);
     for (let position = 0; position < filled; position++) {
       const cell = cellAt(cells, positions[position]);
-      const whole = typeof cell === "string" ? shortWholeOf(cell) : -1;
-      values[position] = whole > 0 ? whole : (this.readCell(cell, POSITIVE) ?? { cell });
+      const integer = typeof cell === "string" ? smallIntegerOf(cell) : -1;
+      values[position] = integer > 0 ? integer : (this.readNumber(cell, OF_AGENT.workload) ?? { cell });
     }
     return values;
   }
 
-  /** Rows that repeat the settings above share them, which spares most of a flat table's numbers. */
-  private readSettings(cells: Cell[], marks: RowMarks | undefined): Row["settings"] {
-    const { settings } = this.header;
+  /** A row that repeats the values above shares their array, which spares parsing most numbers of a flat table. */
+  private readValues(cells: Cell[], marks: RowMarks | undefined): Row["values"] {
+    const { fields } = this.header;
     const { above } = this;
     let isEmpty = true;
     let isSame = true;
-    for (const { column } of settings) {
+    for (const { column } of fields) {
       const cell = cellAt(cells, column);
       isEmpty &&= cell === "";
       isSame &&= cell === cellAt(above.cells, column);
     }
     if (isEmpty) return undefined;
-    if (isSame) return above.settings;
-    const values = settings.map((setting) => this.readSetting(cells, setting, marks));
-    this.above = { cells, settings: values.some((value) => value !== undefined) ? values : undefined };
-    return this.above.settings;
+    if (isSame) return above.values;
+    const values = fields.map(({ field, column }) => this.readValue(cells, column, field, marks));
+    this.above = { cells, values: values.some((value) => value !== undefined) ? values : undefined };
+    return this.above.values;
   }
 
-  private readSetting(cells: Cell[], { field, rule, column }: Setting, marks: RowMarks | undefined): Value | undefined {
+  private readValue(cells: Cell[], column: number, field: InputField, marks?: RowMarks): CellValue | undefined {
     const cell = cellAt(cells, column);
-    if (rule === META)
-      return isSpreadsheetError(cell) ? { cell } : this.gaps.readName(cells, column, marks) || undefined;
-    const value = this.readCell(cell, rule);
-    return field === "bound" && isBad(value) && spellsInfinity(textOf(cell)) ? NO_BOUND : value;
+    if (field.type === "number") {
+      const value = this.readNumber(cell, field);
+      return isBad(value) && field.name === "bound" && spellsInfinity(textOf(cell)) ? NO_BOUND : value;
+    }
+    const text = field.type === "text" ? this.missing.readText(cells, column, marks) : textOf(cell);
+    if (text === "") return undefined;
+    const value = valueFromText(field, text);
+    if (field.accepts(value) && !isSpreadsheetError(cell)) return String(value);
+    return this.missing.isEmpty(cell) ? undefined : { cell };
   }
 
-  private readCell(cell: Cell, rule: Rule): Value | undefined {
+  private readNumber(cell: Cell, rule: TypedRule): CellValue | undefined {
     if (cell === "") return undefined;
-    let value: Reading | undefined;
-    const flag = rule.isFlag ? flagOf(textOf(cell)) : undefined;
-    if (flag !== undefined) return String(flag);
-    if (rule.words) value = textOf(cell).normalize("NFKC").toLowerCase();
-    else if (typeof cell !== "object") value = typeof cell === "number" ? cell : this.notation.read(cell);
+    const value = typeof cell === "string" ? this.notation.read(cell) : cell;
     // Both readings of 1.234 are on the same side of 0 and of 1, which is all that the rules ask.
-    const judged = typeof value === "string" && !rule.words ? Number(value.replace(",", ".")) : value;
-    if (judged !== undefined && rule.accepts(judged)) return value;
-    return this.gaps.isEmpty(cell) ? undefined : { cell: typeof value === "number" ? value : cell };
+    if (rule.accepts(typeof value === "string" ? Number(value.replace(",", ".")) : value)) return value as ParsedNumber;
+    return this.missing.isEmpty(cell) ? undefined : { cell: typeof value === "number" ? value : cell };
+  }
+}
+
+/** People and SAS put these for "no number". As names they stay what they are. */
+const DASH = /^[-–—.]$/;
+
+/** Tells a missing value from a name that is spelt like one, such as NA, by how the table writes its other cells. */
+class MissingValues {
+  /** A writer that puts every text in quotes, as R does, leaves them off only where a value is missing. */
+  quotesText = false;
+  /** The table names the instance in every row, so that none of its cells can mean "as above". */
+  private repeatsInstance = false;
+  private readonly lastNamed: { instance: string; agent?: AgentName } = { instance: "" };
+  /** Those that the table has used where only a missing value can be meant. */
+  private readonly spellings = new Set(["\\N"]);
+  private readonly header: Header;
+
+  constructor(header: Header) {
+    this.header = header;
+  }
+
+  /** For a cell that cannot hold free text. */
+  isEmpty(cell: Cell): boolean {
+    if (cell === "") return true;
+    if (typeof cell !== "string") return false;
+    if (!spellsMissing(cell)) return DASH.test(cell);
+    this.spellings.add(cell);
+    return true;
+  }
+
+  /** A text such as NA is kept, unless the table shows that this is how it spells a missing value. */
+  readText(cells: Cell[], column: number, marks: RowMarks | undefined): string {
+    const text = textOf(cellAt(cells, column));
+    if (!spellsMissing(text) || marks?.quoted?.[column]) return text;
+    return this.quotesText || this.spellings.has(text) ? "" : text;
+  }
+
+  /** An instance's NA is also kept where it cannot mean "as above": nothing is above, or names are repeated. */
+  readInstance(cells: Cell[], agent: AgentName | undefined, marks: RowMarks | undefined): string {
+    const column = this.header.at.instance;
+    const text = textOf(cellAt(cells, column));
+    const last = this.lastNamed;
+    if (spellsMissing(text)) {
+      const isName = !this.quotesText && text !== "\\N" && (last.instance === "" || this.repeatsInstance);
+      if (!isName && this.readText(cells, column, marks) === "") return "";
+    } else if (agent && agent === last.agent && text !== "" && text === last.instance) this.repeatsInstance = true;
+    if (agent && text !== "") [last.instance, last.agent] = [text, agent];
+    return text;
+  }
+
+  /** Once an instance is whole: drops a name that has since stood for a missing value, or that an agent repeats. */
+  dropMissingNames(rows: Row[]): void {
+    const doubtful = rows.filter((row) => row.mayLackName);
+    if (doubtful.length === 0) return;
+    const keys = doubtful.map(({ agent, name }) => `${agent} ${name}`);
+    const seen = new Set<string>();
+    const repeated = new Set(this.header.at.position < 0 ? keys.filter((key) => seen.has(key) || !seen.add(key)) : []);
+    for (const [i, row] of doubtful.entries()) if (this.spellings.has(row.name) || repeated.has(keys[i])) row.name = "";
   }
 }

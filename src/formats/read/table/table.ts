@@ -1,60 +1,73 @@
 import type { AgentName } from "../../../model/choices.js";
+import type { Entry } from "../../../model/entry.js";
 import { spellsMissing } from "../spellings.js";
-import type { Cell, RowMarks } from "./cell.js";
-import { decorationOf } from "./decoration.js";
-import { type OwnColumn, ownColumnsOf } from "./instance/doubts.js";
-import type { Draft } from "./instance/draft.js";
+import type { Cell, Notation, RowMarks } from "./cell.js";
 import { type Header, placeOf } from "./header.js";
+import { type OwnColumn, ownColumnsOf } from "./instance/ambiguous-columns.js";
+import { InstanceBuilder } from "./instance/build.js";
+import type { InstanceDraft, TableContext } from "./instance/draft.js";
+import { Statistics } from "./instance/summaries.js";
+import { nonDataOf } from "./non-data.js";
+import type { TableNotices } from "./notices.js";
 import { type Row, RowReader } from "./row.js";
-import { Figures } from "./instance/figures.js";
-import type { Context } from "./instance/summaries.js";
 
 /** Finds, or begins, the draft of the instance with this id. */
-export type DraftFor = (id: string | undefined, table: Table, row: Row) => Draft;
+export type DraftFor = (id: string | undefined, table: Table, row: Row) => InstanceDraft;
 
-/** The rows under one header. It passes over what is no data, and fills in what a row leaves to the one above. */
-export class Table {
+/** The rows under one header. It skips what is no data, and fills in what a row leaves to the one above. */
+export class Table implements TableContext {
   readonly header: Header;
-  readonly context: Context;
-  readonly ownColumns: OwnColumn[];
+  readonly notation: Notation;
+  readonly notices: TableNotices;
   /** For rows that name no instance. */
   readonly defaultId: string | undefined;
   /** The draft of the last row of data, and that row's agent. */
-  above: { draft?: Draft; agent?: AgentName } = {};
+  readonly above: { draft?: InstanceDraft; agent?: AgentName } = {};
+  private readonly reader: RowReader;
+  private readonly ownColumns: OwnColumn[];
+  /** Of the workloads in the instances that are built, by which a grand total is known. */
+  private readonly earlier = new Statistics();
+  /** Columns with no title that hold something. */
+  private readonly untitled = new Set<number>();
   /** Some instance of it has a row for each job and position. */
-  isLong = false;
-  readonly reader: RowReader;
-  private readonly filledColumns = new Set<number>();
+  private isLong = false;
+  /** A row that holds only what may be the next instance's name. */
   private heading: Row | undefined;
   private previous: "blank" | "header" | "other" = "other";
 
-  constructor(header: Header, defaultId: string | undefined, { notation, skipped }: Omit<Context, "earlier">) {
+  constructor({ header, notation, notices }: TableContext, defaultId: string | undefined) {
     this.header = header;
+    this.notation = notation;
+    this.notices = notices;
     this.defaultId = defaultId;
-    this.context = { notation, skipped, earlier: new Figures() };
     this.ownColumns = ownColumnsOf(header);
     this.reader = new RowReader(header, notation);
   }
 
   /** Returns the draft that took the row, or says that the row is the header of another table. */
-  addRow(cells: Cell[], number: number, marks: RowMarks | undefined, draftFor: DraftFor): Draft | "header" | undefined {
+  addRow(
+    cells: Cell[],
+    number: number,
+    marks: RowMarks | undefined,
+    draftFor: DraftFor,
+  ): InstanceDraft | "header" | undefined {
     const { header, above } = this;
     const row = this.reader.read(cells, number, marks);
     if (!row.namesAgent && !marks?.damage) {
       const continues = row.instance === "" ? !this.heading : row.instance === above.draft?.id;
-      const decoration = decorationOf(row, cells, header, {
+      const nonData = nonDataOf(row, cells, header, {
         isFirst: above.draft === undefined && !this.heading,
         followsBlank: this.previous === "blank",
         continues,
         inherits: continues && above.agent !== undefined,
       });
-      if (decoration === "header" && cells.join() !== header.titles.join()) return "header";
-      if (decoration === "heading") this.replaceHeading(row);
-      else if (decoration && decoration !== "blank") this.context.skipped.row(header, number, decoration);
-      if (decoration && this.previous !== "header") {
-        this.previous = decoration === "blank" || decoration === "header" ? decoration : "other";
+      if (nonData === "header" && cells.join() !== header.titles.join()) return "header";
+      if (nonData === "heading") this.replaceHeading(row);
+      else if (nonData && nonData !== "blank") this.notices.skippedRow(header, number, nonData);
+      if (nonData && this.previous !== "header") {
+        this.previous = nonData === "blank" || nonData === "header" ? nonData : "other";
       }
-      if (decoration) return undefined;
+      if (nonData) return undefined;
     }
     const draft = this.draftOf(row, draftFor);
     if (draft === above.draft) row.agent ??= above.agent;
@@ -71,14 +84,14 @@ export class Table {
     }
     if (draft.cutOff) return undefined;
     draft.add(row);
-    for (const column of header.own) if (header.titles[column] === "" && cells[column]) this.filledColumns.add(column);
+    for (const column of header.own) if (header.titles[column] === "" && cells[column]) this.untitled.add(column);
     for (let column = header.titles.length; column < cells.length; column++) {
-      if (cells[column] !== "" && !row.flaw) this.filledColumns.add(column);
+      if (cells[column] !== "" && !row.fault) this.untitled.add(column);
     }
     return draft;
   }
 
-  private draftOf(row: Row, draftFor: DraftFor): Draft {
+  private draftOf(row: Row, draftFor: DraftFor): InstanceDraft {
     const { heading, above } = this;
     if (heading && (row.instance === "" || row.instance === heading.instance)) {
       this.heading = undefined;
@@ -91,19 +104,26 @@ export class Table {
 
   /** A text alone in the column of instances is a note, unless rows follow that take it for their instance. */
   private replaceHeading(row: Row | undefined): void {
-    if (this.heading) this.context.skipped.row(this.header, this.heading.row, "note");
+    if (this.heading) this.notices.skippedRow(this.header, this.heading.row, "note");
     this.heading = row;
   }
 
-  /** Call it once all its instances are finished. */
+  /** Call it once no more rows of the instance can come. It pauses as `InstanceBuilder.build` does. */
+  *build(draft: InstanceDraft): Generator<void, Entry> {
+    this.reader.missing.dropMissingNames(draft.rows);
+    const builder = new InstanceBuilder(draft);
+    const entry = yield* builder.build(this.ownColumns, this.earlier);
+    this.isLong ||= builder.isLong;
+    return entry;
+  }
+
+  /** Call it once all its instances are built. */
   reportUnused(): void {
     const { header } = this;
     this.replaceHeading(undefined);
     const titled = header.own.filter((column) => header.titles[column] !== "");
-    const unused = [...titled, ...this.filledColumns].filter((column) => !this.isLong || column !== header.at.position);
-    this.context.skipped.columns(
-      header,
-      unused.sort((a, b) => a - b),
-    );
+    for (const column of [...titled, ...this.untitled].sort((a, b) => a - b)) {
+      if (!this.isLong || column !== header.at.position) this.notices.ignoredColumn(header, column);
+    }
   }
 }

@@ -1,7 +1,8 @@
+// Which field a column's title names. A field is known here by its proper title, such as `job` for `jobNames`.
 import { closest, distance } from "fastest-levenshtein";
 import { SlackqError } from "../../../model/errors.js";
-import { AGENT_SCALARS, INSTANCE_SCALARS } from "../../../model/fields.js";
-import { quoted } from "../../../model/rules.js";
+import { AGENT_FIELDS, type InputField, INSTANCE_FIELDS } from "../../../model/fields.js";
+import { quoted, TEXT } from "../../../model/rules.js";
 import { type Cell, textOf } from "./cell.js";
 
 /** How far down a header is looked for. */
@@ -10,11 +11,32 @@ export const HEADER_ROWS = 100;
 /** For a field, the title of the column that the user says holds it. With "", no column does. */
 export type NamedColumns = Record<string, string>;
 
-const TABLE_FIELDS = ["instance", "agent", "job", "workload", "positionFactor", "meta"];
-export const FIELDS = [...TABLE_FIELDS, ...INSTANCE_SCALARS.keys(), ...AGENT_SCALARS.keys()];
+/** A table has `meta` once for each instance, like a declared field. */
+export const META: InputField = {
+  ...TEXT,
+  expected: "JSON or text",
+  name: "meta",
+  title: "meta",
+  aliases: [],
+  owner: "instance",
+  shape: "one",
+  optional: true,
+  label: "Meta",
+  description: "Returned unchanged",
+};
+
+/** The columns that give a table its structure. `position` is one too, but only beside `workload`. */
+export const STRUCTURE = ["instance", "agent", "job", "workload", "positionFactor"] as const;
+
+/** All other fields, whose columns are read by their declaration alone. */
+export const VALUE_FIELDS = [META, ...INSTANCE_FIELDS, ...AGENT_FIELDS].filter(
+  ({ title }) => !STRUCTURE.some((other) => other === title),
+);
+
+const FIELDS = [...STRUCTURE, ...VALUE_FIELDS.map(({ title }) => title)];
 const FIELD_BY_KEY = new Map(FIELDS.map((field) => [field.toLowerCase(), field]));
 
-/** "Slack cost (€)" and "slack_cost" are both "slackcost". */
+/** What is compared of a title: "Slack cost (€)" and "slack_cost" are both "slackcost". */
 export function keyOf(cell: Cell): string {
   const text = textOf(cell);
   if (text.length >= 200) return "";
@@ -31,7 +53,7 @@ function fieldOf(key: string): string | undefined {
 }
 
 /** The column with this very title, or else with one that differs only as in "Slack cost". -1 if there is none. */
-export function columnTitled(cells: Cell[], title: string): number {
+function columnTitled(cells: Cell[], title: string): number {
   if (title === "") return -1;
   const exact = cells.findIndex((cell) => textOf(cell) === title);
   const key = keyOf(title);
@@ -76,7 +98,7 @@ export function explainNoHeader(rows: Cell[][], named?: NamedColumns): string {
   return `${start} ${lacking} If it has another title, use --column ${field}=TITLE`;
 }
 
-/** Whether a title's key is a slip of the pen away from a field. */
+/** Whether a title's key looks like a misspelling of a field. */
 export function resembles(key: string, field: string): boolean {
   const known = field.toLowerCase();
   const swapped = key.length === known.length && key.split("").sort().join() === known.split("").sort().join();

@@ -1,12 +1,11 @@
 import { type Cell, columnLetters, type RowMarks, UNCALCULATED } from "../table/cell.js";
-import { type Attributes, Damage, visit, type Visitor } from "./xml.js";
-import type { ZipMember } from "./zip.js";
+import { type Attributes, DamageError, visit, type Visitor, type ZipMember } from "./package.js";
 
 /** A row ends with its last cell that has a value. */
 export type SheetRow = Cell[] & Pick<RowMarks, "formulas">;
 
 /** What the sheets of a workbook share. */
-export interface Book {
+export interface SharedParts {
   strings: string[];
   dateStyles: boolean[];
   /** The number that stands for 1 January 1970. */
@@ -20,8 +19,8 @@ export interface Book {
 const DAY_MS = 86_400_000;
 const SUMS_UP = /\b(?:SUM|SUMIFS?|SUBTOTAL|AGGREGATE|AVERAGE|MEDIAN|MIN|MAX|COUNTA?)\(.*?\$?([A-Z]+)\$?\d+:\$?\1\$?\d/;
 
-/** A text comes in runs, with control characters as in _x000D_. */
-function finished(text: string): string {
+/** A workbook writes control characters as in _x000D_. */
+function unescaped(text: string): string {
   return text.replace(/_x([\da-f]{4})_/gi, (_, code: string) => String.fromCharCode(parseInt(code, 16))).trim();
 }
 
@@ -57,7 +56,7 @@ class StringsVisitor extends TextVisitor {
 
   override close(name: string): void {
     super.close(name);
-    if (name === "si") this.strings.push(finished(this.take()));
+    if (name === "si") this.strings.push(unescaped(this.take()));
   }
 }
 
@@ -69,7 +68,7 @@ export function readStrings(part: ZipMember | undefined): string[] {
 
 class SheetVisitor extends TextVisitor {
   readonly rows: SheetRow[] = [];
-  private readonly book: Book;
+  private readonly book: SharedParts;
   private inData = false;
   /** From 0. A row or cell without an address comes next after the one before. */
   private row = -1;
@@ -78,7 +77,7 @@ class SheetVisitor extends TextVisitor {
   private value = "";
   private formula: string | undefined;
 
-  constructor(book: Book) {
+  constructor(book: SharedParts) {
     super();
     this.book = book;
   }
@@ -101,7 +100,8 @@ class SheetVisitor extends TextVisitor {
   private moveTo(address: string): void {
     const [, letters, row] = /^\$?([A-Za-z]*)\$?(\d*)$/.exec(address) ?? [];
     if (row !== "") this.row = Number(row) - 1;
-    if (!(this.row >= 0)) throw new Damage(`${JSON.stringify(address.slice(0, 20))} is no address of a cell or row`);
+    if (!(this.row >= 0))
+      throw new DamageError(`${JSON.stringify(address.slice(0, 20))} is no address of a cell or row`);
     let column = 0;
     for (let at = 0; at < letters.length; at++) column = 26 * column + (letters.charCodeAt(at) & 31);
     this.column = column - 1;
@@ -127,14 +127,14 @@ class SheetVisitor extends TextVisitor {
     if (type === "b") return value === "1" || value === "true" ? "TRUE" : "FALSE";
     if (type === "d") return new Date(/T[\d:.]+$/.test(value) ? `${value}Z` : value);
     const number = type === "n" ? Number(value) : NaN;
-    if (Number.isNaN(number)) return finished(value);
+    if (Number.isNaN(number)) return unescaped(value);
     return book.dateStyles[Number(style)] ? new Date(Math.floor((number - book.epochDay) * DAY_MS)) : number;
   }
 
   private put(cell: Cell): void {
     if (cell === "") return;
     const { rows, row, column } = this;
-    if (row < 0 || column < 0) throw new Damage("a cell lies outside the rows and columns");
+    if (row < 0 || column < 0) throw new DamageError("a cell lies outside the rows and columns");
     this.book.reserve(Math.max(0, row + 1 - rows.length), Math.max(0, column + 1 - (rows[row]?.length ?? 0)));
     while (rows.length <= row) rows.push([]);
     const cells = rows[row];
@@ -145,11 +145,11 @@ class SheetVisitor extends TextVisitor {
   }
 
   private refuse(cause: string): never {
-    throw new Damage(`the cell ${columnLetters(this.column)}${this.row + 1} ${cause}`);
+    throw new DamageError(`the cell ${columnLetters(this.column)}${this.row + 1} ${cause}`);
   }
 }
 
-export function readCells(part: ZipMember, book: Book): SheetRow[] {
+export function readCells(part: ZipMember, book: SharedParts): SheetRow[] {
   const visitor = new SheetVisitor(book);
   visit(part, visitor);
   return visitor.rows;

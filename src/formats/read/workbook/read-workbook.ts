@@ -1,28 +1,36 @@
 import { on } from "node:events";
 import { Worker } from "node:worker_threads";
-import type { EntryStream } from "../../../model/entry.js";
-import { SlackqError } from "../../../model/errors.js";
-import type { Bytes } from "../bytes.js";
-import type { TableSource } from "../table/assemble.js";
-import { MAX_WORKBOOK_BYTES, MAX_WORKBOOK_HEAP_MB, workbookTooLarge } from "./limits.js";
-import type { WorkbookJob, WorkbookReply } from "./thread.js";
+import type { Entry, EntryStream } from "../../../model/entry.js";
+import { type ErrorCode, SlackqError } from "../../../model/errors.js";
+import { quoted } from "../../../model/rules.js";
+import { type Bytes, unreadable } from "../bytes.js";
+import { Assembler } from "../table/assemble.js";
+import type { TableSource } from "../table/header.js";
+import { countFields, explainNoHeader, HEADER_ROWS, isHeader } from "../table/titles.js";
+import { readSheets, type Sheet, workbookBytes, workbookTooLarge } from "./sheets.js";
 
+export interface WorkbookJob extends Pick<TableSource, "file" | "columns"> {
+  zip: ArrayBuffer;
+}
+
+/** A Buffer arrives from a thread as a plain Uint8Array. */
+export type WorkbookReply =
+  | { entries: (Omit<Entry, "text"> & { text: Uint8Array })[] }
+  | { notice: string }
+  | { failure: { code: ErrorCode; message: string } }
+  | { done: true };
+
+const MAX_HEAP_MB = 2048;
 /** The same file from `src` and `dist` alike. */
 const THREAD_FILE = "../../../../dist/formats/read/workbook/thread.js";
 
 /** Parses in a thread of its own, which hands over one group at a time. */
 export async function* readWorkbook(bytes: Bytes, { file, columns, onNotice }: TableSource): EntryStream {
-  const chunks: Uint8Array<ArrayBuffer>[] = [];
-  let size = 0;
-  for await (const chunk of bytes) {
-    size += chunk.length;
-    if (size > MAX_WORKBOOK_BYTES) throw workbookTooLarge(file, `${MAX_WORKBOOK_BYTES / 2 ** 20} MB`);
-    chunks.push(new Uint8Array(chunk));
-  }
+  const zip = (await workbookBytes(bytes, file)).buffer;
   const thread = new Worker(new URL(THREAD_FILE, import.meta.url), {
-    workerData: { chunks, file, columns } satisfies WorkbookJob,
-    transferList: chunks.map((chunk) => chunk.buffer),
-    resourceLimits: { maxOldGenerationSizeMb: MAX_WORKBOOK_HEAP_MB },
+    workerData: { zip, file, columns } satisfies WorkbookJob,
+    transferList: [zip],
+    resourceLimits: { maxOldGenerationSizeMb: MAX_HEAP_MB },
     // Flags such as --input-type are meant for the main script, and would stop the thread from starting.
     execArgv: [],
   });
@@ -43,8 +51,39 @@ export async function* readWorkbook(bytes: Bytes, { file, columns, onNotice }: T
     throw new Error("The thread that reads the workbook ended early");
   } catch (error) {
     if ((error as NodeJS.ErrnoException).code !== "ERR_WORKER_OUT_OF_MEMORY") throw error;
-    throw workbookTooLarge(file, `as much as fits in ${MAX_WORKBOOK_HEAP_MB} MB of memory`);
+    throw workbookTooLarge(file, `as much as fits in ${MAX_HEAP_MB} MB of memory`);
   } finally {
     await thread.terminate();
   }
+}
+
+/** Every sheet that has a header is a table of instances. This blocks for seconds, so it runs in a thread. */
+export async function* workbookEntries(zip: Buffer, source: TableSource): EntryStream {
+  const { file, columns } = source;
+  const assembler = new Assembler({ ...source, windowCells: Infinity });
+  const tables: (Sheet & { headerIndex: number })[] = [];
+  let nearest = { fields: -1, firstRows: [] as Sheet["rows"] };
+  for (const sheet of readSheets(zip, file)) {
+    const firstRows = sheet.rows.slice(0, HEADER_ROWS);
+    const headerIndex = firstRows.findIndex((cells) => isHeader(cells, columns));
+    if (headerIndex >= 0) {
+      tables.push({ ...sheet, headerIndex });
+      continue;
+    }
+    const fields = Math.max(0, ...firstRows.map((cells) => countFields(cells, columns)));
+    // Notes may mention a field or two. A row with five is a header, and skipping its sheet would lose instances.
+    if (fields >= 5) throw unreadable(file, `on sheet ${quoted(sheet.name)}, ${explainNoHeader(firstRows, columns)}`);
+    if (fields > nearest.fields) nearest = { fields, firstRows };
+    if (sheet.isChart) assembler.notices.skippedSheet(sheet.name, "with a chart or macros and no cells");
+    else if (sheet.rows.length > 0)
+      assembler.notices.skippedSheet(sheet.name, "with no header of a table of instances");
+  }
+  if (tables.length === 0) throw unreadable(file, explainNoHeader(nearest.firstRows, columns));
+
+  for (const { name, rows, headerIndex } of tables) {
+    const defaultId = tables.length > 1 ? name : undefined;
+    assembler.beginTable(rows[headerIndex], headerIndex + 1, rows.slice(0, headerIndex), name, defaultId);
+    for (let at = headerIndex + 1; at < rows.length; at++) assembler.addRow(rows[at], at + 1, rows[at]);
+  }
+  yield* assembler.release(true);
 }

@@ -1,11 +1,32 @@
+import { SlackqError } from "../../../model/errors.js";
 import { quoted } from "../../../model/rules.js";
-import { unreadable } from "../bytes.js";
-import { type Book, readCells, readStrings, type SheetRow } from "./cells.js";
-import { MAX_WORKBOOK_CELLS, MAX_WORKBOOK_ROWS, MAX_WORKBOOK_UNPACKED_BYTES, workbookTooLarge } from "./limits.js";
-import { Package } from "./package.js";
-import { readDateStyles } from "./styles.js";
-import { attribute, Damage, isTrue, visit } from "./xml.js";
-import { listZip, type ZipMember } from "./zip.js";
+import { type Bytes, unreadable } from "../bytes.js";
+import { type SharedParts, readCells, readStrings, type SheetRow } from "./cells.js";
+import { attribute, DamageError, isTrue, OfficePackage, visit, type ZipMember } from "./package.js";
+
+/** A workbook is read whole. These leave room for the largest matrix instance, 8 million cells. */
+export const MAX_WORKBOOK_BYTES = 128 * 2 ** 20;
+const MAX_WORKBOOK_UNPACKED_BYTES = 400 * 2 ** 20;
+const MAX_WORKBOOK_CELLS = 30_000_000;
+const MAX_WORKBOOK_ROWS = 10_000_000;
+
+export function workbookTooLarge(file: string | undefined, limit: string): SlackqError {
+  const message = `Cannot read ${file ?? "the input"}: a workbook may have at most ${limit}. CSV has no such limit`;
+  return new SlackqError("too_large", message);
+}
+
+/** All of a workbook's bytes, in memory of their own, which can be handed to a thread. */
+export async function workbookBytes(bytes: Bytes, file: string | undefined): Promise<Buffer<ArrayBuffer>> {
+  const chunks: Buffer[] = [];
+  let size = 0;
+  for await (const chunk of bytes) {
+    if ((size += chunk.length) > MAX_WORKBOOK_BYTES) throw workbookTooLarge(file, `${MAX_WORKBOOK_BYTES / 2 ** 20} MB`);
+    chunks.push(chunk);
+  }
+  const zip = Buffer.allocUnsafeSlow(size);
+  chunks.reduce((at, chunk) => at + chunk.copy(zip, at), 0);
+  return zip;
+}
 
 export interface Sheet {
   name: string;
@@ -17,28 +38,20 @@ export interface Sheet {
 
 /** A workbook's sheets, in the order of their tabs. This can block for seconds. */
 export function readSheets(zip: Buffer, file: string | undefined): Sheet[] {
+  let unpackedBytes = 0;
+  const onRead = (bytes: number): void => {
+    if ((unpackedBytes += bytes) <= MAX_WORKBOOK_UNPACKED_BYTES) return;
+    throw workbookTooLarge(file, `${MAX_WORKBOOK_UNPACKED_BYTES / 2 ** 20} MB when unpacked`);
+  };
   try {
-    return sheetsOf(new Package(listZip(zip).map(counting(file))), file);
+    return sheetsOf(new OfficePackage(zip, onRead), file);
   } catch (error) {
-    if (error instanceof Damage) throw unreadable(file, `the workbook is cut short or damaged (${error.message})`);
+    if (error instanceof DamageError) throw unreadable(file, `the workbook is cut short or damaged (${error.message})`);
     throw error;
   }
 }
 
-/** Counts what is unpacked, before it is, so that a zip bomb is refused and pictures cost nothing. */
-function counting(file: string | undefined): (member: ZipMember) => ZipMember {
-  let bytes = 0;
-  return (member) => ({
-    ...member,
-    read() {
-      bytes += member.size;
-      if (bytes <= MAX_WORKBOOK_UNPACKED_BYTES) return member.read();
-      throw workbookTooLarge(file, `${MAX_WORKBOOK_UNPACKED_BYTES / 2 ** 20} MB when unpacked`);
-    },
-  });
-}
-
-function sheetsOf(parts: Package, file: string | undefined): Sheet[] {
+function sheetsOf(parts: OfficePackage, file: string | undefined): Sheet[] {
   const main =
     parts.relationshipsOf().find(({ type }) => type === "officeDocument")?.part ?? parts.part("xl/workbook.xml");
   const notWorkbook = unreadable(file, "it is a zip file but not an .xlsx workbook. Unpack it, or save it as .xlsx");
@@ -58,7 +71,7 @@ function sheetsOf(parts: Package, file: string | undefined): Sheet[] {
   const shared = (type: string): ZipMember | undefined =>
     related.find((relationship) => relationship.type === type)?.part ?? parts.part(`xl/${type}.xml`);
   let [cells, rows] = [0, 0];
-  const book: Book = {
+  const book: SharedParts = {
     strings: readStrings(shared("sharedStrings")),
     dateStyles: readDateStyles(shared("styles")),
     epochDay: from1904 ? 24_107 : 25_569,
@@ -73,7 +86,50 @@ function sheetsOf(parts: Package, file: string | undefined): Sheet[] {
     const relationship = related.find((other) => other.id === id);
     // Excel lists a module of macros as a tab with no relationship.
     if (id === "" || (relationship && relationship.type !== "worksheet")) return { name, rows: [], isChart: true };
-    if (!relationship?.part) throw new Damage(`the sheet ${quoted(name)} is missing`);
+    if (!relationship?.part) throw new DamageError(`the sheet ${quoted(name)} is missing`);
     return { name, rows: readCells(relationship.part, book), isChart: false };
   });
+}
+
+/** The ranges of built-in number formats that show a date or a time, in any locale (ECMA-376, part 1, 18.8.30). */
+const DATE_FORMATS = [
+  [14, 22],
+  [27, 36],
+  [45, 47],
+  [50, 58],
+  [71, 81],
+];
+
+/** Whether a section of the format has nothing but the codes of dates and times, once its literal text is gone. */
+function showsDate(format: string): boolean {
+  const codes = format
+    .toLowerCase()
+    .replace(/"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]/g, " ")
+    .replace(/(s\]?)[.,]0+/g, "$1");
+  return codes.split(";").some((section) => {
+    const words = section.match(/[a-z0#?%]+/g) ?? [];
+    return words.length > 0 && words.every((word) => /^([dmyhse]+|a+|am|pm|p)$/.test(word));
+  });
+}
+
+/** For each cell style, whether it makes a date of a number. */
+function readDateStyles(part: ZipMember | undefined): boolean[] {
+  const formats = new Map<number, string>();
+  const styles: number[] = [];
+  let section = "";
+  if (!part) return [];
+  visit(part, {
+    open(name, attributes) {
+      const id = (): number => Number(attribute(attributes, "numFmtId"));
+      if (name === "numFmts" || name === "cellXfs") section = name;
+      else if (name === "numFmt" && section === "numFmts") formats.set(id(), attribute(attributes, "formatCode") ?? "");
+      else if (name === "xf" && section === "cellXfs") styles.push(id());
+    },
+    close(name) {
+      if (name === section) section = "";
+    },
+  });
+  return styles.map((id) =>
+    formats.has(id) ? showsDate(formats.get(id)!) : DATE_FORMATS.some(([from, to]) => id >= from && id <= to),
+  );
 }

@@ -1,38 +1,52 @@
 import { MAX_FAULTS, MAX_INSTANCE_BYTES, MAX_LIST_JOBS, MAX_MATRIX_JOBS } from "../../../../model/limits.js";
 import type { ResultError } from "../../../../model/result.js";
+import type { TypedRule } from "../../../../model/rules.js";
 import { tooLarge } from "../../json/collector.js";
+import { type Cell, describeCell, type Notation } from "../cell.js";
 import { type Header, placeOf } from "../header.js";
-import type { Row } from "../row.js";
+import type { TableNotices } from "../notices.js";
+import { type CellValue, isBad, type Row } from "../row.js";
 
-/** Room for the most jobs that an instance can have, and for its settings and sums. It bounds a draft's memory. */
+/** Room for the most jobs that an instance can have, and for its other rows. It bounds a draft's memory. */
 const MAX_ROWS = 3 * MAX_LIST_JOBS;
 const MAX_WORKLOADS = 3 * MAX_MATRIX_JOBS ** 2;
 /** A long table of 700 + 700 jobs. Each row takes some 250 bytes until the instance is whole. */
 const MAX_LONG_ROWS = 1_000_000;
 
-/** The rows of one instance, gathered until no more can come. */
-export class Draft {
+/** What the instances under one header share. The notation and the notices are those of the whole file. */
+export interface TableContext {
+  header: Header;
+  notation: Notation;
+  notices: TableNotices;
+}
+
+/** The rows of one instance, gathered until no more can come, and the faults that were found in them. */
+export class InstanceDraft implements TableContext {
   readonly id: string | undefined;
+  readonly header: Header;
+  readonly notation: Notation;
+  readonly notices: TableNotices;
   readonly first: Row;
   readonly rows: Row[] = [];
   readonly faults: ResultError[] = [];
-  readonly header: Header;
   /** Rows of other instances lie between its own. */
   scattered = false;
   /** The rows that come right after a repeated header. */
   afterHeaders: Row[] | undefined;
   /** For an instance with a name such as NA: the one whose rows its first row follows. */
-  follows: Draft | undefined;
+  follows: InstanceDraft | undefined;
   cells = 0;
-  /** The limit that it passed. Its further rows were not kept. */
+  /** Why its further rows were not kept, such as a limit that it passed. */
   cutOff: ResultError | undefined;
   private textLength = 0;
   private workloads = 0;
 
-  constructor(id: string | undefined, header: Header, first: Row) {
+  constructor(id: string | undefined, first: Row, { header, notation, notices }: TableContext) {
     this.id = id;
-    this.header = header;
     this.first = first;
+    this.header = header;
+    this.notation = notation;
+    this.notices = notices;
   }
 
   add(row: Row): void {
@@ -54,8 +68,25 @@ export class Draft {
   }
 
   /** `column` is -1 for the whole row. */
-  fault(row: Row, column: number, cause: string, extra?: Partial<ResultError>): void {
+  fault(row: Row, column: number, cause: string, extra?: Partial<ResultError>): undefined {
     if (this.faults.length < MAX_FAULTS) this.faults.push(this.errorAt(row, column, cause, extra));
+  }
+
+  badValue(row: Row, column: number, subject: string, rule: TypedRule, cell: Cell, path: string): void {
+    this.fault(row, column, `${subject} must be ${rule.expected}, but is ${describeCell(cell)}`, { path });
+  }
+
+  /** NaN for a bad cell, which has its fault already, and for a number that still has two readings, which gets one. */
+  numberOf(value: CellValue, row: Row, column: number, path: string): number {
+    if (isBad(value)) return NaN;
+    const number = this.notation.settle(value);
+    if (number === undefined) this.fault(row, column, this.notation.explainAmbiguity(String(value)), { path });
+    return number ?? NaN;
+  }
+
+  /** The same without a fault, for a check that only compares numbers. */
+  peekNumber(value: CellValue | undefined): number {
+    return value === undefined || isBad(value) ? NaN : (this.notation.settle(value) ?? NaN);
   }
 
   /** Where a row has its workload, or its first. */

@@ -1,24 +1,24 @@
 import type { AgentName } from "../../../../model/choices.js";
-import { POSITIVE, quoted } from "../../../../model/rules.js";
+import { OF_AGENT } from "../../../../model/fields.js";
 import { MAX_LIST_JOBS, MAX_MATRIX_JOBS } from "../../../../model/limits.js";
-import { describeCell, isSpreadsheetError } from "../cell.js";
-import type { Draft } from "./draft.js";
+import { quoted } from "../../../../model/rules.js";
+import { type Cell, describeCell, isSpreadsheetError } from "../cell.js";
 import { rowOf } from "../header.js";
+import { isBad, type Row } from "../row.js";
+import type { InstanceDraft } from "./draft.js";
 import type { LongTable } from "./long.js";
-import { isBad, type Row, type Value } from "../row.js";
-import type { Settle } from "./settings.js";
 
 /** One agent's jobs: checked as their rows are added, and then written as JSON. */
 export class Jobs {
   rows: Row[] = [];
-  /** A row with neither a name nor a workload: the agent's settings, or a job whose workload was left out. */
+  /** A row with neither a name nor a workload: it holds the agent's values, or is a job that lost its workload. */
   private bareRow: Row | undefined;
   private isMatrix = false;
-  private readonly draft: Draft;
+  private readonly draft: InstanceDraft;
   private readonly agent: AgentName;
   private readonly long: LongTable | undefined;
 
-  constructor(draft: Draft, agent: AgentName, long: LongTable | undefined) {
+  constructor(draft: InstanceDraft, agent: AgentName, long: LongTable | undefined) {
     this.draft = draft;
     this.agent = agent;
     this.long = long;
@@ -33,7 +33,7 @@ export class Jobs {
     const { draft, rows, long } = this;
     const { at, positions } = draft.header;
     const { name, workload, positionFactor } = row;
-    if (row.settings && name === "" && workload === undefined && positionFactor === undefined) {
+    if (row.values && name === "" && workload === undefined && positionFactor === undefined) {
       this.bareRow ??= row;
       return true;
     }
@@ -42,11 +42,11 @@ export class Jobs {
     if (rows.length === 0) this.isMatrix = !long && (isWide || at.workload < 0);
     if (isWide && !this.isMatrix) {
       const form = long ? "each job and position" : "each job";
-      const cause = `agent ${this.agent} began with one workload for ${form}, in ${rowOf(draft.header, (rows[0] ?? row).row)}`;
-      draft.fault(row, positions[0], cause);
+      const where = rowOf(draft.header, (rows[0] ?? row).row);
+      draft.fault(row, positions[0], `agent ${this.agent} began with one workload for ${form}, in ${where}`);
     } else if (long) {
-      const place = long.add(row);
-      if (place !== undefined && isBad(workload)) this.refuse(workload, row, at.workload, "workload", place);
+      const index = long.add(row);
+      if (index !== undefined && isBad(workload)) this.badCell(row, at.workload, "workload", workload.cell, index);
     } else {
       const limit = this.isMatrix ? MAX_MATRIX_JOBS : MAX_LIST_JOBS;
       if (rows.length >= limit) {
@@ -56,8 +56,9 @@ export class Jobs {
       }
       if (typeof workload !== "number" || this.isMatrix) this.checkWorkload(row, rows.length);
     }
-    if (isBad(positionFactor))
-      this.refuse(positionFactor, row, at.positionFactor, "positionFactors", `[${rows.length}]`);
+    if (isBad(positionFactor)) {
+      this.badCell(row, at.positionFactor, "positionFactors", positionFactor.cell, `[${rows.length}]`);
+    }
     rows.push(row);
     return true;
   }
@@ -67,79 +68,84 @@ export class Jobs {
     const { workload } = row;
     if (Array.isArray(workload)) {
       for (let i = 0; i < workload.length; i++) {
-        if (isBad(workload[i])) this.refuse(workload[i], row, positions[i], "workload", `[${job}][${i}]`);
+        const value = workload[i];
+        if (isBad(value)) this.badCell(row, positions[i], "workload", value.cell, `[${job}][${i}]`);
       }
-    } else if (this.isMatrix) this.refuse({ cell: row.gap }, row, positions[0], "workload", `[${job}][0]`);
-    else if (workload === undefined || isBad(workload))
-      this.refuse(workload ?? { cell: row.gap }, row, at.workload, "workload", `[${job}]`);
+    } else if (this.isMatrix) this.badCell(row, positions[0], "workload", row.placeholder, `[${job}][0]`);
+    else if (workload === undefined || isBad(workload)) {
+      this.badCell(row, at.workload, "workload", workload?.cell ?? row.placeholder, `[${job}]`);
+    }
   }
 
-  private refuse(value: Value | undefined, row: Row, column: number, field: string, place: string): void {
-    const cause = `${field} must be ${POSITIVE.expected}, but is ${describeCell(isBad(value) ? value.cell : "")}`;
-    this.draft.fault(row, column, cause, { path: `${this.path}.${field}${place}` });
+  private badCell(row: Row, column: number, field: keyof typeof OF_AGENT, cell: Cell, index: string): void {
+    this.draft.badValue(row, column, field, OF_AGENT[field], cell, `${this.path}.${field}${index}`);
   }
 
-  /** The members before the workloads, each followed by a comma. */
-  detailsAsJson(settle: Settle): string {
-    const { long, draft } = this;
+  /** The JSON members before the workloads, each followed by a comma. From here on, `rows` has one for each job. */
+  listsAsJson(): string {
     const { rows } = this;
-    const column = draft.header.at.workload;
-    if (long) this.rows = long.fold((value, row, place) => settle(value, row, column, `${this.path}.workload${place}`));
-    return this.namesAsJson() + this.factorsAsJson(rows, settle);
+    if (this.long) this.rows = this.long.fold();
+    return this.namesAsJson() + this.factorsAsJson(rows);
   }
 
   private namesAsJson(): string {
     const { draft, rows, bareRow } = this;
     if (bareRow && rows.some(({ name }) => name === "")) {
-      this.refuse(undefined, bareRow, draft.workloadColumn(rows[0]), "workload", "");
+      this.badCell(bareRow, draft.workloadColumn(rows[0]), "workload", "", "");
     }
     if (rows.every(({ name }) => name === "")) return "";
-    const seen = draft.scattered ? new Map<string, Row>() : undefined;
-    for (const row of seen ? rows : []) {
-      const other = row.name === "" ? undefined : seen?.get(row.name);
-      seen?.set(row.name, row);
-      if (!other) continue;
-      const cause = `the job ${quoted(row.name)} is also in ${rowOf(draft.header, other.row)}. Do two instances have the same name?`;
-      draft.fault(row, draft.header.at.job, cause, { path: `${this.path}.jobNames` });
-      break;
-    }
+    if (draft.scattered) this.checkRepeatedNames();
     return `"jobNames":${JSON.stringify(rows.map(({ name }) => name))},`;
   }
 
-  private factorsAsJson(rows: Row[], settle: Settle): string {
-    const column = this.draft.header.at.positionFactor;
+  /** Rows that lie apart and repeat a job are probably two instances with one id. */
+  private checkRepeatedNames(): undefined {
+    const { draft } = this;
+    const seen = new Map<string, Row>();
+    for (const row of this.rows) {
+      const other = seen.get(row.name);
+      if (row.name !== "") seen.set(row.name, row);
+      if (!other) continue;
+      const cause = `the job ${quoted(row.name)} is also in ${rowOf(draft.header, other.row)}. Do two instances have the same name?`;
+      return draft.fault(row, draft.header.at.job, cause, { path: `${this.path}.jobNames` });
+    }
+  }
+
+  private factorsAsJson(rows: Row[]): string {
+    const { draft } = this;
+    const column = draft.header.at.positionFactor;
     const first = column < 0 ? undefined : rows.find((row) => row.positionFactor !== undefined);
     if (!first) return "";
     const path = `${this.path}.positionFactors`;
     if (this.isMatrix || this.long) {
       const other = this.long ? "a row for each position" : "w1, w2, …";
-      this.draft.fault(first, column, `position factors go with workload, not with ${other}`, { path });
+      draft.fault(first, column, `position factors go with workload, not with ${other}`, { path });
       return "";
     }
     const factors = rows.map((row, i) => {
       if (typeof row.positionFactor === "number") return row.positionFactor;
-      if (row.positionFactor !== undefined) return settle(row.positionFactor, row, column, `${path}[${i}]`);
-      this.draft.fault(row, column, "fill it in every row of an agent, or in none", { path: `${path}[${i}]` });
-      return NaN;
+      if (row.positionFactor !== undefined) return draft.numberOf(row.positionFactor, row, column, `${path}[${i}]`);
+      return draft.fault(row, column, "fill it in every row of an agent, or in none", { path: `${path}[${i}]` });
     });
     return `"positionFactors":[${factors.join()}],`;
   }
 
-  /** `isCounted` is false if a row could not be placed, so that the number of jobs is unknown. */
-  workloadAsJson(job: number, settle: Settle, isCounted: boolean): string {
+  /** `isCounted` is false if a row was given to no agent, so that the number of jobs is unknown. */
+  workloadAsJson(job: number, isCounted: boolean): string {
+    const { draft } = this;
     const row = this.rows[job];
     const { workload } = row;
     if (typeof workload === "number" || workload === undefined) return String(workload);
-    const { at, positions, titles } = this.draft.header;
+    const { at, positions, titles } = draft.header;
     const path = (): string => `${this.path}.workload[${job}]`;
-    if (!Array.isArray(workload)) return String(settle(workload, row, at.workload, path()));
+    if (!Array.isArray(workload)) return String(draft.numberOf(workload, row, at.workload, path()));
     const jobs = this.rows.length;
     if (workload.length !== jobs && this.isMatrix && isCounted) {
       const first = /\D0+\W*$/.test(titles[positions[0]]) ? 0 : 1;
       const cause = `agent ${this.agent} has ${jobs} jobs, so each needs w${first} to w${first + jobs - 1}, but this row fills ${workload.length}`;
-      this.draft.fault(row, positions[Math.min(workload.length, jobs)] ?? -1, cause, { path: path() });
+      draft.fault(row, positions[Math.min(workload.length, jobs)] ?? -1, cause, { path: path() });
     }
     if (workload.every((value) => typeof value === "number")) return JSON.stringify(workload);
-    return JSON.stringify(workload.map((value, i) => settle(value, row, positions[i], `${path()}[${i}]`)));
+    return JSON.stringify(workload.map((value, i) => draft.numberOf(value, row, positions[i], `${path()}[${i}]`)));
   }
 }

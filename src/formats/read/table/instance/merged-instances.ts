@@ -1,14 +1,13 @@
-// Finds rows that are read as one instance but can be several.
+// Finds rows that are read as one instance but may be several, which would be solved as one without a warning.
 import { AGENT_NAMES } from "../../../../model/choices.js";
 import { quoted } from "../../../../model/rules.js";
 import { textOf } from "../cell.js";
-import type { OwnColumn } from "./doubts.js";
-import type { Draft } from "./draft.js";
 import { columnOf } from "../header.js";
-import { positionOf } from "./long.js";
 import type { Row } from "../row.js";
-import type { Skipped } from "../skipped.js";
 import { columnFlag, keyOf } from "../titles.js";
+import type { OwnColumn } from "./ambiguous-columns.js";
+import type { InstanceDraft } from "./draft.js";
+import { positionCell, positionOf } from "./long.js";
 
 const hasBothAgents = (rows: Row[]): boolean => AGENT_NAMES.every((name) => rows.some(({ agent }) => agent === name));
 
@@ -25,10 +24,12 @@ function partsOf(rows: Row[], keyOfRow: (row: Row) => string): Row[][] | undefin
   return parts.size > 1 && [...parts.values()].filter(hasBothAgents).length > 1 ? [...parts.values()] : undefined;
 }
 
-/** The share of the further parts' jobs that came in another part too: the lesser agent's, and 0 if a part repeats one. */
-function repeatedShare({ header }: Draft, parts: Row[][]): number {
-  const place = header.own.indexOf(header.at.position);
-  const jobOf = (row: Row): string => `${textOf(row.own[place] ?? "")} ${row.name.normalize()}`;
+/**
+ * How far the parts have the same jobs, from 0 to 1, for the agent with less overlap. It is 0 if a part has a job twice,
+ * since names then tell nothing.
+ */
+function repeatedShare(draft: InstanceDraft, parts: Row[][]): number {
+  const jobOf = (row: Row): string => `${textOf(positionCell(draft, row))} ${row.name.normalize()}`;
   const shares = AGENT_NAMES.map((agent) => {
     const lists = parts.map((part) => part.filter((row) => row.agent === agent && row.name !== "").map(jobOf));
     if (lists.some((jobs) => new Set(jobs).size < jobs.length)) return 0;
@@ -40,30 +41,31 @@ function repeatedShare({ header }: Draft, parts: Row[][]): number {
 }
 
 /** Whether the parts look like instances. Less is needed under a title such as "scenario". */
-function areInstances(draft: Draft, jobs: Row[], parts: Row[][], isTitled: boolean): boolean {
+function areInstances(draft: InstanceDraft, jobs: Row[], parts: Row[][], isTitled: boolean): boolean {
   const share = repeatedShare(draft, parts);
   const isAlike = parts.every(
     (part) => part.length === parts[0].length && part.every((row, i) => row.agent === parts[0][i].agent),
   );
   const inBlocks = isInBlocks(jobs, parts);
-  // Beside a column of instances, a "case" or "problem" that is strewn over different jobs describes those jobs.
+  // Beside a column of instances, a "case" or "problem" that is scattered over different jobs describes those jobs.
   if (isTitled) return draft.header.at.instance < 0 || jobs[0].name === "" || inBlocks || isAlike || share > 0;
   if (!inBlocks) return share === 1 && isAlike;
   const startsAnew = (part: Row[]): boolean =>
-    rowsWithSettings(draft, part)
+    rowsWithKappa(draft, part)
       .map(({ row }) => row)
       .join() === String(part[0].row);
   if (share >= 0.5 || parts.every((part) => hasBothAgents(part) && startsAnew(part))) return true;
   return draft.header.at.instance < 0 && isAlike && (parts[0].length > 2 || jobs[0].name === "");
 }
 
-/** The rows that fill in a setting of the whole instance. */
-function rowsWithSettings({ header }: Draft, rows: Row[]): Row[] {
-  const kappa = header.settings.findIndex(({ field }) => field === "kappa");
-  return rows.filter(({ settings }) => settings?.[kappa] !== undefined);
+/** Where kappa is given once for each instance, these are the instances' first rows. */
+function rowsWithKappa({ header }: InstanceDraft, rows: Row[]): Row[] {
+  const kappa = header.fields.findIndex(({ field }) => field.name === "kappa");
+  return rows.filter(({ values }) => values?.[kappa] !== undefined);
 }
 
-export function checkInstanceColumn(draft: Draft, jobs: Row[], own: OwnColumn, skipped: Skipped): void {
+/** A column of the user's own, such as "scenario", may tell instances apart. */
+export function checkInstanceColumn(draft: InstanceDraft, jobs: Row[], own: OwnColumn): void {
   const { header } = draft;
   if (header.columns?.instance !== undefined || own.column === header.at.position) return;
   const keyOfRow = (row: Row): string => textOf(row.own[own.place]);
@@ -81,14 +83,14 @@ export function checkInstanceColumn(draft: Draft, jobs: Row[], own: OwnColumn, s
     const cause = `${first} and ${second} can be different instances. If so, ${several}. If they are one, use ${one}`;
     draft.fault(parts[1][0], own.column, cause);
   } else if (hasNoColumn && parts.every(hasBothAgents)) {
-    skipped.remark(header, columnOf(header, own.column), (list) => {
+    draft.notices.add(header, columnOf(header, own.column), (list) => {
       return `read all rows as one instance. If ${list} tells instances apart, use --column instance=TITLE`;
     });
   }
 }
 
 /** Without other columns for them, `name` is taken for the jobs' names, but it may be the instances'. */
-export function checkNameColumn(draft: Draft, jobs: Row[]): void {
+export function checkNameColumn(draft: InstanceDraft, jobs: Row[]): void {
   const { at, columns, titles } = draft.header;
   if (at.instance >= 0 || columns?.instance !== undefined || columns?.job || jobs[0].name === "") return;
   const parts = keyOf(titles[at.job]) === "name" ? partsOf(jobs, ({ name }) => name) : undefined;
@@ -99,10 +101,10 @@ export function checkNameColumn(draft: Draft, jobs: Row[]): void {
   draft.fault(parts[1][0], at.job, cause);
 }
 
-/** Tables that were pasted one under another begin again with their header or their settings. */
-export function checkRestart(draft: Draft, jobs: Row[]): void {
+/** Tables that were pasted one under another begin again with their header or their kappa. */
+export function checkRestart(draft: InstanceDraft, jobs: Row[]): void {
   if (draft.header.columns?.instance !== undefined || draft.scattered) return;
-  const restated = rowsWithSettings(draft, jobs);
+  const restated = rowsWithKappa(draft, jobs);
   const starts = draft.afterHeaders ?? (restated.length > 1 && restated.length < jobs.length ? restated : undefined);
   if (!starts) return;
   const isStart = new Set(starts);
@@ -118,8 +120,8 @@ export function checkRestart(draft: Draft, jobs: Row[]): void {
   draft.fault(start, at.job, cause);
 }
 
-/** An instance called NA is doubtful if the one above it has just the rows in which "as above" would name it. */
-export function checkMissingName(draft: Draft): void {
+/** An instance called NA may be the rest of the one above, if that has only one row for each of its agents. */
+export function checkMissingName(draft: InstanceDraft): void {
   const { follows, header, first } = draft;
   if (!follows || header.columns?.instance !== undefined) return;
   const isBare = follows.rows.length === new Set(follows.rows.map(({ agent }) => agent)).size;

@@ -1,11 +1,10 @@
 import { crc32 } from "node:zlib";
 import type { CompressionCodec, Encoding, SchemaElement } from "hyparquet";
+import { compressors, decompressZstd } from "hyparquet-compressors";
 import { parquetHeader } from "hyparquet/src/column.js";
 import { decompressPage, readDataPage } from "hyparquet/src/datapage.js";
 import type { ColumnDecoder, DataPageHeader, PageHeader } from "hyparquet/src/types.js";
-import { compressors, decompressZstd } from "hyparquet-compressors";
-import { Runs } from "./runs.js";
-import { type Scalar, scalarsOf } from "./scalars.js";
+import { type ParquetValue, valuesOf } from "./values.js";
 
 /** DuckDB ends a page at 100 MB, or with the row that passes that. */
 const MAX_PAGE_BYTES = 512 * 2 ** 20;
@@ -18,7 +17,7 @@ const DECOMPRESSORS = {
 };
 
 /** A column of the schema that holds values. Its levels count the optional and repeated fields on its path. */
-export interface LeafType {
+export interface ColumnSchema {
   element: SchemaElement;
   definition: number;
   repetition: number;
@@ -27,43 +26,43 @@ export interface LeafType {
 const widthOf = (level: number): number => 32 - Math.clz32(level);
 
 /** Walks through one column of a row group, with one page unpacked at a time. */
-export class Leaf {
-  /** Of the entry at hand: how much of its path is present, and -1 past the end. */
+export class ColumnReader {
+  /** The current entry's definition level: how much of its path is present, and -1 past the end. */
   definition = -1;
-  /** Of the entry at hand: the depth of the list that it continues, and 0 if it begins a row. */
+  /** The current entry's repetition level: the depth of the list that it continues, and 0 if it begins a row. */
   repetition = 0;
-  readonly #type: LeafType;
+  readonly #type: ColumnSchema;
   readonly #codec: CompressionCodec;
   #rest: Buffer;
   #entriesLeft = 0;
-  #definitions!: Runs;
-  #repetitions!: Runs;
-  #dictionary: ArrayLike<Scalar> = [];
-  #values: ArrayLike<Scalar> = [];
-  /** Places in `#values`, if they are the dictionary's. */
-  #places: Runs | undefined;
+  #definitions!: RleDecoder;
+  #repetitions!: RleDecoder;
+  #dictionary: ArrayLike<ParquetValue> = [];
+  #values: ArrayLike<ParquetValue> = [];
+  /** Indexes into `#values`, if they are the dictionary's. */
+  #indexes: RleDecoder | undefined;
   #taken = 0;
 
-  constructor(type: LeafType, codec: CompressionCodec, chunk: Buffer) {
+  constructor(type: ColumnSchema, codec: CompressionCodec, chunk: Buffer) {
     [this.#type, this.#codec, this.#rest] = [type, codec, chunk];
     this.#advance();
   }
 
-  /** The value of the entry at hand, which must have one. */
-  take(): Scalar {
-    const value = this.#values[this.#places ? this.#places.next() : this.#taken++];
-    if (value === undefined || this.definition !== this.#type.definition) throw this.#misfit();
+  /** The value of the current entry, which must have one. */
+  take(): ParquetValue {
+    const value = this.#values[this.#indexes ? this.#indexes.next() : this.#taken++];
+    if (value === undefined || this.definition !== this.#type.definition) throw this.#mismatch();
     this.#advance();
     return value;
   }
 
   /** Passes an entry that stands for a null or an empty list. */
   skip(): void {
-    if (this.definition < 0 || this.definition >= this.#type.definition) throw this.#misfit();
+    if (this.definition < 0 || this.definition >= this.#type.definition) throw this.#mismatch();
     this.#advance();
   }
 
-  #misfit(): Error {
+  #mismatch(): Error {
     return new Error(`the column ${this.#type.element.name} does not fit its rows`);
   }
 
@@ -122,12 +121,12 @@ export class Leaf {
     const { definition, repetition } = this.#type;
     if (!(entries >= 0 && entries <= MAX_PAGE_BYTES / 8)) throw new Error(`a page claims ${entries} values`);
     this.#entriesLeft = entries;
-    this.#repetitions = new Runs(repetitions, widthOf(repetition));
-    this.#definitions = new Runs(definitions, widthOf(definition));
-    this.#places = encoding.endsWith("DICTIONARY") ? new Runs(values.subarray(1), values[0]) : undefined;
+    this.#repetitions = new RleDecoder(repetitions, widthOf(repetition));
+    this.#definitions = new RleDecoder(definitions, widthOf(definition));
+    this.#indexes = encoding.endsWith("DICTIONARY") ? new RleDecoder(values.subarray(1), values[0]) : undefined;
     this.#values = this.#dictionary;
-    if (this.#places) return;
-    const levels = new Runs(definitions, widthOf(definition));
+    if (this.#indexes) return;
+    const levels = new RleDecoder(definitions, widthOf(definition));
     let present = 0;
     for (let entry = 0; entry < entries; entry++) if (levels.next() === definition) present++;
     this.#values = this.#decode(values, encoding, present);
@@ -135,12 +134,61 @@ export class Leaf {
   }
 
   /** With no path, the library expects no levels before the values. */
-  #decode(bytes: Buffer, encoding: Encoding, count: number): ArrayLike<Scalar> {
+  #decode(bytes: Buffer, encoding: Encoding, count: number): ArrayLike<ParquetValue> {
     if (count === 0) return [];
     const { element } = this.#type;
     const decoder = { type: element.type, element, schemaPath: [] } as unknown as ColumnDecoder;
     // The library would read on past the end of a part of a buffer.
     const own = bytes.length === bytes.buffer.byteLength - bytes.byteOffset ? bytes : new Uint8Array(bytes);
-    return scalarsOf(readDataPage(own, { encoding, num_values: count } as DataPageHeader, decoder).dataPage, element);
+    return valuesOf(readDataPage(own, { encoding, num_values: count } as DataPageHeader, decoder).dataPage, element);
+  }
+}
+
+/**
+ * Parquet's mix of repeated and bit-packed runs of small whole numbers, decoded one at a time. DuckDB puts 12 million
+ * values into one page, and the library's arrays of them take 100 MB each.
+ */
+class RleDecoder {
+  readonly #bytes: Uint8Array;
+  readonly #width: number;
+  #at = 0;
+  #left = 0;
+  /** Or -1 in a bit-packed run. */
+  #repeated = 0;
+  #bits = 0;
+  #bitCount = 0;
+
+  /** `width` is in bits. Where it is 0, every number is 0 and takes no room. */
+  constructor(bytes: Uint8Array, width: number) {
+    if (width > 24) throw new Error("a dictionary has more than 16 million values");
+    this.#bytes = bytes;
+    this.#width = width;
+  }
+
+  next(): number {
+    const width = this.#width;
+    if (width === 0) return 0;
+    while (this.#left === 0) this.#beginRun();
+    this.#left--;
+    if (this.#repeated >= 0) return this.#repeated;
+    for (; this.#bitCount < width; this.#bitCount += 8) this.#bits |= this.#byte() << this.#bitCount;
+    const value = this.#bits & ((1 << width) - 1);
+    this.#bits >>>= width;
+    this.#bitCount -= width;
+    return value;
+  }
+
+  #beginRun(): void {
+    let header = 0;
+    for (let scale = 1, byte = 128; byte >= 128; scale *= 128) header += ((byte = this.#byte()) & 127) * scale;
+    const isPacked = header % 2 === 1;
+    this.#left = isPacked ? 4 * (header - 1) : header / 2;
+    this.#repeated = isPacked ? -1 : 0;
+    if (!isPacked) for (let bit = 0; bit < this.#width; bit += 8) this.#repeated |= this.#byte() << bit;
+  }
+
+  #byte(): number {
+    if (this.#at >= this.#bytes.length) throw new Error("a page ends before its values do");
+    return this.#bytes[this.#at++];
   }
 }

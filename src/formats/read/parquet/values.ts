@@ -4,26 +4,26 @@ import type { ColumnDecoder } from "hyparquet/src/types.js";
 import { textOf } from "../table/cell.js";
 
 /** JSON text, or a number with more digits than a double keeps. */
-export interface Verbatim {
+interface JsonText {
   json: string;
 }
 
-export type Scalar = string | number | boolean | Verbatim;
+export type ParquetValue = string | number | boolean | JsonText;
 
 const UNITS_IN_A_MILLISECOND = { MILLIS: 1, MICROS: 1e3, NANOS: 1e6 };
 
 const PARSERS = {
   ...DEFAULT_PARSERS,
-  jsonFromBytes: (bytes: Uint8Array): Verbatim => ({ json: DEFAULT_PARSERS.stringFromBytes(bytes) as string }),
+  jsonFromBytes: (bytes: Uint8Array): JsonText => ({ json: DEFAULT_PARSERS.stringFromBytes(bytes) as string }),
 };
 
 /** Through text, since dividing by the scale can miss the last digit. */
-function decimalOf(stored: number | bigint | Uint8Array, scale: number): Scalar {
+function decimalOf(stored: number | bigint | Uint8Array, scale: number): ParquetValue {
   const unscaled =
     stored instanceof Uint8Array
       ? BigInt.asIntN(8 * stored.length, BigInt(`0x0${Buffer.from(stored).toString("hex")}`))
       : BigInt(stored);
-  return scale === 0 ? scalarOf(unscaled) : Number(`${unscaled}e-${scale}`);
+  return scale === 0 ? valueOf(unscaled) : Number(`${unscaled}e-${scale}`);
 }
 
 /** The number that its writer sees: 0.05, where the 32 bits hold 0.05000000074505806. */
@@ -35,16 +35,16 @@ function shortestOf(float: number): number {
   return Number(float.toPrecision(9));
 }
 
-function scalarOf(value: unknown): Scalar {
+function valueOf(value: unknown): ParquetValue {
   if (typeof value === "bigint") return Number.isSafeInteger(Number(value)) ? Number(value) : { json: String(value) };
   if (value instanceof Date) return textOf(value);
-  return value instanceof Uint8Array ? Buffer.from(value).toString("hex") : (value as Scalar);
+  return value instanceof Uint8Array ? Buffer.from(value).toString("hex") : (value as ParquetValue);
 }
 
 /** What a column's stored values stand for. */
-export function scalarsOf(stored: DecodedArray, element: SchemaElement): ArrayLike<Scalar> {
+export function valuesOf(stored: DecodedArray, element: SchemaElement): ArrayLike<ParquetValue> {
   const { type, converted_type: converted, logical_type: logical } = element;
-  const each = <Value>(values: DecodedArray, read: (value: Value) => Scalar): Scalar[] =>
+  const each = <Value>(values: DecodedArray, read: (value: Value) => ParquetValue): ParquetValue[] =>
     Array.from(values as ArrayLike<Value>, read);
   if (type === "DOUBLE") return stored as Float64Array;
   if (type === "FLOAT") return Float64Array.from(stored as Float32Array, shortestOf);
@@ -57,5 +57,5 @@ export function scalarsOf(stored: DecodedArray, element: SchemaElement): ArrayLi
       new Date(Number(time) / UNITS_IN_A_MILLISECOND[logical.unit]).toISOString();
     return each(stored, (time: bigint) => timeOf(time).slice(11, -1).replace(".000", ""));
   }
-  return each(convert(stored, { element, parsers: PARSERS } as ColumnDecoder), scalarOf);
+  return each(convert(stored, { element, parsers: PARSERS } as ColumnDecoder), valueOf);
 }

@@ -1,0 +1,172 @@
+import { AGENT_NAMES, type AgentName } from "../../../../model/choices.js";
+import type { Entry } from "../../../../model/entry.js";
+import { withFaults } from "../../../../model/faults.js";
+import { MAX_INSTANCE_BYTES } from "../../../../model/limits.js";
+import type { ResultError } from "../../../../model/result.js";
+import { entryAt, tooLarge } from "../../json/collector.js";
+import { metaOf, type Row } from "../row.js";
+import {
+  checkFactorOrder,
+  checkFactors,
+  checkMisspeltTitle,
+  checkPositions,
+  type OwnColumn,
+} from "./ambiguous-columns.js";
+import type { InstanceDraft } from "./draft.js";
+import { Jobs } from "./jobs.js";
+import { isLong, LongTable, withoutLabelledRows } from "./long.js";
+import { checkInstanceColumn, checkMissingName, checkNameColumn, checkRestart } from "./merged-instances.js";
+import { SingleValues } from "./single-values.js";
+import { checkLastRows, type Statistics, withoutSummaries } from "./summaries.js";
+
+type Agents = Record<AgentName, { values: SingleValues; jobs: Jobs }>;
+
+/** Turns the rows of a whole instance into its JSON text, or into its faults. */
+export class InstanceBuilder {
+  /** Whether it has a row for each job and position. */
+  isLong = false;
+  private readonly draft: InstanceDraft;
+  private readonly values: SingleValues;
+  /** Fields that were never filled in. The text is written all the same, as `--vary` may supply them. */
+  private readonly missing: ResultError[] = [];
+  /** False once a row could not be given to an agent. Faults that rest on the number of jobs are then left out. */
+  private isCounted = true;
+
+  constructor(draft: InstanceDraft) {
+    this.draft = draft;
+    this.values = new SingleValues(draft);
+  }
+
+  /**
+   * It pauses after each 64 kB, and between the passes over many rows, so that the caller can let other work run.
+   * `earlier` is of the table's earlier instances, and this one is added to it.
+   */
+  *build(ownColumns: OwnColumn[], earlier: Statistics): Generator<void, Entry> {
+    const { draft } = this;
+    const hasManyRows = draft.rows.length > 10_000;
+    this.isLong = isLong(draft);
+    if (hasManyRows) yield;
+    const rows = this.isLong ? withoutLabelledRows(draft) : withoutSummaries(draft, earlier);
+    const identity = identityAsJson(draft, rows);
+    if (hasManyRows) yield;
+    if (this.isAmbiguous(rows, ownColumns)) return this.refusal(identity);
+    if (hasManyRows) yield;
+    const [A, B] = AGENT_NAMES.map((name) => ({
+      values: new SingleValues(draft, name),
+      jobs: new Jobs(draft, name, this.isLong ? new LongTable(draft, name, rows) : undefined),
+    }));
+    if (!this.distribute(rows, { A, B }) || draft.cutOff) return this.refusal(identity);
+    if (hasManyRows) yield;
+    if (!this.isLong && this.isCounted) checkLastRows(draft, A.jobs.rows, B.jobs.rows, earlier);
+
+    const parts: Buffer[] = [];
+    let text = `{${identity}${this.values.asJson(draft.first, this.missing)}"agents":{`;
+    for (const name of AGENT_NAMES) {
+      const { values, jobs } = name === "A" ? A : B;
+      if (jobs.rows.length === 0) {
+        const cause = `this instance has no job for agent ${name}`;
+        if (this.isCounted) draft.fault(draft.first, draft.header.at.agent, cause, { path: `agents.${name}` });
+        continue;
+      }
+      text += `"${name}":{${values.asJson(jobs.rows[0], this.missing)}${jobs.listsAsJson()}"workload":[`;
+      for (let job = 0; job < jobs.rows.length; job++) {
+        text += (job > 0 ? "," : "") + jobs.workloadAsJson(job, this.isCounted);
+        if (text.length < 64 * 1024) continue;
+        parts.push(Buffer.from(text));
+        text = "";
+        yield;
+      }
+      text += name === "A" ? "]}," : "]}}}";
+    }
+    parts.push(Buffer.from(text));
+    if (parts.reduce((sum, part) => sum + part.length, 0) > MAX_INSTANCE_BYTES) {
+      draft.faults.push(tooLarge(MAX_INSTANCE_BYTES));
+    }
+    if (draft.faults.length > 0) return this.refusal(identity);
+    const entry = entryAt(parts.length === 1 ? parts[0] : Buffer.concat(parts), draft.header.file, draft.first.line);
+    return this.missing.length > 0 ? { ...entry, ...withFaults(this.missing) } : entry;
+  }
+
+  /** Whether the rows can be read in another way. Only the first is reported: later faults may follow from it. */
+  private isAmbiguous(rows: Row[], ownColumns: OwnColumn[]): boolean {
+    const { draft } = this;
+    const jobs = rows.filter((row) => row.workload !== undefined);
+    const before = draft.faults.length;
+    const isClear = (): boolean => draft.faults.length === before;
+    checkMissingName(draft);
+    if (jobs.length === 0) return !isClear();
+    for (const own of ownColumns) if (isClear() && !this.isLong) checkPositions(draft, jobs, own);
+    for (const own of ownColumns) if (isClear()) checkInstanceColumn(draft, jobs, own);
+    if (isClear()) checkNameColumn(draft, jobs);
+    if (isClear()) checkRestart(draft, jobs);
+    for (const own of ownColumns) {
+      if (isClear()) checkMisspeltTitle(draft, rows, own);
+      if (isClear() && !this.isLong) checkFactors(draft, jobs, own);
+    }
+    if (isClear() && !this.isLong) checkFactorOrder(draft, jobs);
+    return !isClear();
+  }
+
+  /** Gives each row to its agent, in order. Returns false at a limit. */
+  private distribute(rows: Row[], agents: Agents): boolean {
+    const { draft } = this;
+    const { at, fields } = draft.header;
+    // Once two rows of an agent have named the agent, or the instance, an empty cell no longer means "as above".
+    const namingAgent = { A: 0, B: 0 };
+    const namingInstance = { A: 0, B: 0 };
+    for (const row of rows) {
+      const { agent } = row;
+      let { fault } = row;
+      const lacksAgent = agent
+        ? !row.namesAgent && namingAgent[agent] > 1
+        : (row.workload ?? row.positionFactor) !== undefined ||
+          row.name !== "" ||
+          row.values?.some((value, i) => value !== undefined && fields[i].field.owner === "agent");
+      if (lacksAgent) fault ??= { column: at.agent, cause: "agent must be A or B, but is empty" };
+      if (row.instance === "" && (namingInstance.A > 1 || namingInstance.B > 1)) {
+        fault ??= { column: at.instance, cause: "it is empty, though the rows above all name their instance" };
+      }
+      if (fault) {
+        draft.fault(row, fault.column, fault.cause, fault.code && { code: fault.code });
+        this.isCounted = false;
+        continue;
+      }
+      this.values.add(row);
+      if (!agent) continue;
+      if (row.namesAgent) namingAgent[agent]++;
+      if (row.instance !== "") namingInstance[agent]++;
+      agents[agent].values.add(row);
+      if (!agents[agent].jobs.add(row)) return false;
+    }
+    return true;
+  }
+
+  private refusal(identity: string): Entry {
+    const { header, first, faults, cutOff } = this.draft;
+    const entry = entryAt(Buffer.from(`{${identity.slice(0, -1)}}`), header.file, first.line);
+    // A row that was given to no agent may hold the values that seem to be missing.
+    const all = [...faults, ...(this.isCounted ? this.missing : [])];
+    if (cutOff && all.at(-1)?.code !== "limit_exceeded") all.push(cutOff);
+    return { ...entry, ...withFaults(all) };
+  }
+}
+
+/** The JSON members for `id` and `meta`, each followed by a comma. Even a refused instance has them. */
+function identityAsJson({ id, header }: InstanceDraft, rows: Row[]): string {
+  const json = id === undefined ? "" : `"id":${JSON.stringify(id)},`;
+  for (const row of rows) {
+    const meta = metaOf(row, header);
+    if (typeof meta === "string") return `${json}"meta":${asJsonOrText(meta)},`;
+  }
+  return json;
+}
+
+/** A cell that holds a JSON object or array is that value. Any other is text. */
+function asJsonOrText(text: string): string {
+  try {
+    if (/^[[{]/.test(text) && JSON.parse(text)) return text.replace(/[\r\n]/g, " ");
+  } catch {
+    // It only begins like JSON.
+  }
+  return JSON.stringify(text);
+}
