@@ -12,7 +12,8 @@ const examplesOf = (text: string) => Array.from(text.matchAll(/```(?:json|csv)\n
 
 const page = read("results");
 const [json, csv] = examplesOf(read("input"));
-const [result, schedule] = examplesOf(page);
+const [result] = examplesOf(page);
+const [schedule] = examplesOf(read("experiments"));
 
 test("the manual's instances are solved, and its schedule is valid", async () => {
   for (const text of [json, csv]) expect(await resultsOf(text)).toMatchObject([{ id: "line-4", status: "solved" }]);

@@ -6,6 +6,7 @@ import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, 
 import { delimiter, dirname, join, resolve } from "node:path";
 import { text } from "node:stream/consumers";
 import { expect, onTestFinished, test } from "vitest";
+import { parse } from "yaml";
 import { cleanEnvironment, SLACKQ } from "../support/command.js";
 import { useFolder } from "../support/fixtures.js";
 import { redisProgram } from "../support/redis.js";
@@ -87,6 +88,7 @@ function expectShown(output: string, shown: string, place: string): void {
 test.each([
   { page: "README.md", charts: [] },
   { page: "docs/guide.md", charts: ["schedule.html"] },
+  { page: "docs/model.md", charts: [] },
   { page: "docs/library.md", charts: [] },
   { page: "docs/webhooks.md", charts: [] },
 ])("the examples of $page give the answers that it shows", async ({ page, charts }) => {
@@ -114,4 +116,10 @@ test("every link of the manual leads to a file and a heading that exist", () => 
     }),
   );
   expect(broken).toEqual([]);
+});
+
+test("the citation and the table of releases have the package's version", () => {
+  const { version } = JSON.parse(readFileSync("package.json", "utf8"));
+  expect(parse(readFileSync("CITATION.cff", "utf8")).version).toBe(version);
+  expect(readFileSync("docs/operations.md", "utf8")).toContain(`\n| ${version} `);
 });
