@@ -1,18 +1,6 @@
 // The optimum over all patterns and sequences on the machine clock. It shares no code with the solver.
 import type { Agent, Instance } from "../../src/model/instance.js";
-import { matrixOf, range, sum } from "./support.js";
-
-function* permutations(items: number[]): Generator<number[]> {
-  if (items.length === 0) yield [];
-  for (const item of items)
-    for (const rest of permutations(items.filter((other) => other !== item))) yield [item, ...rest];
-}
-
-function* patterns(ofA: number, ofB: number): Generator<number[]> {
-  if (ofA + ofB === 0) yield [];
-  if (ofA > 0) for (const rest of patterns(ofA - 1, ofB)) yield [0, ...rest];
-  if (ofB > 0) for (const rest of patterns(ofA, ofB - 1)) yield [1, ...rest];
-}
+import { matrixOf, patterns, permutations, range, sum } from "./support.js";
 
 /** An agent's workloads in one order, with its last job's least share as odds. */
 interface Sequence {

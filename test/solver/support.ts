@@ -60,7 +60,20 @@ export function drawer(seed: number): (low: number, high: number) => number {
 export const range = (length: number): number[] => Array.from({ length }, (_, at) => at);
 export const sum = (values: number[]): number => values.reduce((total, value) => total + value, 0);
 
-export function matrixOf({ workload, positionFactors }: Agent): number[][] {
+export function* permutations(items: number[]): Generator<number[]> {
+  if (items.length === 0) yield [];
+  for (const item of items)
+    for (const rest of permutations(items.filter((other) => other !== item))) yield [item, ...rest];
+}
+
+/** Every way to merge two agents' jobs, with 0 for A and 1 for B. */
+export function* patterns(ofA: number, ofB: number): Generator<number[]> {
+  if (ofA + ofB === 0) yield [];
+  if (ofA > 0) for (const rest of patterns(ofA - 1, ofB)) yield [0, ...rest];
+  if (ofB > 0) for (const rest of patterns(ofA, ofB - 1)) yield [1, ...rest];
+}
+
+export function matrixOf({ workload, positionFactors }: Pick<Agent, "workload" | "positionFactors">): number[][] {
   return workload.map((row) =>
     Array.isArray(row) ? row : workload.map((_, at) => row * (positionFactors?.[at] ?? 1)),
   );

@@ -115,6 +115,18 @@ export function slackFraction({ earlinessCost, tardinessCost }: Agent): number {
   return 1 / (1 + earlinessCost / tardinessCost);
 }
 
+let cached = { growth: NaN, scales: new Float64Array(0) };
+
+/** What deterioration multiplies a weight by, in each position. Most instances of a batch need the same. */
+function scalesOf(count: number, growth: number): Float64Array {
+  if (cached.growth !== growth || cached.scales.length !== count) {
+    const scales = cached.scales.length === count ? cached.scales : new Float64Array(count);
+    for (let position = 0; position < count; position++) scales[position] = Math.exp((count - 2 - position) * growth);
+    cached = { growth, scales };
+  }
+  return cached.scales;
+}
+
 export type Assigner = (instance: Instance, name: AgentName) => Assignment;
 
 export const assignAgent: Assigner = (instance, name) => {
@@ -123,10 +135,11 @@ export const assignAgent: Assigner = (instance, name) => {
   const power = kappa / (kappa + 1);
   // The logarithm of g^(1/m), by which weights grow from one position to the one before it.
   const growth = Math.log1p(deteriorationRate) / (kappa + 1);
-  if (Math.exp((workload.length - 2) * growth) === Infinity) throw timesOutOfRange(instance, name, Infinity);
+  const scales = scalesOf(workload.length, growth);
+  if (scales[0] === Infinity) throw timesOutOfRange(instance, name, Infinity);
   return isMatrix(workload)
-    ? assignMatrix(workload, power, growth)
-    : assignList(workload, positionFactors, power, growth);
+    ? assignMatrix(workload, power, scales)
+    : assignList(workload, positionFactors, power, scales);
 };
 
 /** For instances that all have the same workloads. Bounds, budgets and cost rates do not affect an assignment. */

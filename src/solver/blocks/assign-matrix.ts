@@ -7,24 +7,15 @@ const GROUP = 8;
 /** Two choices of last job tie if they differ by less than this part of the weight that changes hands. */
 const TIE = 1e-13;
 
-let known = { growth: NaN, scales: new Float64Array(0) };
-
-/** Most instances of a batch have the size and the rates of the one before. */
-function scalesOf(count: number, growth: number): Float64Array {
-  if (known.growth !== growth || known.scales.length !== count) {
-    const scales = known.scales.length === count ? known.scales : new Float64Array(count);
-    for (let position = 0; position < count; position++) scales[position] = Math.exp((count - 2 - position) * growth);
-    known = { growth, scales };
-  }
-  return known.scales;
-}
-
-/** One assignment and one shortest-path pass, both in WebAssembly. */
-export function assignMatrix(workload: number[][], power: number, growth: number): Assignment {
+/** One assignment and one shortest-path pass, in WebAssembly. A weight is workload^power times its position's scale. */
+export function assignMatrix(
+  workload: readonly ArrayLike<number>[],
+  power: number,
+  scales: ArrayLike<number>,
+): Assignment {
   const count = workload.length;
   const kernel = kernelFor(count);
   const { byJob, width, scale } = kernel;
-  const scales = scalesOf(count, growth);
   for (let position = 0; position < count; position++) scale[position] = scales[position];
   for (let first = 0; first < count; first += GROUP) {
     const end = Math.min(first + GROUP, count);
@@ -49,7 +40,7 @@ export function assignMatrix(workload: number[][], power: number, growth: number
 }
 
 /** `set` is thirty times slower on an array whose numbers V8 has boxed, as it does in arrays that were built generically. */
-function copyRow(row: number[], target: Float64Array, start: number): void {
+function copyRow(row: ArrayLike<number>, target: Float64Array, start: number): void {
   for (let at = 0, { length } = row; at < length; at++) target[start + at] = row[at];
 }
 

@@ -59,20 +59,20 @@ export function sequenceOf(assignment: Assignment, lastJob: LastJob): Sequence {
 
 /**
  * With workloads of the form job × position, the lightest job takes the heaviest position, and so on. If another job
- * than the heaviest goes last, each heavier one moves up by one.
+ * than the heaviest goes last, each heavier one moves up by one. A weight is workload^power times its position's scale.
  */
 export function assignList(
   workload: number[],
   factors: number[] | undefined,
   power: number,
-  growth: number,
+  scales: ArrayLike<number>,
 ): Assignment {
   const count = workload.length;
   const last = count - 1;
   if (scratch.scale.length < count) scratch = makeScratch(count);
   const { scale, sizes, jobs, positions } = scratch;
   for (let position = 0; position < count; position++) {
-    scale[position] = Math.exp((last - 1 - position) * growth) * (factors ? factors[position] ** power : 1);
+    scale[position] = scales[position] * (factors ? factors[position] ** power : 1);
   }
   sizes.set(workload);
   sortIndices(sizes, count, jobs);
