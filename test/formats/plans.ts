@@ -1,4 +1,5 @@
 // One instance as a table, in the layouts that the tests of misreading start from.
+import { AGENT_FIELDS } from "../../src/model/fields.js";
 
 export const SETTINGS = "budget,earlinessCost,tardinessCost,slackCost,kappa,deteriorationRate,bound";
 export const HEADER = `instance,agent,job,workload,${SETTINGS}`;
@@ -59,3 +60,39 @@ export const withColumn = (title: string, cells: (string | number)[], rows = fla
   );
 
 export const withoutNames = (rows: string[]): string[] => rows.map((row) => row.replace(/^(.*?,.*?,)[^,]*/, "$1"));
+
+export type TableRecord = Record<string, any>;
+
+/**
+ * Any instance as a record for each job, or with `isLong` for each job and position of a matrix. With `isSparse`, what
+ * an instance or an agent has only once stands in its first record alone.
+ */
+export function recordsOf(
+  { id, agents, ...ofInstance }: any,
+  { isSparse = false, isLong = false } = {},
+): TableRecord[] {
+  return Object.entries<any>(agents).flatMap(([agent, { workload, ...ofAgent }]) =>
+    workload.flatMap((own: number | number[], job: number) => {
+      const hasSingles = !isSparse || job === 0;
+      const record: TableRecord = {
+        instance: id,
+        agent,
+        ...(hasSingles && (!isSparse || agent === "A") && ofInstance),
+      };
+      for (const { name, title, shape } of AGENT_FIELDS) {
+        const value = Array.isArray(ofAgent[name]) ? ofAgent[name][job] : ofAgent[name];
+        if (value !== undefined && (shape !== "one" || hasSingles)) record[title] = value;
+      }
+      if (!Array.isArray(own)) return { ...record, workload: own };
+      if (isLong) return own.map((value, at) => ({ job: `j${job}`, ...record, position: at + 1, workload: value }));
+      return { ...record, ...Object.fromEntries(own.map((value, at) => [`w${at + 1}`, value])) };
+    }),
+  );
+}
+
+export function sheetOf(records: TableRecord[]): any[][] {
+  const titles = [...new Set(records.flatMap(Object.keys))];
+  return [titles, ...records.map((record) => titles.map((title) => record[title] ?? null))];
+}
+
+export const csvOf = (records: TableRecord[]): string => `${sheetOf(records).join("\n")}\n`;
