@@ -1,6 +1,5 @@
 import { readFileSync } from "node:fs";
-import type { Instance } from "../../src/model/instance.js";
-import { MAX_INTERLEAVED_JOBS } from "../../src/model/limits.js";
+import { type Instance, MAX_INTERLEAVED_JOBS } from "../../src/model/instance.js";
 import type { SolvedResult } from "../../src/model/result.js";
 import { frontier } from "../../src/solver/frontier.js";
 import { FAMILIES, type Family, generateInstances } from "../../src/solver/generate.js";

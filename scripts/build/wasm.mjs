@@ -3,7 +3,7 @@ import { join } from "node:path";
 import asc from "assemblyscript/asc";
 import { root, writeBuiltModule } from "../project.mjs";
 
-const SOURCES = { kernel: "src/solver/kernel", numbers: "src/formats/read/json/plain" };
+const SOURCES = { kernel: "src/solver/kernel", numbers: "src/formats/read/json/fast" };
 
 const options = "-O3 --enable simd --runtime stub --use abort= --outFile module.wasm".split(" ");
 for (const [name, folder] of Object.entries(SOURCES)) {

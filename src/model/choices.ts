@@ -1,4 +1,6 @@
 // The library's types rest on this file, and must compile without Node's: nothing here may lead to a Buffer.
+import { SlackqError } from "./errors.js";
+
 export const AGENT_NAMES = ["A", "B"] as const;
 export const METHODS = ["exact", "published"] as const;
 export const CLOCKS = ["agent", "machine"] as const;
@@ -14,10 +16,16 @@ export type Order = (typeof ORDERS)[number];
 export type Status = (typeof STATUSES)[number];
 export type AgentName = (typeof AGENT_NAMES)[number];
 
-/** Settings that replace those of every instance in a batch. */
-export interface Overrides {
-  method?: Method;
-  clock?: Clock;
-  interleave?: boolean;
-  effort?: number;
+/** Some of `known`, from a list of them, from texts such as `invalid,failed`, or both. Nothing, if nothing is given. */
+export function chosenFrom<Name extends string>(
+  known: readonly Name[],
+  noun: string,
+  given: string | readonly string[] | undefined,
+): Name[] | undefined {
+  if (given === undefined) return undefined;
+  const names = [given].flat().flatMap((text) => `${text}`.split(",").map((name) => name.trim()));
+  const unknown = names.find((name) => !known.some((one) => one === name));
+  if (unknown === undefined && names.length > 0) return known.filter((name) => names.includes(name));
+  const fault = unknown === undefined ? `No ${noun} is named` : `${JSON.stringify(unknown.slice(0, 60))} is no ${noun}`;
+  throw new SlackqError("usage", `${fault}. Choose from ${known.join(", ")}`);
 }

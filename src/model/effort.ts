@@ -1,7 +1,7 @@
 // Which instances are searches, and how long those take. It stands in the model because the producer, which cuts
 // batches into chunks by their work, does not load the solver.
 import type { Clock } from "./choices.js";
-import { MAX_INTERLEAVED_JOBS } from "./limits.js";
+import { MAX_INTERLEAVED_JOBS } from "./instance.js";
 
 /** As much of an instance as its work depends on. It can be read from the instance's text, without parsing it. */
 export interface InstanceOutline {

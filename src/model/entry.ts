@@ -1,7 +1,5 @@
-import type { Overrides } from "./choices.js";
+import type { Overrides } from "./instance.js";
 import type { ResultError, Varied } from "./result.js";
-
-export type { Overrides };
 
 /**
  * One place in a batch: an instance as text, not yet parsed, so that the event loop only moves bytes.

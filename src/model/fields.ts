@@ -1,7 +1,7 @@
 // The one declaration of the input's fields. The types, the schemas, every reader, `--vary` and the overrides follow
 // from it. Only `id`, `meta` and `agents` are not here: they name an instance and give it its structure.
 import { AGENT_NAMES, CLOCKS, METHODS } from "./choices.js";
-import { FLAG, NOT_NEGATIVE, POSITIVE, SHARE, TEXT, type TypedRule, wordRule } from "./rules.js";
+import { FLAG, NOT_NEGATIVE, POSITIVE, SHARE, TEXT, type Rule, wordRule } from "./rules.js";
 
 /**
  * How many values a field holds.
@@ -12,9 +12,12 @@ import { FLAG, NOT_NEGATIVE, POSITIVE, SHARE, TEXT, type TypedRule, wordRule } f
  */
 export type FieldShape = "one" | "list" | "oneOrList" | "listOrMatrix";
 
-export interface Declaration extends TypedRule {
+export interface Declaration extends Rule {
   /** `one` unless given. */
   shape?: FieldShape;
+  optional?: boolean;
+  /** What a list has one value for, if not for each job. */
+  per?: "position";
   /** A batch may replace it in every instance, by a flag or an option of this name. */
   overridable?: boolean;
   /** Its column's title in a table, if that is not its name. */
@@ -120,6 +123,7 @@ export const OF_AGENT = {
   positionFactors: {
     ...POSITIVE,
     shape: "list",
+    per: "position",
     optional: true,
     title: "positionFactor",
     aliases: [

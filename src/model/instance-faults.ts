@@ -1,14 +1,24 @@
-import { MAX_FAULTS, MAX_LIST_JOBS, MAX_MATRIX_JOBS, MAX_META_BYTES } from "./limits.js";
+// What can be wrong with one field's value, and between fields. Both JSON readers ask here.
+import { AGENT_NAMES } from "./choices.js";
+import { AGENT_FIELDS, type InputField } from "./fields.js";
+import {
+  type Instance,
+  isMatrix,
+  MAX_FAULTS,
+  MAX_INTERLEAVED_JOBS,
+  MAX_LIST_JOBS,
+  MAX_MATRIX_JOBS,
+  MAX_META_BYTES,
+  MIN_NORMAL,
+} from "./instance.js";
+import { POSITIVE } from "./rules.js";
 
-/** What is wrong inside one field. The message continues a sentence that starts with the field's path. */
+/** The message continues a sentence that starts with the path. */
 export interface Fault {
   path: (string | number)[];
   message: string;
-  code?: "limit_exceeded" | "out_of_range";
+  code?: "limit_exceeded" | "out_of_range" | "unknown_field";
 }
-
-/** The least number that has all its digits. */
-export const MIN_NORMAL = 2 ** -1022;
 
 /** Shallow enough for any recursive reader of a result. It also ends the walk of a circular value. */
 const MAX_META_DEPTH = 64;
@@ -26,7 +36,7 @@ export function shorten(text: string): string {
   return text.length > 40 ? `${text.slice(0, 40).replace(/\p{Cs}$/u, "")}…` : text;
 }
 
-function mismatch(path: Fault["path"], rule: string, value: unknown): Fault {
+export function mismatch(path: Fault["path"], rule: string, value: unknown): Fault {
   return { path, message: `must be ${rule}, but is ${describeValue(value)}` };
 }
 
@@ -34,7 +44,8 @@ function tooLong(length: number, limit: number, form: string): Fault {
   return { path: [], code: "limit_exceeded", message: `has ${length} jobs, but the limit is ${limit} ${form}` };
 }
 
-function firstUnusable(values: unknown[], from: number): number {
+/** A loop of its own, because a call for each of 4,000,000 workloads would cost more than solving. */
+function firstNotPositive(values: unknown[], from: number): number {
   // Read once: as a module's variable it would be fetched again for each of millions of cells.
   const least = +MIN_NORMAL;
   for (let at = from, { length } = values; at < length; at++) {
@@ -44,27 +55,30 @@ function firstUnusable(values: unknown[], from: number): number {
   return -1;
 }
 
-function numberFault(path: Fault["path"], value: unknown): Fault {
-  if (typeof value === "number" && value > 0 && value < MIN_NORMAL) {
-    return { path, code: "out_of_range", message: `is ${value}, but numbers below 2.3e-308 lose their digits` };
+function firstRefused(field: InputField, values: unknown[], from: number): number {
+  if (field.range === POSITIVE.range && field.shape !== "oneOrList") return firstNotPositive(values, from);
+  for (let at = from; at < values.length; at++) {
+    if (!field.accepts(values[at]) && !(values[at] === null && field.shape === "oneOrList")) return at;
   }
-  return mismatch(path, "a number greater than 0", value);
+  return -1;
 }
 
-/** Adds a fault for each unusable number, after `path`, while there is room. */
-function addNumberFaults(faults: Fault[], values: unknown[], ...path: number[]): Fault[] {
-  for (let at = firstUnusable(values, 0); at >= 0 && faults.length < MAX_FAULTS; at = firstUnusable(values, at + 1)) {
-    faults.push(numberFault([...path, at], values[at]));
+/** Adds a fault for each refused item of a list, or of a matrix's `row`, while there is room. */
+function addItemFaults(faults: Fault[], field: InputField, values: unknown[], row?: number): Fault[] {
+  for (let at = -1; faults.length < MAX_FAULTS && (at = firstRefused(field, values, at + 1)) >= 0;) {
+    const [path, value] = [row === undefined ? [at] : [row, at], values[at]];
+    if (!field.accepts(value)) faults.push(mismatch(path, field.expectedInJson, value));
+    else
+      faults.push({
+        path,
+        code: "out_of_range",
+        message: `is ${String(value)}, but numbers below 2.3e-308 lose their digits`,
+      });
   }
   return faults;
 }
 
-function listFaults(values: unknown[]): Fault[] {
-  if (values.length > MAX_LIST_JOBS) return [tooLong(values.length, MAX_LIST_JOBS, "as a list")];
-  return addNumberFaults([], values);
-}
-
-function matrixFaults(rows: unknown[]): Fault[] {
+function matrixFaults(field: InputField, rows: unknown[]): Fault[] {
   const jobs = rows.length;
   if (jobs > MAX_MATRIX_JOBS) return [tooLong(jobs, MAX_MATRIX_JOBS, `as a matrix, or ${MAX_LIST_JOBS} as a list`)];
   const faults: Fault[] = [];
@@ -75,55 +89,43 @@ function matrixFaults(rows: unknown[]): Fault[] {
     } else if (row.length !== jobs) {
       const message = `must have as many numbers as there are jobs, ${jobs}, but has ${row.length}`;
       faults.push({ path: [job], message });
-    } else if (firstUnusable(row, 0) >= 0) addNumberFaults(faults, row, job);
+    } else addItemFaults(faults, field, row, job);
   }
   return faults;
 }
 
-/**
- * No plain `workload[0]` may meet both forms. V8 would convert the lists to the matrices' kind of array, with every
- * number boxed, and then each row that passes through the same loops as those lists. The fast reader's rows are typed.
- */
-export function isMatrix(workload: unknown[]): workload is number[][] {
-  const first: unknown = Reflect.get(workload, 0);
-  return Array.isArray(first) || first instanceof Float64Array;
-}
-
-export function workloadFaults(value: unknown): Fault[] {
-  if (!Array.isArray(value) || value.length === 0) {
-    return [mismatch([], "a square matrix (row = job, column = position) or an array of one number per job", value)];
+/** What is wrong with a field's value by itself. The paths start inside the value. */
+export function valueFaults(field: InputField, value: unknown): Fault[] {
+  const { shape, type, per = "job" } = field;
+  if (shape === "one" || (shape === "oneOrList" && !Array.isArray(value))) {
+    return field.accepts(value) ? [] : [mismatch([], field.expectedInJson, value)];
   }
-  return isMatrix(value) ? matrixFaults(value) : listFaults(value);
-}
-
-export function factorsFaults(value: unknown): Fault[] {
-  return Array.isArray(value) ? listFaults(value) : [mismatch([], "an array of one number per position", value)];
-}
-
-export function namesFaults(value: unknown): Fault[] {
-  if (!Array.isArray(value)) return [mismatch([], "an array of one string per job", value)];
+  if (!Array.isArray(value) || (shape === "listOrMatrix" && value.length === 0)) {
+    const list = `an array of one ${type === "number" ? "number" : "string"} per ${per}`;
+    return [mismatch([], shape === "list" ? list : `a square matrix (row = job, column = position) or ${list}`, value)];
+  }
+  if (shape === "listOrMatrix" && isMatrix(value)) return matrixFaults(field, value);
   if (value.length > MAX_LIST_JOBS) return [tooLong(value.length, MAX_LIST_JOBS, "as a list")];
-  const faults: Fault[] = [];
-  for (let job = 0; job < value.length && faults.length < MAX_FAULTS; job++) {
-    if (typeof value[job] !== "string") faults.push(mismatch([job], "a string", value[job]));
-  }
-  return faults;
+  return addItemFaults([], field, value);
 }
+
+const LISTS = AGENT_FIELDS.filter(({ shape }) => shape === "list" || shape === "oneOrList");
 
 /** Where an agent's lists disagree with its workload. The agent may have other faults besides. */
 export function lengthFaults(agent: Record<string, unknown>): Fault[] {
   const { workload } = agent;
   const faults: Fault[] = [];
   if (!Array.isArray(workload) || workload.length === 0) return faults;
-  if (agent.positionFactors && isMatrix(workload)) {
-    const message = "goes only with one workload per job: a matrix already has a column for each position";
-    faults.push({ path: ["positionFactors"], message });
-  }
-  for (const field of faults.length > 0 ? ["jobNames"] : ["positionFactors", "jobNames"]) {
-    const values = agent[field];
-    if (!Array.isArray(values) || values.length === workload.length) continue;
-    const message = `must have as many entries as there are jobs, ${workload.length}, but has ${values.length}`;
-    faults.push({ path: [field], message });
+  for (const { name, per } of LISTS) {
+    const values = agent[name];
+    if (!Array.isArray(values)) continue;
+    if (per === "position" && isMatrix(workload)) {
+      const message = "goes only with one workload per job: a matrix already has a column for each position";
+      faults.push({ path: [name], message });
+    } else if (values.length !== workload.length) {
+      const message = `must have as many entries as there are jobs, ${workload.length}, but has ${values.length}`;
+      faults.push({ path: [name], message });
+    }
   }
   return faults;
 }
@@ -131,6 +133,19 @@ export function lengthFaults(agent: Record<string, unknown>): Fault[] {
 export function clockFault({ method, clock }: Record<string, unknown>): Fault | undefined {
   if (method !== "published" || clock !== "machine") return undefined;
   return { path: ["clock"], message: 'must be "agent" for the published method; the exact method takes either clock' };
+}
+
+/** The rules that can be judged only once all else is sound. */
+export function combinationFaults({ interleave, method, clock, agents }: Instance): Fault[] {
+  if (interleave && method === "published") {
+    const message = "goes only with the exact method: the published one runs each agent as one block";
+    return [{ path: ["interleave"], message }];
+  }
+  if (!interleave || clock !== "machine") return [];
+  const name = AGENT_NAMES.find((one) => agents[one].workload.length > MAX_INTERLEAVED_JOBS);
+  if (!name) return [];
+  const message = `has ${agents[name].workload.length} jobs, but the limit with interleave is ${MAX_INTERLEAVED_JOBS}`;
+  return [{ path: ["agents", name, "workload"], message, code: "limit_exceeded" }];
 }
 
 function metaLimit(message: string): Fault {

@@ -1,126 +1,71 @@
-import { z } from "zod";
-import { type AgentName, type Clock, CLOCKS, type Method, METHODS } from "./choices.js";
-import {
-  clockFault,
-  type Fault,
-  factorsFaults,
-  lengthFaults,
-  metaFault,
-  namesFaults,
-  workloadFaults,
-} from "./instance-faults.js";
-import { MAX_INTERLEAVED_JOBS, MAX_LIST_JOBS, MAX_MATRIX_JOBS, MAX_META_BYTES } from "./limits.js";
+// What an instance is: its types, which follow from the declaration of its fields, and its limits.
+import { INSTANCE_FIELDS, type OF_AGENT, type OF_INSTANCE } from "./fields.js";
 
-type Found = Fault[] | Fault | undefined;
+export const MAX_MATRIX_JOBS = 2_000;
+export const MAX_LIST_JOBS = 100_000;
+/** Per agent, for an interleaved search on the machine clock. */
+export const MAX_INTERLEAVED_JOBS = 250;
+/** Of one instance's text, after decompression. */
+export const MAX_INSTANCE_BYTES = 256 * 1024 * 1024;
+/** Of `meta` as JSON. */
+export const MAX_META_BYTES = 4 * 1024;
+/** How many faults of one instance are named. */
+export const MAX_FAULTS = 50;
+/** The least number that has all its digits. */
+export const MIN_NORMAL = 2 ** -1022;
 
-function report(payload: z.core.ParsePayload, found: Found): void {
-  if (!found) return;
-  for (const { message, path, code } of Array.isArray(found) ? found : [found]) {
-    payload.issues.push({ code: "custom", message, path, params: { code }, input: payload.value });
+type ItemOf<Field> = Field extends { type: "word"; words: readonly (infer Word)[] }
+  ? Word
+  : Field extends { type: "number" }
+    ? number
+    : Field extends { type: "flag" }
+      ? boolean
+      : string;
+
+type ValueOf<Field, Item = ItemOf<Field>> = Field extends { shape: "list" }
+  ? Item[]
+  : Field extends { shape: "listOrMatrix" }
+    ? Item[] | Item[][]
+    : Field extends { shape: "oneOrList" }
+      ? Item | (Item | null)[]
+      : Item;
+
+/** The names of the declared fields that have a trait. */
+type NamesWith<Fields, Trait> = { [Name in keyof Fields]: Fields[Name] extends Trait ? Name : never }[keyof Fields];
+
+/** A value for each declared field. Those with the trait `Optional` may be left out. */
+type Values<Fields, Optional = { optional: true }> = {
+  [Name in Exclude<keyof Fields, NamesWith<Fields, Optional>>]: ValueOf<Fields[Name]>;
+} & { [Name in NamesWith<Fields, Optional>]?: ValueOf<Fields[Name]> | undefined };
+
+/** Makes an editor show one object, and not the parts that it was built from. */
+type Flat<Parts> = { [Name in keyof Parts]: Parts[Name] } & {};
+
+type IdAndMeta = { id?: string | number | undefined; meta?: unknown };
+
+export type Agent = Flat<Values<typeof OF_AGENT>>;
+export type Instance = Flat<IdAndMeta & Values<typeof OF_INSTANCE> & { agents: { A: Agent; B: Agent } }>;
+
+/** Settings that replace those of every instance in a batch. */
+export type Overrides = Pick<Instance, NamesWith<typeof OF_INSTANCE, { overridable: true }>>;
+
+export const OVERRIDE_FIELDS = INSTANCE_FIELDS.filter(({ overridable }) => overridable);
+
+/** The overrides that are set among a command's flags or a call's options. */
+export function overridesIn(options: Overrides): Overrides {
+  const overrides: Record<string, unknown> = {};
+  for (const { name } of OVERRIDE_FIELDS) {
+    const value = options[name as keyof Overrides];
+    if (value !== undefined) overrides[name] = value;
   }
+  return overrides;
 }
 
-/** A field that one plain loop checks, because a zod call for each of 4,000,000 cells would cost more than solving. */
-function bulk<T>(findFault: (value: unknown) => Found, jsonSchema: z.GlobalMeta): z.ZodType<T, T> {
-  return z
-    .unknown()
-    .check((payload) => report(payload, findFault(payload.value)))
-    .meta(jsonSchema) as z.ZodType<T, T>;
+/**
+ * No plain `workload[0]` may meet both forms. V8 would convert the lists to the matrices' kind of array, with every
+ * number boxed, and then each row that passes through the same loops as those lists. The fast reader's rows are typed.
+ */
+export function isMatrix(workload: unknown[]): workload is number[][] {
+  const first: unknown = Reflect.get(workload, 0);
+  return Array.isArray(first) || first instanceof Float64Array;
 }
-
-const POSITIVE = "must be a number greater than 0";
-const NOT_NEGATIVE = "must be a number, 0 or greater";
-const SHARE = "must be a number greater than 0 and less than 1";
-const positive = z.number(POSITIVE).positive(POSITIVE);
-const notNegative = z.number(NOT_NEGATIVE).nonnegative(NOT_NEGATIVE);
-
-const arrayOf = (items: object, maxItems: number): z.GlobalMeta => ({ type: "array", items, minItems: 1, maxItems });
-const positives = (maxItems: number): z.GlobalMeta => arrayOf({ type: "number", exclusiveMinimum: 0 }, maxItems);
-const oneOf = (choices: readonly string[]): string => `must be "${choices.join('" or "')}"`;
-
-export const agentSchema = z
-  .strictObject(
-    {
-      budget: positive.describe("The resource that the agent's jobs share"),
-      earlinessCost: notNegative.describe("Per unit of time that a job is early"),
-      tardinessCost: positive.describe("Per unit of time that a job is late"),
-      slackCost: notNegative.describe("Per unit of the agent's slack"),
-      workload: bulk<number[] | number[][]>(workloadFaults, {
-        description: "A square matrix (row = job, column = position), or one number per job",
-        anyOf: [arrayOf(positives(MAX_MATRIX_JOBS), MAX_MATRIX_JOBS), positives(MAX_LIST_JOBS)],
-      }),
-      positionFactors: bulk<number[]>(factorsFaults, {
-        description: "With one workload per job: what each position multiplies it by",
-        ...positives(MAX_LIST_JOBS),
-      }).optional(),
-      jobNames: bulk<string[]>(namesFaults, {
-        description: "One name per job, returned unchanged",
-        ...arrayOf({ type: "string" }, MAX_LIST_JOBS),
-      }).optional(),
-    },
-    "must be an object with budget, earlinessCost, tardinessCost, slackCost and workload",
-  )
-  .check((payload) => {
-    if (payload.issues.length === 0) report(payload, lengthFaults(payload.value));
-  });
-
-export const agentsSchema = z.strictObject({ A: agentSchema, B: agentSchema }, "must be an object with A and B");
-
-export const idSchema = z.union([z.string(), z.number()], "must be a string or a finite number");
-
-export const instanceSchema = z
-  .strictObject(
-    {
-      id: idSchema.optional().describe("Returned unchanged"),
-      meta: bulk<unknown>(metaFault, {
-        description: `Any JSON of up to ${MAX_META_BYTES} bytes, returned unchanged`,
-      }).optional(),
-      kappa: positive.describe("A job's basic time is (workload / resource) to this power"),
-      deteriorationRate: notNegative.describe("The time that a job gains per unit of age"),
-      bound: notNegative.describe("The most that B's cost may be"),
-      method: z.enum(METHODS, oneOf(METHODS)).optional().describe("exact unless given"),
-      clock: z.enum(CLOCKS, oneOf(CLOCKS)).optional().describe("What a job's age counts; agent unless given"),
-      minLastShare: z
-        .number(SHARE)
-        .gt(0, SHARE)
-        .lt(1, SHARE)
-        .optional()
-        .describe("The least share of its budget that an agent's last job gets, for the exact method"),
-      interleave: z
-        .boolean("must be true or false")
-        .optional()
-        .describe("Search all schedules, not only those that run each agent as one block"),
-      effort: positive.optional().describe("How much of that search may be done, in counted steps; 1 unless given"),
-      agents: agentsSchema,
-    },
-    "must be an object with kappa, deteriorationRate, bound and agents",
-  )
-  .check((payload) => {
-    report(payload, clockFault(payload.value));
-    if (payload.value.interleave === true && payload.issues.length === 0)
-      report(payload, interleavingFault(payload.value));
-  });
-
-function interleavingFault(instance: {
-  method?: Method;
-  clock?: Clock;
-  agents: Record<AgentName, Agent>;
-}): Fault | undefined {
-  if (instance.method === "published") {
-    return {
-      path: ["interleave"],
-      message: "goes only with the exact method: the published one runs each agent as one block",
-    };
-  }
-  if (instance.clock !== "machine") return undefined;
-  for (const name of ["A", "B"] as const) {
-    const jobs = instance.agents[name].workload.length;
-    if (jobs <= MAX_INTERLEAVED_JOBS) continue;
-    const message = `has ${jobs} jobs, but the limit with interleave is ${MAX_INTERLEAVED_JOBS}`;
-    return { path: ["agents", name, "workload"], message, code: "limit_exceeded" };
-  }
-  return undefined;
-}
-
-export type Instance = z.infer<typeof instanceSchema>;
-export type Agent = z.infer<typeof agentSchema>;

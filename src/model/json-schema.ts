@@ -1,23 +1,59 @@
+// The schemas that editors and OpenAPI show.
 import { z } from "zod";
-import { instanceSchema } from "./instance.js";
-import { resultSchema } from "./result.js";
+import { AGENT_FIELDS, type InputField, INSTANCE_FIELDS } from "./fields.js";
+import { ID_RULE } from "./instance-check.js";
+import { valueFaults } from "./instance-faults.js";
+import { MAX_LIST_JOBS, MAX_MATRIX_JOBS, MAX_META_BYTES } from "./instance.js";
+import { resultSchema, solvedSummarySchema } from "./result.js";
 
 export const SCHEMA_NAMES = ["instance", "result"] as const;
 export type SchemaName = (typeof SCHEMA_NAMES)[number];
 
-const [solved, ...unsolved] = resultSchema.options;
-const schedule = solved.shape.agents.shape.A;
-const sequence = z.array(z.int()).describe("With --summary, in place of jobs: their numbers in running order");
-const agent = z.union([schedule, schedule.omit({ jobs: true }).extend({ sequence })]);
+const JSON_TYPES = { number: "number", word: "string", flag: "boolean", text: "string" } as const;
 
-const SCHEMAS: Record<SchemaName, z.ZodType> = {
+function jsonSchemaOfField({ type, range, words, shape }: InputField): z.GlobalMeta {
+  const one = { type: JSON_TYPES[type], ...range, ...(type === "word" && { enum: words }) };
+  const arrayOf = (items: object, maxItems = MAX_LIST_JOBS) => ({ type: "array", items, minItems: 1, maxItems });
+  return {
+    one,
+    list: arrayOf(one),
+    oneOrList: { anyOf: [one, arrayOf({ anyOf: [one, { type: "null" }] })] },
+    listOrMatrix: { anyOf: [arrayOf(arrayOf(one, MAX_MATRIX_JOBS), MAX_MATRIX_JOBS), arrayOf(one)] },
+  }[shape];
+}
+
+function shapeOf(fields: readonly InputField[]): Record<string, z.ZodType> {
+  const pairs = fields.map((field) => {
+    const schema = z
+      .unknown()
+      .refine((value) => valueFaults(field, value).length === 0)
+      .meta({ description: field.description, ...jsonSchemaOfField(field) });
+    return [field.name, field.optional ? schema.optional() : schema] as const;
+  });
+  return Object.fromEntries(pairs);
+}
+
+export const idSchema = z.union([z.string(), z.number()], `must be ${ID_RULE}`);
+const agentSchema = z.strictObject(shapeOf(AGENT_FIELDS));
+
+/** Describes each field by itself. `checkInstance` also knows the rules between fields, and explains faults. */
+export const instanceSchema = z.strictObject({
+  id: idSchema.optional().describe("Returned unchanged"),
+  meta: z.unknown().optional().describe(`Any JSON of up to ${MAX_META_BYTES} bytes, returned unchanged`),
+  ...shapeOf(INSTANCE_FIELDS),
+  agents: z.strictObject({ A: agentSchema, B: agentSchema }),
+});
+
+function fileSchema(name: SchemaName): z.ZodType {
   // An editor finds the schema by that key, which the readers ignore.
-  instance: instanceSchema.safeExtend({ $schema: z.string().optional() }),
-  result: z.discriminatedUnion("status", [solved.extend({ agents: z.object({ A: agent, B: agent }) }), ...unsolved]),
-};
+  if (name === "instance") return instanceSchema.extend({ $schema: z.string().optional() });
+  const [solved, ...unsolved] = resultSchema.options;
+  const agent = z.union([solved.shape.agents.shape.A, solvedSummarySchema.shape.agents.shape.A]);
+  return z.discriminatedUnion("status", [solved.extend({ agents: z.object({ A: agent, B: agent }) }), ...unsolved]);
+}
 
 /** The text of the schema's file. Read as input, a result's schema allows the fields that later releases will add. */
 export function jsonSchemaOf(name: SchemaName): string {
-  const schema = z.toJSONSchema(SCHEMAS[name].meta({ title: `A slackq ${name}` }), { io: "input" });
+  const schema = z.toJSONSchema(fileSchema(name).meta({ title: `A slackq ${name}` }), { io: "input" });
   return `${JSON.stringify(schema, undefined, 2)}\n`;
 }

@@ -2,7 +2,7 @@
 // writer, the stored form and the readers of results, and in a table it gets a column after all others.
 import { z } from "zod";
 import { CLOCKS, METHODS, OPTIMALITIES, ORDERS, STATUSES } from "./choices.js";
-import { MAX_FAULTS } from "./limits.js";
+import { MAX_FAULTS } from "./instance.js";
 
 /** A field's title in a table with a row for each job, where that is not its name. `false` leaves it out of that table. */
 const jobTitles = z.registry<{ title: string | false }>();

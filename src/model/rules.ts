@@ -11,21 +11,16 @@ export interface NumberRange {
 
 /** What a single value must be. Tables and `--vary` check it themselves, as only they know the cell or the flag. */
 export interface Rule {
-  /** Continues "must be", for a cell or a flag. */
-  expected: string;
-  /** The spellings of a word or a flag. */
-  words?: readonly string[];
-  isFlag?: boolean;
-  optional?: boolean;
-  accepts(value: unknown): boolean;
-}
-
-export interface TypedRule extends Rule {
   /** A word is one of `words`, a flag is true or false, and text is any string. */
   type: "number" | "word" | "flag" | "text";
-  /** Continues "must be" for JSON, where words have quotes. */
-  expectedInJson: string;
   range?: NumberRange;
+  /** The spellings of a word or a flag. */
+  words?: readonly string[];
+  /** Continues "must be", for a cell or a command's flag. */
+  expected: string;
+  /** The same for JSON, where words have quotes. */
+  expectedInJson: string;
+  accepts: (value: unknown) => boolean;
 }
 
 function numberRule(range: NumberRange, expected: string, expectedInJson: string) {
@@ -60,7 +55,6 @@ const FLAG_WORDS = new Map([
 
 export const FLAG = {
   type: "flag",
-  isFlag: true,
   words: [...FLAG_WORDS.keys()],
   expected: "true or false",
   expectedInJson: "true or false",
@@ -86,7 +80,7 @@ export function plainNumber(text: string): number | undefined {
 }
 
 /** The value that a text spells, in capitals or not. A text that spells none comes back as it is, for `accepts` to refuse. */
-export function valueFromText({ type, words }: TypedRule, text: string): Scalar {
+export function valueFromText({ type, words }: Rule, text: string): Scalar {
   if (type === "text") return text;
   if (type === "flag") return flagOf(text) ?? text;
   if (type === "number") return plainNumber(text.trim()) ?? text;

@@ -8,8 +8,8 @@ import { RangeSplitter, startOfLines } from "../formats/read/json/line-ranges.js
 import { LF, OPEN_BRACE } from "../formats/read/json/scanner.js";
 import type { Piece } from "../formats/read/json/splitter.js";
 import { adjustEntries } from "../formats/read/vary.js";
-import type { Entry, Overrides } from "../model/entry.js";
-import { MAX_INSTANCE_BYTES } from "../model/limits.js";
+import type { Entry } from "../model/entry.js";
+import { MAX_INSTANCE_BYTES, type Overrides } from "../model/instance.js";
 import { Cutter } from "../shared/codec/chunker.js";
 import { searchMs, workOfText } from "../shared/codec/work.js";
 import type { TextTask } from "./solve-chunk.js";

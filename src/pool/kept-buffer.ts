@@ -1,4 +1,4 @@
-import type { Room } from "../formats/read/json/pieces.js";
+import type { Room } from "../formats/read/json/split.js";
 
 /** Room for a range with two instances of 1,000 + 1,000 jobs. */
 const MOST_KEPT_BYTES = 96 * 1024 * 1024;

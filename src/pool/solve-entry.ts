@@ -1,15 +1,14 @@
 // From one instance's text to its result, or to its frontier.
-import { checkDraft, type Draft, readDraft } from "../formats/read/json/plain/read-plain.js";
+import { checkDraft, type Draft, readDraft } from "../formats/read/json/fast/read-fast.js";
 import { type ParsedEntry, parseEntry, parseEntryBy, parseText } from "../formats/read/parse-entry.js";
 import { NO_BOUND } from "../formats/read/spellings.js";
 import { withVaried } from "../formats/read/vary.js";
 import type { FrontierResult } from "../formats/write/frontier.js";
 import type { Entry } from "../model/entry.js";
-import { withFaults } from "../model/faults.js";
+import { locateAll, withFaults } from "../model/faults.js";
 import type { Instance } from "../model/instance.js";
-import { locateAll } from "../model/origin.js";
 import type { Result } from "../model/result.js";
-import { type Frontier, frontier, type FrontierOptions } from "../solver/frontier.js";
+import { frontier, type Frontier, type FrontierOptions } from "../solver/frontier.js";
 import { solveAt, solveChecked, Sweep } from "../solver/solve.js";
 
 /** From text to result by the careful reader, which takes any input. Bad input gives an `invalid` result. */

@@ -1,10 +1,10 @@
 // Checks what a caller passes, and turns the options for reading instances into one form.
 import { inspect } from "node:util";
 import type { z } from "zod";
-import type { ReadingOptions } from "../formats/read/entries.js";
+import type { ReadingOptions } from "../formats/read/source.js";
 import { parseColumns } from "../formats/read/table/titles.js";
 import { parseVariations } from "../formats/read/vary.js";
-import type { Overrides } from "../model/choices.js";
+import type { Overrides } from "../model/instance.js";
 import { SlackqError } from "../model/errors.js";
 import type { Adjustments } from "../shared/store/plan.js";
 

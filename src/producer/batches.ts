@@ -1,7 +1,6 @@
 // Finds, cancels, retries and deletes batches.
 import { batchIdSchema, type BatchStatus } from "../model/batch.js";
-import { STATES } from "../model/choices.js";
-import { chosenFrom } from "../model/choose.js";
+import { chosenFrom, STATES } from "../model/choices.js";
 import { messageOf } from "../model/errors.js";
 import { checkLabels, type Labels } from "../model/labels.js";
 import { BatchFolder, placeOf, queueFolder } from "../shared/store/batch-folder.js";

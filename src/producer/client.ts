@@ -1,9 +1,8 @@
 import { z } from "zod";
 import type { BatchStatus } from "../model/batch.js";
-import { type Overrides, type PART_FORMATS, type Status, STATUSES } from "../model/choices.js";
-import { chosenFrom } from "../model/choose.js";
+import type { Instance, Overrides } from "../model/instance.js";
+import { chosenFrom, type PART_FORMATS, type Status, STATUSES } from "../model/choices.js";
 import { SlackqError } from "../model/errors.js";
-import type { Instance } from "../model/instance.js";
 import type { Result, ResultSummary } from "../model/result.js";
 import { summaryOf } from "../model/result-views.js";
 import { PRODUCER_SETTINGS, REDIS_SETTINGS, type RedisOptions, resolveSettings } from "../shared/settings.js";

@@ -1,16 +1,13 @@
 // Where the library's instances come from: a program's objects, or files.
 import { z } from "zod";
-import type { ReadingOptions } from "../formats/read/entries.js";
-import { tooLarge } from "../formats/read/json/collector.js";
-import { collectNotices } from "../formats/read/notices.js";
+import { collectNotices, type ReadingOptions } from "../formats/read/source.js";
+import { tooLarge } from "../formats/read/json/values.js";
 import { parseEntry } from "../formats/read/parse-entry.js";
 import type { Entry, EntryStream } from "../model/entry.js";
 import { messageOf, SlackqError } from "../model/errors.js";
-import { faultsOf, withFaults } from "../model/faults.js";
+import { faultsOf, withFaults, withOrigin } from "../model/faults.js";
 import { checkInstance, usableIdentity } from "../model/instance-check.js";
-import type { Instance } from "../model/instance.js";
-import { MAX_INSTANCE_BYTES } from "../model/limits.js";
-import { withOrigin } from "../model/origin.js";
+import { type Instance, MAX_INSTANCE_BYTES } from "../model/instance.js";
 import type { ResultError } from "../model/result.js";
 import { isRecord } from "../model/rules.js";
 import { asSpecs, checked, readingOf } from "./arguments.js";

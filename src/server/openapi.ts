@@ -2,7 +2,7 @@ import swagger from "@fastify/swagger";
 import swaggerUi from "@fastify/swagger-ui";
 import type { FastifyRequest } from "fastify";
 import { createJsonSchemaTransform, createJsonSchemaTransformObject } from "fastify-type-provider-zod";
-import { instanceSchema } from "../model/instance.js";
+import { instanceSchema } from "../model/json-schema.js";
 import { packageVersion } from "../shared/package-file.js";
 import { DOCS_PATH, OWN_SITE_ONLY } from "./access.js";
 import { type App, prefixOf } from "./service.js";

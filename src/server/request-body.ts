@@ -1,7 +1,8 @@
 import type { IncomingMessage } from "node:http";
 import { MIMEType } from "node:util";
 import type { InputFormat } from "../formats/read/detect.js";
-import { readEntries, type Source } from "../formats/read/entries.js";
+import { readEntries } from "../formats/read/entries.js";
+import type { Source } from "../formats/read/source.js";
 import type { EntryStream } from "../model/entry.js";
 import { SlackqError } from "../model/errors.js";
 import { settlesWithin } from "../shared/waiting.js";

@@ -2,8 +2,8 @@ import { z } from "zod";
 import { parseColumns } from "../formats/read/table/titles.js";
 import { batchIdSchema, batchStatusSchema, prioritySchema, workerStatusSchema } from "../model/batch.js";
 import { CLOCKS, METHODS } from "../model/choices.js";
-import type { Overrides } from "../model/entry.js";
-import { instanceSchema } from "../model/instance.js";
+import type { Overrides } from "../model/instance.js";
+import { instanceSchema } from "../model/json-schema.js";
 import { resultSchema } from "../model/result.js";
 import { PROBLEM_TYPE, problemSchema } from "./problem.js";
 

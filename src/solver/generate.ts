@@ -3,8 +3,7 @@ import { xoroshiro128plus } from "pure-rand/generator/xoroshiro128plus";
 import { SlackqError } from "../model/errors.js";
 import { INSTANCE_SCALARS } from "../model/fields.js";
 import type { Rule } from "../model/rules.js";
-import type { Agent, Instance } from "../model/instance.js";
-import { MAX_LIST_JOBS, MAX_MATRIX_JOBS } from "../model/limits.js";
+import { type Agent, type Instance, MAX_LIST_JOBS, MAX_MATRIX_JOBS } from "../model/instance.js";
 import { ExactPlanner } from "./blocks/exact.js";
 import { OutOfRange, timesOutOfRange } from "./blocks/range.js";
 

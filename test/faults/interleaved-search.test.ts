@@ -1,8 +1,7 @@
 // The quick tests of the search are in test/solver/interleave.test.ts.
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import type { Instance } from "../../src/model/instance.js";
-import { MAX_INTERLEAVED_JOBS } from "../../src/model/limits.js";
+import { type Instance, MAX_INTERLEAVED_JOBS } from "../../src/model/instance.js";
 import { ExactPlanner } from "../../src/solver/blocks/exact.js";
 import { searchInterleaved } from "../../src/solver/interleave/search.js";
 import { solve } from "../../src/solver/solve.js";

@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
-import { readEntries, type Source } from "../../src/formats/read/entries.js";
+import { readEntries } from "../../src/formats/read/entries.js";
+import type { Source } from "../../src/formats/read/source.js";
 import { solveEntry } from "../../src/pool/solve-entry.js";
 import type { Entry, EntryStream } from "../../src/model/entry.js";
 import type { Instance } from "../../src/model/instance.js";

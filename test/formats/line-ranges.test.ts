@@ -2,8 +2,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { readEntries } from "../../src/formats/read/entries.js";
 import { RangeSplitter, splittingFrom, startOfLines } from "../../src/formats/read/json/line-ranges.js";
-import { piecesOf, splitPieces } from "../../src/formats/read/json/pieces.js";
-import { splitJson } from "../../src/formats/read/json/split.js";
+import { piecesOf, splitJson, splitPieces } from "../../src/formats/read/json/split.js";
 import type { Entry } from "../../src/model/entry.js";
 
 const ODD = [

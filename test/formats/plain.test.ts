@@ -1,8 +1,8 @@
 import { expect, test } from "vitest";
-import { NumberReader, SHORT_TEXT_BYTES } from "../../src/formats/read/json/plain/numbers.js";
+import { NumberReader, SHORT_TEXT_BYTES } from "../../src/formats/read/json/fast/numbers.js";
 import { Splitter } from "../../src/formats/read/json/splitter.js";
 import type { Entry } from "../../src/model/entry.js";
-import { MAX_LIST_JOBS, MAX_MATRIX_JOBS } from "../../src/model/limits.js";
+import { MAX_LIST_JOBS, MAX_MATRIX_JOBS } from "../../src/model/instance.js";
 import { EntrySolver, solveEntry } from "../../src/pool/solve-entry.js";
 import { small } from "./helpers.js";
 import { FUZZ, Texts } from "./plain-texts.js";
@@ -34,13 +34,13 @@ function isTaken(entry: Entry, solver = new EntrySolver()): boolean {
 test("every number is read to the bits that JSON.parse gives", { timeout }, () => {
   const texts = new Texts(1);
   const reader = new NumberReader(false);
-  const object = reader.kind({ numbers: ["x"], others: [] });
+  const object = reader.keyTable(["x"]);
   const wrong: string[] = [];
   const check = (text: string) => {
     reader.open(Buffer.from(`{"x":${text}}12345678901234567`));
-    object.begin();
+    object.found.fill(0);
     const isClosed = reader.members(0, object) === -1 && reader.end === text.length + '{"x":}'.length;
-    if (!isClosed || !Object.is(object.number(0), JSON.parse(text))) wrong.push(text);
+    if (!isClosed || !Object.is(object.numbers[0], JSON.parse(text))) wrong.push(text);
   };
   for (const text of ["9007199254740993", "1e23", "4.9e-324", "2.2250738585072011e-308", "1.7976931348623159e308"])
     check(text);
@@ -48,6 +48,19 @@ test("every number is read to the bits that JSON.parse gives", { timeout }, () =
     check(text);
   for (let left = 150_000 * FUZZ; left > 0; left--) check(texts.decimal());
   expect(wrong).toEqual([]);
+});
+
+test("names that share a hash are told apart", () => {
+  const reader = new NumberReader(false);
+  const names = Array.from({ length: 32 }, (_, at) => `m${at + 10}Resource`);
+  const table = reader.keyTable(names);
+  const read = (keys: string[]) => {
+    reader.open(Buffer.from(`{${keys.map((key) => `"${key}":${key.slice(1, 3)}`).join()}}`));
+    table.found.fill(0);
+    return reader.members(0, table);
+  };
+  expect([read(names.toReversed()), [...table.numbers]]).toEqual([-1, names.map((_, at) => at + 10)]);
+  expect([read(["m99Resource"]), read([names[31], names[31]])]).toEqual([-2, -2]);
 });
 
 test("a valid instance in strict JSON takes the fast way, with its fields in any order", { timeout }, () => {

@@ -1,6 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { z } from "zod";
-import { type Instance, instanceSchema } from "../../src/model/instance.js";
+import type { Instance } from "../../src/model/instance.js";
+import { instanceSchema } from "../../src/model/json-schema.js";
 import type { ResultError } from "../../src/model/result.js";
 import { solve, solveAt } from "../../src/solver/solve.js";
 import { example, expectClose, expectSound, mapAgents, range, solved } from "./support.js";

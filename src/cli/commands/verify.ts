@@ -1,7 +1,7 @@
 import { Command } from "commander";
 import { readInputs } from "../../formats/read/entries.js";
 import { labelOf, openInput, resolveInputs } from "../../formats/read/inputs.js";
-import { collectNotices } from "../../formats/read/notices.js";
+import { collectNotices } from "../../formats/read/source.js";
 import { type Verdict, verdictFields } from "../../formats/write/verdicts.js";
 import { shortenFigures } from "../../formats/write/wording.js";
 import { SlackqError } from "../../model/errors.js";

@@ -2,7 +2,7 @@ import { stat } from "node:fs/promises";
 import { type Command, Option } from "commander";
 import { readInputs } from "../../formats/read/entries.js";
 import { resolveInputs } from "../../formats/read/inputs.js";
-import { collectNotices } from "../../formats/read/notices.js";
+import { collectNotices } from "../../formats/read/source.js";
 import { adjustEntries, countCombinations } from "../../formats/read/vary.js";
 import type { EntryStream } from "../../model/entry.js";
 import { SlackqError } from "../../model/errors.js";

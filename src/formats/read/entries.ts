@@ -1,36 +1,17 @@
 import type { Entry, EntryStream } from "../../model/entry.js";
-import { MAX_INSTANCE_BYTES } from "../../model/limits.js";
+import { MAX_INSTANCE_BYTES } from "../../model/instance.js";
 import { unpacked } from "./bytes.js";
-import { formatOfName, type InputFormat, isParquet, isWorkbook, PARQUET_MARK_BYTES, sniffText } from "./detect.js";
-import { asUtf8 } from "./encoding.js";
+import { asUtf8, formatOfName, isParquet, isWorkbook, PARQUET_MARK_BYTES, sniffText } from "./detect.js";
 import { labelOf, openInput } from "./inputs.js";
 import { splitJson } from "./json/split.js";
+import type { InputsOptions, Source } from "./source.js";
 import type { TableSource } from "./table/header.js";
 
-/** What a user says about how to read their files. It is plain JSON, so it can be stored with a batch. */
-export interface ReadingOptions {
-  /** The encoding of text that has no byte-order mark. */
-  charset?: string;
-  /** For a field, the title of the table's column that holds it. With "", no column does. */
-  columns?: Record<string, string>;
-}
-
-export interface Source extends ReadingOptions {
-  /** Named in errors. Its extension is a hint at the format. */
-  file?: string;
-  /** A hint: clear content overrules it. */
-  format?: InputFormat;
-  /** Told once of each column, row or sheet that was ignored or skipped. */
-  onNotice?: (message: string) => void;
-}
-
-/** Where the bytes come from, for a format that is not read from front to back. */
-interface Origin extends Pick<InputsOptions, "onBytes"> {
-  path?: string;
-}
+/** `path` and `onBytes` serve a format that is not read from front to back. */
+type EntriesOptions = Source & InputsOptions & { path?: string };
 
 /** Reads instances in any format. A bad instance is an entry; input that may be incomplete throws. */
-export async function* readEntries(source: AsyncIterable<Uint8Array>, options: Source & Origin = {}): EntryStream {
+export async function* readEntries(source: AsyncIterable<Uint8Array>, options: EntriesOptions = {}): EntryStream {
   const { file, format = formatOfName(file), charset, columns, onNotice } = options;
   const table = { file, columns, onNotice };
   const bytes = await unpacked(source, file);
@@ -74,11 +55,6 @@ async function* instancesOrRecords(values: EntryStream, table: TableSource): Ent
   }
   yield first.value;
   yield* values;
-}
-
-export interface InputsOptions extends Omit<Source, "file"> {
-  /** Told how many more bytes of the files were read. */
-  onBytes?: (count: number) => void;
 }
 
 /** Reads the files that `resolveInputs` returned, one after another. */

@@ -1,10 +1,9 @@
 import type { Entry } from "../../model/entry.js";
-import { MAX_META_BYTES } from "../../model/limits.js";
+import { MAX_META_BYTES } from "../../model/instance.js";
 import type { Result } from "../../model/result.js";
-import { decodeText } from "./encoding.js";
-import { keysOf } from "./json/keys.js";
-import { asPlainJson } from "./json/relaxed.js";
-import { isSpace, LF, OPEN_BRACE, OPEN_BRACKET, Scanner } from "./json/scanner.js";
+import { decodeText } from "./detect.js";
+import { isSpace, keysOf, LF, OPEN_BRACE, OPEN_BRACKET, Scanner } from "./json/scanner.js";
+import { asPlainJson } from "./json/parse.js";
 
 export type Identity = Pick<Result, "id" | "meta" | "varied">;
 

@@ -1,11 +1,12 @@
 import type { Entry } from "../../model/entry.js";
-import { type Faults, withFaults } from "../../model/faults.js";
-import { locateAll } from "../../model/origin.js";
+import { type Faults, locateAll, withFaults } from "../../model/faults.js";
+import { VARIABLE_FIELDS } from "../../model/fields.js";
+import { overridesIn } from "../../model/instance.js";
 import type { ResultError } from "../../model/result.js";
 import { AGENT_NAMES } from "../../model/choices.js";
 import { isRecord, quoted } from "../../model/rules.js";
 import { type Identity, identityOf } from "./identity.js";
-import { keysOf } from "./json/keys.js";
+import { keysOf } from "./json/scanner.js";
 import { parseJson } from "./json/parse.js";
 import { tidyInstance } from "./json/tidy.js";
 
@@ -40,18 +41,24 @@ export function parseEntryBy(parse: typeof parseText, entry: Entry): ParsedEntry
   if (entry.error) return refuse(entry, entry.error, ...laterFaults(entry));
   const parsed = parse(entry);
   if ("error" in parsed || !isRecord(parsed.instance) || !(entry.overrides || entry.varied)) return parsed;
-  // What is set here is set in a copy, so that the entries of a sweep can share one parsing.
-  const instance = { ...parsed.instance };
-  if (isRecord(instance.agents)) {
-    const agents = (instance.agents = { ...instance.agents });
-    for (const name of AGENT_NAMES) if (isRecord(agents[name])) agents[name] = { ...agents[name] };
+  return { instance: withChanges(parsed.instance, entry) };
+}
+
+const STEPS = new Map(Array.from(VARIABLE_FIELDS.keys(), (path) => [path, path.split(".")]));
+
+/** With the entry's overrides and varied values. It is a copy, so that the entries of a sweep can share one parsing. */
+export function withChanges(original: Record<string, unknown>, { overrides, varied }: Entry): Record<string, unknown> {
+  const instance = { ...original, ...(overrides && overridesIn(overrides)) } as Record<string, unknown>;
+  for (const path in varied) {
+    const [top, agent, name] = STEPS.get(path) ?? [];
+    const { agents } = instance;
+    if (top === path) instance[path] = varied[path];
+    // A missing agent is left for validation to name.
+    else if (isRecord(agents) && isRecord(agents[agent])) {
+      instance.agents = { ...agents, [agent]: { ...agents[agent], [name]: varied[path] } };
+    }
   }
-  if (entry.overrides?.method) instance.method = entry.overrides.method;
-  if (entry.overrides?.clock) instance.clock = entry.overrides.clock;
-  if (entry.overrides?.interleave !== undefined) instance.interleave = entry.overrides.interleave;
-  if (entry.overrides?.effort !== undefined) instance.effort = entry.overrides.effort;
-  if (entry.varied) for (const path in entry.varied) setField(instance, path, entry.varied[path]);
-  return { instance };
+  return instance;
 }
 
 function refuse(entry: Entry, ...faults: ResultError[]): ParsedEntry {
@@ -61,15 +68,6 @@ function refuse(entry: Entry, ...faults: ResultError[]): ParsedEntry {
 /** A table's reader does not know which of the values that it misses will be varied. */
 function laterFaults({ errors = [], varied = {} }: Entry): ResultError[] {
   return errors.slice(1).filter(({ path }) => path === undefined || !Object.hasOwn(varied, path));
-}
-
-/** A missing parent is left for validation to name. Only own fields are followed, as `verify` takes paths from files. */
-export function setField(instance: Record<string, unknown>, path: string, value: unknown): void {
-  const names = path.split(".");
-  const field = names.pop() ?? "";
-  let parent: unknown = instance;
-  for (const name of names) parent = isRecord(parent) && Object.hasOwn(parent, name) ? parent[name] : undefined;
-  if (isRecord(parent)) parent[field] = value;
 }
 
 function countColons(json: string): number {

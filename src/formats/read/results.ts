@@ -1,11 +1,10 @@
 import { constants } from "node:buffer";
 import type { Entry } from "../../model/entry.js";
 import { unpacked, unreadable } from "./bytes.js";
-import { formatOfName, isParquet, isWorkbook, PARQUET_MARK_BYTES, sniffText } from "./detect.js";
-import { asUtf8 } from "./encoding.js";
+import { asUtf8, formatOfName, isParquet, isWorkbook, PARQUET_MARK_BYTES, sniffText } from "./detect.js";
 import { parseJson } from "./json/parse.js";
 import { splitJson } from "./json/split.js";
-import { locate } from "../../model/origin.js";
+import { locate } from "../../model/faults.js";
 import type { ReadResult } from "./result-table/claimed.js";
 
 export interface ResultSource {

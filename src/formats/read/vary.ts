@@ -1,5 +1,6 @@
 import { closest, distance } from "fastest-levenshtein";
-import type { Entry, EntryStream, Overrides } from "../../model/entry.js";
+import type { Entry, EntryStream } from "../../model/entry.js";
+import { type Overrides, overridesIn } from "../../model/instance.js";
 import { SlackqError } from "../../model/errors.js";
 import type { Varied } from "../../model/result.js";
 import { takingTurns } from "./bytes.js";
@@ -55,22 +56,17 @@ function unknownField(path: string): string {
 }
 
 export function requireCompatible(overrides: Overrides, variations: Variation[]): void {
-  for (const [field, value] of Object.entries(overrides)) {
-    if (value !== undefined && variations.some(({ path }) => path === field)) {
-      throw new SlackqError(
-        "usage",
-        `The ${field} is both set and varied. Use --${field} or --vary ${field}=…, not both`,
-      );
-    }
-  }
+  const field = Object.keys(overridesIn(overrides)).find((name) => variations.some(({ path }) => path === name));
+  if (field === undefined) return;
+  throw new SlackqError("usage", `The ${field} is both set and varied. Use --${field} or --vary ${field}=…, not both`);
 }
 
 /** Repeats each entry for every combination of values, the last variation changing fastest. */
 export function adjustEntries(entries: EntryStream, overrides: Overrides, variations: Variation[]): EntryStream {
-  const given = Object.entries(overrides).filter(([, value]) => value !== undefined);
   requireCompatible(overrides, variations);
-  if (given.length === 0 && variations.length === 0) return entries;
-  return combined(entries, given.length > 0 ? { overrides: Object.fromEntries(given) } : {}, variations);
+  const given = overridesIn(overrides);
+  if (Object.keys(given).length > 0) return combined(entries, { overrides: given }, variations);
+  return variations.length > 0 ? combined(entries, {}, variations) : entries;
 }
 
 async function* combined(entries: EntryStream, settings: Partial<Entry>, variations: Variation[]): EntryStream {
@@ -79,7 +75,6 @@ async function* combined(entries: EntryStream, settings: Partial<Entry>, variati
     let group: Entry[] = [];
     for (const entry of arrived) {
       const base = { ...entry, ...settings };
-
       for (const varied of combinations(variations)) {
         group.push(variations.length > 0 ? withVaried(base, varied) : base);
         if (group.length < GROUP_SIZE) continue;

@@ -1,9 +1,9 @@
 // Reads input that lies in storage: the user's own files, and the chunks in a batch's folder.
 import { formatOfName, isParquet, PARQUET_MARK_BYTES } from "../../formats/read/detect.js";
-import { type Source, readEntries } from "../../formats/read/entries.js";
+import type { Source } from "../../formats/read/source.js";
+import { readEntries } from "../../formats/read/entries.js";
 import { splittingFrom } from "../../formats/read/json/line-ranges.js";
-import { piecesOf, splitPieces } from "../../formats/read/json/pieces.js";
-import { splitJson } from "../../formats/read/json/split.js";
+import { piecesOf, splitJson, splitPieces } from "../../formats/read/json/split.js";
 import type { Piece } from "../../formats/read/json/splitter.js";
 import type { RandomAccess } from "../../formats/read/parquet/read-parquet.js";
 import { adjustEntries } from "../../formats/read/vary.js";

@@ -1,8 +1,8 @@
 import type { Entry, EntryStream } from "../../model/entry.js";
 import type { Varied } from "../../model/result.js";
-import { keyOf, looseKeyOf } from "../../formats/read/id-keys.js";
+import { keyOf, looseKeyOf } from "../../formats/read/spellings.js";
 import { identityOf } from "../../formats/read/identity.js";
-import { readDraft } from "../../formats/read/json/plain/read-plain.js";
+import { readDraft } from "../../formats/read/json/fast/read-fast.js";
 
 const SHORT_INSTANCE_BYTES = 4096;
 
@@ -24,7 +24,7 @@ export interface Address {
 
 /** Reading a short instance whole by the fast way takes a fifth of the time of the search for its id. */
 function idOf(entry: Entry): PairedInstance["id"] {
-  return ((entry.text.length < SHORT_INSTANCE_BYTES && readDraft(entry.text)) || identityOf(entry)).id;
+  return ((entry.text.length < SHORT_INSTANCE_BYTES && readDraft(entry.text)?.instance) || identityOf(entry)).id;
 }
 
 function combinationOf(varied: Varied | undefined): string {

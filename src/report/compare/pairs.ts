@@ -1,5 +1,5 @@
 // Pairs the results of two runs, instance by instance.
-import { keyOf, looseKeyOf } from "../../formats/read/id-keys.js";
+import { keyOf, looseKeyOf } from "../../formats/read/spellings.js";
 import { counted } from "../../formats/write/wording.js";
 import { SlackqError } from "../../model/errors.js";
 import type { Varied } from "../../model/result.js";

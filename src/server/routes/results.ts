@@ -9,8 +9,7 @@ import {
 } from "../../formats/write/render.js";
 import { dialectOf } from "../../formats/write/csv.js";
 import { type BatchStatus, hasEnded } from "../../model/batch.js";
-import { STATUSES } from "../../model/choices.js";
-import { chosenFrom } from "../../model/choose.js";
+import { chosenFrom, STATUSES } from "../../model/choices.js";
 import { SlackqError } from "../../model/errors.js";
 import { type Result, resultSchema } from "../../model/result.js";
 import { encodeAsTable } from "../../pool/encode-results.js";

@@ -1,7 +1,7 @@
 // The routes that send one instance through the queue, as a batch of its own, and wait for the answer.
 import type { FastifyReply } from "fastify";
 import { z } from "zod";
-import { collectNotices } from "../../formats/read/notices.js";
+import { collectNotices } from "../../formats/read/source.js";
 import { adjustEntries } from "../../formats/read/vary.js";
 import { renderPieces } from "../../formats/write/render.js";
 import type { Entry, EntryStream } from "../../model/entry.js";

@@ -1,7 +1,7 @@
 // Submitting a batch.
 import type { FastifyReply } from "fastify";
 import { z } from "zod";
-import { collectNotices } from "../../formats/read/notices.js";
+import { collectNotices } from "../../formats/read/source.js";
 import { adjustEntries, parseVariations } from "../../formats/read/vary.js";
 import { batchIdSchema, type BatchStatus } from "../../model/batch.js";
 import { PART_FORMATS } from "../../model/choices.js";

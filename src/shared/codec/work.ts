@@ -4,7 +4,7 @@ import { parseEntry } from "../../formats/read/parse-entry.js";
 import { AGENT_NAMES } from "../../model/choices.js";
 import { type AgentOutline, estimateSearchMs, type InstanceOutline } from "../../model/effort.js";
 import type { Entry } from "../../model/entry.js";
-import { MAX_LIST_JOBS } from "../../model/limits.js";
+import { MAX_LIST_JOBS } from "../../model/instance.js";
 import { isRecord } from "../../model/rules.js";
 
 /** Of one instance, or of several together. */

@@ -1,8 +1,8 @@
 // What is fixed when a batch with storage is made, and what its workers tell each other. Lua only passes these on.
-import type { ReadingOptions } from "../../formats/read/entries.js";
+import type { ReadingOptions } from "../../formats/read/source.js";
 import type { Variation } from "../../formats/read/vary.js";
 import type { Layout } from "../../formats/write/render.js";
-import type { Overrides } from "../../model/entry.js";
+import type { Overrides } from "../../model/instance.js";
 import type { ErrorCode } from "../../model/errors.js";
 
 export interface Plan {

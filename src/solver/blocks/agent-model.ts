@@ -1,6 +1,5 @@
 import type { AgentName } from "../../model/choices.js";
-import { isMatrix } from "../../model/instance-faults.js";
-import type { Agent, Instance } from "../../model/instance.js";
+import { type Agent, type Instance, isMatrix } from "../../model/instance.js";
 import { assignMatrix } from "./assign-matrix.js";
 import { assignList, type Assignment, type LastJob, MAX_WEIGHT } from "./assignment.js";
 import { charge, costOutOfRange, isInRange, timesOutOfRange } from "./range.js";

@@ -1,6 +1,5 @@
-import { MIN_NORMAL } from "../../model/instance-faults.js";
+import { type Instance, MIN_NORMAL } from "../../model/instance.js";
 import type { AgentName } from "../../model/choices.js";
-import type { Instance } from "../../model/instance.js";
 import type { ResultError } from "../../model/result.js";
 
 /** Thrown inside the solver when an answer does not fit into double precision; callers turn it into a result. */

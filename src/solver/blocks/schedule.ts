@@ -1,9 +1,8 @@
-import { isMatrix } from "../../model/instance-faults.js";
-import type { Agent } from "../../model/instance.js";
+import { type Agent, isMatrix } from "../../model/instance.js";
 import type { AgentSchedule, ScheduledJob, SolvedResult } from "../../model/result.js";
 import { type AgentModel, type Block, slackFraction } from "./agent-model.js";
 import { sequenceOf } from "./assignment.js";
-import { checkPlan, type BlockPlan, type Planner } from "./plan.js";
+import { type BlockPlan, checkPlan, type Planner } from "./plan.js";
 import { charge, isInRange, timesOutOfRange } from "./range.js";
 
 /** Rounding over 100,000 jobs stays well inside this; digits lost to underflow do not. */

@@ -1,5 +1,4 @@
-import { isMatrix } from "../../model/instance-faults.js";
-import type { Agent } from "../../model/instance.js";
+import { type Agent, isMatrix } from "../../model/instance.js";
 import { isInRange } from "../blocks/range.js";
 import type { Domain } from "./domain.js";
 import type { Lagrangian } from "./lagrangian.js";

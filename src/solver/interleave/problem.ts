@@ -1,4 +1,4 @@
-import { isMatrix } from "../../model/instance-faults.js";
+import { isMatrix } from "../../model/instance.js";
 import type { AgentModel } from "../blocks/agent-model.js";
 import { sequenceOf } from "../blocks/assignment.js";
 

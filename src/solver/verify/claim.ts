@@ -4,8 +4,8 @@ import { ORDERS } from "../../model/choices.js";
 import { messageOf } from "../../model/errors.js";
 import { formatPath, valueAt } from "../../model/instance-check.js";
 import { describeValue } from "../../model/instance-faults.js";
-import { idSchema } from "../../model/instance.js";
-import { MAX_LIST_JOBS } from "../../model/limits.js";
+import { idSchema } from "../../model/json-schema.js";
+import { MAX_LIST_JOBS } from "../../model/instance.js";
 import {
   AGENT_RESULT_FIELDS,
   type AgentSchedule,

@@ -1,7 +1,6 @@
 // Only the model's definitions belong here. Sharing a formula with the solver would let one mistake pass both.
 import type { AgentName } from "../../model/choices.js";
-import { MIN_NORMAL } from "../../model/instance-faults.js";
-import type { Agent, Instance } from "../../model/instance.js";
+import { type Agent, type Instance, MIN_NORMAL } from "../../model/instance.js";
 import { blockPattern } from "../../model/result-views.js";
 import type { ClaimedAgent, ClaimedSchedule } from "./claim.js";
 import { runAll, type Track } from "./run.js";

@@ -1,7 +1,6 @@
 // Only the model's definitions belong here. Sharing a formula with the solver would let one mistake pass both.
 import type { AgentName } from "../../model/choices.js";
-import { isMatrix, MIN_NORMAL } from "../../model/instance-faults.js";
-import type { Agent, Instance } from "../../model/instance.js";
+import { type Agent, type Instance, isMatrix, MIN_NORMAL } from "../../model/instance.js";
 import type { ClaimedAgent } from "./claim.js";
 
 /** An agent's sums up to some point. */

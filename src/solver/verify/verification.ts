@@ -1,6 +1,6 @@
 import { z } from "zod";
-import { MIN_NORMAL } from "../../model/instance-faults.js";
-import { idSchema } from "../../model/instance.js";
+import { MIN_NORMAL } from "../../model/instance.js";
+import { idSchema } from "../../model/json-schema.js";
 
 const violationSchema = z.object({
   code: z.enum([

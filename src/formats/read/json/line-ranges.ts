@@ -2,9 +2,9 @@
 // Splitter is at rest when it gets there, a new one goes on just as it would have, so ranges that all end at rest give
 // exactly the entries of the whole file. A range that does not is irregular, and the file must be read on in one piece.
 import type { Entry } from "../../../model/entry.js";
-import { MAX_INSTANCE_BYTES } from "../../../model/limits.js";
+import { MAX_INSTANCE_BYTES } from "../../../model/instance.js";
 import { formatOfName } from "../detect.js";
-import { CUT } from "./pieces.js";
+import { CUT } from "./split.js";
 import { CR, LF, OPEN_BRACE } from "./scanner.js";
 import { type Piece, type SplitOptions, Splitter } from "./splitter.js";
 

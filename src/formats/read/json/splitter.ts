@@ -1,6 +1,5 @@
 import type { Entry } from "../../../model/entry.js";
-import { Collector, entryAt } from "./collector.js";
-import { LOOKAHEAD_BYTES, objectGoesOn, opensBatchArray, startsAnother } from "./layout.js";
+import { Collector, entryAt, LOOKAHEAD_BYTES, objectGoesOn, opensBatchArray, startsAnother } from "./values.js";
 import {
   CLOSE_BRACE,
   CLOSE_BRACKET,

@@ -1,10 +1,7 @@
 import { AGENT_NAMES } from "../../../model/choices.js";
-import { AGENT_SCALARS, INSTANCE_SCALARS } from "../../../model/fields.js";
-import { flagOf, isRecord, plainNumber } from "../../../model/rules.js";
+import { AGENT_FIELDS, type InputField, INSTANCE_FIELDS } from "../../../model/fields.js";
+import { isRecord, valueFromText } from "../../../model/rules.js";
 import { NO_BOUND, spellsInfinity, spellsMissing } from "../spellings.js";
-
-const INSTANCE_FIELDS = [...INSTANCE_SCALARS];
-const AGENT_FIELDS = [...AGENT_SCALARS.keys()];
 
 /**
  * Undoes, in place, what exports do to an instance: numbers in quotes, words in capitals, stand-ins for a field that
@@ -17,58 +14,57 @@ export function tidyInstance(instance: Record<string, unknown>): void {
     instance.id = unboxed(instance.id);
     if (isAbsent(instance.id)) delete instance.id;
   }
-  for (const [field, rule] of INSTANCE_FIELDS) {
-    if (instance[field] === undefined) continue;
-    const value = unboxed(instance[field]);
-    if (rule.optional && (isAbsent(value) || value === "" || isMissingText(value))) delete instance[field];
-    else if (typeof value !== "string") instance[field] = value;
-    else if (rule.isFlag) instance[field] = flagOf(value) ?? value;
-    else instance[field] = rule.words ? asWord(value, rule.words) : asNumber(value);
-  }
+  tidyFields(instance, INSTANCE_FIELDS);
   const { bound } = instance;
   if (bound === Infinity || (typeof bound === "string" && spellsInfinity(bound.trim()))) instance.bound = NO_BOUND;
   const agents = unboxRecord(instance, "agents");
   if (!agents) return;
   for (const name of AGENT_NAMES) {
     const agent = unboxRecord(agents, name);
-    if (agent) tidyAgent(agent);
+    if (agent) tidyFields(agent, AGENT_FIELDS);
   }
 }
 
-function tidyAgent(agent: Record<string, unknown>): void {
-  for (const field of AGENT_FIELDS) {
-    const value = agent[field];
-    if (value !== undefined && typeof value !== "number") agent[field] = asNumber(unboxed(value));
+function tidyFields(holder: Record<string, unknown>, fields: readonly InputField[]): void {
+  for (const field of fields) {
+    const { name, shape } = field;
+    const value = holder[name];
+    if (value === undefined || (shape === "one" && field.accepts(value))) continue;
+    if (field.optional && isLeftEmpty(field, unboxed(value))) delete holder[name];
+    else if (shape === "one") holder[name] = asItem(field, unboxed(value));
+    else holder[name] = shape === "listOrMatrix" ? asListOrMatrix(field, value) : asList(field, value);
   }
-  if (agent.workload !== undefined) agent.workload = asWorkload(agent.workload);
-  const { jobNames, positionFactors } = agent;
-  if (isAbsent(unboxed(jobNames))) delete agent.jobNames;
-  else if (jobNames !== undefined) agent.jobNames = asList(jobNames, "string", asName);
-  if (isAbsent(unboxed(positionFactors)) || isMissingText(unboxed(positionFactors))) delete agent.positionFactors;
-  else if (positionFactors !== undefined) agent.positionFactors = asList(positionFactors, "number", asNumber);
 }
 
-function asWorkload(workload: unknown): unknown {
+function asListOrMatrix(field: InputField, rows: unknown): unknown {
   // Read through Reflect for the reason given at `isMatrix`.
-  if (!Array.isArray(workload) || !Array.isArray(Reflect.get(workload, 0))) return asList(workload, "number", asNumber);
+  if (!Array.isArray(rows) || !Array.isArray(Reflect.get(rows, 0))) return asList(field, rows);
   // Several rows of one number are no matrix. They are a list as a column, or with each number boxed.
-  const isColumn = workload.length > 1 && workload.every((row) => Array.isArray(row) && row.length === 1);
-  if (isColumn) return asList(workload, "number", asNumber);
-  for (const row of workload) if (Array.isArray(row)) asList(row, "number", asNumber);
-  return workload;
+  if (rows.length > 1 && rows.every((row) => Array.isArray(row) && row.length === 1)) return asList(field, rows);
+  for (const row of rows) if (Array.isArray(row)) asList(field, row);
+  return rows;
 }
 
-/** Converts the items that are not of this type, in place. One item alone becomes a list. */
-function asList(list: unknown, type: "number" | "string", convert: (item: unknown) => unknown): unknown {
+/** Converts the items that are not of the field's type, in place. One item alone becomes a list. */
+function asList(field: InputField, list: unknown): unknown {
+  const isOfNumbers = field.type === "number";
   if (!Array.isArray(list)) {
-    const item = convert(list);
-    return typeof item === type ? [item] : list;
+    const item = asItem(field, list);
+    return typeof item === (isOfNumbers ? "number" : "string") ? [item] : list;
   }
   for (let index = 0; index < list.length; index++) {
-    const isSound = type === "number" ? typeof list[index] === "number" : typeof list[index] === "string";
-    if (!isSound) list[index] = convert(unboxed(list[index]));
+    const isSound = isOfNumbers ? typeof list[index] === "number" : typeof list[index] === "string";
+    if (!isSound) list[index] = asItem(field, unboxed(list[index]));
   }
   return list;
+}
+
+function asItem(field: InputField, value: unknown): unknown {
+  if (typeof value === "string") return valueFromText(field, value);
+  if (field.type !== "text") return value;
+  if (isAbsent(value)) return "";
+  // A number too large to have kept its digits is left for validation to refuse.
+  return typeof value === "number" && Math.abs(value) <= Number.MAX_SAFE_INTEGER ? String(value) : value;
 }
 
 function unboxed(value: unknown): unknown {
@@ -87,21 +83,8 @@ function isAbsent(value: unknown): boolean {
   return value === null || (Array.isArray(value) ? value : Object.keys(value)).length === 0;
 }
 
-function isMissingText(value: unknown): boolean {
-  return typeof value === "string" && spellsMissing(value);
-}
-
-function asNumber(value: unknown): unknown {
-  return typeof value === "string" ? (plainNumber(value.trim()) ?? value) : value;
-}
-
-/** A number too large to have kept its digits is left for validation to refuse. */
-function asName(value: unknown): unknown {
-  if (isAbsent(value)) return "";
-  return typeof value === "number" && Math.abs(value) <= Number.MAX_SAFE_INTEGER ? String(value) : value;
-}
-
-function asWord(text: string, words: readonly string[]): string {
-  const word = text.trim().normalize("NFKC").toLowerCase();
-  return words.includes(word) ? word : text;
+/** "NA" may be a name, so it means nothing only in a field that holds no text. */
+function isLeftEmpty({ type, shape }: InputField, value: unknown): boolean {
+  if (typeof value !== "string") return isAbsent(value);
+  return type !== "text" && (spellsMissing(value) || (value === "" && shape !== "list"));
 }

@@ -1,8 +1,8 @@
 import type { RowGroup } from "hyparquet";
 import type { Entry, EntryStream } from "../../../model/entry.js";
-import { MAX_INSTANCE_BYTES } from "../../../model/limits.js";
+import { MAX_INSTANCE_BYTES } from "../../../model/instance.js";
 import { takingTurns } from "../bytes.js";
-import { tooLarge } from "../json/collector.js";
+import { tooLarge } from "../json/values.js";
 import type { Cell } from "../table/cell.js";
 import type { TableSource } from "../table/header.js";
 import { readRows } from "../table/assemble.js";

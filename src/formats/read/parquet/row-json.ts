@@ -1,6 +1,6 @@
 // Puts rows together again as JSON, from their columns' repetition and definition levels (Melnik et al., "Dremel").
 // The library's own way builds a whole row group as objects: 2.9 GB and 24 s for 122,880 instances of 10 + 10 jobs.
-import { MAX_INSTANCE_BYTES } from "../../../model/limits.js";
+import { MAX_INSTANCE_BYTES } from "../../../model/instance.js";
 import { GrowingBytes } from "../../write/growing-bytes.js";
 import { DECIMAL_BYTES, writeDecimal } from "../../write/shortest-decimal.js";
 import type { SchemaNode } from "./file.js";

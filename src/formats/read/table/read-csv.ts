@@ -1,8 +1,7 @@
 import { isUtf8 } from "node:buffer";
 import type { EntryStream } from "../../../model/entry.js";
 import { type Bytes, inSlices, Peekable, unreadable } from "../bytes.js";
-import { SNIFF_BYTES } from "../detect.js";
-import { decodeText, UNKNOWN_ENCODING } from "../encoding.js";
+import { decodeText, SNIFF_BYTES, UNKNOWN_ENCODING } from "../detect.js";
 import { CR, LF } from "../json/scanner.js";
 import { Assembler } from "./assemble.js";
 import type { TableSource } from "./header.js";

@@ -1,10 +1,9 @@
 import type { Entry, EntryStream } from "../../../model/entry.js";
-import { MAX_MATRIX_JOBS } from "../../../model/limits.js";
+import { MAX_MATRIX_JOBS } from "../../../model/instance.js";
 import { isRecord, quoted } from "../../../model/rules.js";
 import { takingTurns, unreadable } from "../bytes.js";
-import { keysOf } from "../json/keys.js";
-import { parseJson } from "../json/parse.js";
-import { asPlainJson } from "../json/relaxed.js";
+import { keysOf } from "../json/scanner.js";
+import { asPlainJson, parseJson } from "../json/parse.js";
 import { readRows } from "./assemble.js";
 import type { TableSource } from "./header.js";
 import type { Cell, RowMarks } from "./cell.js";

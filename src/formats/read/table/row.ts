@@ -1,6 +1,6 @@
 import type { AgentName } from "../../../model/choices.js";
 import { type InputField, OF_AGENT } from "../../../model/fields.js";
-import { type TypedRule, valueFromText } from "../../../model/rules.js";
+import { type Rule, valueFromText } from "../../../model/rules.js";
 import { NO_BOUND, spellsInfinity, spellsMissing } from "../spellings.js";
 import {
   type Cell,
@@ -176,7 +176,7 @@ export class RowReader {
     return this.missing.isEmpty(cell) ? undefined : { cell };
   }
 
-  private readNumber(cell: Cell, rule: TypedRule): CellValue | undefined {
+  private readNumber(cell: Cell, rule: Rule): CellValue | undefined {
     if (cell === "") return undefined;
     const value = typeof cell === "string" ? this.notation.read(cell) : cell;
     // Both readings of 1.234 are on the same side of 0 and of 1, which is all that the rules ask.

@@ -1,9 +1,9 @@
 import { AGENT_NAMES, type AgentName } from "../../../../model/choices.js";
 import type { Entry } from "../../../../model/entry.js";
 import { withFaults } from "../../../../model/faults.js";
-import { MAX_INSTANCE_BYTES } from "../../../../model/limits.js";
+import { MAX_INSTANCE_BYTES } from "../../../../model/instance.js";
 import type { ResultError } from "../../../../model/result.js";
-import { entryAt, tooLarge } from "../../json/collector.js";
+import { entryAt, tooLarge } from "../../json/values.js";
 import { metaOf, type Row } from "../row.js";
 import {
   checkFactorOrder,

@@ -1,7 +1,7 @@
-import { MAX_FAULTS, MAX_INSTANCE_BYTES, MAX_LIST_JOBS, MAX_MATRIX_JOBS } from "../../../../model/limits.js";
+import { MAX_FAULTS, MAX_INSTANCE_BYTES, MAX_LIST_JOBS, MAX_MATRIX_JOBS } from "../../../../model/instance.js";
 import type { ResultError } from "../../../../model/result.js";
-import type { TypedRule } from "../../../../model/rules.js";
-import { tooLarge } from "../../json/collector.js";
+import type { Rule } from "../../../../model/rules.js";
+import { tooLarge } from "../../json/values.js";
 import { type Cell, describeCell, type Notation } from "../cell.js";
 import { type Header, placeOf } from "../header.js";
 import type { TableNotices } from "../notices.js";
@@ -72,7 +72,7 @@ export class InstanceDraft implements TableContext {
     if (this.faults.length < MAX_FAULTS) this.faults.push(this.errorAt(row, column, cause, extra));
   }
 
-  badValue(row: Row, column: number, subject: string, rule: TypedRule, cell: Cell, path: string): void {
+  badValue(row: Row, column: number, subject: string, rule: Rule, cell: Cell, path: string): void {
     this.fault(row, column, `${subject} must be ${rule.expected}, but is ${describeCell(cell)}`, { path });
   }
 

@@ -1,6 +1,6 @@
 import type { AgentName } from "../../../../model/choices.js";
 import { OF_AGENT } from "../../../../model/fields.js";
-import { MAX_LIST_JOBS, MAX_MATRIX_JOBS } from "../../../../model/limits.js";
+import { MAX_LIST_JOBS, MAX_MATRIX_JOBS } from "../../../../model/instance.js";
 import { quoted } from "../../../../model/rules.js";
 import { type Cell, describeCell, isSpreadsheetError } from "../cell.js";
 import { rowOf } from "../header.js";

@@ -1,13 +1,12 @@
 import { NUMBERS_BASE64 } from "#built/numbers";
-import { MAX_MATRIX_JOBS } from "../../../../model/limits.js";
+import { MAX_LIST_JOBS, MAX_MATRIX_JOBS } from "../../../../model/instance.js";
 import { CLOSE_BRACKET } from "../scanner.js";
-import { KIND_BYTES, Members } from "./members.js";
 
 type Exports = Record<"FREE" | "END" | "BINARY_POWERS" | "LEAST_POWER" | "POWERS", { value: number }> & {
   memory: { buffer: ArrayBuffer; grow: (pages: number) => void };
-  slotOf: (firstByte: number, length: number) => number;
+  freeSlot: (table: number, firstByte: number, length: number) => number;
   readMembers: (at: number, table: number, found: number) => number;
-  readList: (at: number, to: number, most: number) => number;
+  readList: (at: number, to: number, most: number, isSparse: boolean) => number;
   readRows: (at: number, to: number, jobs: number, rows: number) => number;
 };
 
@@ -26,10 +25,25 @@ export const NO_TEXT: Buffer = Buffer.alloc(0);
 const MEMBERS_BYTES = 2048;
 const PAGE_BYTES = 64 * 1024;
 
-/** Reads numbers from a text's bytes, through the compiled assembly/ folder. */
+/** The sizes of a hash table, as assembly/index.ts describes it. */
+const TABLE_BYTES = 64 * 64;
+const NAME_BYTES = 32;
+const MOST_NAMES = 32;
+
+/** The names that one kind of object may have, and what the object under way has shown so far. */
+export interface KeyTable {
+  address: number;
+  /** A bit for each name that was seen, and a bit for each that had a number. Both must be cleared before an object. */
+  found: Int32Array;
+  /** By the names' places. */
+  numbers: Float64Array;
+}
+
+/** Reads keys and numbers from a text's bytes, through the compiled assembly/ folder. */
 export class NumberReader {
-  /** The first half is for agent A's numbers, and the second for B's. */
+  /** Room for a list, then for agent A's matrix, and then for B's. */
   readonly cells: Float64Array;
+  readonly matrixCells: number;
   readonly #byRows: boolean;
   readonly #exports: Exports;
   readonly #readMembers: Exports["readMembers"];
@@ -39,7 +53,7 @@ export class NumberReader {
   readonly #window: Buffer;
   readonly #windowAt: number;
   readonly #cellsAt: number;
-  #nextKindAt: number;
+  #nextTableAt: number;
   #text = NO_TEXT;
   /** What turns a place in the text into its address. */
   #shift = 0;
@@ -48,15 +62,16 @@ export class NumberReader {
   constructor(forLongTexts: boolean) {
     this.#byRows = forLongTexts;
     // A number takes at least two bytes, with its comma.
-    const cells = 2 * (forLongTexts ? MAX_MATRIX_JOBS ** 2 : SHORT_TEXT_BYTES / 2);
+    this.matrixCells = forLongTexts ? MAX_MATRIX_JOBS ** 2 : SHORT_TEXT_BYTES / 2;
+    const cells = MAX_LIST_JOBS + 2 * this.matrixCells;
     const windowBytes = 1 + (forLongTexts ? LONGEST_ROW_BYTES : SHORT_TEXT_BYTES);
     const readByEngine = (start: number, end: number): number =>
       Number(this.#text.toString("latin1", start - this.#shift, end - this.#shift));
     const module = new WebAssembly.Module(Buffer.from(NUMBERS_BASE64, "base64"));
     const { exports } = new WebAssembly.Instance(module, { decimal: { readByEngine } });
-    // A page for the kinds of object, then the cells, then the text.
-    this.#nextKindAt = PAGE_BYTES * Math.ceil(exports.FREE.value / PAGE_BYTES);
-    const cellsAt = (this.#cellsAt = this.#nextKindAt + PAGE_BYTES);
+    // A page for the tables of keys, then the cells, then the text.
+    this.#nextTableAt = PAGE_BYTES * Math.ceil(exports.FREE.value / PAGE_BYTES);
+    const cellsAt = (this.#cellsAt = this.#nextTableAt + PAGE_BYTES);
     this.#windowAt = cellsAt + 8 * cells;
     exports.memory.grow(Math.ceil((8 * cells + windowBytes) / PAGE_BYTES) + 2);
     const { buffer } = exports.memory;
@@ -87,21 +102,32 @@ export class NumberReader {
     if (!this.#byRows) this.#show(text, 0);
   }
 
-  kind<Name extends string>(names: { numbers: readonly string[]; others: readonly Name[] }): Members<Name> {
-    const { memory, slotOf } = this.#exports;
-    return new Members(memory.buffer, (this.#nextKindAt += KIND_BYTES) - KIND_BYTES, slotOf, names);
+  keyTable(names: readonly string[]): KeyTable {
+    const { memory, freeSlot } = this.#exports;
+    const bytes = Buffer.from(memory.buffer);
+    const address = this.#nextTableAt;
+    this.#nextTableAt += TABLE_BYTES + 8 * (1 + MOST_NAMES);
+    for (const [place, name] of names.entries()) {
+      const key = Buffer.from(`${name}"`);
+      if (place >= MOST_NAMES || key.length > NAME_BYTES) throw new Error(`The fast reader has no room for ${name}`);
+      const slot = freeSlot(address, key[0], key.length - 1);
+      key.copy(bytes, slot);
+      bytes.writeInt32LE(place, slot + NAME_BYTES);
+    }
+    const found = new Int32Array(memory.buffer, address + TABLE_BYTES, 2);
+    return { address, found, numbers: new Float64Array(memory.buffer, address + TABLE_BYTES + 8, MOST_NAMES) };
   }
 
   /** Reads on to the next value that is no number, and gives its key's place. -1 at the object's end, and -2 at a fault. */
-  members(at: number, { table, found }: Members<string>): number {
+  members(at: number, { address }: KeyTable): number {
     if (this.#byRows) this.#show(this.#text.subarray(at, at + MEMBERS_BYTES), at);
-    return this.#readMembers(at + this.#shift, table, found);
+    return this.#readMembers(at + this.#shift, address, address + TABLE_BYTES);
   }
 
-  /** Puts an array of 1 to `most` workloads into `cells`, and returns their count. Anything else gives 0. */
-  list(at: number, firstCell: number, most: number): number {
+  /** Puts an array of 1 to `most` numbers into `cells`, and returns their count, or 0. Only a sparse one may hold 0 or null. */
+  list(at: number, firstCell: number, most: number, isSparse: boolean): number {
     if (this.#byRows && !this.#showRow(at)) return 0;
-    return this.#readList(at + this.#shift, this.#cellsAt + 8 * firstCell, most);
+    return this.#readList(at + this.#shift, this.#cellsAt + 8 * firstCell, most, isSparse);
   }
 
   /** Puts a matrix's rows after the first into `cells`. False unless each is there, with `jobs` workloads. */

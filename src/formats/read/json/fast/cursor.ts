@@ -1,5 +1,5 @@
 import { isUtf8 } from "node:buffer";
-import { MAX_LIST_JOBS, MAX_MATRIX_JOBS } from "../../../../model/limits.js";
+import { MAX_LIST_JOBS, MAX_MATRIX_JOBS } from "../../../../model/instance.js";
 import {
   BACKSLASH,
   CLOSE_BRACE,
@@ -11,8 +11,7 @@ import {
   QUOTE,
   SPACE,
 } from "../scanner.js";
-import type { Members } from "./members.js";
-import { NO_TEXT, type NumberReader } from "./numbers.js";
+import { type KeyTable, NO_TEXT, type NumberReader } from "./numbers.js";
 
 /** JSON.parse cannot be stopped, and running out of memory in it ends the process, so it gets no more than this. */
 const MOST_VALUE_BYTES = 1024 * 1024;
@@ -52,21 +51,22 @@ export class Cursor {
     return undefined;
   }
 
-  /** Moves to an object's next value that is no number, and gives its key. The numbers on the way go to `members`. */
-  key<Name extends string>(members: Members<Name>): Name | undefined {
-    if (this.failed) return undefined;
-    const place = this.#numbers.members(this.#at, members);
-    if (place < -1) return this.fail();
-    this.#at = this.#numbers.end;
-    return place < 0 ? undefined : members.others[place];
+  /**
+   * Moves to an object's next value that is no number, and gives its key's place, or -1 if none is left. The numbers on
+   * the way go to the table.
+   */
+  key(table: KeyTable): number {
+    const place = this.failed ? -1 : this.#numbers.members(this.#at, table);
+    if (place < -1) this.fail();
+    else this.#at = this.#numbers.end;
+    return this.failed ? -1 : place;
   }
 
-  /** A list of workloads. It passes through the cells of an agent that has no matrix, or none yet. */
-  list(agent: number): number[] {
-    const first = (agent * this.#numbers.cells.length) >> 1;
+  /** A list of numbers above 0. A sparse one may also hold 0, and null, which it gives as NaN. */
+  list(isSparse = false): number[] {
     const values: number[] = [];
     const { cells } = this.#numbers;
-    for (let at = first, end = first + this.#row(first, MAX_LIST_JOBS); at < end; at++) values.push(cells[at]);
+    for (let at = 0, end = this.#row(0, MAX_LIST_JOBS, isSparse); at < end; at++) values.push(cells[at]);
     return values;
   }
 
@@ -75,10 +75,10 @@ export class Cursor {
     const start = this.#at;
     if (!this.#take(OPEN_BRACKET) || this.#peek() !== OPEN_BRACKET) {
       this.#at = start;
-      return this.list(agent);
+      return this.list();
     }
-    const first = (agent * this.#numbers.cells.length) >> 1;
-    const jobs = this.#row(first, MAX_MATRIX_JOBS);
+    const first = MAX_LIST_JOBS + agent * this.#numbers.matrixCells;
+    const jobs = this.#row(first, MAX_MATRIX_JOBS, false);
     if (jobs === 0 || !this.#numbers.laterRows(this.#at, first, jobs)) return this.fail();
     this.#at = this.#numbers.end;
     if (!this.#take(CLOSE_BRACKET)) return this.fail();
@@ -89,6 +89,8 @@ export class Cursor {
   value(): unknown {
     const text = this.#text;
     const isText = this.#peek() === QUOTE;
+    if (!isText && this.#takeWord("true")) return true;
+    if (!isText && this.#takeWord("false")) return false;
     const start = this.#at;
     const limit = Math.min(text.length, start + MOST_VALUE_BYTES);
     let at = start + 1;
@@ -103,9 +105,9 @@ export class Cursor {
     }
   }
 
-  #row(firstCell: number, most: number): number {
+  #row(firstCell: number, most: number, isSparse: boolean): number {
     this.#peek();
-    const count = this.#numbers.list(this.#at, firstCell, most);
+    const count = this.#numbers.list(this.#at, firstCell, most, isSparse);
     if (count === 0) this.fail();
     else this.#at = this.#numbers.end;
     return count;
@@ -122,6 +124,12 @@ export class Cursor {
     for (let at = this.#at; at < text.length; this.#at = ++at)
       if (text[at] > SPACE || !isSpace(text[at])) return text[at];
     return -1;
+  }
+
+  #takeWord(word: string): boolean {
+    for (let at = 0; at < word.length; at++) if (this.#text[this.#at + at] !== word.charCodeAt(at)) return false;
+    this.#at += word.length;
+    return true;
   }
 
   #take(byte: number): boolean {

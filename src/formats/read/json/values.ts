@@ -1,6 +1,46 @@
+// For the Splitter: where one value ends and the next begins when brackets cannot tell, and the gathering of its text.
 import type { Entry } from "../../../model/entry.js";
+import { AGENT_SCALARS, INSTANCE_SCALARS } from "../../../model/fields.js";
 import type { ResultError } from "../../../model/result.js";
 import { isSpace } from "./scanner.js";
+
+/** How many bytes of a line the questions below may see. A fixed number, so that no answer depends on read sizes. */
+export const LOOKAHEAD_BYTES = 128;
+
+const TOP_FIELDS = [...INSTANCE_SCALARS.keys()].filter((name) => !AGENT_SCALARS.has(name));
+/** An object whose first key belongs at the top of an instance or a result. */
+const TOP_OBJECT = new RegExp(`^\\{\\s*"(id|meta|agents|index|status|order|cost|${TOP_FIELDS.join("|")})"`);
+const JSON_GOES_ON = /^(["{}[\],:/\d-]|(true|false|null)\b)/;
+/** Objects, perhaps after other values; unlike `[13,97],[43,…`, which is the back half of a broken line. */
+const LIST_OF_OBJECTS = /^\[(\s*([{\]/]|$)|[ \t]*\r?\n|([^[\]{}"]|"[^"]*"|\[[^[\]]*\])*,\s*\{)/;
+
+/** Where an unfinished value stands when a new line begins. */
+interface OpenValue {
+  /** The new line is indented no deeper than the value's first. */
+  outdented: boolean;
+  /** The value has one line so far, and that line holds more than a bracket. */
+  oneFullLine: boolean;
+  /** The values before it had a line each, or the file's name says that they do. */
+  amongLines: boolean;
+  /** JSON's grammar allows a value here. */
+  expectsValue: boolean;
+}
+
+/** Whether the value is broken, and `line` starts the next one. Brackets cannot tell, so the layout has to. */
+export function startsAnother(line: string, open: OpenValue): boolean {
+  if (!open.outdented) return false;
+  if (open.oneFullLine && (open.amongLines || !JSON_GOES_ON.test(line))) return true;
+  return line.startsWith("{") && (!open.expectsValue || TOP_OBJECT.test(line));
+}
+
+export function opensBatchArray(ahead: string, amongLines: boolean): boolean {
+  return LIST_OF_OBJECTS.test(amongLines ? ahead.split("\n", 1)[0] : ahead);
+}
+
+/** Whether more of an object follows its end: it had a brace too many, and must not be solved without the rest. */
+export function objectGoesOn(ahead: string): boolean {
+  return /^[\s,]*("[^"\n]*"\s*:|\})/.test(ahead);
+}
 
 /** Enough of an instance that is too large to find its id and meta, if they come first. */
 const KEPT_BYTES = 8 * 1024;

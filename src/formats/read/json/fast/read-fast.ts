@@ -1,0 +1,180 @@
+// The fast reader, from text to a checked instance. It takes only valid instances in strict JSON, with any declared fields
+// in any order. For anything else it gives undefined and no reason: the careful reader, `parseEntry`, decides and explains.
+import { AGENT_NAMES } from "../../../../model/choices.js";
+import type { Entry } from "../../../../model/entry.js";
+import { AGENT_FIELDS, type InputField, INSTANCE_FIELDS, VARIABLE_FIELDS } from "../../../../model/fields.js";
+import {
+  clockFault,
+  combinationFaults,
+  lengthFaults,
+  metaFault,
+  valueFaults,
+} from "../../../../model/instance-faults.js";
+import type { Instance } from "../../../../model/instance.js";
+import { POSITIVE } from "../../../../model/rules.js";
+import { mayHaveLostDigits, withChanges } from "../../parse-entry.js";
+import { Cursor } from "./cursor.js";
+import { type KeyTable, NumberReader, SHORT_TEXT_BYTES } from "./numbers.js";
+
+export interface Draft {
+  /** Its values are each sound, but it may lack some or break a rule. A matrix's rows are typed arrays. */
+  instance: Instance;
+  /** It has every required field, and its agents have no others. That spares most checks, a fifth of the time. */
+  isBare: boolean;
+}
+
+/** One key of an object. */
+interface Member {
+  name: string;
+  optional?: boolean;
+  /** Whether a number that the cursor read by itself is a sound value. */
+  takesNumber(value: number): boolean;
+  /** Reads any other value, and gives undefined unless it is sound. `agent` is 0 in A, and 1 in B. */
+  read(json: Cursor, agent: number): unknown;
+}
+
+function memberOf(field: InputField): Member {
+  const { name, optional, shape, type, range, accepts } = field;
+  const takesNumber = shape === "one" || shape === "oneOrList" ? accepts : () => false;
+  const checked = (value: unknown): unknown => (valueFaults(field, value).length === 0 ? value : undefined);
+  let read: Member["read"] = (json) => checked(json.value());
+  if (range === POSITIVE.range && shape === "listOrMatrix") read = (json, agent) => json.workload(agent);
+  else if (range === POSITIVE.range && shape === "list") read = (json) => json.list();
+  else if (type === "number" && shape !== "one") read = (json) => checked(withNulls(json.list(true)));
+  return { name, optional, takesNumber, read };
+}
+
+function withNulls(values: number[]): (number | null)[] {
+  return values.includes(NaN) ? values.map((value) => (Number.isNaN(value) ? null : value)) : values;
+}
+
+/** `id` and `meta` come back in the result, so a number whose digits may be lost is left to the careful reader. */
+function passedOn(name: string, accepts: (value: unknown) => boolean): Member {
+  const isSound = (value: unknown): boolean => !mayHaveLostDigits(value) && accepts(value);
+  const read = (json: Cursor): unknown => {
+    const value = json.value();
+    return isSound(value) ? value : undefined;
+  };
+  return { name, optional: true, takesNumber: isSound, read };
+}
+
+const FIELD_MEMBERS = { instance: INSTANCE_FIELDS.map(memberOf), agent: AGENT_FIELDS.map(memberOf) };
+
+type Builder = (values: unknown[]) => Record<string, unknown>;
+
+/**
+ * Compiles an object literal with these keys, which are ours and never the input's. Storing values by computed keys
+ * made reading a small instance half as slow again.
+ */
+function builderOf(names: string[]): Builder {
+  try {
+    const members = names.map((name, place) => `${JSON.stringify(name)}: values[${place}]`);
+    // oxlint-disable-next-line typescript/no-implied-eval
+    return new Function("values", `return { ${members.join()} }`) as Builder;
+  } catch {
+    // Node was started with --disallow-code-generation-from-strings.
+    return (values) => Object.fromEntries(names.map((name, place) => [name, values[place]]));
+  }
+}
+
+/** Reads one kind of object. Each gets all the keys, in one order, so that V8 gives them one shape. */
+class ObjectReader {
+  /** Since these were last cleared, as a bit for each key: those that some object lacked, and those that some had. */
+  lacked = 0;
+  had = 0;
+  readonly required: number;
+  readonly #members: Member[];
+  readonly #table: KeyTable;
+  readonly #build: Builder;
+  readonly #noValues: unknown[];
+
+  constructor(numbers: NumberReader, members: Member[]) {
+    const names = members.map(({ name }) => name);
+    this.required = members.reduce((bits, { optional }, place) => (optional ? bits : bits | (1 << place)), 0);
+    this.#members = members;
+    this.#table = numbers.keyTable(names);
+    this.#build = builderOf(names);
+    this.#noValues = names.map(() => undefined);
+  }
+
+  read(json: Cursor, agent: number): Record<string, unknown> | undefined {
+    const values = this.#noValues.slice();
+    const { found, numbers } = this.#table;
+    found[0] = found[1] = 0;
+    for (let place; (place = json.key(this.#table)) >= 0;) {
+      if ((values[place] = this.#members[place].read(json, agent)) === undefined) return json.fail();
+    }
+    for (let place = 0, bits = found[1]; bits !== 0; place++, bits >>>= 1) {
+      if ((bits & 1) === 1 && !this.#members[place].takesNumber((values[place] = numbers[place]))) return json.fail();
+    }
+    this.lacked |= this.required & ~found[0];
+    this.had |= found[0];
+    return this.#build(values);
+  }
+
+  /** As the value of a key in another object. */
+  under(name: string, agent = 0): Member {
+    return { name, takesNumber: () => false, read: (json) => this.read(json, agent) };
+  }
+}
+
+function newReader(forLongTexts: boolean) {
+  const numbers = new NumberReader(forLongTexts);
+  const agent = new ObjectReader(numbers, FIELD_MEMBERS.agent);
+  const agents = new ObjectReader(
+    numbers,
+    AGENT_NAMES.map((name, at) => agent.under(name, at)),
+  );
+  const top = new ObjectReader(numbers, [
+    passedOn("id", (id) => typeof id === "string" || typeof id === "number"),
+    passedOn("meta", (meta) => !metaFault(meta)),
+    ...FIELD_MEMBERS.instance,
+    agents.under("agents"),
+  ]);
+  return { json: new Cursor(numbers), top, agents, agent };
+}
+
+const readers: ReturnType<typeof newReader>[] = [];
+
+/** The draft, and the instances made from it, are valid until the next call. */
+export function readDraft(text: Buffer): Draft | undefined {
+  const isLong = text.length > SHORT_TEXT_BYTES;
+  const { json, top, agents, agent } = (readers[Number(isLong)] ??= newReader(isLong));
+  json.open(text);
+  top.lacked = agents.lacked = agent.lacked = agent.had = 0;
+  const instance = top.read(json, 0) as Instance;
+  const isBare = (top.lacked | agents.lacked | agent.lacked) === 0 && agent.had === agent.required;
+  return json.close() ? { instance, isBare } : undefined;
+}
+
+/** The instance that the entry stands for, given the draft of its text. */
+export function checkDraft(draft: Draft, entry: Entry): Instance | undefined {
+  const { error, overrides, varied } = entry;
+  if (error || !areSound(overrides) || !areSound(varied)) return undefined;
+  const instance = overrides || varied ? (withChanges(draft.instance, entry) as Instance) : draft.instance;
+  const { agents } = instance;
+  const isWhole =
+    (draft.isBare && !varied) ||
+    (hasAll(instance, REQUIRED.instance) && agents && isWholeAgent(agents.A) && isWholeAgent(agents.B));
+  return isWhole && !clockFault(instance) && combinationFaults(instance).length === 0 ? instance : undefined;
+}
+
+const REQUIRED = {
+  instance: INSTANCE_FIELDS.filter(({ optional }) => !optional),
+  agent: AGENT_FIELDS.filter(({ optional }) => !optional),
+};
+
+function hasAll(holder: Record<string, unknown>, fields: InputField[]): boolean {
+  return fields.every(({ name }) => holder[name] !== undefined);
+}
+
+function isWholeAgent(agent: Record<string, unknown> | undefined): boolean {
+  return agent !== undefined && hasAll(agent, REQUIRED.agent) && lengthFaults(agent).length === 0;
+}
+
+function areSound(changes: Record<string, unknown> | undefined): boolean {
+  for (const path in changes) {
+    if (changes[path] !== undefined && !VARIABLE_FIELDS.get(path)?.accepts(changes[path])) return false;
+  }
+  return true;
+}
