@@ -122,7 +122,7 @@ function piecesOf(
 }
 
 /**
- * The one way that results reach a user, whether solved here or by workers.
+ * Prints results, whether they were solved here or by workers.
  * The exit status goes by all results, so that `--status solved` cannot hide the others.
  */
 export async function printResults(blocks: AsyncIterable<ResultBlock>, printing: Printing): Promise<void> {

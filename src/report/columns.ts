@@ -28,6 +28,8 @@ export interface ShownColumn<Row> {
   shortenFirst?: boolean;
 }
 
+export const lowerFirst = (text: string): string => text[0].toLowerCase() + text.slice(1);
+
 export function cellText<Row>({ value, format = formatNumber }: ShownColumn<Row>, row: Row): string | undefined {
   const shown = value(row);
   return typeof shown === "number" ? format(shown) : shown;

@@ -5,7 +5,7 @@ import type { Result, ResultSummary, SolvedResult } from "../model/result.js";
 import type { Comparison } from "./compare/data.js";
 import type { FrontierReport } from "./frontier.js";
 import type { Spread } from "./spread.js";
-import type { Sweep } from "./sweep.js";
+import type { SweepSummary } from "./sweep.js";
 
 type OwnFields = Omit<SolvedResult, "index" | "status" | "meta" | "agents">;
 
@@ -41,7 +41,7 @@ export interface BatchReport {
   counts: Counts;
   /** At most one of the two. */
   spread?: Spread;
-  sweep?: Sweep;
+  sweep?: SweepSummary;
   rows: ReportRow[];
   /** Sentences that say what the file leaves out. */
   omissions: string[];

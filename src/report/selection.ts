@@ -63,7 +63,7 @@ export class Selection {
   readonly #limits: ReportLimits;
   readonly #first: Kept[] = [];
   readonly #cheapest: Extremes;
-  readonly #dearest: Extremes;
+  readonly #costliest: Extremes;
   #places = 0;
   #jobs = 0;
   #summaries = 0;
@@ -71,7 +71,7 @@ export class Selection {
   constructor(limits: ReportLimits) {
     this.#limits = limits;
     this.#cheapest = new Extremes(-1, limits.chartJobs / 4);
-    this.#dearest = new Extremes(1, limits.chartJobs / 4);
+    this.#costliest = new Extremes(1, limits.chartJobs / 4);
   }
 
   add(result: Result | ResultSummary): void {
@@ -83,12 +83,12 @@ export class Selection {
     }
     if (result.status !== "solved") return;
     if (!hasJobs(result)) this.#summaries++;
-    for (const extremes of [this.#cheapest, this.#dearest]) extremes.offer(place, result);
+    for (const extremes of [this.#cheapest, this.#costliest]) extremes.offer(place, result);
   }
 
   finish(): { rows: ReportRow[]; omissions: string[] } {
     const byPlace = new Map<number, Kept>();
-    for (const entry of [...this.#first, ...this.#cheapest.kept, ...this.#dearest.kept]) {
+    for (const entry of [...this.#first, ...this.#cheapest.kept, ...this.#costliest.kept]) {
       if (!byPlace.get(entry.place)?.schedule) byPlace.set(entry.place, entry);
     }
     const kept = [...byPlace.values()].sort((one, other) => one.place - other.place);
@@ -113,7 +113,7 @@ export class Selection {
       omissions.push(`There are no charts for ${counted(this.#summaries, "result")} written with --summary.`);
     }
     if (withCharts(kept) === this.counts.solved - this.#summaries) return omissions;
-    const [early, cheap, dear] = [this.#first, this.#cheapest.kept, this.#dearest.kept].map(withCharts);
+    const [early, cheap, dear] = [this.#first, this.#cheapest.kept, this.#costliest.kept].map(withCharts);
     const start = early > 0 ? `the first ${formatCount(early)}, ` : "";
     return [
       ...omissions,

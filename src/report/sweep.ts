@@ -23,7 +23,7 @@ export interface MedianPoint extends SweepPoint {
   upperQuartile?: number;
 }
 
-export interface Sweep {
+export interface SweepSummary {
   /** The fields that take several values. */
   paths: string[];
   /** Each has a value for each path. */
@@ -48,7 +48,7 @@ const finite = (value: number): number | undefined => (Number.isFinite(value) ? 
  * Results tell their instance by its id. Where ids are missing or repeat, the index does: it rises by the number of
  * combinations from one instance to the next, which shows even if some results were filtered out.
  */
-function instancesOf(kept: Kept[]): Sweep["instances"] {
+function instancesOf(kept: Kept[]): SweepSummary["instances"] {
   const lastIndex = new Map<string, number>();
   let stride = 0;
   for (const { id, at, index } of kept) {
@@ -108,7 +108,7 @@ export class SweepBuilder {
   }
 
   /** Undefined unless all results vary the same fields, and one of those takes several values. */
-  finish(): Sweep | undefined {
+  finish(): SweepSummary | undefined {
     const combinations = [...this.#combinations.values()];
     if (!this.#isSweep || combinations.length < 2) return undefined;
     const varies = (_: unknown, at: number): boolean =>

@@ -1,5 +1,7 @@
 // What the server and the page's script agree on. Both Node and the browser compile this file.
+import { AGENT_FIELDS, type InputField, INSTANCE_FIELDS } from "../model/fields.js";
 import type { Result } from "../model/result.js";
+import { lowerFirst } from "../report/columns.js";
 
 /** Relative, so that the page also works under a proxy's prefix. */
 export const SOLVER_PATH = "page/solver.js";
@@ -46,17 +48,17 @@ export const EXAMPLE = {
   },
 };
 
+const isNeededOnce = ({ shape, optional }: InputField): boolean => shape === "one" && !optional;
+
+function noteOn({ title, owner, description, hint = description }: InputField): [title: string, note: string] {
+  return [title, `Once for ${owner === "agent" ? "each agent" : "the plan"}: ${lowerFirst(hint)}.`];
+}
+
 /** The workbook's columns, and what goes into each. A spreadsheet shows up to 255 characters of such a note. */
 export const WORKBOOK_COLUMNS = {
   instance: "A name for the plan, in each of its rows. One sheet can hold several plans.",
   agent: "Whose job it is: A, whose cost is to be least, or B, whose cost must keep to the bound.",
   job: "The job's name. Give each job a row, in any order.",
   workload: "The size of the job.",
-  budget: "Once for each agent: the resource, such as staff or energy, that its jobs share.",
-  earlinessCost: "Once for each agent: what a unit of time costs when a job is early.",
-  tardinessCost: "Once for each agent: what a unit of time costs when a job is late.",
-  slackCost: "Once for each agent: what it costs to put all its due dates off by a unit of time.",
-  kappa: "Once for the plan: how much resource helps. At 1, twice the resource halves a job's time.",
-  deteriorationRate: "Once for the plan: how much longer a job takes for each unit of time that its agent has used.",
-  bound: "Once for the plan: the most that B may have to pay.",
+  ...Object.fromEntries([...AGENT_FIELDS, ...INSTANCE_FIELDS].filter(isNeededOnce).map(noteOn)),
 };

@@ -20,7 +20,7 @@ import type { SendInput } from "../print-batch.js";
 import { withResultOutput } from "../print-results.js";
 import { tell } from "../terminal/messages.js";
 
-/** Someone waits for the command, and a worker's attempts take up to two days. */
+/** Fewer than a worker's, which take up to two days, since someone is waiting for the command. */
 const MOST_ATTEMPTS = 3;
 const TOO_LONG_SECONDS = 60;
 

@@ -1,5 +1,5 @@
 import { printable } from "../../formats/write/wording.js";
-import { cellText, type ShownColumn } from "../../report/columns.js";
+import { cellText, lowerFirst, type ShownColumn } from "../../report/columns.js";
 import { shorten, widthOf, wrap } from "./text.js";
 
 const GAP = 2;
@@ -84,5 +84,5 @@ function cellOf<Row>(column: ShownColumn<Row>, row: Row): string {
 
 /** Titles are declared as a page shows them. A user's own, such as a varied field, is left as it is. */
 function titleOf<Row>({ title, isVerbatim }: ShownColumn<Row>): string {
-  return isVerbatim ? title : title[0].toLowerCase() + title.slice(1);
+  return isVerbatim ? title : lowerFirst(title);
 }

@@ -111,7 +111,7 @@ export function seriesOf<Item>(drawing: Drawing<Item>): CustomSeriesOption {
   };
 }
 
-/** In pixels. A chart of this height is in view together with all that stands above it, where that is possible. */
+/** The pixels that a chart may take. Where possible, the height keeps it in view together with all that is above it. */
 export interface ChartSize {
   width: number;
   height: number;

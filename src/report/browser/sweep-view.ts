@@ -1,17 +1,17 @@
 import { counted, formatCount, printable } from "../../formats/write/wording.js";
 import { extentOf, wantsLogScale } from "../scale.js";
-import type { MedianPoint, Sweep, VariedValue } from "../sweep.js";
+import type { MedianPoint, SweepSummary, VariedValue } from "../sweep.js";
 import { Chart, colourKey, legend, SERIES_COLOURS } from "./chart.js";
 import { card, checkbox, choice, type Content, element, folded, hint, notice, present, toolbar } from "./dom.js";
 import { costsIn, formatValue, isMeasured, type SweepAxis, type SweepLine, sweepOption } from "./sweep-chart.js";
 import { type PageColumn, sortableTable } from "./table.js";
 
-type Series = Sweep["instances"][0];
+type Series = SweepSummary["instances"][0];
 
 const MOST_LINES = SERIES_COLOURS.length;
 
 /** The field that is most worth drawing comes first: a number, and of those the one with most values. */
-function axesOf({ paths, combinations }: Sweep): SweepAxis[] {
+function axesOf({ paths, combinations }: SweepSummary): SweepAxis[] {
   const isNumeric = ({ values }: SweepAxis): number => Number(values.every((value) => typeof value === "number"));
   const axes = paths.map((path, at) => ({ path, values: [...new Set(combinations.map((values) => values[at]))] }));
   for (const axis of axes) if (isNumeric(axis)) axis.values.sort((a, b) => Number(a) - Number(b));
@@ -19,7 +19,7 @@ function axesOf({ paths, combinations }: Sweep): SweepAxis[] {
 }
 
 /** A line for each series and each combination of the other fields. */
-function linesOf({ paths, combinations }: Sweep, shown: Series[], axis: SweepAxis): SweepLine[] {
+function linesOf({ paths, combinations }: SweepSummary, shown: Series[], axis: SweepAxis): SweepLine[] {
   const across = paths.indexOf(axis.path);
   const ranks = new Map<VariedValue, number>(axis.values.map((value, at) => [value, at]));
   return shown.flatMap(({ name, points }) => {
@@ -37,7 +37,7 @@ function linesOf({ paths, combinations }: Sweep, shown: Series[], axis: SweepAxi
   });
 }
 
-function mediansTable({ paths, combinations }: Sweep, medians: MedianPoint[]): HTMLElement {
+function mediansTable({ paths, combinations }: SweepSummary, medians: MedianPoint[]): HTMLElement {
   const columns: PageColumn<MedianPoint>[] = [
     ...paths.map((path, place): PageColumn<MedianPoint> => {
       const valueOf = ({ at }: MedianPoint): VariedValue => combinations[at][place];
@@ -55,7 +55,7 @@ function mediansTable({ paths, combinations }: Sweep, medians: MedianPoint[]): H
 }
 
 /** What the list of instances offers. The first is shown at the start. */
-function viewsOf(sweep: Sweep, axis: SweepAxis): { title: string; shown: Series[] }[] {
+function viewsOf(sweep: SweepSummary, axis: SweepAxis): { title: string; shown: Series[] }[] {
   const { instances, medians, isCut } = sweep;
   const single = instances.map((one) => ({ title: printable(one.name), shown: [one] }));
   if (!medians) return single;
@@ -67,7 +67,7 @@ function viewsOf(sweep: Sweep, axis: SweepAxis): { title: string; shown: Series[
     : [...single, median, together];
 }
 
-function explanationOf(isMedian: boolean, { instances, isCut, medians = [] }: Sweep): Content[] {
+function explanationOf(isMedian: boolean, { instances, isCut, medians = [] }: SweepSummary): Content[] {
   if (!isMedian) {
     const orders = legend([
       ["point-ab", "A ends first"],
@@ -96,7 +96,7 @@ function explanationOf(isMedian: boolean, { instances, isCut, medians = [] }: Sw
   ];
 }
 
-export function sweepView(sweep: Sweep): HTMLElement {
+export function sweepView(sweep: SweepSummary): HTMLElement {
   const axes = axesOf(sweep);
   const views = viewsOf(sweep, axes[0]);
   const chosen = { axis: 0, view: 0, page: 0 };

@@ -51,7 +51,7 @@ export class ResultsPanel {
   readonly #heading = element("h2");
   readonly #table: PageTable<ResultRow>;
   readonly #pager = new Pager((offset) => this.#showPage(offset));
-  readonly #jumping: HTMLElement;
+  readonly #goTo: HTMLElement;
   readonly #waiting = hint("More rows are on their way.");
   #batch: BatchStatus;
   #filter: Status | undefined;
@@ -63,7 +63,7 @@ export class ResultsPanel {
   #isBroken = false;
   /** The fetching of the chart that was last asked for, and of the one that the address asked for. */
   #opening: AbortController | undefined;
-  #addressed: AbortController | undefined;
+  #openingFromAddress: AbortController | undefined;
 
   constructor(batch: BatchStatus, signal: AbortSignal, onProblem: (error: unknown) => void) {
     [this.#batch, this.#signal, this.#onProblem] = [batch, signal, onProblem];
@@ -75,8 +75,8 @@ export class ResultsPanel {
     jump.addEventListener("change", () => {
       if (jump.value !== "") this.#showPage(Math.max(0, Math.min(this.#rows - 1, Math.floor(jump.valueAsNumber))));
     });
-    this.#jumping = toolbar(element("label", {}, "Go to #", jump));
-    const parts = [this.#heading, this.#jumping, this.#table.element, this.#waiting, this.#pager.element];
+    this.#goTo = toolbar(element("label", {}, "Go to #", jump));
+    const parts = [this.#heading, this.#goTo, this.#table.element, this.#waiting, this.#pager.element];
     this.element = element("section", { class: "card" }, ...parts);
   }
 
@@ -86,13 +86,13 @@ export class ResultsPanel {
       setText(this.#heading, this.#filter ? `Results that are ${this.#filter}` : "Results");
       this.readAgain();
     }
-    this.#addressed?.abort();
+    this.#openingFromAddress?.abort();
     // A move through the history closes any chart. One that is open was opened since, and has set this address.
     if (address.chart === undefined || isDialogOpen()) return;
     // Under the chart of a link that was passed on, Back must find its batch.
     if (!isAtDialog()) history.replaceState(null, "", addressOf({ ...address, chart: undefined }));
     this.openChart(address.chart);
-    this.#addressed = this.#opening;
+    this.#openingFromAddress = this.#opening;
   }
 
   /** Reads the page again if it has grown, or if its reading was cut off. */
@@ -136,7 +136,7 @@ export class ResultsPanel {
   }
 
   #showPager(): number {
-    this.#jumping.hidden = this.#filter !== undefined || this.#rows <= PAGE_ROWS;
+    this.#goTo.hidden = this.#filter !== undefined || this.#rows <= PAGE_ROWS;
     return this.#pager.show(this.#offset, this.#rows, this.#filter === undefined);
   }
 

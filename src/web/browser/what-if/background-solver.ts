@@ -7,7 +7,7 @@ import type { Question, Scenario } from "./scenario.js";
 /** A solve that is no longer wanted gets this long to end by itself, which is cheaper than starting another worker. */
 const GRACE_MS = 200;
 
-interface Job {
+interface Pending {
   question: Question;
   resolve(answer: unknown): void;
   reject(error: Error): void;
@@ -17,8 +17,8 @@ interface Job {
 export class BackgroundSolver {
   readonly #instance: Instance;
   #worker: Worker | undefined;
-  #running: Job | undefined;
-  #latest: Job | undefined;
+  #running: Pending | undefined;
+  #latest: Pending | undefined;
   #grace: number | undefined;
 
   constructor(instance: Instance) {
@@ -51,19 +51,19 @@ export class BackgroundSolver {
   }
 
   #run(): void {
-    const job = (this.#running = this.#latest!);
+    const pending = (this.#running = this.#latest!);
     const instance = this.#worker ? undefined : this.#instance;
     this.#worker ??= this.#newWorker();
-    this.#worker.postMessage({ ...job.question, instance });
+    this.#worker.postMessage({ ...pending.question, instance });
   }
 
   #newWorker(): Worker {
     const worker = new Worker(pageData.solver);
     worker.addEventListener("message", ({ data }) => {
       if (worker !== this.#worker) return;
-      const job = this.#running!;
-      this.#rest();
-      if (job === this.#latest) job.resolve(data);
+      const pending = this.#running!;
+      this.#markIdle();
+      if (pending === this.#latest) pending.resolve(data);
       else this.#run();
     });
     worker.addEventListener("error", (event) => {
@@ -76,13 +76,13 @@ export class BackgroundSolver {
     return worker;
   }
 
-  #rest(): void {
+  #markIdle(): void {
     clearTimeout(this.#grace);
     this.#running = this.#grace = undefined;
   }
 
   #endWorker(): void {
-    this.#rest();
+    this.#markIdle();
     this.#worker?.terminate();
     this.#worker = undefined;
   }

@@ -2,12 +2,11 @@ import { NO_BOUND } from "../../../formats/read/spellings.js";
 import { type InputField, VARIABLE_FIELDS } from "../../../model/fields.js";
 import type { Scalar } from "../../../model/rules.js";
 import { element, hint } from "../../../report/browser/dom.js";
+import { lowerFirst } from "../../../report/columns.js";
 import type { BoundRange } from "./frontier-panel.js";
 import type { Scenario } from "./scenario.js";
 
 const SLIDER_STEPS = 200;
-
-const lowerFirst = (text: string): string => text[0].toLowerCase() + text.slice(1);
 
 /** The form's control for one field of an instance. */
 class FieldControl {
