@@ -6,6 +6,7 @@ import { CsvBytes, JsonLinesBytes } from "../formats/write/result-bytes.js";
 import type { Rows } from "../formats/write/table.js";
 import { type Counts, noCounts } from "../model/batch.js";
 import type { Result } from "../model/result.js";
+import { summaryOf } from "../model/result-views.js";
 import { specimens } from "../model/specimens.js";
 import { type ResultBlock, unpackResults } from "../shared/codec/result-blocks.js";
 
@@ -32,8 +33,10 @@ export class TextWriter {
 
   add(result: Result): void {
     this.#counts[result.status]++;
-    const { statuses } = this.#layout;
-    if (statuses === undefined || statuses.includes(result.status)) this.#text.add(result, this.#layout);
+    const { statuses, summary } = this.#layout;
+    if (statuses !== undefined && !statuses.includes(result.status)) return;
+    if (summary && this.#text instanceof JsonLinesBytes) this.#text.add(summaryOf(result));
+    else this.#text.add(result);
   }
 
   finish(): Rendered {

@@ -3,7 +3,8 @@ import { parse } from "csv-parse/sync";
 import iconv from "iconv-lite";
 import stringWidth from "string-width";
 import { describe, expect, test } from "vitest";
-import { csvCell } from "../../src/formats/write/csv.js";
+import { resultRows } from "../../src/formats/write/columns.js";
+import { csvCell, csvRow } from "../../src/formats/write/csv.js";
 import { readResults } from "../../src/formats/read/results.js";
 import { type Layout, renderHeader, renderPieces, renderResult } from "../../src/formats/write/render.js";
 import { renderTable } from "../../src/cli/terminal/result-table.js";
@@ -82,6 +83,7 @@ describe("JSON Lines and CSV", () => {
     for (const layout of [jsonl, { format: "csv", jobs: true, varied: [] } satisfies Layout]) {
       const pieces = [...renderPieces(result, layout)];
       expect(pieces.join("")).toBe(renderResult(result, layout));
+      if (layout.format === "csv") expect(pieces.join("")).toBe([...resultRows([result], layout)].map(csvRow).join(""));
       expect(pieces.length).toBeGreaterThanOrEqual(5);
       expect(Math.max(...pieces.map((piece) => piece.length))).toBeLessThan(300_000);
     }

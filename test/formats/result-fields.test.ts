@@ -1,6 +1,8 @@
 // Driven by the declaration of result fields: each field, and each of its choices, must pass through everything.
 import { describe, expect, test } from "vitest";
 import { readResults } from "../../src/formats/read/results.js";
+import { resultRows } from "../../src/formats/write/columns.js";
+import { csvRow } from "../../src/formats/write/csv.js";
 import { type Layout, renderHeader, renderResult } from "../../src/formats/write/render.js";
 import {
   AGENT_RESULT_FIELDS,
@@ -67,7 +69,11 @@ test.each<Partial<Layout>>([{}, { summary: true }, { format: "csv" }, { format: 
   "the fast writer gives the plain one's text for %j",
   async (choices) => {
     const layout: Layout = { format: "jsonl", jobs: false, varied: [], timing: true, ...choices };
-    const plain = renderHeader(layout) + results.map((result) => renderResult(result, layout)).join("");
+    const lines =
+      layout.format === "csv"
+        ? [...resultRows(results, layout)].map(csvRow)
+        : results.map((result) => renderResult(result, layout));
+    const plain = renderHeader(layout) + lines.join("");
     expect((await written(layout)).toString()).toBe(plain);
   },
 );

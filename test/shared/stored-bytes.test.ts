@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { renderResult } from "../../src/formats/write/render.js";
+import { resultRows } from "../../src/formats/write/columns.js";
+import { csvRow } from "../../src/formats/write/csv.js";
 import type { Result, ScheduledJob, SolvedResult } from "../../src/model/result.js";
 import { renderBlock } from "../../src/pool/encode-results.js";
 import { decodeChunk, encodeChunk } from "../../src/shared/codec/chunk.js";
@@ -117,7 +118,7 @@ test("packed results come back, and are written, as the same JSON text", () => {
       expect(Buffer.from(text).toString()).toBe(jsonLines(results));
       const layout = { format: "csv" as const, jobs: false, varied: ["bound"] };
       expect(Buffer.from(renderBlock({ block, layout }).text).toString()).toBe(
-        results.map((result) => renderResult(result, layout)).join(""),
+        [...resultRows(results, layout)].map(csvRow).join(""),
       );
     }),
     seeded,

@@ -116,16 +116,12 @@ export function resultColumns({ jobs, varied, timing }: ColumnChoice): ResultCol
   return [...IDENTITY, ...variedFields(varied), ...(jobs ? JOB_COLUMNS : INSTANCE_COLUMNS).filter(isWanted)];
 }
 
-/** With `jobs`, a result without a schedule still gets one row. `cellOf` is called once for what rows repeat. */
-export function* resultRows(
-  results: Iterable<Result>,
-  choice: ColumnChoice,
-  cellOf = (value: Value): Value => value,
-): Generator<Value[]> {
+/** With `jobs`, a result without a schedule still gets one row. */
+export function* resultRows(results: Iterable<Result>, choice: ColumnChoice): Generator<Value[]> {
   const columns = resultColumns(choice);
   const jobPlaces = [...columns.keys()].filter((at) => columns[at].isOfJob);
   for (const result of results) {
-    const rowOf = (placed?: PlacedJob): Value[] => columns.map(({ value }) => cellOf(value(result, placed)));
+    const rowOf = (placed?: PlacedJob): Value[] => columns.map(({ value }) => value(result, placed));
     if (!choice.jobs || result.status !== "solved") {
       yield rowOf();
       continue;
@@ -133,7 +129,7 @@ export function* resultRows(
     const firstRows: Partial<Record<AgentName, Value[]>> = {};
     for (const placed of runningOrder(result)) {
       const row = (firstRows[placed.agent] ??= rowOf(placed)).slice();
-      if (placed.position > 0) for (const at of jobPlaces) row[at] = cellOf(columns[at].value(result, placed));
+      for (const at of jobPlaces) row[at] = columns[at].value(result, placed);
       yield row;
     }
   }

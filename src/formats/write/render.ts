@@ -1,10 +1,11 @@
-// Results as JSON Lines and plain CSV, in strings. result-bytes.ts gives the same text faster, where it need not pause.
+// Results as JSON Lines and plain CSV, one at a time and in strings.
 import type { Status } from "../../model/choices.js";
 import { SlackqError } from "../../model/errors.js";
 import type { Result, SolvedResult } from "../../model/result.js";
-import { summaryOf } from "../../model/result-views.js";
-import { type ColumnChoice, resultColumns, resultRows } from "./columns.js";
-import { csvCell, csvRow } from "./csv.js";
+import { runningOrder, summaryOf } from "../../model/result-views.js";
+import { type ColumnChoice, resultColumns } from "./columns.js";
+import { csvRow } from "./csv.js";
+import { CsvBytes } from "./result-bytes.js";
 
 /** How results are written. It is plain data, which is sent to threads and stored with a batch. */
 export interface Layout extends ColumnChoice {
@@ -27,6 +28,7 @@ export function requireJobsOrSummary({ jobs, summary }: Pick<Layout, "jobs" | "s
 }
 
 const SLICE_JOBS = 1000;
+const EXPECTED_CSV_BYTES = 8192;
 
 export function renderHeader(layout: Layout): string {
   return layout.format === "csv" ? csvRow(resultColumns(layout).map(({ name }) => name)) : "";
@@ -46,15 +48,16 @@ export function* renderPieces(result: Result, layout: Layout): Generator<string,
 }
 
 function* csvPieces(result: Result, layout: Layout): Generator<string> {
-  let text = "";
-  let rows = 0;
-  for (const row of resultRows([result], layout, csvCell)) {
-    text += `${row.join(",")}\n`;
-    if (++rows % SLICE_JOBS !== 0) continue;
-    yield text;
-    text = "";
+  const csv = new CsvBytes(EXPECTED_CSV_BYTES, layout);
+  if (!layout.jobs || result.status !== "solved") {
+    csv.add(result);
+    return yield csv.takeText();
   }
-  if (text !== "") yield text;
+  const jobs = [...runningOrder(result)];
+  for (let from = 0; from < jobs.length; from += SLICE_JOBS) {
+    csv.addJobs(result, jobs.slice(from, from + SLICE_JOBS));
+    yield csv.takeText();
+  }
 }
 
 /** Relies on `agents` and `jobs` being the last keys of their objects, as they are in the result's schema. */

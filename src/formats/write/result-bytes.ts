@@ -1,11 +1,10 @@
-// Writes results straight into bytes. The text is exactly that of render.ts, which a test holds it to.
+// Writes results straight into bytes. A test holds the text to that of JSON.stringify, and of `resultRows` as CSV.
 import { type AgentName, CLOCKS, METHODS, OPTIMALITIES, ORDERS, STATUSES } from "../../model/choices.js";
-import type { Result, ScheduledJob } from "../../model/result.js";
-import { type PlacedJob, runningOrder, summaryOf } from "../../model/result-views.js";
-import { type ResultColumn, resultColumns } from "./columns.js";
+import type { Result, ResultSummary, ScheduledJob, SolvedResult } from "../../model/result.js";
+import { type PlacedJob, runningOrder } from "../../model/result-views.js";
+import { type ColumnChoice, type ResultColumn, resultColumns } from "./columns.js";
 import { csvCell } from "./csv.js";
 import { GrowingBytes } from "./growing-bytes.js";
-import type { Layout } from "./render.js";
 import { DECIMAL_BYTES, writeDecimal } from "./shortest-decimal.js";
 
 const [COMMA, SPACE, LF, OPEN_BRACE, CLOSE_BRACE, OPEN_BRACKET, CLOSE_BRACKET] = Buffer.from(", \n{}[]");
@@ -40,8 +39,8 @@ const WORDS = new Map<unknown, Fragment>(
 );
 
 export class JsonLinesBytes extends GrowingBytes {
-  add(result: Result, { summary }: Layout): void {
-    this.#object(summary ? summaryOf(result) : result);
+  add(result: Result | ResultSummary): void {
+    this.#object(result);
     this.bytes[this.at++] = LF;
   }
 
@@ -141,11 +140,13 @@ interface ColumnRun {
 
 export class CsvBytes extends GrowingBytes {
   readonly #columns: ResultColumn[];
+  readonly #hasJobs: boolean;
   readonly #runs: ColumnRun[] = [];
 
-  constructor(expectedBytes: number, layout: Layout, spare?: ArrayBuffer) {
+  constructor(expectedBytes: number, choice: ColumnChoice, spare?: ArrayBuffer) {
     super(expectedBytes, spare);
-    this.#columns = resultColumns(layout);
+    this.#columns = resultColumns(choice);
+    this.#hasJobs = choice.jobs;
     for (const column of this.#columns) {
       const run = this.#runs.at(-1);
       if (run && run.isOfJob === column.isOfJob) run.columns.push(column);
@@ -153,29 +154,38 @@ export class CsvBytes extends GrowingBytes {
     }
   }
 
-  add(result: Result, { jobs }: Layout): void {
-    if (!jobs || result.status !== "solved") {
-      this.#cells(this.#columns, result);
-      this.bytes[this.at - 1] = LF;
-      return;
-    }
+  add(result: Result): void {
+    if (this.#hasJobs && result.status === "solved") return this.addJobs(result, runningOrder(result));
+    this.#cells(this.#columns, result);
+    this.bytes[this.at - 1] = LF;
+  }
+
+  addJobs(result: SolvedResult, jobs: Iterable<PlacedJob>): void {
     // Where each run starts and ends in an agent's first row.
     const firstRows: Record<AgentName, number[]> = { A: [], B: [] };
-    for (const placed of runningOrder(result)) {
+    for (const placed of jobs) {
       const edges = firstRows[placed.agent];
-      if (placed.position === 0) edges.push(this.at);
+      const isFirst = edges.length === 0;
+      if (isFirst) edges.push(this.at);
       for (let run = 0; run < this.#runs.length; run++) {
         const { columns, isOfJob } = this.#runs[run];
-        if (isOfJob || placed.position === 0) this.#cells(columns, result, placed);
+        if (isOfJob || isFirst) this.#cells(columns, result, placed);
         else {
           this.reserve(edges[run + 1] - edges[run]);
           this.bytes.copyWithin(this.at, edges[run], edges[run + 1]);
           this.at += edges[run + 1] - edges[run];
         }
-        if (placed.position === 0) edges.push(this.at);
+        if (isFirst) edges.push(this.at);
       }
       this.bytes[this.at - 1] = LF;
     }
+  }
+
+  /** What was written since the last call. */
+  takeText(): string {
+    const text = this.bytes.toString("utf8", 0, this.at);
+    this.at = 0;
+    return text;
   }
 
   /** Each with a comma after it. */

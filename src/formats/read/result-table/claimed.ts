@@ -3,7 +3,7 @@ import { AGENT_NAMES, type AgentName } from "../../../model/choices.js";
 import { quoted } from "../../../model/rules.js";
 import { type ResultError, setFieldValue } from "../../../model/result.js";
 import type { Cell, RowMarks } from "../table/cell.js";
-import type { FieldColumn, Reading, ResultColumns } from "./columns.js";
+import type { TitledField, Reading, ResultColumns } from "./columns.js";
 
 /** A result as a file claims it, not yet validated, or why it could not be read. */
 export type ReadResult = { value: unknown; line?: number } | { error: ResultError };
@@ -117,7 +117,7 @@ export class ClaimedResult {
   }
 
   /** Where rows differ, the reading becomes a text that names the first two, which no check accepts. */
-  #agree(readings: Reading[], fields: FieldColumn[], cells: Cell[]): void {
+  #agree(readings: Reading[], fields: TitledField[], cells: Cell[]): void {
     fields.forEach((column, at) => {
       const [known, reading] = [readings[at], this.#columns.read(cells, column)];
       if (reading === undefined || reading === known || String(known).includes(" and ")) return;
@@ -127,7 +127,7 @@ export class ClaimedResult {
 
   #filled<Holder extends Record<string, unknown>>(
     holder: Holder,
-    fields: FieldColumn[],
+    fields: TitledField[],
     readings: Reading[],
   ): Holder & Record<string, unknown> {
     fields.forEach(({ field }, at) => {

@@ -31,7 +31,7 @@ export const isResultHeader = (cells: Cell[]): boolean => countNeeded(cells) ===
 export const NO_HEADER = "results are JSON, or a table with the columns agent, job and resource, as --jobs writes it";
 
 /** A field that the table has, and under which title. */
-export interface FieldColumn {
+export interface TitledField {
   field: ResultField;
   title: string;
 }
@@ -41,9 +41,9 @@ export class ResultColumns {
   readonly hasJobs: boolean;
   /** The paths of the varied fields. */
   readonly varied: string[];
-  readonly ofResult: FieldColumn[];
-  readonly ofAgent: Record<AgentName, FieldColumn[]>;
-  readonly ofJob: FieldColumn[];
+  readonly ofResult: TitledField[];
+  readonly ofAgent: Record<AgentName, TitledField[]>;
+  readonly ofJob: TitledField[];
   readonly #keys: string[];
   readonly #places = new Map<string, number>();
   readonly #notation: Notation;
@@ -53,7 +53,7 @@ export class ResultColumns {
     this.#notation = notation;
     this.hasJobs = countOf(JOB_TITLES, titles) === JOB_TITLES.length;
     if (this.#placeOf("id") < 0) this.#places.set("id", this.#placeOf("instance"));
-    const columnsOf = (fields: ResultField[], agent = ""): FieldColumn[] =>
+    const columnsOf = (fields: ResultField[], agent = ""): TitledField[] =>
       fields.flatMap((field) => {
         const title = this.hasJobs ? field.jobTitle : field.title + agent;
         return title !== undefined && this.#placeOf(title) >= 0 ? { field, title } : [];
@@ -72,7 +72,7 @@ export class ResultColumns {
     });
   }
 
-  read(cells: Cell[], { field, title }: FieldColumn): Reading {
+  read(cells: Cell[], { field, title }: TitledField): Reading {
     if (field.type === "text") return this.text(cells, title);
     return field.type === "boolean" ? this.#flag(cells, title) : this.figure(cells, title);
   }

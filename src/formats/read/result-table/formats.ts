@@ -4,7 +4,6 @@ import { type Bytes, unreadable } from "../bytes.js";
 import { type Cell, Notation, textOf } from "../table/cell.js";
 import { openCsv } from "../table/read-csv.js";
 import { HEADER_ROWS } from "../table/titles.js";
-import { MAX_WORKBOOK_BYTES, workbookTooLarge } from "../workbook/sheets.js";
 import { ClaimedResult, type ReadResult, type TableRow } from "./claimed.js";
 import { countNeeded, isResultHeader, NO_HEADER, ResultColumns } from "./columns.js";
 
@@ -20,14 +19,8 @@ export async function* resultsInCsv(bytes: Bytes, file: string | undefined): Asy
 
 /** The first sheet with a header holds the results, and they go on in each further sheet that has the same titles. */
 export async function* resultsInWorkbook(bytes: Bytes, file: string | undefined): AsyncIterable<ReadResult> {
-  const { readSheets } = await import("../workbook/sheets.js");
-  const chunks: Buffer[] = [];
-  let size = 0;
-  for await (const chunk of bytes) {
-    if ((size += chunk.length) > MAX_WORKBOOK_BYTES) throw workbookTooLarge(file, `${MAX_WORKBOOK_BYTES / 2 ** 20} MB`);
-    chunks.push(chunk);
-  }
-  const tables = readSheets(Buffer.concat(chunks.splice(0)), file).flatMap(({ name, rows }) => {
+  const { readSheets, workbookBytes } = await import("../workbook/sheets.js");
+  const tables = readSheets(await workbookBytes(bytes, file), file).flatMap(({ name, rows }) => {
     const header = rows.slice(0, HEADER_ROWS).findIndex(isResultHeader);
     return header < 0 ? [] : [{ name, titles: rows[header], rows: numbered(rows.slice(header + 1), header + 2) }];
   });
