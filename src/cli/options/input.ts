@@ -6,7 +6,7 @@ import { collectNotices } from "../../formats/read/source.js";
 import { adjustEntries, countCombinations } from "../../formats/read/vary.js";
 import type { EntryStream } from "../../model/entry.js";
 import { SlackqError } from "../../model/errors.js";
-import { INSTANCE_FIELDS } from "../../model/fields.js";
+import { OVERRIDE_FIELDS } from "../../model/instance.js";
 import type { FileInput } from "../../pool/solve-stream.js";
 import { adjustmentsOf, type InputOptions } from "../../producer/arguments.js";
 import { tell } from "../terminal/messages.js";
@@ -34,7 +34,7 @@ export function columnOption(): Option {
 
 /** A flag for each field that a batch may replace in all its instances. `texts` are their help, by flag. */
 export function withOverrides(command: Command, texts: Record<string, string>): Command {
-  for (const field of INSTANCE_FIELDS.filter(({ overridable }) => overridable)) {
+  for (const field of OVERRIDE_FIELDS) {
     const { name, type, words = [] } = field;
     const flag = name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
     const about = texts[flag] ?? `replace every instance's ${name}`;
