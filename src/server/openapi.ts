@@ -2,12 +2,24 @@ import swagger from "@fastify/swagger";
 import swaggerUi from "@fastify/swagger-ui";
 import type { FastifyRequest } from "fastify";
 import { createJsonSchemaTransform, createJsonSchemaTransformObject } from "fastify-type-provider-zod";
+import { z } from "zod";
+import { batchStatusSchema, workerStatusSchema } from "../model/batch.js";
 import { instanceSchema } from "../model/json-schema.js";
+import { resultSchema } from "../model/result.js";
 import { packageVersion } from "../shared/package-file.js";
 import { DOCS_PATH, OWN_SITE_ONLY } from "./access.js";
 import { type App, prefixOf } from "./service.js";
+import { problemSchema } from "./problem.js";
 import { XLSX_TYPE } from "./request-body.js";
-import { namedShapes } from "./shapes.js";
+
+/** The shapes that the document lists by name. */
+const NAMED_SHAPES = {
+  Instance: instanceSchema,
+  Result: resultSchema,
+  BatchStatus: batchStatusSchema,
+  WorkerStatus: workerStatusSchema,
+  Problem: problemSchema,
+};
 
 const TABLES = {
   "text/csv": { schema: { type: "string" } },
@@ -43,8 +55,11 @@ function withServer<Document extends object>(document: Document, request: Fastif
 
 /** Must come before the routes that it describes. */
 export async function describeApi(app: App): Promise<void> {
-  const fromZod = createJsonSchemaTransform({ schemaRegistry: namedShapes });
-  const withShapes = createJsonSchemaTransformObject({ schemaRegistry: namedShapes });
+  // Only zod's own registry knows the fields' descriptions, and what the declared fields may hold.
+  const schemaRegistry = z.globalRegistry;
+  for (const [id, shape] of Object.entries(NAMED_SHAPES)) schemaRegistry.add(shape, { ...shape.meta(), id });
+  const fromZod = createJsonSchemaTransform({ schemaRegistry });
+  const withShapes = createJsonSchemaTransformObject({ schemaRegistry });
   await app.register(swagger, {
     openapi: {
       openapi: "3.1.0",

@@ -1,20 +1,9 @@
 import { z } from "zod";
 import { parseColumns } from "../formats/read/table/titles.js";
-import { batchIdSchema, batchStatusSchema, prioritySchema, workerStatusSchema } from "../model/batch.js";
-import { CLOCKS, METHODS } from "../model/choices.js";
-import type { Overrides } from "../model/instance.js";
-import { instanceSchema } from "../model/json-schema.js";
-import { resultSchema } from "../model/result.js";
+import { batchIdSchema, batchStatusSchema, prioritySchema } from "../model/batch.js";
+import type { InputField } from "../model/fields.js";
+import { OVERRIDE_FIELDS, type Overrides } from "../model/instance.js";
 import { PROBLEM_TYPE, problemSchema } from "./problem.js";
-
-/** The shapes that OpenAPI lists by name. */
-export const namedShapes = z
-  .registry<{ id: string }>()
-  .add(instanceSchema, { id: "Instance" })
-  .add(resultSchema, { id: "Result" })
-  .add(batchStatusSchema, { id: "BatchStatus" })
-  .add(workerStatusSchema, { id: "WorkerStatus" })
-  .add(problemSchema, { id: "Problem" });
 
 /** A query's values are text. Number() alone would read a blank as 0. */
 export function queryNumber(schema: z.ZodNumber): z.ZodType<number> {
@@ -43,26 +32,38 @@ export function query<Shape extends z.ZodRawShape>(shape: Shape): z.ZodObject<Sh
 
 export const batchParams = z.object({ id: batchIdSchema });
 
-const EFFORT_RULE = "must be a number above 0";
+function overrideParameter({ name, type, words, range, expected, accepts }: InputField): z.ZodType {
+  const rule = `must be ${expected}`;
+  const schemas = {
+    number: () =>
+      queryNumber(
+        z
+          .number(rule)
+          .refine(accepts, rule)
+          .meta({ ...range }),
+      ),
+    word: () => z.enum(words!),
+    flag: () => z.stringbool(rule),
+    text: () => z.string(),
+  };
+  return schemas[type]().optional().describe(`Replaces every instance's ${name}`);
+}
+
+const overrideParameters = Object.fromEntries(
+  OVERRIDE_FIELDS.map((field) => [field.name, overrideParameter(field)]),
+) as {
+  [Name in keyof Overrides]-?: z.ZodType<Overrides[Name]>;
+};
 
 export const submissionFields = {
   priority: queryNumber(prioritySchema).optional().describe("From 1, which runs first, to 1000. Default 100"),
-  method: z.enum(METHODS).optional().describe("Replaces every instance's method"),
-  clock: z.enum(CLOCKS).optional().describe("Replaces every instance's clock"),
-  interleave: z.stringbool("must be true or false").optional().describe("Replaces every instance's interleave"),
-  effort: queryNumber(z.number(EFFORT_RULE).positive(EFFORT_RULE))
-    .optional()
-    .describe("Replaces every instance's effort"),
+  ...overrideParameters,
   column: queryTexts.describe("The column of a table that holds a field, as in `instance=scenario`; may be repeated"),
 };
 
 export type SubmissionQuery = z.output<z.ZodObject<typeof submissionFields>>;
 
-export function overridesIn({ method, clock, interleave, effort }: SubmissionQuery): Overrides {
-  return { method, clock, interleave, effort };
-}
-
-export const columnsIn = ({ column = [] }: SubmissionQuery): ReturnType<typeof parseColumns> =>
+export const columnsIn = ({ column = [] }: Pick<SubmissionQuery, "column">): ReturnType<typeof parseColumns> =>
   parseColumns([column].flat());
 
 export function content(description: string, byType: Record<string, z.ZodType>): object {

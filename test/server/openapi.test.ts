@@ -35,6 +35,14 @@ test("OpenAPI describes every route, with shapes that all resolve", async () => 
     "bound",
     "agents",
   ]);
+  const { kappa, agents } = components.schemas[body.$ref.split("/").at(-1)].properties;
+  expect(kappa).toEqual({ description: expect.stringContaining("power"), type: "number", exclusiveMinimum: 0 });
+  expect(agents.properties.A.properties.workload.anyOf).toMatchObject([{ type: "array" }, { type: "array" }]);
+  const parameters = paths["/v1/solve"].post.parameters.map(({ name, schema }: any) => [name, schema]);
+  expect(Object.fromEntries(parameters)).toMatchObject({
+    effort: { type: "number", exclusiveMinimum: 0 },
+    clock: { enum: ["agent", "machine"] },
+  });
   expect(paths["/v1/batches"].get.parameters[0]).toMatchObject({
     name: "limit",
     schema: { type: "integer", maximum: 1000 },

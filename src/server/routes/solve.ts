@@ -18,7 +18,6 @@ import { type App, requestScope, type Service } from "../service.js";
 import {
   columnsIn,
   content,
-  overridesIn,
   problems,
   query,
   queryFlag,
@@ -28,6 +27,7 @@ import {
   waitSeconds,
   wholeFrom,
 } from "../shapes.js";
+import { overridesIn } from "../../model/instance.js";
 import { discardBatch, upload } from "./uploads.js";
 
 /** Refuses a body that is not one readable instance. An instance that merely breaks a rule gets its `invalid` result. */

@@ -12,16 +12,8 @@ import { type SubmissionOptions, submitEntries } from "../../producer/submission
 import { type App, prefixOf, requestScope, type Service } from "../service.js";
 import { HttpError } from "../problem.js";
 import { entriesOfBody } from "../request-body.js";
-import {
-  columnsIn,
-  overridesIn,
-  problems,
-  query,
-  queryFlag,
-  queryTexts,
-  statusReply,
-  submissionFields,
-} from "../shapes.js";
+import { columnsIn, problems, query, queryFlag, queryTexts, statusReply, submissionFields } from "../shapes.js";
+import { overridesIn } from "../../model/instance.js";
 
 type Submit = (options: SubmissionOptions) => Promise<BatchStatus>;
 
