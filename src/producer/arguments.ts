@@ -4,8 +4,8 @@ import type { z } from "zod";
 import type { ReadingOptions } from "../formats/read/source.js";
 import { parseColumns } from "../formats/read/table/titles.js";
 import { parseVariations } from "../formats/read/vary.js";
-import type { Overrides } from "../model/instance.js";
 import { SlackqError } from "../model/errors.js";
+import { type Overrides, overridesIn } from "../model/instance.js";
 import type { Adjustments } from "../shared/store/plan.js";
 
 /** For a caller's argument, whose schema says in its message what is accepted. */
@@ -32,10 +32,9 @@ export function readingOf({ encoding, column = [] }: InputOptions): ReadingOptio
 }
 
 export function adjustmentsOf(options: InputOptions): Adjustments {
-  const { method, clock, interleave, effort, vary = [] } = options;
   return {
     reading: readingOf(options),
-    overrides: { method, clock, interleave, effort },
-    variations: parseVariations(vary),
+    overrides: overridesIn(options),
+    variations: parseVariations(options.vary ?? []),
   };
 }

@@ -19,17 +19,13 @@ export function* slicesOf(bytes: Buffer): Generator<Buffer, void> {
 /** Leaves out files and lines: the same instances are the same input, whether from a file, a pipe or a request. */
 export async function digestOf(entries: Entry[]): Promise<string> {
   const hash = createHash("sha256");
-  const shapes = entries.map(({ text, error, overrides, varied }) => [
-    text.length,
-    error?.code,
-    overrides?.method,
-    overrides?.clock,
-    varied,
-    // Only where they are set, so that a batch stored before they existed keeps its digests.
-    ...(overrides?.interleave === undefined && overrides?.effort === undefined
-      ? []
-      : [overrides.interleave, overrides.effort]),
-  ]);
+  const shapes = entries.map(({ text, error, overrides, varied }) => {
+    const { method, clock, interleave, effort, ...others } = overrides ?? {};
+    // A new override must join the digest, but only where it is set, so that a batch stored before keeps its digests.
+    others satisfies Record<string, never>;
+    const later = interleave === undefined && effort === undefined ? [] : [interleave, effort];
+    return [text.length, error?.code, method, clock, varied, ...later];
+  });
   hash.update(JSON.stringify(shapes));
   for (const [at, { text }] of entries.entries()) {
     // A sweep's large text counts once. Format 1 never had two of this size in a chunk, so its digests stay.

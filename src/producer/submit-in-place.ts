@@ -130,8 +130,11 @@ async function planSources(
   signal: AbortSignal,
 ): Promise<InputSource[]> {
   const sources: InputSource[] = [];
-  const split = async (file: InputFile) => ({ file, parts: await splitFile(storage, file, plan) });
-  for await (const { file, parts } of mapInOrder(files, FILES_AT_A_TIME, split)) {
+  const split = mapInOrder(files, FILES_AT_A_TIME, async (file) => ({
+    file,
+    parts: await splitFile(storage, file, plan),
+  }));
+  for await (const { file, parts } of split) {
     signal.throwIfAborted();
     const last = sources.at(-1);
     const number = (last?.file ?? 0) + 1;

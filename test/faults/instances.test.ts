@@ -21,6 +21,10 @@ const failure = (index: number, id: unknown, code: string, cause: string) => ({
   error: expect.objectContaining({ code, message: expect.stringContaining(cause) }),
 });
 
+const CRASH_REPORTS = [/^A solver thread failed: .*code: 9/, /^A solver process failed.*exit status 9/].map((words) =>
+  expect.stringMatching(words),
+);
+
 test.each([
   ["hang", "time_limit", "time limit of 3 s"],
   ["exit", "solver_crashed", "exit status 9"],
@@ -41,8 +45,7 @@ test.each([
   expect((await client.status(id)).counts).toEqual(countsOf(expected));
 
   // A thread that is ended for its time has no error of its own, and the result says all.
-  const told =
-    kind === "exit" ? [expect.stringMatching(/A solver thread failed: .*code: 9/), expect.stringContaining(cause)] : [];
+  const told = kind === "exit" ? CRASH_REPORTS : [];
   expect([...new Set(local.stderr.match(/A solver .*/g))]).toEqual(told);
 
   poison.cure();

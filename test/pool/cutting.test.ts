@@ -29,7 +29,7 @@ test("a search is known in any spelling that the readers take, and not by words 
   const alike = [
     text.replace("true", '"Yes"').replace("machine", "Machine"),
     text.replace("true", "[true]"),
-    text.replaceAll('"', "'"),
+    text.replace('"kappa"', '/* a note */ "kappa"').replace(/}$/, ",}"),
     JSON.stringify({ meta: { interleave: false, workload: [[[1, 2], [3]], [4]], note: 'a "[" b' }, ...search }),
   ];
   expect(alike.map(of)).toEqual(alike.map(() => of(text)));
