@@ -77,7 +77,13 @@ const solvedSchema = z.object({
   order: z.enum(ORDERS).describe("The agent whose last job comes first, then the other"),
   cost: z.number().describe("A's cost"),
   makespan: z.number().register(jobTitles, NOT_IN_JOB_ROWS),
-  optimality: z.enum(OPTIMALITIES).register(jobTitles, NOT_IN_JOB_ROWS),
+  optimality: z
+    .enum(OPTIMALITIES)
+    .describe(
+      "global: proved best among all schedules. blocks: among those that run each agent as one block. bounded and none: " +
+        "not proved. With slack due dates, only schedules that give each agent's last job its floor of resource count",
+    )
+    .register(jobTitles, NOT_IN_JOB_ROWS),
   pattern: z
     .string()
     .optional()

@@ -3,8 +3,10 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { Command } from "../support/command.js";
-import { buildFirstRelease } from "../support/first-release.js";
+import { buildRelease } from "../support/earlier-releases.js";
+import { wholeParts } from "../support/destination.js";
 import {
+  eventually,
   expectNothingLeft,
   slackq,
   stopped,
@@ -21,7 +23,11 @@ import { expectSameLines } from "../support/storage.js";
 // Built once, since that is slow.
 const folder = mkdtempSync(join(tmpdir(), "slackq-test-"));
 let program: string;
-beforeAll(() => void (program = buildFirstRelease(folder)));
+let format2: string;
+beforeAll(() => {
+  program = buildRelease(1, join(folder, "1"));
+  format2 = buildRelease(2, join(folder, "2"));
+}, 300_000);
 afterAll(() => rmSync(folder, { recursive: true, force: true }));
 
 test("the first release's worker goes on beside a call that is owed, and leaves it alone", async () => {
@@ -53,4 +59,39 @@ test("the first release's producer submits to today's workers, beside batches in
   expect(await old("results", "new")).toMatchObject({ status: 3, stderr: expect.stringContaining("Upgrade slackq") });
   await Promise.all([old("delete", "old"), today("delete", "new")]);
   await expectNothingLeft(redis);
+});
+
+test("a producer of format 2 reads what today's workers store for it, and gets the parts that it would write", async () => {
+  const [redis, storage] = [await useRedis(), useFolder()];
+  const old = (...args: string[]) => stopped(new Command(args, {}, format2)).ended;
+  const file = useFile([...instances(20), { ...instances(1, 3)[0], id: "mixed", clock: "machine", interleave: true }]);
+  const queue = ["--redis", redis.url, "--storage", storage];
+  await useWorker(redis, ["--storage", storage]);
+
+  const expected = (await old("solve", file)).stdout;
+  expectSameLines((await old("submit", file, "--wait", "--redis", redis.url)).stdout, expected);
+  await old("submit", file, "--id", "parts", "--to", join(storage, "out"), "--format", "csv", "--wait", ...queue);
+  expectSameLines((await old("results", "parts", ...queue)).stdout, expected);
+  expectSameLines(wholeParts(join(storage, "out")).joined(), (await old("solve", file, "--format", "csv")).stdout);
+});
+
+test("a worker of format 2 leaves to today's all that today's producer sends, even to an earlier batch", async () => {
+  const redis = await useRedis();
+  const old = (...args: string[]) => stopped(new Command([...args, "--redis", redis.url], {}, format2));
+  const batch = instances(3);
+  const begun = old("submit", "-", "--id", "resumed");
+  begun.child.stdin.write(jsonLines(batch.slice(0, 2)));
+  await eventually(() => redis.admin.hget("{slackq}:batch:resumed", "format")).toBe("2");
+  await begun.stop();
+  const ids = ["new", "resumed"];
+  for (const id of ids) await slackq(["submit", useFile(batch), "--id", id, "--redis", redis.url]);
+
+  const worker = old("worker", "--threads", "1");
+  for (const id of ids) await worker.says(new RegExp(`"batchId":"${id}".*format version 3`));
+  await worker.stop("SIGTERM");
+  expect(await old("results", "new").ended).toMatchObject({ status: 3, stdout: "" });
+  await useWorker(redis);
+  for (const id of ids) {
+    expect((await slackq(["results", id, "--follow", "--redis", redis.url])).stdout).toBe(jsonLines(solved(batch)));
+  }
 });
