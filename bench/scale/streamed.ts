@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import { statSync } from "node:fs";
 import { Command, SLACKQ } from "../../test/support/command.js";
 import { fingerprint, writeInstances } from "../../test/support/files.js";
-import { buildFirstRelease } from "../../test/support/first-release.js";
+import { buildRelease } from "../../test/support/earlier-releases.js";
 import { type Bench, cpuSeconds, median, withBench } from "../queue/bench.js";
 import type { Row } from "../row.js";
 
@@ -32,7 +32,7 @@ async function msPerMegabyte({ redis, path }: Bench, program: string, input: str
 
 export function streamedRows(): Promise<Row[]> {
   return withBench(async (bench) => {
-    const firstRelease = buildFirstRelease(bench.path("first-release"));
+    const firstRelease = buildRelease(1, bench.path("first-release"));
     const input = bench.path("input.jsonl");
     const rows: Row[] = [];
     for (const batch of BATCHES) {
