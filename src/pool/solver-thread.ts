@@ -1,8 +1,7 @@
 // What a thread of the pool can be asked to do, each task under its export's name.
 import { move, transferableSymbol, valueSymbol } from "piscina";
 import { decodeChunk } from "../shared/codec/chunk.js";
-import { type RangeTask, readRange } from "./file-ranges.js";
-import { keptBuffer } from "./kept-buffer.js";
+import { keptBuffer, type RangeTask, readRange } from "./file-ranges.js";
 import { type ChunkTask, solveEntries, solveEntriesToText, type TextTask } from "./solve-chunk.js";
 
 /** The value, with these bytes of it handed over and not copied. */

@@ -5,7 +5,7 @@ import { startOfLines } from "../formats/read/json/line-ranges.js";
 import { requireCompatible } from "../formats/read/vary.js";
 import type { BatchStatus } from "../model/batch.js";
 import { mapInOrder } from "../pool/in-order.js";
-import { rangeBytesFor } from "../pool/in-place/chunk-size.js";
+import { rangeBytesFor } from "../shared/codec/chunker.js";
 import { bufferOf, randomAccess } from "../pool/in-place/stored-input.js";
 import type { Storage } from "../shared/storage/storage.js";
 import { addSources } from "../shared/store/batches.js";

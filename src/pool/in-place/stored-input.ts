@@ -13,7 +13,7 @@ import type { Storage } from "../../shared/storage/storage.js";
 import type { BatchFolder } from "../../shared/store/batch-folder.js";
 import type { InputFile, LineRange } from "../../shared/store/plan.js";
 import type { StoredChunk } from "../../shared/store/records.js";
-import { KEPT_ROOM } from "../kept-buffer.js";
+import { KEPT_ROOM } from "../file-ranges.js";
 
 export function bytesOf(storage: Storage, file: InputFile, start = 0, end = file.size): AsyncIterable<Buffer> {
   return storage.read(file.location, { start, end, version: file.version });

@@ -8,7 +8,7 @@ import { MOST_SCANNED_BYTES, type Work } from "../../shared/codec/work.js";
 import type { BatchFolder } from "../../shared/store/batch-folder.js";
 import type { SurveyClaim, SurveyReport } from "../../shared/store/delivery.js";
 import type { FoundChunk, Stretch, SurveyEnd } from "../../shared/store/plan.js";
-import { cutterFor } from "./chunk-size.js";
+import { inPlaceCutter } from "../../shared/codec/chunker.js";
 import { entriesFromCut, entriesOfFile, entriesOfParquet, piecesOfFile } from "./stored-input.js";
 
 /** One report is one script, which must stay short. */
@@ -100,7 +100,7 @@ async function countRange(
   let isFileStart = start === textStart;
   const splitter = new RangeSplitter({ file: file.label, isFirst: isFileStart, start, end }, MOST_SCANNED_BYTES);
   const entries = splitter.split(piecesOfFile(folder.storage, file, stopsOf(splitter.readFrom, end, file.size)));
-  const cutter = cutterFor(folder.plan);
+  const cutter = inPlaceCutter(folder.plan);
   const sizes: (Work | undefined)[] = [];
   for await (const group of adjustEntries(entries, overrides, variations)) {
     // The records of a table make sense only together.
@@ -154,7 +154,7 @@ async function copyInChunks(
   reporter: Reporter,
 ): Promise<void> {
   const { overrides, variations } = folder.plan.input!;
-  const cutter = cutterFor(folder.plan, MOST_COPIED_BYTES);
+  const cutter = inPlaceCutter(folder.plan, MOST_COPIED_BYTES);
   let held: Entry[] = [];
   let written = 0;
   const store = async (size: Work | undefined): Promise<void> => {

@@ -1,5 +1,4 @@
-// What a folder and S3 have in common: the operations that each provides, and the errors that both report.
-import { SlackqError } from "../../model/errors.js";
+// The operations that a folder and S3 each provide.
 
 export interface StoredFile {
   size: number;
@@ -60,20 +59,3 @@ export interface Backend {
 
 /** The names that slackq stages in a destination. An unfinished upload of any other name is someone else's. */
 export const isOutputName = (name: string): boolean => /^(part-[^/]*|_manifest\.json)$/.test(name);
-
-const CHANGED_REMEDY = "A batch's files must stay as they are until it ends: submit the input again as a new batch";
-
-export const vanished = (location: string): SlackqError =>
-  new SlackqError("input_changed", `${location} no longer exists. ${CHANGED_REMEDY}`);
-
-export const changed = (location: string): SlackqError =>
-  new SlackqError("input_changed", `${location} has changed since it was listed. ${CHANGED_REMEDY}`);
-
-export const unreachable = (location: string, cause: string, remedy: string): SlackqError =>
-  new SlackqError("storage_unreachable", `Cannot reach ${location}: ${cause}. ${remedy}`);
-
-export const full = (location: string, cause: string): SlackqError =>
-  new SlackqError("storage_full", `No room to write ${location}: ${cause}. Free some space there, or raise the quota`);
-
-export const refused = (location: string, cause: string, remedy: string): SlackqError =>
-  new SlackqError("storage_refused", `Cannot use ${location}: ${cause}. ${remedy}`);

@@ -2,8 +2,8 @@
 import { randomUUID } from "node:crypto";
 import { type FileHandle, lstat, mkdir, open, readdir, rename, rm, rmdir, unlink } from "node:fs/promises";
 import { basename, dirname, join } from "node:path";
-import { isOutputName, refused, type Staged, type Upload } from "./backend.js";
-import { codeOf, ifMissing } from "./folder-errors.js";
+import { isOutputName, type Staged, type Upload } from "./backend.js";
+import { codeOf, ifMissing, refused } from "./errors.js";
 
 /** Each write is a wait for another thread, so small ones are gathered. Large instances have very small results. */
 const GATHERED_BYTES = 128 * 1024;

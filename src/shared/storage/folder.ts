@@ -3,18 +3,8 @@ import { type BigIntStats, constants, lstatSync, readSync } from "node:fs";
 import { lstat, open, opendir, rename, rm, stat } from "node:fs/promises";
 import { basename, dirname, join } from "node:path";
 import { SlackqError } from "../../model/errors.js";
-import {
-  type Backend,
-  changed,
-  type Child,
-  type FileReadOptions,
-  type Staged,
-  type StoredFile,
-  unreachable,
-  type Upload,
-  vanished,
-} from "./backend.js";
-import { explainFolderError, ifMissing } from "./folder-errors.js";
+import type { Backend, Child, FileReadOptions, Staged, StoredFile, Upload } from "./backend.js";
+import { changed, explainFolderError, ifMissing, unreachable, vanished } from "./errors.js";
 import {
   discardFile,
   discardFiles,

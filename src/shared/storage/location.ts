@@ -2,7 +2,7 @@
 import { readlink, realpath } from "node:fs/promises";
 import { basename, dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
 import { SlackqError } from "../../model/errors.js";
-import { ifMissing } from "./folder-errors.js";
+import { ifMissing } from "./errors.js";
 
 const S3 = "s3://";
 

@@ -1,9 +1,9 @@
 // The connection to S3, and reading through it.
 import type { Readable } from "node:stream";
 import { GetObjectCommand, type GetObjectCommandOutput, HeadObjectCommand, S3Client } from "@aws-sdk/client-s3";
-import { changed, type FileReadOptions, refused, vanished } from "./backend.js";
+import { changed, isNamed, refused, statusOf, vanished } from "./errors.js";
+import type { FileReadOptions } from "./backend.js";
 import { bucketAndKeyOf } from "./location.js";
-import { isNamed, statusOf } from "./s3-errors.js";
 
 const NO_NODE_WARNING = "AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED";
 

@@ -8,10 +8,10 @@ import {
   PutObjectCommand,
   UploadPartCommand,
 } from "@aws-sdk/client-s3";
-import { full, type Staged, unreachable, type Upload } from "./backend.js";
+import { full, isNamed, statusOf, unreachable } from "./errors.js";
+import type { Staged, Upload } from "./backend.js";
 import { bucketAndKeyOf } from "./location.js";
 import type { S3Link } from "./s3-client.js";
-import { isNamed, statusOf } from "./s3-errors.js";
 
 /** S3 wants at least 5 MiB in each part but the last, and at most 10,000 parts. */
 const PART_BYTES = 8 << 20;

@@ -16,7 +16,7 @@ import {
 } from "./backend.js";
 import { bucketAndKeyOf } from "./location.js";
 import { openS3Client, readObject, type S3Link, versionOf } from "./s3-client.js";
-import { explainS3Error, statusOf } from "./s3-errors.js";
+import { explainS3Error, statusOf } from "./errors.js";
 import { abortUpload, abortUploads, completeUpload, createObject, stageObject } from "./s3-upload.js";
 
 function below(location: string): { Bucket: string; Prefix: string } {

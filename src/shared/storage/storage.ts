@@ -4,7 +4,7 @@ import type { Backend, Child, FileReadOptions, Staged, StoredFile, Upload } from
 import { FolderBackend } from "./folder.js";
 import { Guard, isS3 } from "./location.js";
 import type { S3Backend } from "./s3.js";
-import { explainS3Error } from "./s3-errors.js";
+import { explainS3Error } from "./errors.js";
 
 export type StorageSettings = Pick<Settings, "storage" | "allowLocation"> &
   Partial<Pick<Settings, "storageTimeoutSeconds">>;

@@ -1,6 +1,57 @@
-import { SlackqError } from "../../model/errors.js";
-import { full, refused, unreachable } from "./backend.js";
-import { bucketAndKeyOf } from "./location.js";
+// Turns the errors of a file system and of S3 into a few of ours, each with its cause and its remedy.
+import { constants } from "node:os";
+import { messageOf, SlackqError } from "../../model/errors.js";
+
+const CHANGED_REMEDY = "A batch's files must stay as they are until it ends: submit the input again as a new batch";
+
+export const vanished = (location: string): SlackqError =>
+  new SlackqError("input_changed", `${location} no longer exists. ${CHANGED_REMEDY}`);
+
+export const changed = (location: string): SlackqError =>
+  new SlackqError("input_changed", `${location} has changed since it was listed. ${CHANGED_REMEDY}`);
+
+export const unreachable = (location: string, cause: string, remedy: string): SlackqError =>
+  new SlackqError("storage_unreachable", `Cannot reach ${location}: ${cause}. ${remedy}`);
+
+export const full = (location: string, cause: string): SlackqError =>
+  new SlackqError("storage_full", `No room to write ${location}: ${cause}. Free some space there, or raise the quota`);
+
+export const refused = (location: string, cause: string, remedy: string): SlackqError =>
+  new SlackqError("storage_refused", `Cannot use ${location}: ${cause}. ${remedy}`);
+
+export const codeOf = (error: unknown): string => (error as NodeJS.ErrnoException | undefined)?.code ?? "";
+
+/** For `catch`. ESTALE is how NFS reports a file that another machine removed. */
+export function ifMissing(error: unknown): undefined {
+  if (["ENOENT", "ENOTDIR", "ESTALE"].includes(codeOf(error))) return undefined;
+  throw error;
+}
+
+const PERMIT = "Give the user that runs slackq access to it";
+const RENAME = "Choose another location";
+
+const REFUSALS: Record<string, [cause: string, remedy: string]> = {
+  EACCES: ["permission is denied", PERMIT],
+  EPERM: ["permission is denied", PERMIT],
+  EROFS: ["the file system is read-only", "Mount it for writing"],
+  ENOTDIR: ["a file stands where a folder is needed", RENAME],
+  EEXIST: ["a file stands where a folder is needed", RENAME],
+  EISDIR: ["a folder stands where a file is needed", RENAME],
+  ENAMETOOLONG: ["the name is too long", RENAME],
+  ELOOP: ["its symbolic links form a loop", RENAME],
+};
+
+export function explainFolderError(error: unknown, location: string): SlackqError {
+  const code = codeOf(error);
+  if (code === "ENOSPC") return full(location, "the disk is full");
+  // Node 20 has no name for EDQUOT.
+  if ((error as NodeJS.ErrnoException).errno === -constants.errno.EDQUOT) return full(location, "the quota is used up");
+  if (code === "EFBIG") return full(location, "the file is larger than the system allows");
+  const refusal = REFUSALS[code];
+  if (refusal) return refused(location, ...refusal);
+  const cause = code === "ENOENT" ? "its folder has gone" : messageOf(error);
+  return unreachable(location, cause, "Check that the folder is there and its file system is mounted");
+}
 
 interface S3Error {
   name?: string;
@@ -52,7 +103,7 @@ export function explainS3Error(error: unknown, location: string, timeoutSeconds:
     return unreachable(location, `S3 answered ${answer}`, CHECK_SERVER);
   }
   if (name === "NoSuchBucket") {
-    const cause = `the bucket ${bucketAndKeyOf(location).Bucket} does not exist`;
+    const cause = `the bucket ${location.split("/")[2]} does not exist`;
     return refused(location, cause, "Create it, or check its name and AWS_ENDPOINT_URL");
   }
   if (BAD_CREDENTIALS.test(name)) return refused(location, `S3 rejects the credentials (${answer})`, CHECK_KEYS);
