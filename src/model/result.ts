@@ -1,5 +1,6 @@
 // The declaration of a result's fields. A field that is added to one of these schemas reaches the JSON Schema, every
 // writer, the stored form and the readers of results, and in a table it gets a column after all others.
+// It must be optional, since stored results lack it.
 import { z } from "zod";
 import { CLOCKS, METHODS, OPTIMALITIES, ORDERS, STATUSES } from "./choices.js";
 import { MAX_FAULTS } from "./instance.js";

@@ -82,8 +82,9 @@ describe("JSON Lines and CSV", () => {
     const result = solveAt({ ...instance, bound: 1e300, method: "published" }, 0);
     for (const layout of [jsonl, { format: "csv", jobs: true, varied: [] } satisfies Layout]) {
       const pieces = [...renderPieces(result, layout)];
-      expect(pieces.join("")).toBe(renderResult(result, layout));
-      if (layout.format === "csv") expect(pieces.join("")).toBe([...resultRows([result], layout)].map(csvRow).join(""));
+      const lines =
+        layout.format === "csv" ? [...resultRows([result], layout)].map(csvRow) : [JSON.stringify(result), "\n"];
+      expect([pieces.join(""), renderResult(result, layout)]).toEqual([lines.join(""), lines.join("")]);
       expect(pieces.length).toBeGreaterThanOrEqual(5);
       expect(Math.max(...pieces.map((piece) => piece.length))).toBeLessThan(300_000);
     }
