@@ -4,6 +4,9 @@ import { SlackqError } from "./errors.js";
 export const AGENT_NAMES = ["A", "B"] as const;
 export const METHODS = ["exact", "published"] as const;
 export const CLOCKS = ["agent", "machine"] as const;
+/** Slack or common due dates, each by the worst job or summed over the jobs. Only these need the three cost rates. */
+export const DUE_DATE_OBJECTIVES = ["slackMax", "slackSum", "commonMax", "commonSum"] as const;
+export const OBJECTIVES = [...DUE_DATE_OBJECTIVES, "makespan", "totalCompletion"] as const;
 export const ORDERS = ["AB", "BA"] as const;
 export const OPTIMALITIES = ["global", "blocks", "none", "bounded"] as const;
 export const STATUSES = ["solved", "infeasible", "invalid", "failed", "cancelled"] as const;
@@ -12,6 +15,7 @@ export const PART_FORMATS = ["jsonl", "csv", "parquet"] as const;
 
 export type Method = (typeof METHODS)[number];
 export type Clock = (typeof CLOCKS)[number];
+export type Objective = (typeof OBJECTIVES)[number];
 export type Order = (typeof ORDERS)[number];
 export type Status = (typeof STATUSES)[number];
 export type AgentName = (typeof AGENT_NAMES)[number];

@@ -2,7 +2,7 @@
 // writer, the stored form and the readers of results, and in a table it gets a column after all others.
 // It must be optional, since stored results lack it.
 import { z } from "zod";
-import { CLOCKS, METHODS, OPTIMALITIES, ORDERS, STATUSES } from "./choices.js";
+import { CLOCKS, METHODS, OBJECTIVES, OPTIMALITIES, ORDERS, STATUSES } from "./choices.js";
 import { MAX_FAULTS } from "./instance.js";
 
 /** A field's title in a table with a row for each job, where that is not its name. `false` leaves it out of that table. */
@@ -39,6 +39,14 @@ const scheduledJobSchema = z.object({
   tardiness: z.number(),
 });
 
+const costsSchema = z.object({
+  dueDates: z.number().describe("The price of the slack, or of the common due date"),
+  earliness: z.number(),
+  tardiness: z.number(),
+  time: z.number().describe("The makespan or the total completion time, if that is the objective"),
+  resource: z.number().describe("The price of the resource used"),
+});
+
 const agentScheduleSchema = z.object({
   cost: z.number().register(jobTitles, { title: "agentCost" }),
   publishedCost: z
@@ -46,8 +54,14 @@ const agentScheduleSchema = z.object({
     .optional()
     .describe("The paper's cost, for the published method")
     .register(jobTitles, NOT_IN_JOB_ROWS),
-  slack: z.number(),
-  jobs: z.array(scheduledJobSchema).describe("In sequence"),
+  slack: z
+    .number()
+    .describe(
+      "What each job's due date adds to its time; or the common due date; or 0, where jobs are due as they end",
+    ),
+  objective: z.enum(OBJECTIVES).optional().describe("Given if the instance goes beyond the paper's model"),
+  costs: costsSchema.optional().describe("Beside objective: the parts that add up to the cost"),
+  jobs: z.array(scheduledJobSchema).describe("In sequence. With one agent, B has none"),
 });
 
 const identity = {
@@ -68,7 +82,10 @@ const analysis = {
     .number()
     .describe("The least bound at which this method finds a schedule")
     .register(jobTitles, NOT_IN_JOB_ROWS),
-  bound: z.number().optional().describe("The instance's bound on B's cost. Results stored by earlier releases lack it"),
+  bound: z
+    .number()
+    .optional()
+    .describe("The instance's bound on B's cost. Absent with one agent, and in results that the first release stored"),
 };
 
 const solvedSchema = z.object({
@@ -90,8 +107,8 @@ const solvedSchema = z.object({
     .optional()
     .describe("With interleave: whose job runs at each place, such as ABABBA")
     .register(jobTitles, NOT_IN_JOB_ROWS),
-  lowerBound: z.number().optional().describe("With interleave: no schedule costs A less"),
-  blocksCost: z.number().optional().describe("With interleave: A's cost without it"),
+  lowerBound: z.number().optional().describe("After a search: none of the schedules searched costs A less"),
+  blocksCost: z.number().optional().describe("With interleave: A's cost without it, if the bound can be kept so"),
   agents: z.object({ A: agentScheduleSchema, B: agentScheduleSchema }),
 });
 
@@ -100,6 +117,7 @@ const infeasibleSchema = z.object({
   status: z.literal("infeasible"),
   ...analysis,
   message: z.string().describe("What would make the instance feasible"),
+  lowerBound: z.number().optional().describe("Only if infeasibility is not proved: no schedule costs B less"),
 });
 
 export const resultSchema = z.discriminatedUnion("status", [
@@ -132,6 +150,7 @@ export type SolvedResult = z.infer<typeof solvedSchema>;
 export type InfeasibleResult = z.infer<typeof infeasibleSchema>;
 export type ResultError = z.infer<typeof resultErrorSchema>;
 export type AgentSchedule = z.infer<typeof agentScheduleSchema>;
+export type CostParts = z.infer<typeof costsSchema>;
 export type ScheduledJob = z.infer<typeof scheduledJobSchema>;
 export type Varied = NonNullable<Result["varied"]>;
 export type AgentSummary = z.infer<typeof agentSummarySchema>;

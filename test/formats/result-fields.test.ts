@@ -104,10 +104,13 @@ describe.each([false, true])("with jobs: %s", (jobs) => {
     const released = jobs
       ? "index,id,status,method,clock,order,cost,agent,position,job,name,resource,start,processingTime,completion," +
         "dueDate,earliness,tardiness,slack,agentCost,errorCode,message,file,line,meta,lowerBound,blocksCost,errors," +
-        "bound,solveSeconds"
+        "bound,solveSeconds,objective,costsDueDates,costsEarliness,costsTardiness,costsTime,costsResource"
       : "index,id,status,method,clock,order,cost,costB,makespan,minBound,optimality,slackA,slackB,publishedCostA," +
         "publishedCostB,sequenceA,sequenceB,errorCode,message,file,line,meta,pattern,lowerBound,blocksCost,errors," +
-        "bound,solveSeconds";
+        "bound,solveSeconds,objectiveA,costsDueDatesA,costsEarlinessA,costsTardinessA,costsTimeA,costsResourceA," +
+        "objectiveB,costsDueDatesB,costsEarlinessB,costsTardinessB,costsTimeB,costsResourceB";
     expect(titles.join().slice(0, released.length)).toBe(released);
+    const earlier = renderHeader({ format: "csv", jobs, varied: [], timing: true, batchFormat: 2 });
+    expect(earlier).toBe(`${released.slice(0, released.indexOf(",objective"))}\n`);
   });
 });

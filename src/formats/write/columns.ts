@@ -19,6 +19,8 @@ export interface ColumnChoice {
   varied: string[];
   /** A column for `solveSeconds`. */
   timing?: boolean;
+  /** For a part of a batch: its format version. An earlier release's worker may write the batch's other parts. */
+  batchFormat?: number;
 }
 
 export interface ResultColumn extends Column {
@@ -33,10 +35,13 @@ export interface ResultColumn extends Column {
 // Programs count on the places of these columns, which follow index, id and the varied fields. Any other comes last.
 const INSTANCE_TITLES = `status method clock order cost costB makespan minBound optimality slackA slackB publishedCostA
   publishedCostB sequenceA sequenceB errorCode message file line meta pattern lowerBound blocksCost errors bound
-  solveSeconds`.split(/\s+/);
+  solveSeconds objectiveA costsDueDatesA costsEarlinessA costsTardinessA costsTimeA costsResourceA objectiveB
+  costsDueDatesB costsEarlinessB costsTardinessB costsTimeB costsResourceB`.split(/\s+/);
 const JOB_TITLES = `status method clock order cost agent position job name resource start processingTime completion
   dueDate earliness tardiness slack agentCost errorCode message file line meta lowerBound blocksCost errors bound
-  solveSeconds`.split(/\s+/);
+  solveSeconds objective costsDueDates costsEarliness costsTardiness costsTime costsResource`.split(/\s+/);
+/** The last column that the releases of formats 1 and 2 wrote. */
+const LAST_EARLIER_TITLE = "solveSeconds";
 
 const IDENTITY: ResultColumn[] = [field("index", "integer", ({ index }) => index), field("id", "text", ({ id }) => id)];
 
@@ -110,10 +115,15 @@ const JOB_COLUMNS = inOrder(JOB_TITLES, [
   })),
 ]);
 
-/** A varied field, such as the bound, has its column once. */
-export function resultColumns({ jobs, varied, timing }: ColumnChoice): ResultColumn[] {
+/**
+ * The results have no say, since the titles are written before them: a column that none of them fills stays empty.
+ * A varied field, such as the bound, has its column once.
+ */
+export function resultColumns({ jobs, varied, timing, batchFormat = Infinity }: ColumnChoice): ResultColumn[] {
+  let columns = jobs ? JOB_COLUMNS : INSTANCE_COLUMNS;
+  if (batchFormat <= 2) columns = columns.slice(0, columns.findIndex(({ name }) => name === LAST_EARLIER_TITLE) + 1);
   const isWanted = ({ name }: Column): boolean => !varied.includes(name) && (name !== "solveSeconds" || !!timing);
-  return [...IDENTITY, ...variedFields(varied), ...(jobs ? JOB_COLUMNS : INSTANCE_COLUMNS).filter(isWanted)];
+  return [...IDENTITY, ...variedFields(varied), ...columns.filter(isWanted)];
 }
 
 /** With `jobs`, a result without a schedule still gets one row. */

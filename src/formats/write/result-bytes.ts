@@ -1,5 +1,5 @@
 // Writes results straight into bytes. A test holds the text to that of JSON.stringify, and of `resultRows` as CSV.
-import { type AgentName, CLOCKS, METHODS, OPTIMALITIES, ORDERS, STATUSES } from "../../model/choices.js";
+import { type AgentName, CLOCKS, METHODS, OBJECTIVES, OPTIMALITIES, ORDERS, STATUSES } from "../../model/choices.js";
 import type { Result, ResultSummary, ScheduledJob, SolvedResult } from "../../model/result.js";
 import { type PlacedJob, runningOrder } from "../../model/result-views.js";
 import { type ColumnChoice, type ResultColumn, resultColumns } from "./columns.js";
@@ -32,10 +32,15 @@ const [DUE_DATE, EARLINESS, TARDINESS] = ["dueDate", "earliness", "tardiness"].m
 const JOB_FIGURES = 8;
 const JOB_BYTES = JOB_FIGURES * (24 + DECIMAL_BYTES);
 
+/** The fields whose objects are written here too. Any other is left to JSON.stringify. */
+const OBJECTS = new Set(["agents", "A", "B", "costs"]);
 /** The keys that were met so far. */
 const KEYS = new Map<string, Fragment>();
 const WORDS = new Map<unknown, Fragment>(
-  [...STATUSES, ...METHODS, ...CLOCKS, ...ORDERS, ...OPTIMALITIES].map((word) => [word, fragment(`"${word}"`)]),
+  [...STATUSES, ...METHODS, ...CLOCKS, ...ORDERS, ...OPTIMALITIES, ...OBJECTIVES].map((word) => [
+    word,
+    fragment(`"${word}"`),
+  ]),
 );
 
 export class JsonLinesBytes extends GrowingBytes {
@@ -54,7 +59,7 @@ export class JsonLinesBytes extends GrowingBytes {
       this.reserve(JOB_BYTES);
       this.#fixed(opening);
       if (typeof value === "number") this.at = writeDecimal(this.view, this.at, value);
-      else if (name === "agents" || name === "A" || name === "B") this.#object(value as Record<string, unknown>);
+      else if (OBJECTS.has(name)) this.#object(value as Record<string, unknown>);
       else if (name === "jobs") this.#jobs(value as ScheduledJob[]);
       else {
         const word = name === "id" ? undefined : WORDS.get(value);

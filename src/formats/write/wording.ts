@@ -85,10 +85,11 @@ export function savingOf({ cost, blocksCost }: Figures): number | undefined {
   return cost < blocksCost ? Math.min(99.99, Math.floor(1e4 * (1 - cost / blocksCost)) / 100) : 0;
 }
 
-/** The most that another schedule could save on this one, in per cent. Rounded up, and 0 once the optimum is proven. */
+/** The most that another schedule could save on this one, in per cent. Rounded up, and 0 once it is proved the best searched. */
 export function gapOf({ cost, lowerBound, optimality }: Figures): number | undefined {
   if (lowerBound === undefined) return undefined;
-  return optimality === "global" ? 0 : Math.ceil(1e5 * (1 - lowerBound / cost)) / 1000;
+  const isProved = optimality === "global" || optimality === "blocks" || lowerBound >= cost;
+  return isProved ? 0 : Math.ceil(1e5 * (1 - lowerBound / cost)) / 1000;
 }
 
 /** Such as "A B A 5B 5A", which is easier to read than the letters one by one. */

@@ -85,7 +85,8 @@ export async function solveStored(
     if (destination) {
       const { location, layout } = destination;
       part = await folder.storage.stage(childOf(location, partName(task.chunk.number!, layout)));
-      for await (const bytes of encodeResults(blocks(), layout)) await part.write(bytes);
+      for await (const bytes of encodeResults(blocks(), { ...layout, batchFormat: task.format }))
+        await part.write(bytes);
     } else for await (const _ of blocks());
     const [staged] = await Promise.all([part?.finish(), results.finish()]);
     return { ...sumTallies(tallies), part: staged };

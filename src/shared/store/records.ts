@@ -10,6 +10,8 @@ export interface BatchRef {
 
 /** A batch's hash in Redis. Times are milliseconds by Redis's clock, and 0 where unset. */
 export interface BatchRecord {
+  /** Its version of the stored form. */
+  format: number;
   uid: string;
   priority: number;
   /** A JSON list of fields. */

@@ -103,7 +103,9 @@ async function* manifestText(task: Task, record: BatchRecord, folder: BatchFolde
   // If Redis lost chunks that were then sent again with other boundaries, parts of the first cut may be left over.
   // They would double results. Nothing at a destination is ever removed, so they are emptied.
   for (const name of folder.plan.input ? [] : [...unlisted.keys()].sort()) {
-    const size = await publishFile(task, folder, name, () => encodeResults(noBlocks(), layout));
+    const size = await publishFile(task, folder, name, () =>
+      encodeResults(noBlocks(), { ...layout, batchFormat: record.format }),
+    );
     yield `${listed++ > 0 ? "," : ""}\n${JSON.stringify({ name, firstIndex: record.total, count: 0, size })}`;
   }
   yield "\n]}\n";

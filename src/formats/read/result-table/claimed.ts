@@ -70,7 +70,10 @@ export class ClaimedResult {
     tally.highest = Math.max(tally.highest, Number(columns.figure(cells, "job")));
   }
 
-  /** Whether nothing shows that rows are missing: there is no schedule, or each agent has jobs 1 to n. */
+  /**
+   * Whether nothing shows that rows are missing: there is no schedule, or each agent has jobs 1 to n. A result
+   * with one agent cannot be told from one whose rows for B come later, so it is held as those of a sorted table are.
+   */
   get looksWhole(): boolean {
     return (
       this.#jobs.length === 0 || Object.values(this.#tally).every(({ count, highest }) => count > 0 && highest <= count)
@@ -98,7 +101,7 @@ export class ClaimedResult {
     // Without starts, rows that are mixed in spite of an order may just have been sorted.
     const showsPattern = result.order === undefined || result.lowerBound !== undefined || allHave("start", jobs);
     if (/AB+A|BA+B/.test(pattern) && showsPattern) result.pattern = pattern;
-    if (columns.hasJobs) result.order ??= pattern.endsWith("A") ? "BA" : "AB";
+    if (columns.hasJobs) result.order ??= /BA+$/.test(pattern) ? "BA" : "AB";
 
     const [A, B] = AGENT_NAMES.map((name) => {
       const schedule = columns.hasJobs
