@@ -18,8 +18,9 @@ export type {
 export type { ReadOptions } from "./producer/instances.js";
 export type { RunningWorker, WorkerOptions } from "./worker/start-worker.js";
 export type { BatchStatus } from "./model/batch.js";
+export type { Objective } from "./model/choices.js";
 export type { ErrorCode } from "./model/errors.js";
-export type { Agent, Instance } from "./model/instance.js";
+export type { Agent, GeneralAgent, GeneralInstance, Instance } from "./model/instance.js";
 export type {
   AgentSchedule,
   InfeasibleResult,

@@ -1,7 +1,7 @@
 // The one declaration of the input's fields. The types, the schemas, every reader, `--vary` and the overrides follow
 // from it. Only `id`, `meta` and `agents` are not here: they name an instance and give it its structure.
-import { AGENT_NAMES, CLOCKS, METHODS } from "./choices.js";
-import { FLAG, NOT_NEGATIVE, POSITIVE, SHARE, TEXT, type Rule, wordRule } from "./rules.js";
+import { AGENT_NAMES, CLOCKS, DUE_DATE_OBJECTIVES, METHODS, OBJECTIVES } from "./choices.js";
+import { FLAG, isRecord, NOT_NEGATIVE, POSITIVE, SHARE, TEXT, type Rule, wordRule } from "./rules.js";
 
 /**
  * How many values a field holds.
@@ -12,10 +12,21 @@ import { FLAG, NOT_NEGATIVE, POSITIVE, SHARE, TEXT, type Rule, wordRule } from "
  */
 export type FieldShape = "one" | "list" | "oneOrList" | "listOrMatrix";
 
+/** An instance or an agent that is not yet checked. */
+type Given = Readonly<Record<string, unknown>>;
+
 export interface Declaration extends Rule {
   /** `one` unless given. */
   shape?: FieldShape;
   optional?: boolean;
+  /** For a field that is not optional: whether the other fields make it needless. Only an agent's field looks at `agent`. */
+  waived?: (instance: Given, agent?: Given) => boolean;
+  /** It belongs to the wider model, and not to the paper's. */
+  wider?: boolean;
+  /** Its list may hold no null, which could mean either 0 or the instance's value. */
+  noNulls?: boolean;
+  /** Infinity means the same as none. */
+  isUpperLimit?: boolean;
   /** What a list has one value for, if not for each job. */
   per?: "position";
   /** A batch may replace it in every instance, by a flag or an option of this name. */
@@ -32,6 +43,29 @@ export interface Declaration extends Rule {
   hint?: string;
 }
 
+/** Both B and the bound must be left out, so that lost rows are noticed. */
+export function hasOneAgent({ agents, bound }: Given): boolean {
+  return bound === undefined && isRecord(agents) && agents.B === undefined;
+}
+
+function agentsHaveRates({ agents }: Given): boolean {
+  const hasRate = (agent: unknown): boolean => isRecord(agent) && agent.deteriorationRate !== undefined;
+  return isRecord(agents) && hasRate(agents.A) && (agents.B === undefined || hasRate(agents.B));
+}
+
+/** Whether each job has one is judged later, where the fault can name the job. */
+function hasPriceOrMaximum(_: Given, agent?: Given): boolean {
+  return agent?.resourcePrice !== undefined || agent?.maxResource !== undefined;
+}
+
+/** A misspelt objective asks for no cost rates either, since its own fault says enough. */
+function hasNoDueDates(_: Given, agent?: Given): boolean {
+  const objective = agent?.objective;
+  return typeof objective === "string" && !DUE_DATE_OBJECTIVES.some((one) => one === objective);
+}
+
+const FOR_EACH_JOB = { shape: "oneOrList", optional: true, wider: true } as const;
+
 export const OF_INSTANCE = {
   kappa: {
     ...POSITIVE,
@@ -41,14 +75,16 @@ export const OF_INSTANCE = {
   },
   deteriorationRate: {
     ...NOT_NEGATIVE,
+    waived: agentsHaveRates,
     label: "Deterioration rate",
-    description: "The time that a job gains per unit of age",
+    description: "The time that a job gains per unit of age. Needed unless every agent has its own",
     hint: "How much longer a job takes for each unit of time that its agent has used",
   },
   bound: {
     ...NOT_NEGATIVE,
+    waived: hasOneAgent,
     label: "Bound on B's cost",
-    description: "The most that B's cost may be",
+    description: "The most that B's cost may be. For one agent, leave out both this and agents.B",
     hint: "The most that B may have to pay",
   },
   method: {
@@ -91,24 +127,28 @@ export const OF_INSTANCE = {
 export const OF_AGENT = {
   budget: {
     ...POSITIVE,
+    waived: hasPriceOrMaximum,
     label: "Budget",
-    description: "The resource that the agent's jobs share",
+    description: "The resource that the agent's jobs share. Needed unless each job has a price or a maximum",
     hint: "The resource, such as staff or energy, that its jobs share",
   },
   earlinessCost: {
     ...NOT_NEGATIVE,
+    waived: hasNoDueDates,
     label: "Earliness cost",
     description: "Per unit of time that a job is early",
     hint: "What a unit of time costs when a job is early",
   },
   tardinessCost: {
     ...POSITIVE,
+    waived: hasNoDueDates,
     label: "Tardiness cost",
     description: "Per unit of time that a job is late",
     hint: "What a unit of time costs when a job is late",
   },
   slackCost: {
     ...NOT_NEGATIVE,
+    waived: hasNoDueDates,
     label: "Slack cost",
     description: "Per unit of the agent's slack",
     hint: "What it costs to put all its due dates off by a unit of time",
@@ -144,6 +184,46 @@ export const OF_AGENT = {
     description: "One name per job, returned unchanged",
     hint: "The job's name",
   },
+  objective: {
+    ...wordRule(OBJECTIVES),
+    optional: true,
+    wider: true,
+    label: "Objective",
+    description: "What the agent pays for; slackMax unless given. makespan and totalCompletion need no cost rates",
+    hint: "What it pays for: due dates, by its worst job or summed, or the time until its jobs are done",
+  },
+  fixedTime: {
+    ...NOT_NEGATIVE,
+    ...FOR_EACH_JOB,
+    label: "Fixed time",
+    description: "The part of a job's time that no resource shortens",
+  },
+  minResource: {
+    ...NOT_NEGATIVE,
+    ...FOR_EACH_JOB,
+    label: "Least resource",
+    description: "The least resource that a job may get",
+  },
+  maxResource: {
+    ...POSITIVE,
+    ...FOR_EACH_JOB,
+    isUpperLimit: true,
+    label: "Most resource",
+    description: "The most resource that a job may get",
+  },
+  resourcePrice: {
+    ...NOT_NEGATIVE,
+    ...FOR_EACH_JOB,
+    label: "Resource price",
+    description: "What the agent pays for a unit of a job's resource",
+  },
+  deteriorationRate: {
+    ...NOT_NEGATIVE,
+    ...FOR_EACH_JOB,
+    noNulls: true,
+    label: "Deterioration rate",
+    description: "The time that a job gains per unit of age, in place of the instance's",
+  },
 } as const satisfies Record<string, Declaration>;
 
 /** A declaration with its name, its owner and its defaults. */
@@ -164,6 +244,14 @@ function fieldsOf(owner: InputField["owner"], declared: Record<string, Declarati
 
 export const INSTANCE_FIELDS: readonly InputField[] = fieldsOf("instance", OF_INSTANCE);
 export const AGENT_FIELDS: readonly InputField[] = fieldsOf("agent", OF_AGENT);
+
+export function isNeeded(field: InputField, instance: Given, agent?: Given): boolean {
+  return !field.optional && !field.waived?.(instance, agent);
+}
+
+export function takesNulls({ shape, noNulls }: InputField): boolean {
+  return shape === "oneOrList" && !noNulls;
+}
 
 function scalarsByName(fields: readonly InputField[]): ReadonlyMap<string, InputField> {
   const scalars = fields.filter(({ shape }) => shape === "one" || shape === "oneOrList");

@@ -1,57 +1,41 @@
 // The careful check of an instance: it takes anything, and names every fault with advice.
 import { distance } from "fastest-levenshtein";
 import { AGENT_NAMES } from "./choices.js";
+import { clockFault, combinationFaults, describeJob, lengthFaults } from "./cross-checks.js";
 import { messageOf } from "./errors.js";
 import { type Faults, locateAll, originOf, withFaults } from "./faults.js";
-import { AGENT_FIELDS, type InputField, INSTANCE_FIELDS } from "./fields.js";
-import {
-  clockFault,
-  combinationFaults,
-  type Fault,
-  lengthFaults,
-  metaFault,
-  mismatch,
-  shorten,
-  valueFaults,
-} from "./instance-faults.js";
-import { type Instance, MAX_FAULTS } from "./instance.js";
+import { AGENT_FIELDS, hasOneAgent, type InputField, INSTANCE_FIELDS, isNeeded } from "./fields.js";
+import { type Fault, metaFault, mismatch, shorten, valueFaults } from "./instance-faults.js";
+import { type GeneralInstance, MAX_FAULTS } from "./instance.js";
 import type { Result, ResultError } from "./result.js";
 import { isRecord } from "./rules.js";
 
-export type Checked = { instance: Instance; error?: undefined } | ({ instance?: undefined } & Faults);
+export type Checked = { instance: GeneralInstance; error?: undefined } | ({ instance?: undefined } & Faults);
 
 type Path = Fault["path"];
 
-/** For each depth of an instance: the names that it knows, how a message calls that place, and what must stand there. */
-const LEVELS = [
-  level(["id", "meta", ...namesOf(INSTANCE_FIELDS), "agents"], "at the top of the instance", [
-    ...namesOf(INSTANCE_FIELDS.filter(({ optional }) => !optional)),
-    "agents",
-  ]),
-  level(AGENT_NAMES, "inside agents", AGENT_NAMES),
-  level(
-    namesOf(AGENT_FIELDS),
-    "inside agents.A and agents.B",
-    namesOf(AGENT_FIELDS.filter(({ optional }) => !optional)),
-  ),
+const namesOf = (fields: readonly InputField[]): string[] => fields.map(({ name }) => name);
+const requiredOf = (fields: readonly InputField[]): string[] => namesOf(fields.filter(({ optional }) => !optional));
+
+/** For each depth of an instance: the names that it knows, those that it needs, and how a message calls that place. */
+const LEVELS: { names: readonly string[]; required: readonly string[]; home: string }[] = [
+  {
+    names: ["id", "meta", ...namesOf(INSTANCE_FIELDS), "agents"],
+    required: [...requiredOf(INSTANCE_FIELDS), "agents"],
+    home: "at the top of the instance",
+  },
+  { names: AGENT_NAMES, required: AGENT_NAMES, home: "inside agents" },
+  { names: namesOf(AGENT_FIELDS), required: requiredOf(AGENT_FIELDS), home: "inside agents.A and agents.B" },
 ];
-
-function namesOf(fields: readonly InputField[]): string[] {
-  return fields.map(({ name }) => name);
-}
-
-function level(names: readonly string[], home: string, required: readonly string[]) {
-  return { names, home, expected: `an object with ${required.slice(0, -1).join(", ")} and ${required.at(-1)}` };
-}
 
 /** A copy of the instance that shares its lists, or what is wrong with it. Never throws. */
 export function checkInstance(input: unknown): Checked {
   try {
-    const check = new Check();
-    const instance = check.instance(input);
+    const check = new Check(input);
+    const instance = check.instance();
     if (instance) return { instance };
     const origin = originOf(input);
-    const faults = origin?.faults ?? withFaults(check.errors(input));
+    const faults = origin?.faults ?? withFaults(check.errors());
     return origin ? locateAll(faults, origin) : faults;
   } catch (cause) {
     // A getter or a proxy can throw while it is read.
@@ -61,31 +45,39 @@ export function checkInstance(input: unknown): Checked {
 
 /** One walk through an instance, which gathers its faults. */
 class Check {
+  readonly #input: unknown;
   readonly #faults: Fault[] = [];
   /** Each with the field that was probably meant. */
   readonly #unknown: (Fault & { meant?: string })[] = [];
 
-  instance(input: unknown): Instance | undefined {
+  constructor(input: unknown) {
+    this.#input = input;
+  }
+
+  instance(): GeneralInstance | undefined {
+    const input = this.#input;
     if (!this.#isObject(input, [])) return undefined;
     const { id, meta, agents } = input;
     if (id !== undefined && !isId(id)) this.#add(["id"], [mismatch([], ID_RULE, id)]);
     this.#add(["meta"], [metaFault(meta)]);
-    const instance = this.#fields(input, INSTANCE_FIELDS, [], { id, meta });
+    const instance: Record<string, unknown> = { id, meta };
+    this.#copyFields(input, INSTANCE_FIELDS, [], instance);
     if (this.#isObject(agents, ["agents"])) {
-      instance.agents = { A: this.#agent(agents.A, ["agents", "A"]), B: this.#agent(agents.B, ["agents", "B"]) };
+      const A = this.#agent(agents.A, ["agents", "A"]);
+      instance.agents = hasOneAgent(input) ? { A } : { A, B: this.#agent(agents.B, ["agents", "B"]) };
       this.#findUnknown(agents, ["agents"]);
     }
     this.#findUnknown(input, []);
     this.#add([], [clockFault(instance)]);
-    if (this.#isSound) this.#add([], combinationFaults(instance as Instance));
-    return this.#isSound ? (instance as Instance) : undefined;
+    if (this.#isSound) this.#add([], combinationFaults(instance as GeneralInstance));
+    return this.#isSound ? (instance as GeneralInstance) : undefined;
   }
 
   /** Unknown fields come first. A misspelt or misplaced field is also a missing one, which goes without saying. */
-  errors(input: unknown): ResultError[] {
+  errors(): ResultError[] {
     const isMeant = ({ path }: Fault): boolean =>
       this.#unknown.some(({ meant }) => meant !== undefined && meant === path.at(-1)) &&
-      valueAt(input, path) === undefined;
+      valueAt(this.#input, path) === undefined;
     const faults = [...this.#unknown, ...this.#faults.filter((fault) => !isMeant(fault))];
     return faults.map((fault): ResultError => {
       const { code = "invalid_instance", message } = fault;
@@ -102,7 +94,8 @@ class Check {
 
   #agent(input: unknown, path: Path): unknown {
     if (!this.#isObject(input, path)) return undefined;
-    const agent = this.#fields(input, AGENT_FIELDS, path, {});
+    const agent = {};
+    this.#copyFields(input, AGENT_FIELDS, path, agent);
     this.#findUnknown(input, path);
     // A list that is over the limit has had its fault.
     const isNew = (fault: Fault): boolean =>
@@ -111,20 +104,31 @@ class Check {
     return agent;
   }
 
-  #fields(input: Record<string, unknown>, fields: readonly InputField[], path: Path, copy: Record<string, unknown>) {
+  #copyFields(
+    holder: Record<string, unknown>,
+    fields: readonly InputField[],
+    path: Path,
+    copy: Record<string, unknown>,
+  ): void {
     for (const field of fields) {
-      const value = input[field.name];
-      if (value === undefined && field.optional) continue;
+      const value = holder[field.name];
+      if (value === undefined && !isNeeded(field, this.#input as Record<string, unknown>, holder)) continue;
       copy[field.name] = value;
-      const faults = valueFaults(field, value);
-      if (faults.length > 0) this.#add([...path, field.name], faults);
+      for (const fault of valueFaults(field, value)) {
+        const [job] = fault.path;
+        if (field.wider && typeof job === "number") fault.message += `, for ${describeJob(holder, job)}`;
+        this.#add([...path, field.name], [fault]);
+      }
     }
-    return copy;
   }
 
   #isObject(value: unknown, path: Path): value is Record<string, unknown> {
-    if (!isRecord(value)) this.#faults.push(mismatch(path, LEVELS[path.length].expected, value));
-    return isRecord(value);
+    if (isRecord(value)) return true;
+    const { required } = LEVELS[path.length];
+    this.#faults.push(
+      mismatch(path, `an object with ${required.slice(0, -1).join(", ")} and ${required.at(-1)}`, value),
+    );
+    return false;
   }
 
   #add(parent: Path, faults: (Fault | undefined)[]): void {

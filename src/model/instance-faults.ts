@@ -1,16 +1,6 @@
-// What can be wrong with one field's value, and between fields. Both JSON readers ask here.
-import { AGENT_NAMES } from "./choices.js";
-import { AGENT_FIELDS, type InputField } from "./fields.js";
-import {
-  type Instance,
-  isMatrix,
-  MAX_FAULTS,
-  MAX_INTERLEAVED_JOBS,
-  MAX_LIST_JOBS,
-  MAX_MATRIX_JOBS,
-  MAX_META_BYTES,
-  MIN_NORMAL,
-} from "./instance.js";
+// What can be wrong with one field's value. Both JSON readers ask here.
+import { type InputField, takesNulls } from "./fields.js";
+import { isMatrix, MAX_FAULTS, MAX_LIST_JOBS, MAX_MATRIX_JOBS, MAX_META_BYTES, MIN_NORMAL } from "./instance.js";
 import { POSITIVE } from "./rules.js";
 
 /** The message continues a sentence that starts with the path. */
@@ -58,7 +48,7 @@ function firstNotPositive(values: unknown[], from: number): number {
 function firstRefused(field: InputField, values: unknown[], from: number): number {
   if (field.range === POSITIVE.range && field.shape !== "oneOrList") return firstNotPositive(values, from);
   for (let at = from; at < values.length; at++) {
-    if (!field.accepts(values[at]) && !(values[at] === null && field.shape === "oneOrList")) return at;
+    if (!field.accepts(values[at]) && !(values[at] === null && takesNulls(field))) return at;
   }
   return -1;
 }
@@ -98,7 +88,8 @@ function matrixFaults(field: InputField, rows: unknown[]): Fault[] {
 export function valueFaults(field: InputField, value: unknown): Fault[] {
   const { shape, type, per = "job" } = field;
   if (shape === "one" || (shape === "oneOrList" && !Array.isArray(value))) {
-    return field.accepts(value) ? [] : [mismatch([], field.expectedInJson, value)];
+    if (field.accepts(value)) return [];
+    return [mismatch([], `${field.expectedInJson}${shape === "one" ? "" : ", or an array of one per job"}`, value)];
   }
   if (!Array.isArray(value) || (shape === "listOrMatrix" && value.length === 0)) {
     const list = `an array of one ${type === "number" ? "number" : "string"} per ${per}`;
@@ -107,45 +98,6 @@ export function valueFaults(field: InputField, value: unknown): Fault[] {
   if (shape === "listOrMatrix" && isMatrix(value)) return matrixFaults(field, value);
   if (value.length > MAX_LIST_JOBS) return [tooLong(value.length, MAX_LIST_JOBS, "as a list")];
   return addItemFaults([], field, value);
-}
-
-const LISTS = AGENT_FIELDS.filter(({ shape }) => shape === "list" || shape === "oneOrList");
-
-/** Where an agent's lists disagree with its workload. The agent may have other faults besides. */
-export function lengthFaults(agent: Record<string, unknown>): Fault[] {
-  const { workload } = agent;
-  const faults: Fault[] = [];
-  if (!Array.isArray(workload) || workload.length === 0) return faults;
-  for (const { name, per } of LISTS) {
-    const values = agent[name];
-    if (!Array.isArray(values)) continue;
-    if (per === "position" && isMatrix(workload)) {
-      const message = "goes only with one workload per job: a matrix already has a column for each position";
-      faults.push({ path: [name], message });
-    } else if (values.length !== workload.length) {
-      const message = `must have as many entries as there are jobs, ${workload.length}, but has ${values.length}`;
-      faults.push({ path: [name], message });
-    }
-  }
-  return faults;
-}
-
-export function clockFault({ method, clock }: Record<string, unknown>): Fault | undefined {
-  if (method !== "published" || clock !== "machine") return undefined;
-  return { path: ["clock"], message: 'must be "agent" for the published method; the exact method takes either clock' };
-}
-
-/** The rules that can be judged only once all else is sound. */
-export function combinationFaults({ interleave, method, clock, agents }: Instance): Fault[] {
-  if (interleave && method === "published") {
-    const message = "goes only with the exact method: the published one runs each agent as one block";
-    return [{ path: ["interleave"], message }];
-  }
-  if (!interleave || clock !== "machine") return [];
-  const name = AGENT_NAMES.find((one) => agents[one].workload.length > MAX_INTERLEAVED_JOBS);
-  if (!name) return [];
-  const message = `has ${agents[name].workload.length} jobs, but the limit with interleave is ${MAX_INTERLEAVED_JOBS}`;
-  return [{ path: ["agents", name, "workload"], message, code: "limit_exceeded" }];
 }
 
 function metaLimit(message: string): Fault {

@@ -27,7 +27,7 @@ type ValueOf<Field, Item = ItemOf<Field>> = Field extends { shape: "list" }
   : Field extends { shape: "listOrMatrix" }
     ? Item[] | Item[][]
     : Field extends { shape: "oneOrList" }
-      ? Item | (Item | null)[]
+      ? Item | (Field extends { noNulls: true } ? Item : Item | null)[]
       : Item;
 
 /** The names of the declared fields that have a trait. */
@@ -39,12 +39,43 @@ type Values<Fields, Optional = { optional: true }> = {
 } & { [Name in NamesWith<Fields, Optional>]?: ValueOf<Fields[Name]> | undefined };
 
 /** Makes an editor show one object, and not the parts that it was built from. */
-type Flat<Parts> = { [Name in keyof Parts]: Parts[Name] } & {};
+type Flat<Parts> = { [Name in keyof Parts]: Parts[Name] };
 
 type IdAndMeta = { id?: string | number | undefined; meta?: unknown };
 
-export type Agent = Flat<Values<typeof OF_AGENT>>;
-export type Instance = Flat<IdAndMeta & Values<typeof OF_INSTANCE> & { agents: { A: Agent; B: Agent } }>;
+type OfPaper<Fields> = Omit<Fields, NamesWith<Fields, { wider: true }>>;
+type OptionalOrWaived = { optional: true } | { waived: unknown };
+
+/** An agent of the paper's model. */
+export type Agent = Flat<Values<OfPaper<typeof OF_AGENT>>>;
+/** An instance of the paper's model: two agents with budgets and slack due dates, and one deterioration rate. */
+export type Instance = Flat<IdAndMeta & Values<OfPaper<typeof OF_INSTANCE>> & { agents: { A: Agent; B: Agent } }>;
+
+/** An agent of the wider model. Every `Agent` is one. */
+export type GeneralAgent = Flat<Values<typeof OF_AGENT, OptionalOrWaived>>;
+/** An instance of the wider model, with one agent or two. Every `Instance` is one. */
+export type GeneralInstance = Flat<
+  IdAndMeta &
+    Values<typeof OF_INSTANCE, OptionalOrWaived> & { agents: { A: GeneralAgent; B?: GeneralAgent | undefined } }
+>;
+
+/** For a checked instance: it has both agents, both budgets, and no field of the wider model. */
+export function isPaperInstance(instance: GeneralInstance): instance is Instance {
+  const { A, B } = instance.agents;
+  return B !== undefined && isPaperAgent(A) && isPaperAgent(B);
+}
+
+/** Every instance comes this way, and a loop over the declaration is far slower. A test holds the two together. */
+function isPaperAgent(agent: GeneralAgent): boolean {
+  const { objective, fixedTime, minResource, maxResource, resourcePrice, deteriorationRate } = agent;
+  const wider = objective ?? fixedTime ?? minResource ?? maxResource ?? resourcePrice ?? deteriorationRate;
+  return wider === undefined && agent.budget !== undefined;
+}
+
+/** One job's value of a field that holds one number or a list. Undefined if the job has none. */
+export function valueOfJob(value: number | (number | null)[] | undefined, job: number): number | undefined {
+  return Array.isArray(value) ? (value[job] ?? undefined) : value;
+}
 
 /** Settings that replace those of every instance in a batch. */
 export type Overrides = Pick<Instance, NamesWith<typeof OF_INSTANCE, { overridable: true }>>;

@@ -1,6 +1,6 @@
 // The schemas that editors and OpenAPI show.
 import { z } from "zod";
-import { AGENT_FIELDS, type InputField, INSTANCE_FIELDS } from "./fields.js";
+import { AGENT_FIELDS, type InputField, INSTANCE_FIELDS, takesNulls } from "./fields.js";
 import { ID_RULE } from "./instance-check.js";
 import { valueFaults } from "./instance-faults.js";
 import { MAX_LIST_JOBS, MAX_MATRIX_JOBS, MAX_META_BYTES } from "./instance.js";
@@ -11,13 +11,19 @@ export type SchemaName = (typeof SCHEMA_NAMES)[number];
 
 const JSON_TYPES = { number: "number", word: "string", flag: "boolean", text: "string" } as const;
 
-function jsonSchemaOfField({ type, range, words, shape }: InputField): z.GlobalMeta {
+function jsonSchemaOfField(field: InputField): z.GlobalMeta {
+  const { type, range, words, shape } = field;
   const one = { type: JSON_TYPES[type], ...range, ...(type === "word" && { enum: words }) };
-  const arrayOf = (items: object, maxItems = MAX_LIST_JOBS) => ({ type: "array", items, minItems: 1, maxItems });
+  const arrayOf = (items: object, maxItems = MAX_LIST_JOBS): z.GlobalMeta => ({
+    type: "array",
+    items,
+    minItems: 1,
+    maxItems,
+  });
   return {
     one,
     list: arrayOf(one),
-    oneOrList: { anyOf: [one, arrayOf({ anyOf: [one, { type: "null" }] })] },
+    oneOrList: { anyOf: [one, arrayOf(takesNulls(field) ? { anyOf: [one, { type: "null" }] } : one)] },
     listOrMatrix: { anyOf: [arrayOf(arrayOf(one, MAX_MATRIX_JOBS), MAX_MATRIX_JOBS), arrayOf(one)] },
   }[shape];
 }
@@ -28,7 +34,7 @@ function shapeOf(fields: readonly InputField[]): Record<string, z.ZodType> {
       .unknown()
       .refine((value) => valueFaults(field, value).length === 0)
       .meta({ description: field.description, ...jsonSchemaOfField(field) });
-    return [field.name, field.optional ? schema.optional() : schema] as const;
+    return [field.name, field.optional || field.waived ? schema.optional() : schema] as const;
   });
   return Object.fromEntries(pairs);
 }
@@ -41,7 +47,7 @@ export const instanceSchema = z.strictObject({
   id: idSchema.optional().describe("Returned unchanged"),
   meta: z.unknown().optional().describe(`Any JSON of up to ${MAX_META_BYTES} bytes, returned unchanged`),
   ...shapeOf(INSTANCE_FIELDS),
-  agents: z.strictObject({ A: agentSchema, B: agentSchema }),
+  agents: z.strictObject({ A: agentSchema, B: agentSchema.optional() }),
 });
 
 function fileSchema(name: SchemaName): z.ZodType {

@@ -23,11 +23,11 @@ export interface Rule {
   accepts: (value: unknown) => boolean;
 }
 
-function numberRule(range: NumberRange, expected: string, expectedInJson: string) {
+function numberRule(range: NumberRange, expected: string, expectedInJson: string): Rule & { type: "number" } {
   const { minimum = -Infinity, exclusiveMinimum = -Infinity, exclusiveMaximum = Infinity } = range;
   const accepts = (value: unknown): boolean =>
     typeof value === "number" && value >= minimum && value > exclusiveMinimum && value < exclusiveMaximum;
-  return { type: "number", range, expected, expectedInJson, accepts } as const;
+  return { type: "number", range, expected, expectedInJson, accepts };
 }
 
 export const POSITIVE = numberRule({ exclusiveMinimum: 0 }, "a number above 0", "a number greater than 0");
@@ -38,14 +38,14 @@ export const SHARE = numberRule(
   "a number greater than 0 and less than 1",
 );
 
-export function wordRule<Word extends string>(words: readonly Word[]) {
+export function wordRule<Word extends string>(words: readonly Word[]): Rule & { type: "word"; words: readonly Word[] } {
   return {
     type: "word",
     words,
     expected: words.join(" or "),
     expectedInJson: `"${words.join('" or "')}"`,
     accepts: (value: unknown): boolean => words.includes(value as Word),
-  } as const;
+  };
 }
 
 const FLAG_WORDS = new Map([

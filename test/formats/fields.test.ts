@@ -1,14 +1,13 @@
 // Driven by the declaration of input fields: a field or a choice that some part forgets fails here.
 import { Ajv2020 } from "ajv/dist/2020.js";
 import { describe, expect, test } from "vitest";
-import { checkDraft, readDraft } from "../../src/formats/read/json/fast/read-fast.js";
-import { parseEntry } from "../../src/formats/read/parse-entry.js";
 import { adjustEntries, parseVariations } from "../../src/formats/read/vary.js";
-import type { Entry } from "../../src/model/entry.js";
-import { AGENT_FIELDS, type InputField, INSTANCE_FIELDS } from "../../src/model/fields.js";
+import { AGENT_FIELDS, type InputField, INSTANCE_FIELDS, takesNulls } from "../../src/model/fields.js";
 import { checkInstance } from "../../src/model/instance-check.js";
+import { isPaperInstance } from "../../src/model/instance.js";
 import { jsonSchemaOf } from "../../src/model/json-schema.js";
 import { flat, small } from "./helpers.js";
+import { carefully, entryOf, quickly } from "./json-readers.js";
 
 const fitsSchema = new Ajv2020({ allowUnionTypes: true }).compile(JSON.parse(jsonSchemaOf("instance")));
 const FIELDS = [...INSTANCE_FIELDS, ...AGENT_FIELDS];
@@ -24,25 +23,13 @@ function instanceWith({ owner, name }: InputField, value: unknown) {
 }
 
 /** The field's values that are made of this item, in each of its shapes. */
-function formsOf({ shape }: InputField, item: unknown): unknown[] {
+function formsOf(field: InputField, item: unknown): unknown[] {
   const list = [item, item, item];
-  return { one: [item], list: [list], oneOrList: [item, list], listOrMatrix: [list, [list, list, list]] }[shape];
+  const oneOrList = [item, list, ...(takesNulls(field) ? [[null, item, null]] : [])];
+  return { one: [item], list: [list], oneOrList, listOrMatrix: [list, [list, list, list]] }[field.shape];
 }
 
 const itemsOf = (field: InputField) => [...SAMPLES, ...(field.words ?? [])].filter((item) => field.accepts(item));
-const entryOf = (instance: unknown): Entry => ({ text: Buffer.from(JSON.stringify(instance)) });
-
-function carefully(entry: Entry) {
-  const parsed = parseEntry(entry);
-  return "error" in parsed ? parsed : checkInstance(parsed.instance);
-}
-
-function quickly(entry: Entry) {
-  const draft = readDraft(entry.text);
-  const instance = draft && checkDraft(draft, entry);
-  const withPlainRows = (_: string, value: unknown) => (value instanceof Float64Array ? [...value] : value);
-  return instance && JSON.parse(JSON.stringify(instance, withPlainRows));
-}
 
 describe.each(FIELDS.map((field) => [pathOf(field), field] as const))("%s", (path, field) => {
   const items = itemsOf(field);
@@ -70,7 +57,16 @@ describe.each(FIELDS.map((field) => [pathOf(field), field] as const))("%s", (pat
   test("they agree on whether it may be left out", () => {
     const instance = instanceWith(field, undefined);
     const verdicts = [!checkInstance(instance).error, quickly(entryOf(instance)) !== undefined, fitsSchema(instance)];
-    expect(verdicts).toEqual(Array(3).fill(field.optional));
+    // The schema does not know when a field is waived.
+    expect(verdicts).toEqual([field.optional, field.optional, field.optional || field.waived !== undefined]);
+  });
+
+  test("it goes to the paper's solver, and to the published method, unless it is of the wider model", () => {
+    for (const value of formsOf(field, field.type === "flag" ? false : items[0])) {
+      const instance = instanceWith(field, value);
+      expect(isPaperInstance(instance)).toBe(!field.wider);
+      expect(checkInstance({ ...instance, method: "published" }).error?.path).toBe(field.wider ? path : undefined);
+    }
   });
 
   test("the careful reader takes its values in quotes", () => {

@@ -31,6 +31,7 @@ export class Texts {
   #random;
   #oddness = 0;
   #spaces = [""];
+  #isWider = false;
 
   constructor(seed: number) {
     this.#random = xoroshiro128plus(seed + 1000 * FUZZ);
@@ -80,6 +81,23 @@ export class Texts {
     });
   }
 
+  /** As `instance`, in the wider model. It may also break a rule between fields. */
+  widerInstance(oddness: number): string {
+    this.#oddness = oddness;
+    this.#isWider = true;
+    const hasB = this.#chance(0.5);
+    const text = this.#object({
+      kappa: "2",
+      deteriorationRate: this.#chance(0.8) && "0.05",
+      bound: hasB && this.#size(),
+      method: this.#chance(0.05) && '"published"',
+      interleave: this.#chance(0.3) && this.pick(["true", "false"]),
+      agents: this.#object({ A: this.#agent(3), B: hasB && this.#agent(3) }),
+    });
+    this.#isWider = false;
+    return text;
+  }
+
   /** With a byte or a few changed, added or lost. */
   damaged(text: string): Buffer {
     const bytes = [...Buffer.from(text)];
@@ -98,6 +116,8 @@ export class Texts {
     };
     const sizes = () => list(() => this.#size());
     const isMatrix = this.#chance(0.7);
+    const forEachJob = (...items: string[]) =>
+      this.#chance(0.5) && (this.#chance(0.3) ? items[0] : list(() => this.pick(items)));
     return this.#object({
       budget: this.#size(),
       earlinessCost: this.pick(["0", this.#size()]),
@@ -106,6 +126,16 @@ export class Texts {
       workload: isMatrix ? list(sizes) : sizes(),
       positionFactors: this.#chance(isMatrix ? this.#oddness : 0.5) && sizes(),
       jobNames: this.#chance(0.3) && list(() => this.pick(['"lid"', '"a],b"', '"Tür"', '""', '"\\n"'])),
+      ...(this.#isWider && {
+        ...(this.#chance(0.2) && { budget: false }),
+        ...(this.#chance(0.2) && { slackCost: false }),
+        objective: this.pick([false, '"commonSum"', '"makespan"']),
+        fixedTime: forEachJob(this.#size(), "0", "null"),
+        minResource: forEachJob("0.5", "2e1", "null"),
+        maxResource: forEachJob(this.#size(), "null"),
+        resourcePrice: forEachJob(this.#size(), "0.0", "null"),
+        deteriorationRate: forEachJob("0.25", "0"),
+      }),
     });
   }
 

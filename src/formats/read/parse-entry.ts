@@ -1,8 +1,8 @@
 import type { Entry } from "../../model/entry.js";
 import { type Faults, locateAll, withFaults } from "../../model/faults.js";
-import { VARIABLE_FIELDS } from "../../model/fields.js";
+import { hasOneAgent, VARIABLE_FIELDS } from "../../model/fields.js";
 import { overridesIn } from "../../model/instance.js";
-import type { ResultError } from "../../model/result.js";
+import type { ResultError, Varied } from "../../model/result.js";
 import { AGENT_NAMES } from "../../model/choices.js";
 import { isRecord, quoted } from "../../model/rules.js";
 import { type Identity, identityOf } from "./identity.js";
@@ -41,7 +41,19 @@ export function parseEntryBy(parse: typeof parseText, entry: Entry): ParsedEntry
   if (entry.error) return refuse(entry, entry.error, ...laterFaults(entry));
   const parsed = parse(entry);
   if ("error" in parsed || !isRecord(parsed.instance) || !(entry.overrides || entry.varied)) return parsed;
-  return { instance: withChanges(parsed.instance, entry) };
+  const instance = withChanges(parsed.instance, entry);
+  const path = entry.varied && variedWithoutAgent(instance, entry.varied);
+  if (!path) return { instance };
+  return refuse(entry, {
+    code: "invalid_instance",
+    message: `${path} is varied, but the instance has only agent A`,
+    path,
+  });
+}
+
+/** The path of a value that is varied for B, where there is no B. The result would show a value that was never used. */
+export function variedWithoutAgent(instance: Record<string, unknown>, varied: Varied): string | undefined {
+  return hasOneAgent(instance) ? Object.keys(varied).find((path) => path.startsWith("agents.B.")) : undefined;
 }
 
 const STEPS = new Map(Array.from(VARIABLE_FIELDS.keys(), (path) => [path, path.split(".")]));

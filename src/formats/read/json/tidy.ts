@@ -1,39 +1,71 @@
 import { AGENT_NAMES } from "../../../model/choices.js";
-import { AGENT_FIELDS, type InputField, INSTANCE_FIELDS } from "../../../model/fields.js";
+import { AGENT_FIELDS, type InputField, INSTANCE_FIELDS, takesNulls } from "../../../model/fields.js";
 import { isRecord, valueFromText } from "../../../model/rules.js";
 import { NO_BOUND, spellsInfinity, spellsMissing } from "../spellings.js";
+
+type Holder = Record<string, unknown>;
+type FieldsByName = Map<string, InputField>;
+
+const [OF_TOP, OF_AGENTS] = [INSTANCE_FIELDS, AGENT_FIELDS].map(
+  (fields): FieldsByName => new Map(fields.map((field) => [field.name, field])),
+);
 
 /**
  * Undoes, in place, what exports do to an instance: numbers in quotes, words in capitals, stand-ins for a field that
  * was left empty, and what comes of R and Octave not telling a value from an array of one. Anything doubtful, such as
  * "1,234", stays for validation to refuse.
  */
-export function tidyInstance(instance: Record<string, unknown>): void {
+export function tidyInstance(instance: Holder): void {
   if (instance.$schema !== undefined) delete instance.$schema;
   if (instance.id !== undefined && typeof instance.id !== "string") {
     instance.id = unboxed(instance.id);
     if (isAbsent(instance.id)) delete instance.id;
   }
-  tidyFields(instance, INSTANCE_FIELDS);
+  // A list of one may be a list that is too short. It stands for a single value only where every such value is boxed.
+  const isBoxed = Array.isArray(instance.kappa);
+  tidyFields(instance, OF_TOP, isBoxed);
   const { bound } = instance;
-  if (bound === Infinity || (typeof bound === "string" && spellsInfinity(bound.trim()))) instance.bound = NO_BOUND;
+  if (isInfinite(bound)) instance.bound = NO_BOUND;
   const agents = unboxRecord(instance, "agents");
   if (!agents) return;
+  const hasNoBound = bound === undefined || isLeftEmpty(OF_TOP.get("bound")!, bound);
+  if (hasNoBound && isAbsent(unboxed(agents.B))) delete agents.B;
   for (const name of AGENT_NAMES) {
     const agent = unboxRecord(agents, name);
-    if (agent) tidyFields(agent, AGENT_FIELDS);
+    if (!agent) continue;
+    tidyFields(agent, OF_AGENTS, isBoxed);
+    dropWaived(agent, OF_AGENTS, instance);
+  }
+  dropWaived(instance, OF_TOP, instance);
+}
+
+function tidyFields(holder: Holder, fields: FieldsByName, isBoxed: boolean): void {
+  for (const name in holder) {
+    const [field, value] = [fields.get(name), holder[name]];
+    if (!field || (field.shape === "one" && field.accepts(value))) continue;
+    const { shape } = field;
+    const single = shape === "oneOrList" && !isBoxed ? value : unboxed(value);
+    if (field.optional && isLeftEmpty(field, single)) delete holder[name];
+    else if (shape === "one" || (shape === "oneOrList" && !Array.isArray(single))) holder[name] = asItem(field, single);
+    else if (shape === "oneOrList") holder[name] = asListWithNulls(field, single as unknown[]);
+    else holder[name] = shape === "listOrMatrix" ? asListOrMatrix(field, value) : asList(field, value);
   }
 }
 
-function tidyFields(holder: Record<string, unknown>, fields: readonly InputField[]): void {
-  for (const field of fields) {
-    const { name, shape } = field;
+/** A field that is needed keeps its stand-in, so that the error can show it. */
+function dropWaived(holder: Holder, fields: FieldsByName, instance: Holder): void {
+  for (const name in holder) {
     const value = holder[name];
-    if (value === undefined || (shape === "one" && field.accepts(value))) continue;
-    if (field.optional && isLeftEmpty(field, unboxed(value))) delete holder[name];
-    else if (shape === "one") holder[name] = asItem(field, unboxed(value));
-    else holder[name] = shape === "listOrMatrix" ? asListOrMatrix(field, value) : asList(field, value);
+    const field = Number.isFinite(value) ? undefined : fields.get(name);
+    if (!field?.waived || !isLeftEmpty(field, value)) continue;
+    holder[name] = undefined;
+    if (!field.waived(instance, holder)) holder[name] = value;
+    else delete holder[name];
   }
+}
+
+function asListWithNulls(field: InputField, list: unknown[]): unknown[] {
+  return list.map(unboxed).map((item) => (takesNulls(field) && isLeftEmpty(field, item) ? null : asItem(field, item)));
 }
 
 function asListOrMatrix(field: InputField, rows: unknown): unknown {
@@ -72,7 +104,7 @@ function unboxed(value: unknown): unknown {
 }
 
 /** R writes a data frame of one row as an array of one object. */
-function unboxRecord(parent: Record<string, unknown>, field: string): Record<string, unknown> | undefined {
+function unboxRecord(parent: Holder, field: string): Holder | undefined {
   const value = unboxed(parent[field]);
   return isRecord(value) ? (parent[field] = value) : undefined;
 }
@@ -84,7 +116,12 @@ function isAbsent(value: unknown): boolean {
 }
 
 /** "NA" may be a name, so it means nothing only in a field that holds no text. */
-function isLeftEmpty({ type, shape }: InputField, value: unknown): boolean {
+function isLeftEmpty({ type, shape, isUpperLimit }: InputField, value: unknown): boolean {
+  if (isUpperLimit && isInfinite(value)) return true;
   if (typeof value !== "string") return isAbsent(value);
   return type !== "text" && (spellsMissing(value) || (value === "" && shape !== "list"));
+}
+
+function isInfinite(value: unknown): boolean {
+  return value === Infinity || (typeof value === "string" && spellsInfinity(value.trim()));
 }

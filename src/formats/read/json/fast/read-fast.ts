@@ -1,24 +1,26 @@
 // The fast reader, from text to a checked instance. It takes only valid instances in strict JSON, with any declared fields
 // in any order. For anything else it gives undefined and no reason: the careful reader, `parseEntry`, decides and explains.
 import { AGENT_NAMES } from "../../../../model/choices.js";
+import { clockFault, combinationFaults, lengthFaults } from "../../../../model/cross-checks.js";
 import type { Entry } from "../../../../model/entry.js";
-import { AGENT_FIELDS, type InputField, INSTANCE_FIELDS, VARIABLE_FIELDS } from "../../../../model/fields.js";
 import {
-  clockFault,
-  combinationFaults,
-  lengthFaults,
-  metaFault,
-  valueFaults,
-} from "../../../../model/instance-faults.js";
-import type { Instance } from "../../../../model/instance.js";
+  AGENT_FIELDS,
+  hasOneAgent,
+  type InputField,
+  INSTANCE_FIELDS,
+  isNeeded,
+  VARIABLE_FIELDS,
+} from "../../../../model/fields.js";
+import { metaFault, valueFaults } from "../../../../model/instance-faults.js";
+import type { GeneralInstance } from "../../../../model/instance.js";
 import { POSITIVE } from "../../../../model/rules.js";
-import { mayHaveLostDigits, withChanges } from "../../parse-entry.js";
+import { mayHaveLostDigits, variedWithoutAgent, withChanges } from "../../parse-entry.js";
 import { Cursor } from "./cursor.js";
 import { type KeyTable, NumberReader, SHORT_TEXT_BYTES } from "./numbers.js";
 
 export interface Draft {
   /** Its values are each sound, but it may lack some or break a rule. A matrix's rows are typed arrays. */
-  instance: Instance;
+  instance: GeneralInstance;
   /** It has every required field, and its agents have no others. That spares most checks, a fifth of the time. */
   isBare: boolean;
 }
@@ -118,7 +120,9 @@ class ObjectReader {
   }
 }
 
-function newReader(forLongTexts: boolean) {
+type Readers = { json: Cursor } & Record<"top" | "agents" | "agent", ObjectReader>;
+
+function newReaders(forLongTexts: boolean): Readers {
   const numbers = new NumberReader(forLongTexts);
   const agent = new ObjectReader(numbers, FIELD_MEMBERS.agent);
   const agents = new ObjectReader(
@@ -134,29 +138,28 @@ function newReader(forLongTexts: boolean) {
   return { json: new Cursor(numbers), top, agents, agent };
 }
 
-const readers: ReturnType<typeof newReader>[] = [];
+/** For short texts, and for long ones. */
+const readers: Readers[] = [];
 
 /** The draft, and the instances made from it, are valid until the next call. */
 export function readDraft(text: Buffer): Draft | undefined {
   const isLong = text.length > SHORT_TEXT_BYTES;
-  const { json, top, agents, agent } = (readers[Number(isLong)] ??= newReader(isLong));
+  const { json, top, agents, agent } = (readers[Number(isLong)] ??= newReaders(isLong));
   json.open(text);
   top.lacked = agents.lacked = agent.lacked = agent.had = 0;
-  const instance = top.read(json, 0) as Instance;
+  const instance = top.read(json, 0) as GeneralInstance;
   const isBare = (top.lacked | agents.lacked | agent.lacked) === 0 && agent.had === agent.required;
   return json.close() ? { instance, isBare } : undefined;
 }
 
 /** The instance that the entry stands for, given the draft of its text. */
-export function checkDraft(draft: Draft, entry: Entry): Instance | undefined {
+export function checkDraft(draft: Draft, entry: Entry): GeneralInstance | undefined {
   const { error, overrides, varied } = entry;
   if (error || !areSound(overrides) || !areSound(varied)) return undefined;
-  const instance = overrides || varied ? (withChanges(draft.instance, entry) as Instance) : draft.instance;
-  const { agents } = instance;
-  const isWhole =
-    (draft.isBare && !varied) ||
-    (hasAll(instance, REQUIRED.instance) && agents && isWholeAgent(agents.A) && isWholeAgent(agents.B));
-  return isWhole && !clockFault(instance) && combinationFaults(instance).length === 0 ? instance : undefined;
+  const instance = overrides || varied ? (withChanges(draft.instance, entry) as GeneralInstance) : draft.instance;
+  if (varied && variedWithoutAgent(instance, varied)) return undefined;
+  if (!((draft.isBare && !varied) || isComplete(instance))) return undefined;
+  return !clockFault(instance) && combinationFaults(instance).length === 0 ? instance : undefined;
 }
 
 const REQUIRED = {
@@ -164,12 +167,14 @@ const REQUIRED = {
   agent: AGENT_FIELDS.filter(({ optional }) => !optional),
 };
 
-function hasAll(holder: Record<string, unknown>, fields: InputField[]): boolean {
-  return fields.every(({ name }) => holder[name] !== undefined);
-}
-
-function isWholeAgent(agent: Record<string, unknown> | undefined): boolean {
-  return agent !== undefined && hasAll(agent, REQUIRED.agent) && lengthFaults(agent).length === 0;
+/** Whether it has all that it needs, and each list a value for each job. */
+function isComplete(instance: GeneralInstance): boolean {
+  const hasAll = (holder: Record<string, unknown>, fields: InputField[]): boolean =>
+    fields.every((field) => holder[field.name] !== undefined || !isNeeded(field, instance, holder));
+  const isWhole = (agent: Record<string, unknown> | undefined): boolean =>
+    agent !== undefined && hasAll(agent, REQUIRED.agent) && lengthFaults(agent).length === 0;
+  const { agents } = instance as Partial<GeneralInstance>;
+  return hasAll(instance, REQUIRED.instance) && isWhole(agents?.A) && (hasOneAgent(instance) || isWhole(agents?.B));
 }
 
 function areSound(changes: Record<string, unknown> | undefined): boolean {
