@@ -4,7 +4,7 @@ import { SlackqError } from "../model/errors.js";
 import { faultsOf, withFaults } from "../model/faults.js";
 import { checkInstance, usableIdentity } from "../model/instance-check.js";
 import { idSchema } from "../model/json-schema.js";
-import type { Instance } from "../model/instance.js";
+import { isPaperInstance, type Instance } from "../model/instance.js";
 import { resultSchema } from "../model/result.js";
 import { bestPlan, checkPlan, type Planner } from "./blocks/plan.js";
 import { OutOfRange, timesOutOfRange } from "./blocks/range.js";
@@ -70,6 +70,12 @@ export function frontier(instance: Instance, options?: FrontierOptions): Frontie
   const known = usableIdentity(instance);
   const checked = checkInstance(instance);
   if (checked.error) return { ...known, status: "invalid", ...withFaults(faultsOf(checked)) };
+  if (!isPaperInstance(checked.instance))
+    return {
+      ...known,
+      status: "invalid",
+      error: { code: "invalid_instance", message: "The solver takes only the paper's model" },
+    };
   try {
     const blocks = curveOf(checked.instance, count);
     return {

@@ -1,7 +1,7 @@
 // How the rest of the program reaches the solver: check an instance, estimate its work, solve it.
 import type { Faults } from "../model/faults.js";
 import { checkInstance, usableIdentity } from "../model/instance-check.js";
-import type { Instance } from "../model/instance.js";
+import { isPaperInstance, type GeneralInstance, type Instance } from "../model/instance.js";
 import type { InfeasibleResult, Result, SolvedResult } from "../model/result.js";
 import { blockPattern } from "../model/result-views.js";
 import { MOST_SPECIMEN_JOBS, specimens } from "../model/specimens.js";
@@ -26,7 +26,7 @@ export class Sweep {
  * Schedules both agents' jobs so that A's cost is least and B's is at most the bound.
  * Bad input gives a result with the status `invalid`, never an exception.
  */
-export function solve(instance: Instance): Result {
+export function solve(instance: GeneralInstance): Result {
   return solveAt(instance, 0);
 }
 
@@ -37,7 +37,11 @@ export function solveAt(input: unknown, index: number, sweep?: Sweep): Result {
 }
 
 /** As `solveAt`, for an instance that has passed `checkInstance` or the fast reader. */
-export function solveChecked(instance: Instance, index: number, sweep?: Sweep): Result {
+export function solveChecked(instance: GeneralInstance, index: number, sweep?: Sweep): Result {
+  if (!isPaperInstance(instance))
+    return invalid(instance, index, {
+      error: { code: "invalid_instance", message: "The solver takes only the paper's model" },
+    });
   try {
     const planner = plannerFor(instance, sweep?.assign);
     const result = resultOf(instance, planner, index);

@@ -2,7 +2,7 @@ import { SlackqError } from "../../model/errors.js";
 import { AGENT_NAMES } from "../../model/choices.js";
 import { isRecord } from "../../model/rules.js";
 import { checkInstance, usableIdentity } from "../../model/instance-check.js";
-import type { Instance } from "../../model/instance.js";
+import { isPaperInstance, type Instance } from "../../model/instance.js";
 import type { Result, SolvedResult } from "../../model/result.js";
 import { isSummary } from "../../model/result-views.js";
 import { GLOBAL_GAP } from "../../model/effort.js";
@@ -65,6 +65,7 @@ function examine(input: Instance, schedule: unknown, findings: Findings, solveOn
     else findings.add("invalid_instance", "", `the instance is invalid: ${error.message}`);
     return undefined;
   }
+  if (!isPaperInstance(given)) return void findings.add("invalid_instance", "", "only the paper's model is verified");
   const instance = withSettings(given, claim, findings);
   // No violation, since callers ask whether a schedule still holds under another bound.
   if (typeof claim.bound === "number" && !findings.agree(claim.bound, instance.bound)) {
