@@ -67,10 +67,8 @@ export type TableRecord = Record<string, any>;
  * Any instance as a record for each job, or with `isLong` for each job and position of a matrix. With `isSparse`, what
  * an instance or an agent has only once stands in its first record alone.
  */
-export function recordsOf(
-  { id, agents, ...ofInstance }: any,
-  { isSparse = false, isLong = false } = {},
-): TableRecord[] {
+export function recordsOf(instance: any, { isSparse = false, isLong = false } = {}): TableRecord[] {
+  const { id, agents, ...ofInstance } = byJob(instance);
   return Object.entries<any>(agents).flatMap(([agent, { workload, ...ofAgent }]) =>
     workload.flatMap((own: number | number[], job: number) => {
       const hasSingles = !isSparse || job === 0;
@@ -88,6 +86,22 @@ export function recordsOf(
       return { ...record, ...Object.fromEntries(own.map((value, at) => [`w${at + 1}`, value])) };
     }),
   );
+}
+
+/** The same instance with a list wherever each job can have a value, so that two ways to write it compare equal. */
+export function byJob(instance: any): any {
+  if (typeof instance === "string") return instance;
+  const copy = structuredClone(instance);
+  const agents = Object.values<any>(copy.agents);
+  for (const { name } of AGENT_FIELDS.filter(({ shape }) => shape === "oneOrList")) {
+    for (const agent of agents) {
+      const value = agent[name] ?? copy[name];
+      agent[name] = typeof value === "number" ? agent.workload.map(() => value) : value;
+      if (!agent[name]?.some((item: unknown) => item !== null)) delete agent[name];
+    }
+    delete copy[name];
+  }
+  return copy;
 }
 
 export function sheetOf(records: TableRecord[]): any[][] {

@@ -2,13 +2,13 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import writeXlsxFile from "write-excel-file/node";
-import { AGENT_FIELDS, type InputField, INSTANCE_FIELDS } from "../../src/model/fields.js";
+import { AGENT_FIELDS, type InputField, INSTANCE_FIELDS, takesNulls } from "../../src/model/fields.js";
 import { exampleWorkbook } from "../../src/web/workbook.js";
 import { EXAMPLE } from "../../src/web/data.js";
 import { useDuckDb } from "../support/duckdb.js";
 import { jsonLines } from "../support/instances.js";
 import { readingOf } from "./helpers.js";
-import { csvOf, plan, recordsOf, sheetOf } from "./plans.js";
+import { byJob, csvOf, plan, recordsOf, sheetOf } from "./plans.js";
 
 const { pathOf, query } = await useDuckDb();
 
@@ -21,9 +21,10 @@ function samplesOf(field: InputField): unknown[] {
 function valuesOf(field: InputField): unknown[] {
   const samples = samplesOf(field);
   const [a, b] = samples;
+  const eachJob = takesNulls(field) ? [a, [a, b], [null, b]] : [a, [a, b]];
   // prettier-ignore
   const matrix = [[a, b], [b, b]];
-  const shapes = { one: samples, list: [[a, b]], oneOrList: [a, [a, b], [null, b]], listOrMatrix: [[a, b], matrix] };
+  const shapes = { one: samples, list: [[a, b]], oneOrList: eachJob, listOrMatrix: [[a, b], matrix] };
   return shapes[field.shape];
 }
 
@@ -56,7 +57,9 @@ test.each<[string, () => string | Promise<Buffer>]>([
   ["Parquet with a row for each job", () => parquetOf(records)],
   ["Parquet with a row for each instance", () => parquetOf(instances)],
 ])("every field comes through %s", async (_, write) => {
-  expect(await readingOf(await write())).toEqual({ instances, notices: [] });
+  const read = await readingOf(await write());
+  expect(read.instances.map(byJob)).toEqual(instances.map(byJob));
+  expect(read.notices.filter((notice) => !notice.includes("as each job's own"))).toEqual([]);
 });
 
 test("the page's workbook holds its example, and has no column that is ignored", async () => {

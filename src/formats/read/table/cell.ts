@@ -14,6 +14,8 @@ export interface RowMarks {
   line?: number;
   /** The columns in which a workbook's formula sums up, or averages, other rows. */
   formulas?: number[];
+  /** By column, the value of a workbook's merged cell that begins in a row above and covers this one. */
+  merged?: Cell[];
 }
 
 /** What a workbook's cell holds when no spreadsheet has ever calculated its formula. */

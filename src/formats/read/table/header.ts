@@ -1,8 +1,19 @@
+import { closest } from "fastest-levenshtein";
 import { AGENT_FIELDS, type InputField, INSTANCE_FIELDS } from "../../../model/fields.js";
 import { quoted } from "../../../model/rules.js";
 import { unreadable } from "../bytes.js";
 import { type Cell, columnLetters, textOf } from "./cell.js";
-import { columnFlag, fieldsOf, keyOf, type NamedColumns, resembles, STRUCTURE, VALUE_FIELDS } from "./titles.js";
+import {
+  columnFlag,
+  fieldsOf,
+  isReserved,
+  keyOf,
+  type NamedColumns,
+  newerFieldOf,
+  resembles,
+  STRUCTURE,
+  VALUE_FIELDS,
+} from "./titles.js";
 
 /** Where a table comes from, and what its user has said about it. */
 export interface TableSource {
@@ -15,8 +26,19 @@ export interface TableSource {
 
 export interface FieldColumn {
   field: InputField;
+  /** The field with this title that each job has: `field` itself, or one that jobs can have in place of the instance's. */
+  ofJobs: InputField | undefined;
   /** -1 if the table lacks it. */
   column: number;
+  /** Its index in the header's `fields`, and in each row's `values`. */
+  index: number;
+  /**
+   * Whether the column is known to hold the field: its title is reserved, the user has named it, or one of its cells
+   * so far fits the field. Until then, it is also one of the user's own.
+   */
+  isClaimed: boolean;
+  /** Some instance had text in it before it was claimed, and was read without it. */
+  wasIgnored: boolean;
 }
 
 export interface Header extends TableSource {
@@ -38,7 +60,9 @@ const ALIASES = [
   ...INSTANCE_FIELDS,
   ...AGENT_FIELDS,
   { title: "position", aliases: ["pos(ition)?"] },
-].flatMap(({ title, aliases }) => aliases.map((alias) => ({ title, pattern: new RegExp(`^(?:${alias})$`) })));
+]
+  .filter(({ title }) => title === "position" || isReserved(title))
+  .flatMap(({ title, aliases }) => aliases.map((alias) => ({ title, pattern: new RegExp(`^(?:${alias})$`) })));
 
 /** Optional, but a near miss is refused: no common word resembles them, and ignoring one would change the result. */
 const UNMISTAKABLE = ["instance", "positionFactor", "minLastShare"];
@@ -72,10 +96,17 @@ export function readHeader(cells: Cell[], row: number, sheet: string | undefined
   // Without a column for interleaving, "effort" is more likely the user's own figure for each job.
   if (!columns.has("interleave") && !named.effort) columns.delete("effort");
 
-  const fields = VALUE_FIELDS.map((field) => ({ field, column: columns.get(field.title) ?? -1 })).filter(
-    ({ field, column }) => column >= 0 || !field.optional,
-  );
-  const lacking = [...UNMISTAKABLE, ...fields.map(({ field }) => field.title)].filter(lacks);
+  const newer = cells.map((cell, column) => (taken[column] === undefined ? newerFieldOf(cell) : undefined));
+  const fields: FieldColumn[] = [];
+  for (const field of VALUE_FIELDS) {
+    const ofJobs = AGENT_FIELDS.find(({ title, shape }) => title === field.title && shape !== "one");
+    const add = (column: number, isClaimed: boolean): number =>
+      fields.push({ field, ofJobs, column, index: fields.length, isClaimed, wasIgnored: false });
+    if (columns.has(field.title) || !field.optional) add(columns.get(field.title) ?? -1, true);
+    if (lacks(field.title)) for (const [column, other] of newer.entries()) if (other === field) add(column, false);
+  }
+  const needed = VALUE_FIELDS.filter(({ optional }) => !optional).map(({ title }) => title);
+  const lacking = [...UNMISTAKABLE, ...needed].filter(lacks);
   for (const [column, key] of keys.entries()) {
     const meant = taken[column] === undefined && lacking.find((title) => resembles(key, title));
     if (meant) refuse(`column ${columnLetters(column)} ${misspelt(titles[column], meant)}`);
@@ -93,6 +124,17 @@ export function readHeader(cells: Cell[], row: number, sheet: string | undefined
   const used = new Set(columns.values());
   const own = [...titles.keys()].filter((column) => !used.has(column) || column === at.position);
   return { file, columns: named, isRecords, sheet, titles, at, positions, fields, own };
+}
+
+/** The title of a newer field that an ignored column may be meant for. Unlike a reserved one, it is only suggested. */
+export function absentFieldLike({ titles, fields, columns = {} }: Header, column: number): string | undefined {
+  if (newerFieldOf(titles[column] ?? "")) return undefined;
+  const key = keyOf(titles[column] ?? "").replace(/^(m(?:in|ax))imum/, "$1");
+  const absent = VALUE_FIELDS.filter((field) => !fields.some((other) => other.field === field)).map(
+    ({ title }) => title,
+  );
+  const alike = absent.filter((title) => !isReserved(title) && !(title in columns) && resembles(key, title));
+  return alike.length > 0 ? closest(key, alike) : undefined;
 }
 
 /** Continues "column M …". */

@@ -1,7 +1,7 @@
 // Recognises the rows that people put into a table and that are no data: notes, units, headings and summaries.
 import { type Cell, cellAt, textOf } from "./cell.js";
 import type { Header } from "./header.js";
-import { isBad, metaOf, type Row, type CellValue } from "./row.js";
+import { isBad, isSingleValue, metaOf, type Row, type CellValue } from "./row.js";
 import type { SkipReason } from "./notices.js";
 import { isHeader, META } from "./titles.js";
 
@@ -74,7 +74,10 @@ const isNumber = (value: CellValue | undefined): boolean =>
 
 function hasNumbers({ workload, positionFactor, values }: Row, { fields }: Header): boolean {
   if (Array.isArray(workload) ? workload.some(isNumber) : isNumber(workload)) return true;
-  return isNumber(positionFactor) || !!values?.some((value, i) => isNumber(value) && fields[i].field !== META);
+  return (
+    isNumber(positionFactor) ||
+    !!values?.some((value, i) => isNumber(value) && isSingleValue(value, fields[i]) && fields[i].field !== META)
+  );
 }
 
 /**
@@ -90,10 +93,10 @@ export function nonDataOf(row: Row, cells: Cell[], header: Header, around: RowSu
   if (isData) return row.fault && /^#+\s/.test(start) ? "note" : undefined;
   if (cells.every((cell) => RULER.test(textOf(cell)))) return "blank";
 
-  const hasOnlyNames = row.workload === undefined && row.positionFactor === undefined && row.values === undefined;
+  const hasOnlyNames = row.workload === undefined && row.positionFactor === undefined && !row.hasSingleValues;
   if (hasOnlyNames && row.name === "" && !row.fault) {
     if (row.instance !== "") return "heading";
-    return row.own.some((cell) => cell !== "") || cells.length > header.titles.length ? "note" : "blank";
+    return row.values || row.own.some((cell) => cell !== "") || cells.length > header.titles.length ? "note" : "blank";
   }
   const hasMeta = metaOf(row, header) !== undefined;
   if (around.isFirst && !hasMeta) return "units";

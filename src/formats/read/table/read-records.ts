@@ -1,13 +1,14 @@
 import type { Entry, EntryStream } from "../../../model/entry.js";
+import type { InputField } from "../../../model/fields.js";
 import { MAX_MATRIX_JOBS } from "../../../model/instance.js";
-import { isRecord, quoted } from "../../../model/rules.js";
+import { isRecord, quoted, valueFromText } from "../../../model/rules.js";
 import { takingTurns, unreadable } from "../bytes.js";
 import { keysOf } from "../json/scanner.js";
 import { asPlainJson, parseJson } from "../json/parse.js";
 import { readRows } from "./assemble.js";
 import type { TableSource } from "./header.js";
-import type { Cell, RowMarks } from "./cell.js";
-import { countFields, isHeader, type NamedColumns } from "./titles.js";
+import { type Cell, type RowMarks, textOf } from "./cell.js";
+import { countFields, isHeader, type NamedColumns, newerFieldOf } from "./titles.js";
 
 /** How far the records are searched for their fields, since R leaves out those that are missing. */
 const SEARCHED_RECORDS = 20_000;
@@ -79,15 +80,22 @@ async function* rowsOf(
 ): AsyncIterable<(Cell[] & RowMarks)[]> {
   const { file, columns, onNotice } = source;
   const places = new Map(titles.map((title, place) => [title, place]));
-  const place = (title: string, { line }: Entry): number => {
-    if (places.has(title)) return places.get(title)!;
-    if (countFields([title], columns) > 0) {
+  const newer = new Map<string, InputField | undefined>();
+  /** -1 for a title that came too late for the header. */
+  const place = (title: string, cell: Cell, { line }: Entry): number => {
+    const known = places.get(title);
+    if (known !== undefined && known >= 0) return known;
+    if (known === undefined) newer.set(title, newerFieldOf(title));
+    const field = newer.get(title);
+    const fits = field && !(field.title in (columns ?? {})) && field.accepts(valueFromText(field, textOf(cell)));
+    if (fits || (known === undefined && countFields([title], columns) > 0)) {
       throw unreadable(
         file,
         `the field ${quoted(title)} first comes in line ${line}. Give it to the first record too, as null`,
       );
     }
-    onNotice?.(`${file === undefined ? "Ignored" : `${file}: ignored`} field ${quoted(title)}`);
+    if (known === undefined)
+      onNotice?.(`${file === undefined ? "Ignored" : `${file}: ignored`} field ${quoted(title)}`);
     places.set(title, -1);
     return -1;
   };
@@ -102,7 +110,10 @@ async function* rowsOf(
       }
       for (const record of records) {
         const cells = Array<Cell>(titles.length).fill("");
-        for (const [title, cell] of cellsOf(record)) if (place(title, entry) >= 0) cells[place(title, entry)] = cell;
+        for (const [title, cell] of cellsOf(record)) {
+          const column = place(title, cell, entry);
+          if (column >= 0) cells[column] = cell;
+        }
         if (rows.push(Object.assign(cells, { line: entry.line })) * titles.length < GROUP_CELLS) continue;
         yield rows.splice(0);
         await endTurn();

@@ -1,5 +1,5 @@
 import type { AgentName } from "../../../model/choices.js";
-import { type InputField, OF_AGENT } from "../../../model/fields.js";
+import { type InputField, OF_AGENT, takesNulls } from "../../../model/fields.js";
 import { type Rule, valueFromText } from "../../../model/rules.js";
 import { NO_BOUND, spellsInfinity, spellsMissing } from "../spellings.js";
 import {
@@ -13,7 +13,7 @@ import {
   smallIntegerOf,
   textOf,
 } from "./cell.js";
-import type { Header } from "./header.js";
+import type { FieldColumn, Header } from "./header.js";
 import { META } from "./titles.js";
 
 /** A cell that breaks its field's rule. It is reported only once its row is known to be data. */
@@ -23,6 +23,9 @@ export interface BadCell {
 
 /** A word, a flag and a text are strings, as is a number with two readings. */
 export type CellValue = ParsedNumber | BadCell;
+
+/** A job's cell that says outright that it has no value. No number, word or text is read as this. */
+export const NONE = "";
 
 export function isBad(value: CellValue | CellValue[] | undefined): value is BadCell {
   return typeof value === "object" && !Array.isArray(value);
@@ -49,6 +52,8 @@ export interface Row {
   positionFactor: CellValue | undefined;
   /** One for each of the header's `fields`. Undefined if the row fills none. */
   values: (CellValue | undefined)[] | undefined;
+  /** It has a value of its instance or its agent, as opposed to one of a job or in a column that is not claimed. */
+  hasSingleValues: boolean;
   /** One for each of the header's `own` columns. */
   own: Cell[];
   /** What keeps the row from being given to an agent at all. */
@@ -63,6 +68,10 @@ export function agentOf(cell: Cell): AgentName | undefined {
   if (cell === "A" || cell === "B") return cell;
   if (cell === "") return undefined;
   return /^(?:agent ?)?([ab])$/i.exec(textOf(cell))?.[1].toUpperCase() as AgentName | undefined;
+}
+
+export function isSingleValue(value: CellValue | undefined, { field, isClaimed }: FieldColumn): boolean {
+  return value !== undefined && isClaimed && field.shape === "one";
 }
 
 export function metaOf({ values }: Row, { fields }: Header): CellValue | undefined {
@@ -80,7 +89,7 @@ export class RowReader {
   private readonly header: Header;
   private readonly notation: Notation;
   private instance = "";
-  private above: { cells: Cell[]; values: Row["values"] } = { cells: NO_CELLS, values: undefined };
+  private above = { cells: NO_CELLS, values: undefined as Row["values"], hasSingleValues: false };
 
   constructor(header: Header, notation: Notation) {
     this.header = header;
@@ -94,7 +103,7 @@ export class RowReader {
     const agent = agentOf(agentCell);
     if (agent) this.missing.quotesText = marks?.quoted?.[at.agent] === true;
     const hasBadAgent = !agent && !this.missing.isEmpty(agentCell);
-    const values = this.readValues(cells, marks);
+    const values = this.readValues(marks?.merged ? this.unmerged(cells, marks.merged) : cells, marks);
     const matrixRow = this.readPositions(cells);
     const workload = this.readNumber(cellAt(cells, at.workload), OF_AGENT.workload);
     const positionFactor = this.readNumber(cellAt(cells, at.positionFactor), OF_AGENT.positionFactors);
@@ -124,6 +133,7 @@ export class RowReader {
       placeholder: (matrixRow ?? workload) ? "" : cellAt(cells, at.workload) || cellAt(cells, positions[0] ?? -1),
       positionFactor,
       values,
+      hasSingleValues: values !== undefined && this.above.hasSingleValues,
       own: own.length === 0 ? NO_CELLS : own.map((column) => cellAt(cells, column)),
       fault,
       isFormulaSum: marks?.formulas?.includes(matrixRow ? positions[0] : at.workload) ?? false,
@@ -145,6 +155,16 @@ export class RowReader {
     return values;
   }
 
+  /** A cell that is merged over several jobs' rows is each job's value. For other fields, its first row is enough. */
+  private unmerged(cells: Cell[], merged: Cell[]): Cell[] {
+    const { at, positions, fields } = this.header;
+    if (cellAt(cells, at.workload) === "" && cellAt(cells, positions[0] ?? -1) === "") return cells;
+    const isOfJobs = (column: number): boolean => fields.some((field) => field.ofJobs && field.column === column);
+    return Array.from({ length: Math.max(cells.length, merged.length) }, (_, column) =>
+      merged[column] !== undefined && isOfJobs(column) ? merged[column] : cellAt(cells, column),
+    );
+  }
+
   /** A row that repeats the values above shares their array, which spares parsing most numbers of a flat table. */
   private readValues(cells: Cell[], marks: RowMarks | undefined): Row["values"] {
     const { fields } = this.header;
@@ -158,13 +178,23 @@ export class RowReader {
     }
     if (isEmpty) return undefined;
     if (isSame) return above.values;
-    const values = fields.map(({ field, column }) => this.readValue(cells, column, field, marks));
-    this.above = { cells, values: values.some((value) => value !== undefined) ? values : undefined };
+    const values = fields.map((fieldColumn) => {
+      const { column, index, field } = fieldColumn;
+      const isAsAbove = field.type === "number" && cellAt(cells, column) === cellAt(above.cells, column);
+      const value = isAsAbove ? above.values?.[index] : this.readValue(cells, fieldColumn, marks);
+      fieldColumn.isClaimed ||= value !== undefined && value !== NONE && !isBad(value);
+      return value;
+    });
+    const hasSingleValues = fields.some((fieldColumn) => isSingleValue(values[fieldColumn.index], fieldColumn));
+    this.above = { cells, values: values.some((value) => value !== undefined) ? values : undefined, hasSingleValues };
     return this.above.values;
   }
 
-  private readValue(cells: Cell[], column: number, field: InputField, marks?: RowMarks): CellValue | undefined {
+  private readValue(cells: Cell[], { field, column, isClaimed }: FieldColumn, marks?: RowMarks): CellValue | undefined {
     const cell = cellAt(cells, column);
+    if (takesNulls(field) && typeof cell === "string" && this.saysNone(cell, field)) return NONE;
+    // The user's own column must not teach us how the table spells a missing value.
+    if (!isClaimed && field.type !== "text" && typeof cell === "string" && spellsMissing(cell)) return undefined;
     if (field.type === "number") {
       const value = this.readNumber(cell, field);
       return isBad(value) && field.name === "bound" && spellsInfinity(textOf(cell)) ? NO_BOUND : value;
@@ -174,6 +204,12 @@ export class RowReader {
     const value = valueFromText(field, text);
     if (field.accepts(value) && !isSpreadsheetError(cell)) return String(value);
     return this.missing.isEmpty(cell) ? undefined : { cell };
+  }
+
+  /** A script that writes None into every empty cell says no more by it than an empty cell does. */
+  private saysNone(text: string, field: InputField): boolean {
+    if (field.isUpperLimit && spellsInfinity(text)) return true;
+    return /^none$/i.test(text) && !this.missing.spellings.has(text);
   }
 
   private readNumber(cell: Cell, rule: Rule): CellValue | undefined {
@@ -196,7 +232,7 @@ class MissingValues {
   private repeatsInstance = false;
   private readonly lastNamed: { instance: string; agent?: AgentName } = { instance: "" };
   /** Those that the table has used where only a missing value can be meant. */
-  private readonly spellings = new Set(["\\N"]);
+  readonly spellings = new Set(["\\N"]);
   private readonly header: Header;
 
   constructor(header: Header) {

@@ -2,7 +2,7 @@ import type { AgentName } from "../../../model/choices.js";
 import type { Entry } from "../../../model/entry.js";
 import { spellsMissing } from "../spellings.js";
 import type { Cell, Notation, RowMarks } from "./cell.js";
-import { type Header, placeOf } from "./header.js";
+import { absentFieldLike, columnOf, type Header, placeOf } from "./header.js";
 import { type OwnColumn, ownColumnsOf } from "./instance/ambiguous-columns.js";
 import { InstanceBuilder } from "./instance/build.js";
 import type { InstanceDraft, TableContext } from "./instance/draft.js";
@@ -111,8 +111,12 @@ export class Table implements TableContext {
   /** Call it once no more rows of the instance can come. It pauses as `InstanceBuilder.build` does. */
   *build(draft: InstanceDraft): Generator<void, Entry> {
     this.reader.missing.dropMissingNames(draft.rows);
+    const { fields } = this.header;
+    const ownColumns = this.ownColumns.filter(
+      (own) => !fields.some(({ column, isClaimed }) => isClaimed && column === own.column),
+    );
     const builder = new InstanceBuilder(draft);
-    const entry = yield* builder.build(this.ownColumns, this.earlier);
+    const entry = yield* builder.build(ownColumns, this.earlier);
     this.isLong ||= builder.isLong;
     return entry;
   }
@@ -121,9 +125,14 @@ export class Table implements TableContext {
   reportUnused(): void {
     const { header } = this;
     this.replaceHeading(undefined);
-    const titled = header.own.filter((column) => header.titles[column] !== "");
+    const isField = (column: number): boolean =>
+      header.fields.some((field) => field.column === column && !field.wasIgnored);
+    const titled = header.own.filter((column) => header.titles[column] !== "" && !isField(column));
     for (const column of [...titled, ...this.untitled].sort((a, b) => a - b)) {
-      if (!this.isLong || column !== header.at.position) this.notices.ignoredColumn(header, column);
+      if (this.isLong && column === header.at.position) continue;
+      this.notices.ignoredColumn(header, column);
+      const meant = absentFieldLike(header, column);
+      if (meant) this.notices.add(header, columnOf(header, column), (list) => `if ${list} is "${meant}", rename it`);
     }
   }
 }

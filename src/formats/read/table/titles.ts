@@ -28,10 +28,25 @@ export const META: InputField = {
 /** The columns that give a table its structure. `position` is one too, but only beside `workload`. */
 export const STRUCTURE = ["instance", "agent", "job", "workload", "positionFactor"] as const;
 
-/** All other fields, whose columns are read by their declaration alone. */
+/** All other fields, whose columns are read by their declaration alone. Of two with one title, the instance's is here. */
 export const VALUE_FIELDS = [META, ...INSTANCE_FIELDS, ...AGENT_FIELDS].filter(
-  ({ title }) => !STRUCTURE.some((other) => other === title),
+  ({ title }, at, all) =>
+    !STRUCTURE.some((other) => other === title) && all.findIndex((other) => other.title === title) === at,
 );
+
+/**
+ * The titles that have always been slackq's. This list never grows: under any later field's title, users may already
+ * have a column of their own, so such a column is read only if its values fit the field.
+ */
+const RESERVED = new Set<string>([
+  ...STRUCTURE,
+  ...["meta", "kappa", "deteriorationRate", "bound", "method", "clock", "minLastShare", "interleave", "effort"],
+  ...["budget", "earlinessCost", "tardinessCost", "slackCost"],
+]);
+
+export function isReserved(title: string): boolean {
+  return RESERVED.has(title) || /^w\d+$/.test(title);
+}
 
 const FIELDS = [...STRUCTURE, ...VALUE_FIELDS.map(({ title }) => title)];
 const FIELD_BY_KEY = new Map(FIELDS.map((field) => [field.toLowerCase(), field]));
@@ -60,9 +75,21 @@ function columnTitled(cells: Cell[], title: string): number {
   return exact >= 0 || key === "" ? exact : cells.findIndex((cell) => keyOf(cell) === key);
 }
 
-/** Each column's field, by its proper title or because the user says so. */
+/** The field that a title names, by its proper title or an alias, if that is not reserved. */
+export function newerFieldOf(title: Cell): InputField | undefined {
+  const key = keyOf(title);
+  return VALUE_FIELDS.find(
+    (field) =>
+      !isReserved(field.title) && new RegExp(`^(?:${[field.title, ...field.aliases].join("|")})$`, "i").test(key),
+  );
+}
+
+/** Each column's field, by a reserved title or because the user says so. */
 export function fieldsOf(cells: Cell[], named: NamedColumns = {}): (string | undefined)[] {
-  let fields = cells.map((cell) => (typeof cell === "string" ? fieldOf(keyOf(cell)) : undefined));
+  let fields = cells.map((cell) => {
+    const field = typeof cell === "string" ? fieldOf(keyOf(cell)) : undefined;
+    return field && isReserved(field) ? field : undefined;
+  });
   for (const [field, title] of Object.entries(named)) {
     const column = columnTitled(cells, title);
     if (column < 0 && title !== "") continue;
@@ -95,7 +122,9 @@ export function explainNoHeader(rows: Cell[][], named?: NamedColumns): string {
   const start = `the header in row ${best + 1} has no column`;
   if (named?.[field]) return `${start} ${quoted(named[field])}, which is to hold "${field}"`;
   const lacking = field === "workload" ? '"workload", nor "w1", "w2", …' : '"agent".';
-  return `${start} ${lacking} If it has another title, use --column ${field}=TITLE`;
+  const isOneAgent = field === "agent" && !fieldsOf(rows[best], named).includes("bound");
+  const forOneAgent = isOneAgent ? ". If there is only one agent, add the column and write A in it" : "";
+  return `${start} ${lacking} If it has another title, use --column ${field}=TITLE${forOneAgent}`;
 }
 
 /** Whether a title's key looks like a misspelling of a field. */

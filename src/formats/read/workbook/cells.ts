@@ -2,7 +2,7 @@ import { type Cell, columnLetters, type RowMarks, UNCALCULATED } from "../table/
 import { type Attributes, DamageError, visit, type Visitor, type ZipMember } from "./package.js";
 
 /** A row ends with its last cell that has a value. */
-export type SheetRow = Cell[] & Pick<RowMarks, "formulas">;
+export type SheetRow = Cell[] & Pick<RowMarks, "formulas" | "merged">;
 
 /** What the sheets of a workbook share. */
 export interface SharedParts {
@@ -84,6 +84,7 @@ class SheetVisitor extends TextVisitor {
 
   override open(name: string, attributes: Attributes): void {
     if (name === "sheetData") this.inData = true;
+    if (name === "mergeCell") this.merge(attributes().ref ?? "");
     if (!this.inData) return;
     super.open(name, attributes);
     if (name === "v" || name === "f") this.isCollecting = true;
@@ -94,6 +95,19 @@ class SheetVisitor extends TextVisitor {
       if (this.cell.r) this.moveTo(this.cell.r);
       else this.column++;
     }
+  }
+
+  /** Takes a range such as `E2:E5`, which comes after the rows. Only its first cell has the value. */
+  private merge(range: string): void {
+    const [, start, end] = /^([A-Z]+[1-9]\d*):[A-Z]+(\d+)$/.exec(range) ?? [];
+    if (start === undefined) return;
+    this.moveTo(start);
+    const { rows, row, column } = this;
+    const cell = rows[row]?.[column] ?? "";
+    if (cell === "") return;
+    const covered = rows.slice(row + 1, Number(end));
+    this.book.reserve(0, covered.length);
+    for (const cells of covered) (cells.merged ??= [])[column] = cell;
   }
 
   /** Takes a cell's address, or a row's number. */

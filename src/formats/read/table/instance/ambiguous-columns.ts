@@ -7,7 +7,7 @@ import { spellsMissing } from "../../spellings.js";
 import { type Cell, textOf } from "../cell.js";
 import { type Header, misspelt } from "../header.js";
 import { type Row } from "../row.js";
-import { columnFlag, keyOf, resembles } from "../titles.js";
+import { columnFlag, isReserved, keyOf, resembles } from "../titles.js";
 import type { InstanceDraft } from "./draft.js";
 import { jobNamesOf, listRowsOf, positionCell, positionOf } from "./long.js";
 
@@ -29,7 +29,11 @@ export interface OwnColumn {
 
 export function ownColumnsOf({ own, titles, fields, columns = {} }: Header): OwnColumn[] {
   const absent = INSTANCE_FIELDS.filter(
-    (field) => field.words && !(field.title in columns) && !fields.some((other) => other.field === field),
+    (field) =>
+      field.words &&
+      isReserved(field.title) &&
+      !(field.title in columns) &&
+      !fields.some((other) => other.field === field),
   );
   return own.map((column, place) => {
     const key = keyOf(titles[column]);
@@ -84,7 +88,7 @@ export function checkPositions(draft: InstanceDraft, rows: Row[], { column, plac
     : `rename this column to "position", or use ${columnFlag("position", title)}`;
   const cause =
     `the table can have a row for each job and position. If so, ${remedy}. ` +
-    (lists[0].length === lists[1].length
+    (lists[0].length === lists[1].length || lists[1].length === 0
       ? `If the column tells instances apart, use ${columnFlag("instance", title)}. `
       : "") +
     `If each row is a job of its own, use ${columnFlag("position", "")}`;

@@ -1,9 +1,11 @@
 import { AGENT_NAMES, type AgentName } from "../../../../model/choices.js";
 import type { Entry } from "../../../../model/entry.js";
 import { withFaults } from "../../../../model/faults.js";
+import { isNeeded } from "../../../../model/fields.js";
 import { MAX_INSTANCE_BYTES } from "../../../../model/instance.js";
 import type { ResultError } from "../../../../model/result.js";
 import { entryAt, tooLarge } from "../../json/values.js";
+import { columnOf, type FieldColumn } from "../header.js";
 import { metaOf, type Row } from "../row.js";
 import {
   checkFactorOrder,
@@ -13,20 +15,27 @@ import {
   type OwnColumn,
 } from "./ambiguous-columns.js";
 import type { InstanceDraft } from "./draft.js";
+import { isJobsOwn } from "./job-values.js";
 import { Jobs } from "./jobs.js";
 import { isLong, LongTable, withoutLabelledRows } from "./long.js";
 import { checkInstanceColumn, checkMissingName, checkNameColumn, checkRestart } from "./merged-instances.js";
 import { SingleValues } from "./single-values.js";
 import { checkLastRows, type Statistics, withoutSummaries } from "./summaries.js";
+import { checkUnclaimedColumns } from "./unclaimed-columns.js";
 
-type Agents = Record<AgentName, { values: SingleValues; jobs: Jobs }>;
+interface AgentParts {
+  name: AgentName;
+  values: SingleValues;
+  jobs: Jobs;
+  /** The fields that its jobs have values of. */
+  ofJobs: Record<string, unknown>;
+}
 
 /** Turns the rows of a whole instance into its JSON text, or into its faults. */
 export class InstanceBuilder {
   /** Whether it has a row for each job and position. */
   isLong = false;
   private readonly draft: InstanceDraft;
-  private readonly values: SingleValues;
   /** Fields that were never filled in. The text is written all the same, as `--vary` may supply them. */
   private readonly missing: ResultError[] = [];
   /** False once a row could not be given to an agent. Faults that rest on the number of jobs are then left out. */
@@ -34,7 +43,6 @@ export class InstanceBuilder {
 
   constructor(draft: InstanceDraft) {
     this.draft = draft;
-    this.values = new SingleValues(draft);
   }
 
   /**
@@ -51,24 +59,31 @@ export class InstanceBuilder {
     if (hasManyRows) yield;
     if (this.isAmbiguous(rows, ownColumns)) return this.refusal(identity);
     if (hasManyRows) yield;
+    const columns = this.columnsByOwner(rows);
+    const ofInstance = new SingleValues(draft, columns.instance);
     const [A, B] = AGENT_NAMES.map((name) => ({
-      values: new SingleValues(draft, name),
+      name,
+      values: new SingleValues(draft, columns.agent, name),
       jobs: new Jobs(draft, name, this.isLong ? new LongTable(draft, name, rows) : undefined),
+      ofJobs: {},
     }));
-    if (!this.distribute(rows, { A, B }) || draft.cutOff) return this.refusal(identity);
+    if (!this.distribute(rows, ofInstance, { A, B }) || draft.cutOff) return this.refusal(identity);
     if (hasManyRows) yield;
     if (!this.isLong && this.isCounted) checkLastRows(draft, A.jobs.rows, B.jobs.rows, earlier);
 
     const parts: Buffer[] = [];
-    let text = `{${identity}${this.values.asJson(draft.first, this.missing)}"agents":{`;
-    for (const name of AGENT_NAMES) {
-      const { values, jobs } = name === "A" ? A : B;
+    let text = `{${identity}${ofInstance.asJson()}"agents":{`;
+    // One agent takes both no row of B and no bound, so that the loss of either is noticed.
+    const lacksB = B.jobs.rows.length + B.jobs.bareRows.length === 0 && A.jobs.rows.length > 0;
+    const agents = lacksB && !("bound" in ofInstance.outline()) ? [A] : [A, B];
+    for (const { name, values, jobs, ofJobs } of agents) {
       if (jobs.rows.length === 0) {
-        const cause = `this instance has no job for agent ${name}`;
+        const cause = `this instance has no job for agent ${name}${lacksB ? ". If A is its only agent, leave out the bound" : ""}`;
         if (this.isCounted) draft.fault(draft.first, draft.header.at.agent, cause, { path: `agents.${name}` });
         continue;
       }
-      text += `"${name}":{${values.asJson(jobs.rows[0], this.missing)}${jobs.listsAsJson()}"workload":[`;
+      text += `${name === "A" ? "" : ","}"${name}":{${values.asJson()}${jobs.valuesAsJson(columns.job, ofJobs)}`;
+      text += `${jobs.listsAsJson()}"workload":[`;
       for (let job = 0; job < jobs.rows.length; job++) {
         text += (job > 0 ? "," : "") + jobs.workloadAsJson(job, this.isCounted);
         if (text.length < 64 * 1024) continue;
@@ -76,15 +91,56 @@ export class InstanceBuilder {
         text = "";
         yield;
       }
-      text += name === "A" ? "]}," : "]}}}";
+      text += "]}";
     }
-    parts.push(Buffer.from(text));
+    parts.push(Buffer.from(`${text}}}`));
+    const isComplete = ofInstance.isComplete && agents.every(({ values }) => values.isComplete);
+    if (!isComplete) this.findMissing(ofInstance, agents);
+    const lacksValues = this.missing.length > 0;
+    checkUnclaimedColumns(draft, rows, agents.length === 1 || (!isComplete && !lacksValues), lacksValues);
     if (parts.reduce((sum, part) => sum + part.length, 0) > MAX_INSTANCE_BYTES) {
       draft.faults.push(tooLarge(MAX_INSTANCE_BYTES));
     }
     if (draft.faults.length > 0) return this.refusal(identity);
     const entry = entryAt(parts.length === 1 ? parts[0] : Buffer.concat(parts), draft.header.file, draft.first.line);
     return this.missing.length > 0 ? { ...entry, ...withFaults(this.missing) } : entry;
+  }
+
+  /** The columns of fields, by what has one value in them. */
+  private columnsByOwner(rows: Row[]): Record<"instance" | "agent" | "job", FieldColumn[]> {
+    const { draft } = this;
+    const columns = { instance: [] as FieldColumn[], agent: [] as FieldColumn[], job: [] as FieldColumn[] };
+    let previous: FieldColumn | undefined;
+    for (const fieldColumn of draft.header.fields) {
+      const { field, ofJobs, column, isClaimed } = fieldColumn;
+      if (!isClaimed) continue;
+      if (field === previous?.field) {
+        draft.fault(
+          draft.first,
+          column,
+          `${columnOf(draft.header, previous.column)} is also "${field.title}". Rename one`,
+        );
+      }
+      previous = fieldColumn;
+      const isOfJobs = ofJobs && (ofJobs === field || isJobsOwn(draft, rows, fieldColumn, this.isLong));
+      columns[isOfJobs ? "job" : field.owner].push(fieldColumn);
+    }
+    return columns;
+  }
+
+  /** Notes the fields that have no value, unless the others make them needless, as one agent does the bound. */
+  private findMissing(ofInstance: SingleValues, agents: AgentParts[]): void {
+    const outlines = agents.map(({ values, ofJobs }) => ({ ...values.outline(), ...ofJobs }));
+    const instance = {
+      ...ofInstance.outline(),
+      agents: Object.fromEntries(agents.map(({ name }, i) => [name, outlines[i]])),
+    };
+    this.missing.push(...ofInstance.missing(this.draft.first, (field) => isNeeded(field, instance)));
+    for (const [i, { values, jobs }] of agents.entries()) {
+      this.missing.push(
+        ...values.missing(jobs.rows[0] ?? this.draft.first, (field) => isNeeded(field, instance, outlines[i])),
+      );
+    }
   }
 
   /** Whether the rows can be read in another way. Only the first is reported: later faults may follow from it. */
@@ -108,7 +164,7 @@ export class InstanceBuilder {
   }
 
   /** Gives each row to its agent, in order. Returns false at a limit. */
-  private distribute(rows: Row[], agents: Agents): boolean {
+  private distribute(rows: Row[], ofInstance: SingleValues, agents: Record<AgentName, AgentParts>): boolean {
     const { draft } = this;
     const { at, fields } = draft.header;
     // Once two rows of an agent have named the agent, or the instance, an empty cell no longer means "as above".
@@ -121,7 +177,9 @@ export class InstanceBuilder {
         ? !row.namesAgent && namingAgent[agent] > 1
         : (row.workload ?? row.positionFactor) !== undefined ||
           row.name !== "" ||
-          row.values?.some((value, i) => value !== undefined && fields[i].field.owner === "agent");
+          row.values?.some(
+            (value, i) => value !== undefined && fields[i].isClaimed && fields[i].field.owner === "agent",
+          );
       if (lacksAgent) fault ??= { column: at.agent, cause: "agent must be A or B, but is empty" };
       if (row.instance === "" && (namingInstance.A > 1 || namingInstance.B > 1)) {
         fault ??= { column: at.instance, cause: "it is empty, though the rows above all name their instance" };
@@ -131,7 +189,7 @@ export class InstanceBuilder {
         this.isCounted = false;
         continue;
       }
-      this.values.add(row);
+      ofInstance.add(row);
       if (!agent) continue;
       if (row.namesAgent) namingAgent[agent]++;
       if (row.instance !== "") namingInstance[agent]++;

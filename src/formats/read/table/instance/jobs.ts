@@ -3,16 +3,17 @@ import { OF_AGENT } from "../../../../model/fields.js";
 import { MAX_LIST_JOBS, MAX_MATRIX_JOBS } from "../../../../model/instance.js";
 import { quoted } from "../../../../model/rules.js";
 import { type Cell, describeCell, isSpreadsheetError } from "../cell.js";
-import { rowOf } from "../header.js";
+import { type FieldColumn, rowOf } from "../header.js";
 import { isBad, type Row } from "../row.js";
 import type { InstanceDraft } from "./draft.js";
+import { JobValues } from "./job-values.js";
 import type { LongTable } from "./long.js";
 
 /** One agent's jobs: checked as their rows are added, and then written as JSON. */
 export class Jobs {
   rows: Row[] = [];
-  /** A row with neither a name nor a workload: it holds the agent's values, or is a job that lost its workload. */
-  private bareRow: Row | undefined;
+  /** Rows with neither a name nor a workload. Each holds the agent's values, or is a job that lost its workload. */
+  readonly bareRows: Row[] = [];
   private isMatrix = false;
   private readonly draft: InstanceDraft;
   private readonly agent: AgentName;
@@ -33,8 +34,8 @@ export class Jobs {
     const { draft, rows, long } = this;
     const { at, positions } = draft.header;
     const { name, workload, positionFactor } = row;
-    if (row.values && name === "" && workload === undefined && positionFactor === undefined) {
-      this.bareRow ??= row;
+    if (row.hasSingleValues && name === "" && workload === undefined && positionFactor === undefined) {
+      this.bareRows.push(row);
       return true;
     }
     if (isSpreadsheetError(name)) draft.fault(row, at.job, `the name is ${describeCell(name)}`);
@@ -81,7 +82,14 @@ export class Jobs {
     this.draft.badValue(row, column, field, OF_AGENT[field], cell, `${this.path}.${field}${index}`);
   }
 
-  /** The JSON members before the workloads, each followed by a comma. From here on, `rows` has one for each job. */
+  /** JSON members for the jobs' values in these columns, each followed by a comma. Their fields are put in `outline`. */
+  valuesAsJson(columns: FieldColumn[], outline: Record<string, unknown>): string {
+    if (columns.length === 0) return "";
+    const jobs = this.long?.rowsByJob() ?? this.rows.map((row) => [row]);
+    return new JobValues(this.draft, this.agent, jobs, this.bareRows).asJson(columns, outline);
+  }
+
+  /** The same for their names and position factors. From here on, `rows` has one for each job. */
   listsAsJson(): string {
     const { rows } = this;
     if (this.long) this.rows = this.long.fold();
@@ -89,7 +97,8 @@ export class Jobs {
   }
 
   private namesAsJson(): string {
-    const { draft, rows, bareRow } = this;
+    const { draft, rows } = this;
+    const [bareRow] = this.bareRows;
     if (bareRow && rows.some(({ name }) => name === "")) {
       this.badCell(bareRow, draft.workloadColumn(rows[0]), "workload", "", "");
     }

@@ -64,7 +64,7 @@ export class LongTable {
   private readonly agent: AgentName;
   /** Positions count from 0 or from 1. */
   private readonly first: number;
-  private readonly jobs = new Map<string, { index: number; row: Row; byPosition: Map<number, Row> }>();
+  private readonly jobs = new Map<string, { index: number; rows: Row[]; byPosition: Map<number, Row> }>();
   private above = "";
 
   constructor(draft: InstanceDraft, agent: AgentName, rows: Row[]) {
@@ -79,8 +79,9 @@ export class LongTable {
     const { at } = draft.header;
     const name = (this.above = row.name.normalize() || this.above);
     if (name === "") return draft.fault(row, at.job, "each job of a long table needs a name");
-    const job = this.jobs.get(name) ?? { index: this.jobs.size, row, byPosition: new Map<number, Row>() };
+    const job = this.jobs.get(name) ?? { index: this.jobs.size, rows: [], byPosition: new Map<number, Row>() };
     this.jobs.set(name, job);
+    job.rows.push(row);
     // Melting a table leaves empty rows for the positions that only a larger agent has.
     if (row.workload === undefined) return undefined;
     const cell = positionCell(draft, row);
@@ -97,11 +98,16 @@ export class LongTable {
     return `[${job.index}][${position - this.first}]`;
   }
 
+  rowsByJob(): Row[][] {
+    return Array.from(this.jobs.values(), ({ rows }) => rows);
+  }
+
   fold(): Row[] {
     const { draft, agent, first } = this;
     const { at } = draft.header;
     const last = first + this.jobs.size - 1;
-    return Array.from(this.jobs, ([name, { index, row, byPosition }]) => {
+    return Array.from(this.jobs, ([name, { index, rows, byPosition }]) => {
+      const [row] = rows;
       const path = `agents.${agent}.workload[${index}]`;
       const refuse = (faulty: Row, cause: string): void => {
         const need = `agent ${agent} has ${this.jobs.size} jobs, so each needs positions ${first} to ${last}`;

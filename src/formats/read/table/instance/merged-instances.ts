@@ -11,6 +11,13 @@ import { positionCell, positionOf } from "./long.js";
 
 const hasBothAgents = (rows: Row[]): boolean => AGENT_NAMES.every((name) => rows.some(({ agent }) => agent === name));
 
+const isOneAgent = (rows: Row[]): boolean => rows.every(({ agent }) => agent === "A");
+
+/** Whether a part of these rows could be an instance: it has both agents, or several jobs if the rows have only A. */
+function isWholeAmong(rows: Row[]): (part: Row[]) => boolean {
+  return isOneAgent(rows) ? (part) => part.length > 1 : hasBothAgents;
+}
+
 const isInBlocks = (rows: Row[], parts: Row[][]): boolean => parts.flat().every((row, i) => row === rows[i]);
 
 /** The rows by their key, if at least two of the parts could be instances. An empty key means "as above". */
@@ -21,7 +28,7 @@ function partsOf(rows: Row[], keyOfRow: (row: Row) => string): Row[][] | undefin
     key = keyOfRow(row) || key;
     if (!parts.get(key)?.push(row)) parts.set(key, [row]);
   }
-  return parts.size > 1 && [...parts.values()].filter(hasBothAgents).length > 1 ? [...parts.values()] : undefined;
+  return parts.size > 1 && [...parts.values()].filter(isWholeAmong(rows)).length > 1 ? [...parts.values()] : undefined;
 }
 
 /**
@@ -30,7 +37,7 @@ function partsOf(rows: Row[], keyOfRow: (row: Row) => string): Row[][] | undefin
  */
 function repeatedShare(draft: InstanceDraft, parts: Row[][]): number {
   const jobOf = (row: Row): string => `${textOf(positionCell(draft, row))} ${row.name.normalize()}`;
-  const shares = AGENT_NAMES.map((agent) => {
+  const shares = (parts.every(isOneAgent) ? ["A"] : AGENT_NAMES).map((agent) => {
     const lists = parts.map((part) => part.filter((row) => row.agent === agent && row.name !== "").map(jobOf));
     if (lists.some((jobs) => new Set(jobs).size < jobs.length)) return 0;
     const all = lists.flat();
@@ -54,7 +61,9 @@ function areInstances(draft: InstanceDraft, jobs: Row[], parts: Row[][], isTitle
     rowsWithKappa(draft, part)
       .map(({ row }) => row)
       .join() === String(part[0].row);
-  if (share >= 0.5 || parts.every((part) => hasBothAgents(part) && startsAnew(part))) return true;
+  if (share >= 0.5 || (parts.every(isWholeAmong(jobs)) && parts.every(startsAnew))) return true;
+  // One agent's parts are alike whenever they are equally long, as three jobs of steel and three of brass are.
+  if (isOneAgent(jobs)) return false;
   return draft.header.at.instance < 0 && isAlike && (parts[0].length > 2 || jobs[0].name === "");
 }
 
@@ -82,7 +91,7 @@ export function checkInstanceColumn(draft: InstanceDraft, jobs: Row[], own: OwnC
     const one = columnFlag("instance", hasNoColumn ? "" : header.titles[header.at.instance]);
     const cause = `${first} and ${second} can be different instances. If so, ${several}. If they are one, use ${one}`;
     draft.fault(parts[1][0], own.column, cause);
-  } else if (hasNoColumn && parts.every(hasBothAgents)) {
+  } else if (hasNoColumn && parts.every(isWholeAmong(jobs))) {
     draft.notices.add(header, columnOf(header, own.column), (list) => {
       return `read all rows as one instance. If ${list} tells instances apart, use --column instance=TITLE`;
     });
@@ -93,8 +102,10 @@ export function checkInstanceColumn(draft: InstanceDraft, jobs: Row[], own: OwnC
 export function checkNameColumn(draft: InstanceDraft, jobs: Row[]): void {
   const { at, columns, titles } = draft.header;
   if (at.instance >= 0 || columns?.instance !== undefined || columns?.job || jobs[0].name === "") return;
+  // A long table repeats the names of its jobs.
+  if (at.position >= 0 && isOneAgent(jobs)) return;
   const parts = keyOf(titles[at.job]) === "name" ? partsOf(jobs, ({ name }) => name) : undefined;
-  if (!parts?.every(hasBothAgents) || !isInBlocks(jobs, parts)) return;
+  if (!parts?.every(isWholeAmong(jobs)) || !isInBlocks(jobs, parts)) return;
   const cause =
     `this column can name instances or jobs. Rename it to "instance" or "job", ` +
     `or use ${columnFlag("instance", titles[at.job])} or ${columnFlag("job", titles[at.job])}`;

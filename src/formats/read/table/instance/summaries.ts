@@ -171,7 +171,7 @@ export function withoutSummaries(draft: InstanceDraft, earlier: Statistics): Row
     if (verdict === "job" || verdict === "doubtful job") {
       if (row.name === "" && workload > 0) agents[row.agent].hasNames = false;
       if (workload > 0) for (const span of [agents[row.agent], instance, table, sinceSummary]) span.add(workload);
-      else hasBadJob ||= row.workload !== undefined || row.name !== "" || row.values === undefined;
+      else hasBadJob ||= row.workload !== undefined || row.name !== "" || !row.hasSingleValues;
       return true;
     }
     if (verdict === "ambiguous") refuseSummary(draft, row);
