@@ -15,7 +15,12 @@ const named = mapAgents(example(1, { method: "exact", clock: "machine" }), (agen
   ...agent,
   jobNames: agent.workload.map((_, job) => `job ${job}`),
 }));
-const samples = [named, { ...named, interleave: true }, example(1, { method: "published", bound: 1e9 })];
+const samples = [
+  named,
+  { ...named, interleave: true },
+  example(1, { method: "published", bound: 1e9 }),
+  mapAgents(named, (agent) => ({ ...agent, fixedTime: 0.01 })),
+];
 
 const levels = [
   { fields: RESULT_FIELDS, holderOf: (result: SolvedResult) => result },

@@ -91,6 +91,14 @@ const scheduleSchema = z.object({ order, cost, makespan, optimality, agents });
 /** Without a pattern, the order is all that tells which agent runs when. */
 const blocksSchema = scheduleSchema.extend({ order: choice(ORDERS) });
 
+/** With one agent there is nothing to say of the order, nor of B. */
+const oneAgentSchema = scheduleSchema.extend({
+  agents: z.object(
+    { A: agentSchema, B: agentSchema.nullish().transform((B) => B ?? { jobs: [] }) },
+    "must be an object with A",
+  ),
+});
+
 /** What a result says of itself, whether or not it holds a schedule. */
 export type ResultClaim = z.infer<typeof claimSchema>;
 export type ClaimedSchedule = z.infer<typeof scheduleSchema>;
@@ -99,8 +107,8 @@ export type ClaimedAgent = z.infer<typeof agentSchema>;
 type Read<T> = { value: T; violations?: undefined } | { value?: undefined; violations: Violation[] };
 
 export const readClaim = (input: unknown): Read<ResultClaim> => read(claimSchema, input);
-export const readSchedule = (input: unknown, { pattern }: ResultClaim): Read<ClaimedSchedule> =>
-  read(pattern ? scheduleSchema : blocksSchema, input);
+export const readSchedule = (input: unknown, { pattern }: ResultClaim, hasB: boolean): Read<ClaimedSchedule> =>
+  read<ClaimedSchedule>(hasB ? (pattern ? scheduleSchema : blocksSchema) : oneAgentSchema, input);
 
 function read<T>(schema: z.ZodType<T>, input: unknown): Read<T> {
   try {

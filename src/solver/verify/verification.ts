@@ -17,6 +17,8 @@ const violationSchema = z.object({
     "out_of_range",
     "misreported",
     "wrongly_infeasible",
+    "below_min_resource",
+    "above_max_resource",
   ]),
   message: z.string(),
   path: z.string().describe("The field of the schedule at fault, or empty for the whole"),
@@ -28,13 +30,15 @@ export const verificationSchema = z.object({
   violations: z.array(violationSchema),
   notes: z.array(z.string()).describe("What is allowed but worth knowing, such as why a gap is negative"),
   cost: z.number().optional().describe("A's cost, as replayed"),
-  costB: z.number().optional().describe("B's cost, as replayed"),
+  costB: z.number().optional().describe("B's cost, as replayed, if there is a B"),
   makespan: z.number().optional().describe("As replayed"),
   optimum: z.number().optional().describe("A's cost by the exact method, if that finds a schedule"),
   lowerBound: z
     .number()
     .optional()
-    .describe("With interleaving: no schedule costs A less, while the optimum is the best found"),
+    .describe(
+      "If the optimum comes from a search: no schedule searched costs A less, while the optimum is the best found",
+    ),
   gap: z.number().optional().describe("(cost − optimum) / optimum; absent if only the optimum is 0"),
 });
 

@@ -2,12 +2,12 @@ import { SlackqError } from "../../model/errors.js";
 import { AGENT_NAMES } from "../../model/choices.js";
 import { isRecord } from "../../model/rules.js";
 import { checkInstance, usableIdentity } from "../../model/instance-check.js";
-import { isPaperInstance, type Instance } from "../../model/instance.js";
-import type { Result, SolvedResult } from "../../model/result.js";
+import { type GeneralInstance, isPaperInstance } from "../../model/instance.js";
+import type { Result } from "../../model/result.js";
 import { isSummary } from "../../model/result-views.js";
-import { GLOBAL_GAP } from "../../model/effort.js";
 import { solve } from "../solve.js";
 import { type ResultClaim, type ClaimedSchedule, readClaim, readSchedule } from "./claim.js";
+import { checkBlocksCost, checkInfeasible, checkMinBound, checkOptimality, type Solve } from "./optimality.js";
 import { replaySchedule } from "./replay.js";
 import { Findings, type Verification } from "./verification.js";
 
@@ -18,8 +18,6 @@ export interface VerifyOptions {
   tolerance?: number;
 }
 
-type Solve = typeof solve;
-
 type Figures = Pick<Verification, "cost" | "costB" | "makespan" | "optimum" | "lowerBound" | "gap">;
 
 /**
@@ -27,15 +25,15 @@ type Figures = Pick<Verification, "cost" | "costB" | "makespan" | "optimum" | "l
  * The schedule has a result's shape, of which only `order` or `pattern`, and each job's `job` and `resource` are needed.
  * Bad input is a violation, and only a bad option throws.
  */
-export function verify(instance: Instance, schedule: unknown, options?: VerifyOptions): Verification {
+export function verify(instance: GeneralInstance, schedule: unknown, options?: VerifyOptions): Verification {
   return verifier(instance, schedule)(options?.tolerance ?? undefined);
 }
 
-/** For one schedule at several tolerances. An interleaved search can take seconds, so none is done twice. */
-export function verifier(instance: Instance, schedule: unknown): (tolerance?: number) => Verification {
+/** For one schedule at several tolerances. A search can take seconds, so none is done twice. */
+export function verifier(instance: GeneralInstance, schedule: unknown): (tolerance?: number) => Verification {
   const known = new Map<string, Result>();
   const solveOnce: Solve = (asked) => {
-    const key = `${asked.method} ${asked.interleave}`;
+    const key = `${asked.method} ${asked.interleave} ${asked.bound === undefined}`;
     const result = known.get(key) ?? solve(asked);
     known.set(key, result);
     return result;
@@ -43,7 +41,7 @@ export function verifier(instance: Instance, schedule: unknown): (tolerance?: nu
   return (tolerance = 1e-9) => verifyAt(instance, schedule, tolerance, solveOnce);
 }
 
-function verifyAt(instance: Instance, schedule: unknown, tolerance: number, solveOnce: Solve): Verification {
+function verifyAt(instance: GeneralInstance, schedule: unknown, tolerance: number, solveOnce: Solve): Verification {
   if (!(typeof tolerance === "number" && tolerance >= 1e-12 && tolerance < 1)) {
     throw new SlackqError("usage", `tolerance must be at least 1e-12 and less than 1, but is ${tolerance}`);
   }
@@ -53,7 +51,7 @@ function verifyAt(instance: Instance, schedule: unknown, tolerance: number, solv
   return { ...(id !== undefined && { id }), ...findings.conclude(), ...figures };
 }
 
-function examine(input: Instance, schedule: unknown, findings: Findings, solveOnce: Solve): Figures | undefined {
+function examine(input: GeneralInstance, schedule: unknown, findings: Findings, solveOnce: Solve): Figures | undefined {
   const { value: claim, violations } = readClaim(schedule);
   if (!claim) {
     findings.addAll(violations);
@@ -65,24 +63,23 @@ function examine(input: Instance, schedule: unknown, findings: Findings, solveOn
     else findings.add("invalid_instance", "", `the instance is invalid: ${error.message}`);
     return undefined;
   }
-  if (!isPaperInstance(given)) return void findings.add("invalid_instance", "", "only the paper's model is verified");
   const instance = withSettings(given, claim, findings);
   // No violation, since callers ask whether a schedule still holds under another bound.
-  if (typeof claim.bound === "number" && !findings.agree(claim.bound, instance.bound)) {
+  if (typeof claim.bound === "number" && instance.bound !== undefined && !findings.agree(claim.bound, instance.bound)) {
     findings.notes.push(`Checked with the instance's bound, ${instance.bound}, where the result gives ${claim.bound}.`);
   }
   if ((claim.status ?? "solved") !== "solved") return checkRefusal(instance, claim, findings, solveOnce);
   const asSummarised = { ...instance, interleave: typeof claim.pattern === "string" };
   const whole = isSummary(schedule) ? withResources(solveOnce(asSummarised), schedule, findings) : schedule;
   if (whole === undefined) return undefined;
-  const read = readSchedule(whole, claim);
+  const read = readSchedule(whole, claim, instance.agents.B !== undefined);
   if (read.value) return checkSchedule(instance, claim, read.value, findings, solveOnce);
   findings.addAll(read.violations);
   return undefined;
 }
 
 /** A result may name the method, clock and interleaving that the instance leaves open, but not contradict it. */
-function withSettings(instance: Instance, claim: ResultClaim, findings: Findings): Instance {
+function withSettings(instance: GeneralInstance, claim: ResultClaim, findings: Findings): GeneralInstance {
   for (const field of ["id", "method", "clock"] as const) {
     const [expected, found] = [instance[field], claim[field] ?? undefined];
     if (expected === undefined || found === undefined || String(expected) === String(found)) continue;
@@ -90,29 +87,31 @@ function withSettings(instance: Instance, claim: ResultClaim, findings: Findings
     findings.add("wrong_instance", field, message);
   }
   const method = instance.method ?? claim.method ?? "exact";
-  // Only a result of an interleaved search has a pattern or a lower bound, and it is judged against all schedules.
-  const interleave = instance.interleave === true || (claim.pattern ?? claim.lowerBound ?? undefined) !== undefined;
+  // A result of an interleaved search is judged against all schedules. In the paper's model no other has a lower bound.
+  const isSearched = typeof claim.lowerBound === "number" && isPaperInstance(instance);
+  const interleave = instance.interleave === true || typeof claim.pattern === "string" || isSearched;
   return { ...instance, method, clock: instance.clock ?? claim.clock ?? "agent", interleave };
 }
 
 /** A result without a schedule is right if the same method finds none either, for the same reason. */
 function checkRefusal(
-  instance: Instance,
+  instance: GeneralInstance,
   claim: ResultClaim,
   findings: Findings,
   solveOnce: Solve,
 ): Figures | undefined {
   const own = solveOnce(instance);
-  if ("minBound" in own) findings.compare("minBound", claim.minBound, own.minBound);
+  // An infeasible result with a lower bound says only that its search found no schedule.
+  const unprovedBound = isPaperInstance(instance) ? undefined : (claim.lowerBound ?? undefined);
+  if ("minBound" in own) checkMinBound(instance, claim, own.minBound, unprovedBound === undefined, findings, solveOnce);
   if (own.status === "invalid" && claim.status === "invalid") {
     findings.notes.push(`The instance is indeed invalid: ${own.error.message}.`);
   } else if (claim.status !== "infeasible") {
     findings.add("no_schedule", "status", `there is no schedule to check: the status is ${claim.status}`);
   } else if (own.status === "invalid") {
     findings.add("invalid_instance", "", `the instance is invalid: ${own.error.message}`);
-  } else if (own.status === "solved") {
-    const message = `the ${own.method} method meets the bound of ${instance.bound}, and any from ${own.minBound} up`;
-    findings.add("wrongly_infeasible", "status", message);
+  } else if (own.status === "solved" || own.status === "infeasible") {
+    checkInfeasible(instance, unprovedBound, own, findings);
   }
   const best = instance.method === "exact" ? own : solveOnce({ ...instance, method: "exact" });
   if (best.status !== "solved") return undefined;
@@ -121,7 +120,7 @@ function checkRefusal(
 }
 
 function checkSchedule(
-  instance: Instance,
+  instance: GeneralInstance,
   claim: ResultClaim,
   schedule: ClaimedSchedule,
   findings: Findings,
@@ -132,64 +131,19 @@ function checkSchedule(
   if (best.status === "infeasible") findings.notes.push(`The exact method finds no schedule. ${best.message}`);
   if (typeof claim.minBound === "number") {
     const own = instance.method === "exact" ? best : solveOnce({ ...instance, interleave: false });
-    if ("minBound" in own) findings.compare("minBound", claim.minBound, own.minBound);
+    if ("minBound" in own)
+      checkMinBound(instance, claim, own.minBound, schedule.optimality !== "bounded", findings, solveOnce);
   }
 
   const replayed = replaySchedule(instance, schedule, claim.pattern ?? undefined, findings);
   if (best.status !== "solved") return replayed ?? {};
   const known = { optimum: best.cost, ...(best.lowerBound !== undefined && { lowerBound: best.lowerBound }) };
   if (!replayed) return known;
-  checkOptimality({ ...claim, optimality: schedule.optimality }, replayed.cost, best, findings);
+  const claims = { ...claim, optimality: schedule.optimality };
+  checkBlocksCost(instance, claims, best, findings, solveOnce);
+  checkOptimality(instance, claims, replayed.cost, best, findings);
   const gap = findings.agree(replayed.cost, best.cost) ? 0 : (replayed.cost - best.cost) / best.cost;
   return Number.isFinite(gap) ? { ...replayed, ...known, gap } : { ...replayed, ...known };
-}
-
-type Claims = Pick<ResultClaim, "lowerBound" | "blocksCost"> & Pick<ClaimedSchedule, "optimality">;
-
-/** Holds what a result says of other schedules against the solver's own best. A cheaper schedule refutes a bound. */
-function checkOptimality(claims: Claims, cost: number, best: SolvedResult, findings: Findings): void {
-  const { optimality, lowerBound } = claims;
-  const { blocksCost = best.cost } = best;
-  const isSearched = best.lowerBound !== undefined;
-  findings.compare("blocksCost", claims.blocksCost, blocksCost);
-
-  const rival = optimality === "blocks" ? blocksCost : best.cost;
-  const allowed = isSearched && optimality === "global" ? rival * (1 + GLOBAL_GAP) : rival;
-  if ((optimality === "global" || optimality === "blocks") && cost > allowed && !findings.agree(cost, allowed)) {
-    findings.add("misreported", "optimality", `the schedule is called optimal, but one that costs ${rival} exists`);
-  } else if (optimality === "global" && best.optimality === "blocks") {
-    const message =
-      "on the machine clock, only the best schedule of two blocks is known. Verify with interleave to check this";
-    findings.add("misreported", "optimality", message);
-  } else if (
-    optimality === "global" &&
-    typeof lowerBound === "number" &&
-    findings.exceeds(cost, lowerBound * (1 + GLOBAL_GAP))
-  ) {
-    findings.add(
-      "misreported",
-      "optimality",
-      `the schedule is called optimal, but its lowerBound is only ${lowerBound}`,
-    );
-  }
-
-  const cheapest = Math.min(cost, best.cost);
-  if (typeof lowerBound === "number" && findings.exceeds(lowerBound, cheapest)) {
-    findings.add("misreported", "lowerBound", `lowerBound is given as ${lowerBound}, but a schedule costs ${cheapest}`);
-  }
-  if (best.lowerBound === undefined) return;
-  if (best.optimality === "bounded") {
-    const unchecked = Math.max(lowerBound ?? 0, optimality === "global" ? cost : 0);
-    const doubt = findings.exceeds(unchecked, best.lowerBound) ? ", so the schedule's own bound is not confirmed" : "";
-    findings.notes.push(
-      `The optimum given is the best found. Only ${best.lowerBound} is proven${doubt}. More effort may close the gap.`,
-    );
-  }
-  if (findings.exceeds(best.lowerBound, cost)) {
-    findings.notes.push(
-      "The cost is below the lower bound, which holds within the budgets, B's bound and the last jobs' floors.",
-    );
-  }
 }
 
 /**
@@ -199,6 +153,7 @@ function checkOptimality(claims: Claims, cost: number, best: SolvedResult, findi
 function withResources(own: Result, summary: Record<string, unknown>, findings: Findings): object | undefined {
   const [A, B] = AGENT_NAMES.map((name) => {
     const agent = isRecord(summary.agents) && summary.agents[name];
+    if (!agent && own.status === "solved" && own.agents[name].jobs.length === 0) return { jobs: [] };
     if (own.status !== "solved" || !isRecord(agent)) return undefined;
     if (own.order !== summary.order || own.pattern !== (summary.pattern ?? undefined)) return undefined;
     const jobs = own.agents[name].jobs.map(({ job, resource }) => ({ job, resource }));
