@@ -1,6 +1,6 @@
 // Which instances are searches, and how long those take. It stands in the model because the producer, which cuts
 // batches into chunks by their work, does not load the solver.
-import type { Clock } from "./choices.js";
+import type { Clock, Objective } from "./choices.js";
 import { MAX_INTERLEAVED_JOBS } from "./instance.js";
 
 /** As much of an instance as its work depends on. It can be read from the instance's text, without parsing it. */
@@ -15,6 +15,15 @@ export interface InstanceOutline {
 export interface AgentOutline {
   jobs: number;
   hasMatrix: boolean;
+  hasPositionFactors?: boolean;
+  objective?: Objective;
+  hasFixedTime?: boolean;
+  /** A `minResource` or a `maxResource`. */
+  hasLimits?: boolean;
+  hasPrice?: boolean;
+  /** A list of deterioration rates. */
+  hasOwnRates?: boolean;
+  lacksBudget?: boolean;
 }
 
 /** The relative gap between a schedule's cost and its lower bound within which it is called optimal. */
@@ -28,20 +37,56 @@ export function searchLimitMs(jobs: number, effort = 1): number {
   return 45 * jobs * effort;
 }
 
+/** As `searchLimitMs`, for the wider model, whose small instances are harder. */
+export function generalSearchLimitMs(jobs: number, interleave = false, effort = 1): number {
+  return effort * Math.max(2500, interleave ? searchLimitMs(jobs) : 10 * jobs);
+}
+
 /** Even a tiny search is worth spreading: a thread's first ones run before the code is optimised. */
 const LEAST_SEARCH_MS = 5;
 /** A search takes about this on average, times the cube of both agents' jobs: 3 s at 100 + 100. */
 const MS_PER_CUBED_JOB = 4e-4;
 /** If both workloads are lists, dominance leaves little to search: this times the square is 0.3 s at 250 + 250. */
 const MS_PER_SQUARED_LIST_JOB = 1.2e-3;
+/** In the wider model, for blocks with one rate: 0.3 s at 100 + 100. */
+const WIDER_MS_PER_CUBED_JOB = 4e-5;
+/** With a rate for each job, or with interleaving, a proof's time grows about as the fifth power of the jobs. */
+const OWN_RATES_MS_AT_10_JOBS = 100;
+const INTERLEAVED_MS_AT_10_JOBS = 200;
 
 /** The likely time of an instance's search. 0 if it needs none, and so takes a time in proportion to its text. */
 export function estimateSearchMs({ clock, interleave, effort, agents }: InstanceOutline): number {
-  const isSearch = interleave && clock === "machine" && agents.length === 2;
   // An instance beyond the limit is refused at once.
-  if (!isSearch || agents.some(({ jobs }) => jobs > MAX_INTERLEAVED_JOBS)) return 0;
-  const jobs = agents[0].jobs + agents[1].jobs;
-  const hasMatrix = agents.some((agent) => agent.hasMatrix);
-  const toProve = hasMatrix ? MS_PER_CUBED_JOB * jobs ** 3 : MS_PER_SQUARED_LIST_JOB * jobs ** 2;
-  return LEAST_SEARCH_MS + Math.min(toProve, searchLimitMs(jobs, effort));
+  if (agents.length === 0 || agents.some(({ jobs }) => jobs > MAX_INTERLEAVED_JOBS)) return 0;
+  const jobs = agents.reduce((sum, agent) => sum + agent.jobs, 0);
+  const isInterleaved = interleave && agents.length === 2 && (clock === "machine" || agents.some(isSummed));
+  if (agents.length === 2 && agents.every((agent) => isPlain(agent) && !agent.objective && !agent.hasOwnRates)) {
+    if (!isInterleaved) return 0;
+    const hasMatrix = agents.some((agent) => agent.hasMatrix);
+    const toProve = hasMatrix ? MS_PER_CUBED_JOB * jobs ** 3 : MS_PER_SQUARED_LIST_JOB * jobs ** 2;
+    return LEAST_SEARCH_MS + Math.min(toProve, searchLimitMs(jobs, effort));
+  }
+  if (!isInterleaved && agents.every((agent) => hasClosedForm(agent, agents.length === 1))) return 0;
+  const withOwnRates = Math.max(0, ...agents.map((agent) => (agent.hasOwnRates ? agent.jobs : 0)));
+  const toProve = Math.max(
+    WIDER_MS_PER_CUBED_JOB * jobs ** 3,
+    OWN_RATES_MS_AT_10_JOBS * (withOwnRates / 10) ** 5,
+    isInterleaved ? INTERLEAVED_MS_AT_10_JOBS * (jobs / 10) ** 5 : 0,
+  );
+  return LEAST_SEARCH_MS + Math.min(toProve, generalSearchLimitMs(jobs, interleave, effort));
+}
+
+const isSummed = ({ objective }: AgentOutline): boolean =>
+  objective === "slackSum" || objective === "commonSum" || objective === "totalCompletion";
+
+/** A budget is all that governs its resource. */
+const isPlain = (agent: AgentOutline): boolean =>
+  !(agent.hasFixedTime || agent.hasLimits || agent.hasPrice || agent.lacksBudget);
+
+/** Whether one sort or one assignment is sure to solve the agent. Some others turn out to need no search either. */
+function hasClosedForm(agent: AgentOutline, isAlone: boolean): boolean {
+  const { objective = "slackMax", hasOwnRates, hasMatrix, hasPositionFactors, lacksBudget } = agent;
+  if (isAlone && !hasOwnRates) return isPlain(agent) || lacksBudget === true;
+  const isSortable = !hasOwnRates || !(hasMatrix || hasPositionFactors);
+  return isPlain(agent) && isSortable && (objective === "slackMax" || objective === "makespan");
 }

@@ -1,16 +1,18 @@
 import { z } from "zod";
 import { CLOCKS, METHODS, OPTIMALITIES, ORDERS } from "../model/choices.js";
+import { GLOBAL_GAP } from "../model/effort.js";
 import { SlackqError } from "../model/errors.js";
 import { faultsOf, withFaults } from "../model/faults.js";
 import { checkInstance, usableIdentity } from "../model/instance-check.js";
 import { idSchema } from "../model/json-schema.js";
-import { isPaperInstance, type Instance } from "../model/instance.js";
-import { resultSchema } from "../model/result.js";
+import { type GeneralInstance, type Instance, isPaperInstance } from "../model/instance.js";
+import { type ResultError, resultSchema, type SolvedResult } from "../model/result.js";
+import { isRecord } from "../model/rules.js";
 import { bestPlan, checkPlan, type Planner } from "./blocks/plan.js";
 import { OutOfRange, timesOutOfRange } from "./blocks/range.js";
 import { scheduleOf } from "./blocks/schedule.js";
 import { fillIn, findSwitches } from "./curve.js";
-import { plannerFor, solve } from "./solve.js";
+import { plannerFor, solveChecked } from "./solve.js";
 
 const pointSchema = z.object({
   bound: z.number(),
@@ -18,7 +20,10 @@ const pointSchema = z.object({
   costB: z.number(),
   order: z.enum(ORDERS),
   switch: z.literal(true).optional().describe("Any lower bound, however close, has the other order"),
-  optimality: z.enum(OPTIMALITIES).optional().describe("With interleave, this and the next three are as in a result"),
+  optimality: z
+    .enum(OPTIMALITIES)
+    .optional()
+    .describe("With interleave, or beyond the paper's model, this and the next three are as in a result"),
   pattern: z.string().optional(),
   lowerBound: z.number().optional(),
   blocksCost: z.number().optional(),
@@ -33,7 +38,7 @@ const curveSchema = z.object({
   clock: z.enum(CLOCKS),
   minBound: z.number().describe("The least bound at which this method finds a schedule"),
   maxBound: z.number().describe("The bound beyond which A's cost falls no further"),
-  switches: z.array(z.number()).describe("The bounds at which the order changes"),
+  switches: z.array(z.number()).describe("The bounds at which the order changes. Marked only in the paper's model"),
   points: z.array(pointSchema).describe("By rising bound, with both ends and every switch"),
   blocks: z
     .object({ switches: z.array(z.number()), points: z.array(pointSchema) })
@@ -62,29 +67,56 @@ export const MAX_POINTS = 10_000;
  * A's least cost against B's bound. Each point is what `solve` gives at that bound; the instance's own bound plays no
  * part. A bad instance gives the status `invalid`, and only a bad option throws.
  */
-export function frontier(instance: Instance, options?: FrontierOptions): Frontier {
+export function frontier(instance: GeneralInstance, options?: FrontierOptions): Frontier {
   const count = options?.points ?? DEFAULT_POINTS;
   if (!Number.isInteger(count) || count < 2 || count > MAX_POINTS) {
     throw new SlackqError("usage", `points must be a whole number from 2 to ${MAX_POINTS}, but is ${count}`);
   }
   const known = usableIdentity(instance);
+  if (lacksAgentB(instance)) return { ...known, status: "invalid", error: ONE_AGENT };
   const checked = checkInstance(instance);
   if (checked.error) return { ...known, status: "invalid", ...withFaults(faultsOf(checked)) };
-  if (!isPaperInstance(checked.instance))
-    return {
-      ...known,
-      status: "invalid",
-      error: { code: "invalid_instance", message: "The solver takes only the paper's model" },
-    };
   try {
-    const blocks = curveOf(checked.instance, count);
-    return {
-      ...known,
-      ...(checked.instance.interleave ? interleavedCurveOf(checked.instance, blocks, count) : blocks),
-    };
+    const given = checked.instance;
+    const blocks = isPaperInstance(given)
+      ? curveOf(given, count)
+      : widerCurveOf({ ...given, interleave: false }, count);
+    if (!given.interleave) return { ...known, ...blocks };
+    // The ends are those of blocks: interleaving never lowers the least bound, and cannot beat A's block at time 0.
+    const points = solvePoints(given, blocks, count);
+    return { ...known, ...blocks, switches: [], points, blocks: { switches: blocks.switches, points: blocks.points } };
   } catch (cause) {
-    if (cause instanceof OutOfRange) return { ...known, status: "invalid", error: cause.detail };
+    if (cause instanceof OutOfRange || cause instanceof Refusal)
+      return { ...known, status: "invalid", error: cause.detail };
     throw cause;
+  }
+}
+
+const ONE_AGENT: ResultError = {
+  code: "invalid_instance",
+  message:
+    "agents.B is missing. A frontier weighs A's cost against B's bound, so it needs two agents. Use solve for one",
+  path: "agents.B",
+};
+
+/** Asked of unchecked input, whose only fault would otherwise seem to be the bound that callers fill in. */
+function lacksAgentB(input: unknown): boolean {
+  try {
+    const { A, B } = (input as GeneralInstance).agents;
+    return isRecord(A) && B === undefined;
+  } catch {
+    // The check says what is unreadable.
+    return false;
+  }
+}
+
+/** The solver has refused the instance at some bound. */
+class Refusal extends Error {
+  readonly detail: ResultError;
+
+  constructor(detail: ResultError) {
+    super(detail.message);
+    this.detail = detail;
   }
 }
 
@@ -106,17 +138,41 @@ function curveOf(instance: Instance, count: number): SolvedFrontier {
   return { status: "solved", method, clock, minBound, maxBound, switches, points };
 }
 
-/** The ends are those of blocks: interleaving never lowers the least bound, and cannot beat A's block at time 0. */
-function interleavedCurveOf(instance: Instance, blocks: SolvedFrontier, count: number): SolvedFrontier {
-  function searchAt(bound: number): FrontierPoint {
-    const result = solve({ ...instance, bound });
-    if (result.status !== "solved") throw timesOutOfRange(instance, "A", Infinity);
-    const { cost, agents, order, optimality, pattern, lowerBound, blocksCost } = result;
-    return { bound, cost, costB: agents.B.cost, order, optimality, pattern, lowerBound, blocksCost };
+function solveAtBound(instance: GeneralInstance, bound: number): SolvedResult {
+  const result = solveChecked({ ...instance, bound }, 0);
+  if (result.status === "solved") return result;
+  if (result.status === "invalid") throw new Refusal(result.error);
+  throw new Refusal({ code: "out_of_range", message: `no schedule was found at a bound of ${bound}`, path: "bound" });
+}
+
+/** The wider model has no closed form for the ends. Without a bound, A goes first and B then takes its least cost. */
+function widerCurveOf(instance: GeneralInstance, count: number): SolvedFrontier {
+  const { method, clock, minBound, cost, agents } = solveAtBound(instance, Number.MAX_VALUE);
+  // If waiting is free, A does as well second as first.
+  const isFlat = solveAtBound(instance, minBound).cost <= cost * (1 + GLOBAL_GAP);
+  // A search keeps a little below the bound, and at B's very cost could miss that schedule.
+  const maxBound = isFlat ? minBound : Math.max(minBound, agents.B.cost * (1 + 1e-9));
+  const points = solvePoints(instance, { minBound, maxBound }, count);
+  return { status: "solved", method, clock, minBound, maxBound, switches: [], points };
+}
+
+/** A curve of which each point takes a solve of its own. */
+function solvePoints(
+  instance: GeneralInstance,
+  { minBound, maxBound }: Pick<SolvedFrontier, "minBound" | "maxBound">,
+  count: number,
+): FrontierPoint[] {
+  function solvePoint(bound: number): FrontierPoint {
+    const { cost, agents, order, optimality, pattern, lowerBound, blocksCost } = solveAtBound(instance, bound);
+    const point: FrontierPoint = { bound, cost, costB: agents.B.cost, order, optimality };
+    if (pattern !== undefined) point.pattern = pattern;
+    if (lowerBound !== undefined) point.lowerBound = lowerBound;
+    if (blocksCost !== undefined) point.blocksCost = blocksCost;
+    return point;
   }
-  const points = [...new Set([blocks.minBound, blocks.maxBound])].map(searchAt);
-  fillIn({ pointAt: searchAt, costBefore: ({ cost }) => cost }, points, count);
-  return { ...blocks, switches: [], points, blocks: { switches: blocks.switches, points: blocks.points } };
+  const points = [...new Set([minBound, maxBound])].map(solvePoint);
+  fillIn({ pointAt: solvePoint, costBefore: ({ cost }) => cost }, points, count);
+  return points;
 }
 
 function pointAt(planner: Planner, bound: number): FrontierPoint {

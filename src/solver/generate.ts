@@ -1,48 +1,20 @@
-import { uniformFloat64 } from "pure-rand/distribution/uniformFloat64";
-import { xoroshiro128plus } from "pure-rand/generator/xoroshiro128plus";
 import { SlackqError } from "../model/errors.js";
 import { INSTANCE_SCALARS } from "../model/fields.js";
 import type { Rule } from "../model/rules.js";
-import { type Agent, type Instance, MAX_LIST_JOBS, MAX_MATRIX_JOBS } from "../model/instance.js";
+import {
+  type Agent,
+  type GeneralInstance,
+  type Instance,
+  isPaperInstance,
+  MAX_LIST_JOBS,
+  MAX_MATRIX_JOBS,
+} from "../model/instance.js";
 import { ExactPlanner } from "./blocks/exact.js";
 import { OutOfRange, timesOutOfRange } from "./blocks/range.js";
+import { checkModel, drawer, FAMILIES, type Family, type ModelOptions, widen, WORKLOADS } from "./random-jobs.js";
+import { solveChecked } from "./solve.js";
 
-export const FAMILIES = ["uniform-int", "uniform-real", "learning-noisy", "learning-perjob", "list"] as const;
-export type Family = (typeof FAMILIES)[number];
-
-/** Draws a number from `low` up to `high`. */
-type Draw = (low: number, high: number) => number;
-type Workloads = Pick<Agent, "workload" | "positionFactors">;
-
-/** `make` gets 1, 2, … Kept to numbers: an array literal that has also held rows makes V8 box every number. */
-function times(count: number, make: (place: number) => number): number[] {
-  const values: number[] = [];
-  for (let place = 1; place <= count; place++) values.push(make(place));
-  return values;
-}
-
-const rows = (length: number, make: () => number[]): number[][] => Array.from({ length }, make);
-
-const WORKLOADS: Record<Family, (jobs: number, draw: Draw) => Workloads> = {
-  "uniform-int": (jobs, draw) => ({ workload: rows(jobs, () => times(jobs, () => Math.floor(draw(1, 101)))) }),
-  "uniform-real": (jobs, draw) => ({ workload: rows(jobs, () => times(jobs, () => draw(1, 100))) }),
-  "learning-noisy": (jobs, draw) => {
-    const learning = times(jobs, (position) => position ** -0.2);
-    const sizes = times(jobs, () => draw(1, 100));
-    return { workload: sizes.map((size) => times(jobs, (position) => size * learning[position - 1] * draw(0.9, 1.1))) };
-  },
-  "learning-perjob": (jobs, draw) => ({
-    workload: rows(jobs, () => {
-      const size = draw(1, 100);
-      const exponent = draw(-0.3, -0.1);
-      return times(jobs, (position) => size * position ** exponent);
-    }),
-  }),
-  list: (jobs, draw) => ({
-    workload: times(jobs, () => draw(1, 100)),
-    positionFactors: times(jobs, (position) => position ** -0.2),
-  }),
-};
+export { FAMILIES, type Family, type ModelOptions };
 
 export interface GenerateOptions {
   /** For each combination of the lists' values. */
@@ -81,7 +53,9 @@ function check(name: string, values: number[], rule: FactorRule): void {
 }
 
 /** Random instances, the same for the same options. A smaller count gives the first of each combination. */
-export function generateInstances(options: GenerateOptions): Generator<Instance> {
+export function generateInstances(options: GenerateOptions): Generator<Instance>;
+export function generateInstances(options: GenerateOptions, model: ModelOptions): Generator<GeneralInstance>;
+export function generateInstances(options: GenerateOptions, model: ModelOptions = {}): Generator<GeneralInstance> {
   const { count, seed, family, kappa = [], deteriorationRate = [], tightness = [] } = options;
   const jobs = [options.jobs].flat();
   if (!FAMILIES.includes(family)) throw new SlackqError("usage", `family must be one of ${FAMILIES.join(", ")}`);
@@ -91,6 +65,7 @@ export function generateInstances(options: GenerateOptions): Generator<Instance>
   check("kappa", kappa, INSTANCE_SCALARS.get("kappa")!);
   check("the deterioration rate", deteriorationRate, INSTANCE_SCALARS.get("deteriorationRate")!);
   check("tightness", tightness, TIGHTNESS);
+  checkModel(model, tightness.length > 0);
 
   let combinations: Combination[] = jobs.map((size) => ({ jobs: size }));
   for (const [factor, values] of Object.entries({ kappa, deteriorationRate, tightness })) {
@@ -100,18 +75,21 @@ export function generateInstances(options: GenerateOptions): Generator<Instance>
   // A size alone is no experiment, and its instances keep the plain ids on which stored results rely.
   const isRecorded = jobs.length > 1 || kappa.length + deteriorationRate.length + tightness.length > 0;
   return (function* () {
-    for (const combination of combinations) yield* instancesOf(options, combination, isRecorded);
+    for (const combination of combinations) yield* instancesOf(options, model, combination, isRecorded);
   })();
 }
 
 /** Every combination starts from the seed, so those of one size share their workloads, budgets and costs. */
-function* instancesOf(options: GenerateOptions, combination: Combination, isRecorded: boolean): Generator<Instance> {
+function* instancesOf(
+  options: GenerateOptions,
+  model: ModelOptions,
+  combination: Combination,
+  isRecorded: boolean,
+): Generator<GeneralInstance> {
   const { count, seed, family } = options;
   const { jobs, kappa = 2, deteriorationRate = 5 / jobs, tightness } = combination;
-  const random = xoroshiro128plus(seed);
-  // The first draws of neighbouring seeds are alike.
-  random.jump();
-  const draw: Draw = (low, high) => low + (high - low) * uniformFloat64(random);
+  const draw = drawer(seed, 1);
+  const drawWider = drawer(seed, 2);
   const agent = (): Agent => ({
     budget: Math.round(jobs * draw(8, 16)),
     earlinessCost: Math.floor(draw(1, 16)),
@@ -126,15 +104,36 @@ function* instancesOf(options: GenerateOptions, combination: Combination, isReco
     const meta = isRecorded ? { meta: { ...combination } } : {};
     const instance = { id: `${stem}-${place}`, ...meta, kappa, deteriorationRate, bound: 0, agents };
     // Drawn even where the tightness decides, so that the next instance is the same either way.
-    instance.bound = boundOf(instance, draw(-0.1, 1.9), tightness);
-    yield instance;
+    const drawn = draw(-0.1, 1.9);
+    const wider = widen(instance, model, drawWider);
+    if (wider.agents.B)
+      wider.bound = isPaperInstance(wider) ? boundOf(wider, drawn, tightness) : widerBoundOf(wider, drawn, tightness);
+    yield wider;
   }
+}
+
+/** A short search gives both ends of the range of bounds closely enough. */
+const GENERATOR_EFFORT = 0.02;
+
+function widerBoundOf(instance: GeneralInstance, drawn: number, tightness: number | undefined): number {
+  const free = solveChecked({ ...instance, bound: Number.MAX_VALUE, effort: GENERATOR_EFFORT }, 0);
+  if (free.status !== "solved") {
+    throw new SlackqError(
+      "usage",
+      `Cannot generate ${instance.id}. ${"error" in free ? free.error.message : "It has no schedule"}`,
+    );
+  }
+  const [minBound, maxBound] = [free.minBound, free.agents.B.cost];
+  return tightness === undefined ? drawnBound(minBound, maxBound, drawn) : tightBound(minBound, maxBound, tightness);
 }
 
 function boundOf(instance: Instance, drawn: number, tightness: number | undefined): number {
   try {
     const planner = new ExactPlanner(instance);
-    const bound = tightness === undefined ? drawnBound(planner, drawn) : tightBound(planner, tightness);
+    const bound =
+      tightness === undefined
+        ? drawnBound(planner.minBound, planner.minBoundAB(), drawn)
+        : tightBound(planner.minBound, planner.maxBound(), tightness);
     if (Number.isFinite(bound)) return bound;
     throw timesOutOfRange(instance, "A", Infinity);
   } catch (cause) {
@@ -144,16 +143,14 @@ function boundOf(instance: Instance, drawn: number, tightness: number | undefine
 }
 
 /** About one in twenty is infeasible, and the rest divide between the two orders. */
-function drawnBound(planner: ExactPlanner, place: number): number {
-  const { minBound } = planner;
-  const bound = place < 0 ? minBound * (1 + 5 * place) : minBound + place * (planner.minBoundAB() - minBound);
+function drawnBound(minBound: number, minBoundAB: number, place: number): number {
+  const bound = place < 0 ? minBound * (1 + 5 * place) : minBound + place * (minBoundAB - minBound);
   return Number(bound.toPrecision(6));
 }
 
 /** Rounded up, so that a tightness of 1 is still feasible, and one of 0 still leaves A free. */
-function tightBound(planner: ExactPlanner, tightness: number): number {
-  const { minBound } = planner;
-  const bound = minBound + (1 - tightness) * (planner.maxBound() - minBound);
+function tightBound(minBound: number, maxBound: number, tightness: number): number {
+  const bound = minBound + (1 - tightness) * (maxBound - minBound);
   const nearest = Number(bound.toPrecision(6));
   return nearest > bound ? nearest : Number((nearest * (1 + 1e-5)).toPrecision(6));
 }

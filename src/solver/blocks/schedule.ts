@@ -74,7 +74,10 @@ export function bestSlack(agent: Agent, firstStart: number, span: number): numbe
   return agent.slackCost > agent.tardinessCost ? 0 : firstStart + slackFraction(agent) * span;
 }
 
-/** A job as a result reports it. It is due at its processing time plus the slack, so it is on time if it starts there. */
+/**
+ * A job as a result reports it. It is due at its processing time plus the slack (`slack`), at the slack itself
+ * (`common`), or as it ends (`none`).
+ */
 export function scheduledJob(
   { jobNames }: Pick<Agent, "jobNames">,
   row: number,
@@ -82,12 +85,15 @@ export function scheduledJob(
   start: number,
   processingTime: number,
   slack: number,
+  rule: "slack" | "common" | "none" = "slack",
 ): ScheduledJob {
   const job = row + 1;
   const completion = start + processingTime;
-  const dueDate = processingTime + slack;
-  const earliness = Math.max(0, slack - start);
-  const tardiness = Math.max(0, start - slack);
+  const dueDate = rule === "slack" ? processingTime + slack : rule === "common" ? slack : completion;
+  // Under a slack due date the processing time cancels, and would only cost digits.
+  const lateness = rule === "slack" ? start - slack : completion - dueDate;
+  const earliness = Math.max(0, -lateness);
+  const tardiness = Math.max(0, lateness);
   return jobNames
     ? { job, name: jobNames[row], resource, start, processingTime, completion, dueDate, earliness, tardiness }
     : { job, resource, start, processingTime, completion, dueDate, earliness, tardiness };
