@@ -2,12 +2,13 @@ import fc from "fast-check";
 import type { Agent, Instance } from "../../src/model/instance.js";
 import { frontier } from "../../src/solver/frontier.js";
 
-const whole = (min: number, max: number): fc.Arbitrary<number> => fc.noBias(fc.integer({ min, max }));
-const exactly = <T>(length: number, item: fc.Arbitrary<T>): fc.Arbitrary<T[]> =>
+export const whole = (min: number, max: number): fc.Arbitrary<number> => fc.noBias(fc.integer({ min, max }));
+export const exactly = <T>(length: number, item: fc.Arbitrary<T>): fc.Arbitrary<T[]> =>
   fc.array(item, { minLength: length, maxLength: length });
 
 /** Spread evenly over this many orders of magnitude on either side of 1. */
-const magnitude = (orders: number): fc.Arbitrary<number> => whole(-1e6, 1e6).map((at) => 10 ** ((orders * at) / 1e6));
+export const magnitude = (orders: number): fc.Arbitrary<number> =>
+  whole(-1e6, 1e6).map((at) => 10 ** ((orders * at) / 1e6));
 
 function agents(maxJobs: number, size: fc.Arbitrary<number>, rate: fc.Arbitrary<number>): fc.Arbitrary<Agent> {
   return whole(1, maxJobs).chain((jobs) => {

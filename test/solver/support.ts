@@ -3,7 +3,7 @@ import { isDeepStrictEqual } from "node:util";
 import { uniformFloat64 } from "pure-rand/distribution/uniformFloat64";
 import { xoroshiro128plus } from "pure-rand/generator/xoroshiro128plus";
 import { expect } from "vitest";
-import type { Agent, Instance } from "../../src/model/instance.js";
+import type { Agent, GeneralInstance, Instance } from "../../src/model/instance.js";
 import { type Result, resultSchema, type SolvedResult } from "../../src/model/result.js";
 import { runningOrder } from "../../src/model/result-views.js";
 import { solve } from "../../src/solver/solve.js";
@@ -44,7 +44,7 @@ export function example(number: 1 | 2, changes: Partial<Instance> = {}): Instanc
   return { ...instance, ...changes };
 }
 
-export function solved(instance: Instance): SolvedResult {
+export function solved(instance: GeneralInstance): SolvedResult {
   const result = solve(instance);
   if (result.status !== "solved") throw new Error(`Not solved: ${JSON.stringify(result)}`);
   return result;
