@@ -59,7 +59,9 @@ const withoutSecrets = (message: string): string =>
 
 export function program(): Command {
   const root = new Command("slackq")
-    .description("Solves batches of two-agent scheduling problems, here or on any number of workers.")
+    .description(
+      "Solves batches of single-machine scheduling problems with one agent or two, here or on any number of workers.",
+    )
     .version(packageVersion())
     .addHelpText("after", EPILOGUE)
     .configureHelp({

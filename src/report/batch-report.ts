@@ -23,7 +23,7 @@ function impossibleIn(result: Result | ResultSummary): string | undefined {
   if (result.status === "solved" && result.cost < 0) return "cost: it is negative";
   if (!hasJobs(result)) return undefined;
   for (const [name, { jobs }] of Object.entries(result.agents)) {
-    if (jobs.length === 0) return `agents.${name}.jobs: it is empty`;
+    if (jobs.length === 0 && (name === "A" || result.bound !== undefined)) return `agents.${name}.jobs: it is empty`;
     const at = jobs.findIndex(
       (job) => Math.min(job.resource, job.start, job.processingTime, job.completion, job.dueDate) < 0,
     );

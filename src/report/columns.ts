@@ -5,9 +5,6 @@ import type { Result, ScheduledJob } from "../model/result.js";
 import type { ResultRow } from "./data.js";
 import type { RunningJob } from "./lanes.js";
 
-/** Under a slack objective the last job's time costs its agent nothing, so every claim of an optimum rests on this. */
-export const GIVEN_FLOOR = "given a floor for each last job's resource";
-
 export interface ShownColumn<Row> {
   title: string;
   /** The title is the user's own, so its case must not change. */
@@ -29,6 +26,8 @@ export interface ShownColumn<Row> {
 }
 
 export const lowerFirst = (text: string): string => text[0].toLowerCase() + text.slice(1);
+
+export const upperFirst = (text: string): string => text[0].toUpperCase() + text.slice(1);
 
 export function cellText<Row>({ value, format = formatNumber }: ShownColumn<Row>, row: Row): string | undefined {
   const shown = value(row);
@@ -57,6 +56,10 @@ export function identityColumns<Row extends Partial<Pick<Result, "index" | "id" 
   ];
 }
 
+/** Whether the field that a column shows has a column already, among the varied ones. */
+export const isVaried = (title: string, paths: string[]): boolean =>
+  paths.some((path) => path.split(".").at(-1) === lowerFirst(title));
+
 type Costs = Partial<Pick<ResultRow, "cost" | "costB" | "optimality" | "lowerBound" | "blocksCost" | "pattern">>;
 
 const ifSolved = (figure: typeof gapOf) => (row: Costs) =>
@@ -68,7 +71,7 @@ export const COST_COLUMNS = {
   lowerBound: { title: "Lower bound", value: ({ lowerBound }) => lowerBound, optional: true },
   gap: { title: "Gap %", value: ifSolved(gapOf), optional: true },
   saving: { title: "Saving %", value: ifSolved(savingOf), optional: true },
-  costB: { title: "Cost B", value: ({ costB }) => costB },
+  costB: { title: "Cost B", value: ({ costB }) => costB, optional: true },
   pattern: {
     title: "Pattern",
     value: ({ pattern }) => pattern && formatPattern(pattern),
@@ -89,6 +92,9 @@ const JOB_TITLES = {
   tardiness: "Late",
 } satisfies Partial<Record<keyof ScheduledJob, string>>;
 
+/** They mean nothing under an objective without due dates. */
+const DUE_FIELDS = new Set<string>(["dueDate", "earliness", "tardiness"] satisfies (keyof ScheduledJob)[]);
+
 /** A column for each figure that `job` has. One that has no title here goes last, under its own name. */
 export function jobColumns(job: ScheduledJob, titles: Record<string, string> = {}): ShownColumn<RunningJob>[] {
   const figures = Object.keys({ ...JOB_TITLES, ...job }).filter((name) => name !== "job" && name !== "name");
@@ -98,7 +104,8 @@ export function jobColumns(job: ScheduledJob, titles: Record<string, string> = {
     { title: "Name", value: ({ name }) => name, kind: "text", canShorten: true, optional: true },
     ...figures.map((name) => ({
       title: all[name] ?? name,
-      value: (row: RunningJob) => row[name as keyof ScheduledJob],
+      value: (row: RunningJob) => (row.isDue || !DUE_FIELDS.has(name) ? row[name as keyof ScheduledJob] : undefined),
+      optional: DUE_FIELDS.has(name),
       dropRank: name === "processingTime" ? 1 : undefined,
     })),
   ];

@@ -3,6 +3,7 @@ import { asPublished, printable, remarksOf } from "../formats/write/wording.js";
 import type { Counts } from "../model/batch.js";
 import type { Result, ResultSummary, SolvedResult } from "../model/result.js";
 import type { Comparison } from "./compare/data.js";
+import { agentsIn, objectiveIn } from "./explanation.js";
 import type { FrontierReport } from "./frontier.js";
 import type { Spread } from "./spread.js";
 import type { SweepSummary } from "./sweep.js";
@@ -13,19 +14,30 @@ type OwnFields = Omit<SolvedResult, "index" | "status" | "meta" | "agents">;
 export interface ResultRow extends Pick<Result, "index" | "status">, Partial<OwnFields> {
   costB?: number;
   publishedCost?: number;
+  /** In the wider model: A's, and then B's if that is another. */
+  objective?: string;
   /** A line for each fault. */
   remark?: string;
 }
+
+const ONLY_WITH_B = { order: undefined, minBound: undefined, pattern: undefined, blocksCost: undefined };
+/** The lower bound of an infeasible result is on B's cost, and must not stand in the column for A's. */
+const IN_REMARK = { message: undefined, error: undefined, errors: undefined, lowerBound: undefined };
 
 export function rowOf(result: Result | ResultSummary): ResultRow {
   const remark = remarksOf(result).map(printable).join("\n") || undefined;
   const { meta: _, ...own } = result;
   if (own.status === "solved") {
     const { agents, ...figures } = own;
-    return { ...figures, costB: agents.B.cost, publishedCost: asPublished(agents.A.publishedCost) };
+    const names = agentsIn(own);
+    const objective = agents.A.objective && [...new Set(names.map((name) => objectiveIn(agents[name])))].join(", ");
+    const row: ResultRow = { ...figures, objective, publishedCost: asPublished(agents.A.publishedCost) };
+    // The wider model has one method, and the lower bound of a proved result only repeats its cost.
+    if (objective) row.method = undefined;
+    if (objective && row.optimality !== "bounded") row.lowerBound = undefined;
+    return names.length > 1 ? { ...row, costB: agents.B.cost } : { ...row, ...ONLY_WITH_B };
   }
-  const inRemark = { message: undefined, error: undefined, errors: undefined };
-  return { ...own, ...inRemark, remark };
+  return { ...own, ...IN_REMARK, remark };
 }
 
 export const DATA_ELEMENT_ID = "data";

@@ -25,6 +25,9 @@ export interface FrontierReport {
   omissions: string[];
 }
 
+export const isProvedCurve = (points: CurvePoint[]): boolean =>
+  points.every(({ optimality }) => optimality !== "bounded");
+
 /**
  * A point's bound as text that, typed in, gives that point. It is rounded up, since a lower bound may be infeasible or
  * have the other order. It gets further digits where that would reach the next point, or show on a steep curve.

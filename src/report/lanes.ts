@@ -1,12 +1,15 @@
 import type { AgentName } from "../model/choices.js";
 import { runningOrder } from "../model/result-views.js";
 import type { ScheduledJob, SolvedResult } from "../model/result.js";
+import { slackNameOf } from "./explanation.js";
 import { extentOf, type Scale, scaleOver } from "./scale.js";
 
 export interface RunningJob extends ScheduledJob {
   agent: AgentName;
   /** In the running order, from 1. */
   place: number;
+  /** False under an objective without due dates, where a result says that each job is due as it ends. */
+  isDue: boolean;
   /** Of the resource that its agent uses, in per cent. */
   share: number;
 }
@@ -37,6 +40,7 @@ export function runningJobs(result: SolvedResult): RunningJob[] {
     ...job,
     agent,
     place: at + 1,
+    isDue: slackNameOf(result.agents[agent]) !== undefined,
     share: used[agent] > 0 ? 100 * (job.resource / used[agent]) : 0,
   }));
 }

@@ -1,6 +1,7 @@
 // Cost against the fields that --vary set. Both Node and the browser compile this file.
 import { nameOf } from "../formats/write/wording.js";
 import type { Result, ResultSummary, Varied } from "../model/result.js";
+import { agentsIn } from "./explanation.js";
 import { quantile } from "./spread.js";
 
 export type VariedValue = Varied[string];
@@ -102,7 +103,8 @@ export class SweepBuilder {
     this.#isSweep = isAlike && paths.length > 0 && known.size <= MOST_COMBINATIONS;
 
     if (status === "solved" || status === "infeasible") costs.push(status === "solved" ? result.cost : Infinity);
-    const schedule = status === "solved" ? { cost: result.cost, order: result.order } : {};
+    const schedule =
+      status === "solved" ? { cost: result.cost, order: agentsIn(result).length > 1 ? result.order : undefined } : {};
     if (this.#kept.length < MOST_POINTS) this.#kept.push({ index, id, at, status, ...schedule });
     else this.#isCut = true;
   }

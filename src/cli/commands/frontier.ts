@@ -5,18 +5,17 @@ import { counted, describeError, formatCount, formatThreshold, nameOf } from "..
 import { SlackqError } from "../../model/errors.js";
 import { faultsOf } from "../../model/faults.js";
 import type { InputOptions } from "../../producer/arguments.js";
-import { COST_COLUMNS, GIVEN_FLOOR, type ShownColumn } from "../../report/columns.js";
-import type { FrontierReport } from "../../report/frontier.js";
+import { COST_COLUMNS, type ShownColumn } from "../../report/columns.js";
+import { describeCurve } from "../../report/explanation.js";
+import { type FrontierReport, isProvedCurve } from "../../report/frontier.js";
 import type { FrontierPoint } from "../../solver/frontier.js";
 import { asNumber } from "../options/flags.js";
 import { inputOf, withInput } from "../options/input.js";
 import { formatNamedBy, jsonLine, Output, type OutputOptions, withOutput } from "../options/output.js";
 import { Grid } from "../terminal/grid.js";
 import { tell } from "../terminal/messages.js";
-import { INTERLEAVING_HINT } from "../terminal/schedule.js";
+import { interleavingHint } from "../terminal/schedule.js";
 import { wrap } from "../terminal/text.js";
-
-const ABOUT_FLOOR = `Costs are least ${GIVEN_FLOOR}.`;
 
 const EXAMPLES = `
 Examples:
@@ -144,11 +143,15 @@ export function frontierTable(result: FrontierResult, columns: number): string {
     return wrap(`${nameOf(result)}: invalid`, 0, columns) + faults.join("");
   }
   const { method, clock, minBound, maxBound, points } = result;
-  const range = `No schedule meets a bound below ${formatThreshold(minBound)}, and none above ${formatThreshold(maxBound)} helps A.`;
+  const [least, greatest] = [minBound, maxBound].map(formatThreshold);
+  const range = isProvedCurve(points)
+    ? `No schedule meets a bound below ${least}, and none above ${greatest} helps A.`
+    : `The search found no schedule for a bound below ${least}, and none that gains from a bound above ${greatest}.`;
+  const mayGain = !result.blocks && (clock === "machine" || points.some(({ optimality }) => optimality === "blocks"));
   return [
     wrap(`${nameOf(result)}: A's least cost against B's bound (${method} method, ${clock} clock)`, 0, columns),
-    wrap(method === "exact" ? `${range} ${ABOUT_FLOOR}` : range, 2, columns),
-    clock === "machine" && !result.blocks ? `${wrap(INTERLEAVING_HINT, 2, columns)}\n` : "\n",
+    wrap(`${range} ${describeCurve(method, points)}`, 2, columns),
+    mayGain ? `${wrap(interleavingHint(clock), 2, columns)}\n` : "\n",
     new Grid(COLUMNS, columns).render(stretchesOf(points)),
   ].join("");
 }

@@ -1,6 +1,8 @@
 import { Command, InvalidArgumentError, Option } from "commander";
+import { OBJECTIVES } from "../../model/choices.js";
 import { FAMILIES, generateInstances, type GenerateOptions } from "../../solver/generate.js";
-import { asNumber } from "../options/flags.js";
+import type { ModelOptions } from "../../solver/random-jobs.js";
+import { asNumber, wholeNumber } from "../options/flags.js";
 import { jsonLine, Output, requireName } from "../options/output.js";
 
 const WRITE_LENGTH = 256 * 1024;
@@ -10,7 +12,8 @@ const EXAMPLES = `
 
 Examples:
   slackq generate --count 100000 --jobs 10 | slackq submit -
-  slackq generate --count 100 --jobs 10,20,50 --kappa 1,2 -o grid.jsonl`;
+  slackq generate --count 100 --jobs 10,20,50 --kappa 1,2 -o grid.jsonl
+  slackq generate --agents 1 --objective commonSum --limits --prices --no-budget`;
 
 function numberList(text: string): number[] {
   const parts = text.split(",").map((part) => part.trim());
@@ -38,10 +41,18 @@ export function generateCommand(): Command {
     )
     .option("--seed <n>", "the same seed gives the same instances", asNumber, 1)
     .addOption(new Option("--family <family>", "how workloads are drawn").choices(FAMILIES).default(FAMILIES[0]))
+    .addOption(new Option("--agents <n>", "1 leaves out B and the bound (default: 2)").argParser(wholeNumber(1, 2)))
+    .addOption(new Option("--objective <name>", "what each agent pays for").choices(OBJECTIVES))
+    .addOption(new Option("--objective-b <name>", "B's objective, if it is not A's").choices(OBJECTIVES))
+    .option("--fixed-times", "give each job a fixedTime")
+    .option("--limits", "give each job a minResource and a maxResource")
+    .option("--prices", "give each job a resourcePrice")
+    .option("--own-rates", "give each job a deteriorationRate of its own")
+    .option("--no-budget", "leave out the budgets; needs --prices or --limits")
     .option("-o, --output <file>", "write to this file and not to standard output")
     .addHelpText("after", EXAMPLES)
-    .action(async (options: GenerateOptions & { output?: string }) => {
-      const instances = generateInstances(options);
+    .action(async (options: GenerateOptions & ModelOptions & { output?: string }) => {
+      const instances = generateInstances(options, options);
       requireName(options.output, "jsonl");
       const output = await Output.of({ output: options.output, format: "jsonl" });
       let text = "";

@@ -21,7 +21,7 @@ const GROUP_SIZE = 200;
 const SHOWN_VIOLATIONS = 10;
 
 const EXAMPLES = `
-The optimum is that of schedules which keep to the floor on each agent's last job's resource.
+Under a slack objective, as by default, the optimum is that of schedules which keep to a floor for each last job's resource.
 A schedule needs only its order (or, if interleaved, its pattern) and, in sequence, each job's number and resource.
 
 Examples:
@@ -111,7 +111,7 @@ async function printVerdicts(verdicts: AsyncIterable<Verdict>, output: Output): 
 const VERDICT_COLUMNS: ShownColumn<Verdict>[] = [
   { title: "verdict", value: ({ valid }) => (valid ? "valid" : "NOT VALID"), kind: "text" },
   { title: "cost A", value: ({ cost }) => cost },
-  { title: "cost B", value: ({ costB }) => costB, dropRank: 1 },
+  { title: "cost B", value: ({ costB }) => costB, dropRank: 1, optional: true },
   { title: "optimum", value: ({ optimum }) => optimum },
   { title: "gap", value: ({ gap }) => gap, format: (gap) => `${Number((100 * gap).toPrecision(4))}%` },
 ];

@@ -1,9 +1,10 @@
 import { formatThreshold } from "../../formats/write/wording.js";
+import type { Clock } from "../../model/choices.js";
 import type { Result } from "../../model/result.js";
-import { COST_COLUMNS, identityColumns, type ShownColumn } from "../../report/columns.js";
+import { COST_COLUMNS, identityColumns, isVaried, type ShownColumn } from "../../report/columns.js";
 import { type ResultRow, rowOf } from "../../report/data.js";
 import { Grid } from "./grid.js";
-import { INTERLEAVING_HINT, renderSchedule } from "./schedule.js";
+import { interleavingHint, renderSchedule } from "./schedule.js";
 import { DEFAULT_WIDTH, wrap } from "./text.js";
 
 interface ResultTableOptions {
@@ -23,12 +24,13 @@ export async function* renderTable(
   if (options.jobs) return yield* renderSchedules(results, columns);
   const grid = new Grid(summaryColumns(options.varied), columns);
   let started = false;
-  let hasBlocks = false;
+  /** That of a result which interleaving might improve. */
+  let blocksClock: Clock | undefined;
   let hasPatterns = false;
   const render = (group: Result[]): string => {
     const rows = group.map(rowOf);
     const header = grid.fit(rows);
-    hasBlocks ||= rows.some(({ optimality }) => optimality === "blocks");
+    blocksClock ??= rows.find(({ optimality }) => optimality === "blocks")?.clock;
     hasPatterns ||= rows.some(({ pattern }) => pattern !== undefined);
     const lines = grid.render(rows, ({ remark }) => remark?.split("\n") ?? []);
     return (started && header !== "" ? "\n" : "") + header + lines;
@@ -47,7 +49,7 @@ export async function* renderTable(
     throw error;
   }
   if (waiting.length > 0) yield* renderSchedule(waiting[0], columns);
-  if (hasBlocks && !hasPatterns) yield `\n${wrap(INTERLEAVING_HINT, 0, columns)}`;
+  if (blocksClock && !hasPatterns) yield `\n${wrap(interleavingHint(blocksClock), 0, columns)}`;
 }
 
 async function* renderSchedules(results: AsyncIterable<Result[]>, columns: number): AsyncIterable<string> {
@@ -65,20 +67,21 @@ function summaryColumns(varied: string[]): ShownColumn<ResultRow>[] {
   const { cost, lowerBound, gap, saving, costB, pattern } = COST_COLUMNS;
   const columns: ShownColumn<ResultRow>[] = [
     { title: "status", value: ({ status }) => status, kind: "text" },
-    { title: "method", value: ({ method }) => method, kind: "text", dropRank: 6 },
+    { title: "method", value: ({ method }) => method, kind: "text", dropRank: 7 },
     { title: "clock", value: ({ clock }) => (clock === "machine" ? clock : undefined), kind: "text" },
+    { title: "objective", value: ({ objective }) => objective, kind: "text", dropRank: 4 },
     { title: "order", value: ({ order }) => order, kind: "text", dropRank: 2, shortenFirst: true },
     cost,
     { title: "published", value: ({ publishedCost }) => publishedCost, dropRank: 3, shortenFirst: true },
-    { ...lowerBound, dropRank: 4 },
+    { ...lowerBound, dropRank: 5 },
     gap,
     saving,
     { ...costB, dropRank: 1, shortenFirst: true },
-    { title: "makespan", value: ({ makespan }) => makespan, dropRank: 7 },
-    { title: "min bound", value: ({ minBound }) => minBound, format: formatThreshold, dropRank: 8 },
-    { ...pattern, dropRank: 5, shortenFirst: true },
+    { title: "makespan", value: ({ makespan }) => makespan, dropRank: 8 },
+    { title: "min bound", value: ({ minBound }) => minBound, format: formatThreshold, dropRank: 9 },
+    { ...pattern, dropRank: 6, shortenFirst: true },
     { title: "seconds", value: ({ solveSeconds }) => solveSeconds && Number(solveSeconds.toPrecision(3)) },
   ];
-  const unvaried = columns.filter(({ title }) => !varied.includes(title));
+  const unvaried = columns.filter(({ title }) => !isVaried(title, varied));
   return [...identityColumns<ResultRow>(varied), ...unvaried.map((column) => ({ ...column, optional: true }))];
 }

@@ -8,21 +8,26 @@ import {
   remarksOf,
   savingOf,
 } from "../../formats/write/wording.js";
-import type { AgentName } from "../../model/choices.js";
+import type { AgentName, Clock } from "../../model/choices.js";
 import type { Result, SolvedResult } from "../../model/result.js";
-import { GIVEN_FLOOR, jobColumns } from "../../report/columns.js";
+import { jobColumns } from "../../report/columns.js";
+import {
+  agentsIn,
+  describeOptimality,
+  describeStatus,
+  explainCosts,
+  floorClause,
+  minBoundNameOf,
+  noScheduleSearched,
+  slackNameOf,
+} from "../../report/explanation.js";
 import { runningJobs } from "../../report/lanes.js";
 import { Grid } from "./grid.js";
 import { wrap } from "./text.js";
 
-const OPTIMALITY = {
-  global: `optimal, ${GIVEN_FLOOR}`,
-  blocks: `optimal among schedules that run each agent as one block, ${GIVEN_FLOOR}`,
-  none: "as the paper's algorithm finds it, which need not be optimal",
-  bounded: "the best that the search found",
-};
-
-export const INTERLEAVING_HINT = "On the machine clock, interleaving the agents may cost less: try --interleave.";
+/** On the agent clock, only a summed objective can gain by it. */
+export const interleavingHint = (clock: Clock): string =>
+  `${clock === "machine" ? "On the machine clock" : "With a summed objective"}, interleaving the agents may cost less: try --interleave.`;
 
 const SLICE_JOBS = 1000;
 
@@ -30,7 +35,7 @@ const SLICE_JOBS = 1000;
 export function* renderSchedule(result: Result, columns: number): Generator<string> {
   const settings = "method" in result ? ` (${result.method} method, ${result.clock} clock)` : "";
   const time = result.solveSeconds === undefined ? "" : ` in ${Number(result.solveSeconds.toPrecision(3))} s`;
-  yield wrap(`${nameOf(result)}: ${result.status}${time}${settings}`, 0, columns);
+  yield wrap(`${nameOf(result)}: ${describeStatus(result)}${time}${settings}`, 0, columns);
   for (const remark of remarksOf(result)) yield wrap(remark, 2, columns);
   if (result.status !== "solved") return;
 
@@ -44,28 +49,41 @@ export function* renderSchedule(result: Result, columns: number): Generator<stri
 }
 
 function totalsOf(result: SolvedResult): string[] {
-  const agent = (name: AgentName): string => {
-    const { cost, slack } = result.agents[name];
-    const publishedCost = asPublished(result.agents[name].publishedCost);
-    const published = publishedCost === undefined ? "" : ` (published cost ${formatNumber(publishedCost)})`;
-    return `${name} costs ${formatNumber(cost)}${published} with slack ${formatNumber(slack)}`;
+  const { pattern, order, optimality, makespan, minBound } = result;
+  const costOf = (name: AgentName): string => {
+    const { cost, slack, publishedCost } = result.agents[name];
+    const published =
+      publishedCost === undefined ? "" : ` (published cost ${formatNumber(asPublished(publishedCost)!)})`;
+    const slackName = slackNameOf(result.agents[name]);
+    return `${name} costs ${formatNumber(cost)}${published}${slackName ? ` with ${slackName} ${formatNumber(slack)}` : ""}`;
   };
+  const ofA = `${costOf("A")}: ${describeOptimality(result)}.`;
+  const end = `last job ends at ${formatNumber(makespan)}.`;
+  if (agentsIn(result).length === 1) return [ofA, ...explainCosts(result), `The ${end}`, ...lowerBoundOf(result)];
   return [
-    `${agent("A")}: ${OPTIMALITY[result.optimality]}.`,
-    `${agent("B")}. The least feasible bound is ${formatThreshold(result.minBound)}.`,
-    `${(result.pattern ?? result.order)[0]} runs first, and the last job ends at ${formatNumber(result.makespan)}.`,
-    ...interleavingOf(result),
+    ofA,
+    `${costOf("B")}. The ${minBoundNameOf(result)} is ${formatThreshold(minBound)}.`,
+    ...explainCosts(result),
+    `${(pattern ?? order)[0]} runs first, and the ${end}`,
+    ...(pattern === undefined ? [] : [`The pattern is ${formatPattern(pattern)}. ${savingIn(result)}`]),
+    ...lowerBoundOf(result),
+    ...(optimality === "blocks" ? [interleavingHint(result.clock)] : []),
   ];
 }
 
-function interleavingOf(result: SolvedResult): string[] {
-  const { pattern, lowerBound = 0, blocksCost = 0, cost, optimality } = result;
-  if (pattern === undefined) return optimality === "blocks" ? [INTERLEAVING_HINT] : [];
-  const saving = `saves ${savingOf(result)}% on the best blocks, which cost ${formatNumber(blocksCost)}`;
-  const gap =
-    optimality === "global" ? "" : `, which is ${gapOf(result)}% below this one. More --effort may close the gap`;
+function savingIn(result: SolvedResult): string {
+  const { cost, blocksCost } = result;
+  if (blocksCost === undefined) return "No blocks were found that keep to the bound.";
+  if (cost >= blocksCost) return "Interleaving found no saving.";
+  return `Interleaving saves ${savingOf(result)}% on the best blocks, which cost ${formatNumber(blocksCost)}.`;
+}
+
+function lowerBoundOf(result: SolvedResult): string[] {
+  const { lowerBound, optimality, pattern } = result;
+  if (lowerBound === undefined) return [];
+  const claim = `${noScheduleSearched(result)} costs A less than ${formatNumber(lowerBound)}`;
+  if (optimality !== "bounded") return pattern === undefined ? [] : [`${claim}.`];
   return [
-    `The pattern is ${formatPattern(pattern)}. Interleaving ${cost < blocksCost ? saving : "found no saving"}.`,
-    `No schedule${optimality === "global" ? "" : " that keeps to the last jobs' floors"} costs A less than ${formatNumber(lowerBound)}${gap}.`,
+    `${claim}, which is ${gapOf(result)}% below this one${floorClause(result)}. More --effort may close the gap.`,
   ];
 }

@@ -1,7 +1,8 @@
 import type { EChartsCoreOption } from "echarts/core";
 import { formatNumber, printable, savingOf } from "../../formats/write/wording.js";
-import { COST_COLUMNS, GIVEN_FLOOR } from "../columns.js";
-import { type CurvePoint, type FrontierReport, type NamedCurve, shownBound } from "../frontier.js";
+import { COST_COLUMNS } from "../columns.js";
+import { describeCurve } from "../explanation.js";
+import { type CurvePoint, type FrontierReport, isProvedCurve, type NamedCurve, shownBound } from "../frontier.js";
 import { type Scale, scaleOver, wantsLogScale } from "../scale.js";
 import {
   axisOf,
@@ -56,9 +57,10 @@ export function curveSeries(curve: NamedCurve, colour: string, scales: [Scale, S
       const next = points.at(at + 1);
       const there: Pixel = next ? pixel(next) : [pixelOf(TAIL_END, 0)[0], here[1]];
       // The cost can jump at a switch. A slanted line would promise costs that no bound gives.
-      const onward = next?.switch
-        ? line([here, [there[0], here[1]], there], colour, 1.5, [4, 4])
-        : line([here, there], colour, 2);
+      const onward =
+        next && (next.switch || next.order !== point.order)
+          ? line([here, [there[0], here[1]], there], colour, 1.5, [4, 4])
+          : line([here, there], colour, 2);
       if (!point.switch)
         return [onward, dot(here, points.length > 200 ? 1 : 3, point.order === "AB" ? colour : COLOURS.paper, colour)];
       const shapes: Shape[] = [onward, diamond(here, 8, colour, COLOURS.paper)];
@@ -87,14 +89,16 @@ function sentenceOf(curve: NamedCurve): string {
   const points = namedPoints(curve);
   const [first, last] = [points[0], points[points.length - 1]];
   const switches = points.filter((point) => point.switch).map(({ boundText, order }) => `to ${order} at ${boundText}`);
-  const order =
-    switches.length > 0 ? `The order switches ${switches.join(", ")}.` : `The order is always ${first.order}.`;
+  // In the wider model no switch is located: the order is only known at each point.
+  const isSteady = points.every(({ order }) => order === first.order);
+  const unswitched = isSteady ? `The order is ${first.order} at every mark.` : "The order changes between marks.";
+  const order = switches.length > 0 ? `The order switches ${switches.join(", ")}.` : unswitched;
   const saving = Math.max(...points.map((point) => savingOf(point) ?? 0));
   return (
     `A costs ${formatNumber(first.cost)} at the least ` +
-    `feasible bound, ${first.boundText}, and ${formatNumber(last.cost)} from ${last.boundText} on. ` +
+    `${isProvedCurve(points) ? "feasible bound" : "bound found"}, ${first.boundText}, and ${formatNumber(last.cost)} from ${last.boundText} on. ` +
     (first.pattern === undefined ? order : `Interleaving saves up to ${saving}% on blocks.`) +
-    ` Method: ${method}. Clock: ${clock}.`
+    ` ${describeCurve(method, points)} Method: ${method}. Clock: ${clock}.`
   );
 }
 
@@ -128,17 +132,16 @@ function curvesView(all: NamedCurve[]): Content[] {
   controls.addEventListener("change", draw);
   draw();
   const verb = all.some(({ points }) => points[0].pattern !== undefined) ? "ends" : "runs";
-  const key = legend([
+  const marks: [string, string][] = [
     ["point-ab", `A ${verb} first`],
     ["point-ba", `B ${verb} first`],
-    ["switch", "The order switches"],
-  ]);
+  ];
+  if (all.some(({ points }) => points.some((point) => point.switch))) marks.push(["switch", "The order switches"]);
   const caution = hint(
-    `Each mark is a solved bound. The exact method's costs are least ${GIVEN_FLOOR}. ` +
-      "The lines between marks only guide the eye. Bounds are rounded up, so you can type them in.",
+    "Each mark is a solved bound. The lines between marks only guide the eye. Bounds are rounded up, so you can type them in.",
   );
   return [
-    card("A's least cost against B's bound", controls, chart.element, key, sentences, caution),
+    card("A's least cost against B's bound", controls, chart.element, legend(marks), sentences, caution),
     card("Points", table.element),
   ];
 }

@@ -83,7 +83,7 @@ function describeLane(lane: Lane, jobs: RunningJob[]): { title: string; facts: F
     facts: [
       ["Start", lane.start],
       ["End", lane.completion],
-      ["Due", span(lane.dueDate)],
+      ["Due", jobs[lane.from].isDue ? span(lane.dueDate) : undefined],
       ["Early by", job?.earliness || undefined],
       ["Late by", job?.tardiness || undefined],
       ["Duration", span(lane.processingTime)],
@@ -105,6 +105,7 @@ function timePainter(scale: Scale, jobs: RunningJob[], labelled: boolean): Paint
     const half = labelled ? 0.32 * height : height / 2;
     const [start, end] = [x(onAxis(lane.start)), x(onAxis(lane.completion))];
     const bar = box([start, y - half], [Math.max(end, start + 2), y + half], COLOURS[lane.agent]);
+    if (!jobs[lane.from].isDue) return [bar];
     const [due, lastDue] = lane.dueDate.map((time) => x(onAxis(time)));
     const side = sideOf(scale, lane.dueDate[0]);
     const radius = labelled ? 5 : 2;

@@ -1,4 +1,5 @@
 import { formatCount } from "../../formats/write/wording.js";
+import { AGENT_NAMES } from "../../model/choices.js";
 import { type JobRange, rangeAround, type RunningJob } from "../lanes.js";
 import { button, element, setEnabled, toolbar } from "./dom.js";
 
@@ -33,10 +34,10 @@ export class JobZoom {
         total,
       );
     };
+    const agents = jobs.some(({ agent }) => agent === "B") ? AGENT_NAMES : [];
     const targets: [string, () => JobRange][] = [
       ["All jobs", () => ({ from: 0, to: total })],
-      ["Agent A", () => blockOf("A")],
-      ["Agent B", () => blockOf("B")],
+      ...agents.map((name): [string, () => JobRange] => [`Agent ${name}`, () => blockOf(name)]),
       ["Zoom in", () => moved(0, 1 / ZOOM_FACTOR)],
       ["Zoom out", () => moved(0, ZOOM_FACTOR)],
       ["Earlier", () => moved(-1, 1)],

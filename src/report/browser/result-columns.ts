@@ -1,5 +1,5 @@
 import { formatThreshold, nameOf } from "../../formats/write/wording.js";
-import { COST_COLUMNS, identityColumns } from "../columns.js";
+import { COST_COLUMNS, identityColumns, isVaried } from "../columns.js";
 import type { ResultRow } from "../data.js";
 import { button, element } from "./dom.js";
 import type { PageColumn } from "./table.js";
@@ -13,6 +13,7 @@ export function resultColumns<Item extends ResultRow>(
   const settings: PageColumn<Item>[] = [
     { title: "Method", value: ({ method }) => method, kind: "text" },
     { title: "Clock", value: ({ clock }) => clock, kind: "text" },
+    { title: "Objective", value: ({ objective }) => objective, kind: "text", optional: true },
   ];
   return [
     ...identityColumns<Item>(varied, (path) => path).map((column) => ({ ...column, optional: false })),
@@ -22,9 +23,9 @@ export function resultColumns<Item extends ResultRow>(
       value: ({ status }) => status,
       cell: ({ status }) => element("span", { class: `status ${status}` }, status),
     },
-    ...settings.filter(({ title }) => !varied.includes(title.toLowerCase())),
-    { title: "Least bound", value: ({ minBound }) => minBound, format: formatThreshold },
-    { title: "Order", value: ({ order }) => order, kind: "text" },
+    ...settings.filter(({ title }) => !isVaried(title, varied)),
+    { title: "Least bound", value: ({ minBound }) => minBound, format: formatThreshold, optional: true },
+    { title: "Order", value: ({ order }) => order, kind: "text", optional: true },
     cost,
     lowerBound,
     gap,

@@ -4,53 +4,69 @@ import {
   formatCount,
   formatPattern,
   formatThreshold,
-  gapOf,
   nameOf,
   printable,
-  savingOf,
 } from "../../formats/write/wording.js";
 import type { SolvedResult } from "../../model/result.js";
-import { GIVEN_FLOOR, jobColumns } from "../columns.js";
+import { COST_COLUMNS, jobColumns, upperFirst } from "../columns.js";
+import { rowOf } from "../data.js";
+import {
+  agentsIn,
+  describeOptimality,
+  explainCosts,
+  floorClause,
+  minBoundNameOf,
+  noScheduleSearched,
+  slackNameOf,
+} from "../explanation.js";
 import { type Lane, lanesOf, readsBetterOnLogScale, type RunningJob, runningJobs } from "../lanes.js";
 import { Chart, type ChartLayout, type ChartSize, legend } from "./chart.js";
 import { openDialog } from "./dialog.js";
-import { card, element, figures, hint, setText } from "./dom.js";
+import { card, element, type Figure, figures, hint, setText } from "./dom.js";
 import { ganttOf, LABELLED_LANES, mostLanesIn } from "./gantt.js";
 import { JobZoom } from "./job-zoom.js";
 import { type PageColumn, sortableTable } from "./table.js";
 
-const CLAIMS = {
-  global: `Optimal, ${GIVEN_FLOOR}.`,
-  blocks: `Optimal among schedules that run each agent as one block, ${GIVEN_FLOOR}. Interleaving the agents may cost less: solve again with interleave.`,
-  bounded: `The best that the search found. No schedule costs less than the lower bound, ${GIVEN_FLOOR}. More effort may close the gap.`,
-  none: "As the paper's algorithm finds it, which need not be optimal. The bound applies to B's published cost.",
-};
+function claimOf(result: SolvedResult): string {
+  const further = {
+    global: "",
+    blocks: " Interleaving the agents may cost less: solve again with interleave.",
+    bounded: ` ${noScheduleSearched(result)} costs less than the lower bound${floorClause(result)}. More effort may close the gap.`,
+    none: " The bound applies to B's published cost.",
+  }[result.optimality];
+  return `${upperFirst(describeOptimality(result))}.${further}`;
+}
 
 const percent = (value: number | undefined): string | undefined => (value === undefined ? undefined : `${value}%`);
 
 export function scheduleFigures(result: SolvedResult): HTMLElement {
   const { A, B } = result.agents;
-  const order = result.order === "AB" ? "A, then B" : "B, then A";
+  // The row lacks what means nothing with one agent.
+  const row = rowOf(result);
+  const slacks = agentsIn(result).flatMap((name): Figure[] => {
+    const slackName = slackNameOf(result.agents[name]);
+    return slackName ? [[`${upperFirst(slackName)} ${name}`, result.agents[name].slack]] : [];
+  });
   return element(
     "section",
     { class: "card", "aria-label": "Figures" },
     figures([
-      ["Cost A", result.cost],
-      ["Cost B", B.cost],
+      ["Cost A", row.cost],
+      ["Cost B", row.costB],
       ["Published cost A", asPublished(A.publishedCost)],
       ["Published cost B", asPublished(B.publishedCost)],
-      ["Lower bound", result.lowerBound],
-      ["Gap", percent(gapOf(result))],
-      ["Cost A with blocks", result.blocksCost],
-      ["Saving", percent(savingOf(result))],
-      [result.pattern ? "Last jobs" : "Order", order],
-      ["Makespan", result.makespan],
-      ["Slack A", A.slack],
-      ["Slack B", B.slack],
-      ["Least feasible bound", formatThreshold(result.minBound)],
+      ["Lower bound", row.lowerBound],
+      ["Gap", percent(COST_COLUMNS.gap.value(row))],
+      ["Cost A with blocks", row.blocksCost],
+      ["Saving", percent(COST_COLUMNS.saving.value(row))],
+      [row.pattern ? "Last jobs" : "Order", row.order && `${row.order[0]}, then ${row.order[1]}`],
+      ["Makespan", row.makespan],
+      ...slacks,
+      [upperFirst(minBoundNameOf(result)), row.minBound === undefined ? undefined : formatThreshold(row.minBound)],
     ]),
-    result.pattern !== undefined && hint(`Pattern: ${formatPattern(result.pattern)}.`),
-    hint(`${CLAIMS[result.optimality]} Method: ${result.method}. Clock: ${result.clock}.`),
+    ...explainCosts(result).map((sentence) => hint(sentence)),
+    row.pattern !== undefined && hint(`Pattern: ${formatPattern(row.pattern)}.`),
+    hint(`${claimOf(result)} Method: ${result.method}. Clock: ${result.clock}.`),
   );
 }
 
@@ -66,7 +82,7 @@ function columnsOf(result: SolvedResult): PageColumn<RunningJob>[] {
   return [place, job, name, resource, { title: "Share %", value: ({ share }) => share }, ...times];
 }
 
-function legendOf(labelled: boolean, hasFarDueDates: boolean): HTMLElement {
+function legendOf(jobs: RunningJob[], labelled: boolean, hasFarDueDates: boolean): HTMLElement {
   const marks: [string, string][] = labelled
     ? [
         ["due", "Due date"],
@@ -75,7 +91,14 @@ function legendOf(labelled: boolean, hasFarDueDates: boolean): HTMLElement {
       ]
     : [["dues", "Due dates"]];
   if (hasFarDueDates) marks.push(["beyond", "Due beyond the axis"]);
-  return legend([["agent-a", "Agent A"], ["agent-b", "Agent B"], ...marks]);
+  const agents: [string, string][] = [
+    ["agent-a", "Agent A"],
+    ["agent-b", "Agent B"],
+  ];
+  return legend([
+    ...(jobs.some(({ agent }) => agent === "B") ? agents : []),
+    ...(jobs.some(({ isDue }) => isDue) ? marks : []),
+  ]);
 }
 
 /** The Gantt chart and the table of jobs of one instance. Another schedule of it keeps the zoom and the sorting. */
@@ -85,7 +108,7 @@ export class ScheduleView {
   readonly #zoom: JobZoom;
   readonly #table: ReturnType<typeof sortableTable<RunningJob>>;
   readonly #chart = new Chart((at) => this.#zoomInto(this.#lanes[at]));
-  readonly #key = element("div", {}, legendOf(true, false));
+  readonly #key = element("div");
   readonly #status = element("p", { class: "hint", role: "status" });
   readonly #logTime = element("input", { type: "checkbox" });
   #jobs: RunningJob[];
@@ -94,6 +117,7 @@ export class ScheduleView {
 
   constructor(result: SolvedResult) {
     this.#jobs = runningJobs(result);
+    this.#key.append(legendOf(this.#jobs, true, false));
     this.#table = sortableTable("Jobs", columnsOf(result), []);
     this.#zoom = new JobZoom(this.#jobs, () => this.#draw());
     this.#zoom.element.hidden = this.#jobs.length <= UNZOOMED_JOBS;
@@ -139,7 +163,7 @@ export class ScheduleView {
     this.#lanes = lanesOf(this.#jobs, range, jobsPerLane);
     const gantt = ganttOf(this.#jobs, this.#lanes, this.#logTime.checked, size);
     const labelled = this.#lanes.length <= LABELLED_LANES;
-    this.#key.replaceChildren(legendOf(labelled, gantt.hasFarDueDates));
+    this.#key.replaceChildren(legendOf(this.#jobs, labelled, gantt.hasFarDueDates));
     const grouping = `Each line stands for up to ${formatCount(jobsPerLane)} jobs, and spans their least and greatest values.`;
     const sentences = [shown, jobsPerLane > 1 && grouping, !labelled && "Click a line to zoom in there."];
     setText(this.#status, sentences.filter(Boolean).join(" "));

@@ -68,6 +68,9 @@ function viewsOf(sweep: SweepSummary, axis: SweepAxis): { title: string; shown: 
 }
 
 function explanationOf(isMedian: boolean, { instances, isCut, medians = [] }: SweepSummary): Content[] {
+  if (!isMedian && instances.every(({ points }) => points.every(({ order }) => order === undefined))) {
+    return [hint("Each mark is a result. Lines only guide the eye.")];
+  }
   if (!isMedian) {
     const orders = legend([
       ["point-ab", "A ends first"],

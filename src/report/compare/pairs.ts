@@ -21,7 +21,7 @@ class Agreement {
   /** By varied field: its values in the first pair. */
   readonly #first = new Map<string, [Value, Value]>();
   /** How many pairs differ in each of the things that results tell of their instances. */
-  readonly #differing = { id: 0, group: 0, "number of jobs": 0, bound: 0 };
+  readonly #differing = { id: 0, group: 0, "number of jobs": 0, bound: 0, objective: 0 };
 
   /** Takes the runs' names, and whether different ids are refused or only counted. */
   constructor(left: string, right: string, checksIds: boolean) {
@@ -52,6 +52,8 @@ class Agreement {
     // A spreadsheet keeps only 15 digits.
     const isMoved = Math.abs((left.bound ?? NaN) / (right.bound ?? NaN) - 1) > 1e-12;
     if (isMoved && !this.#first.has("bound")) this.#differing.bound++;
+    const isOther = (left.objective ?? right.objective) !== (right.objective ?? left.objective);
+    if (isOther && !this.#first.has("agents.A.objective")) this.#differing.objective++;
   }
 
   /** The differences that a user may well have meant. */

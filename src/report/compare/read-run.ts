@@ -2,7 +2,7 @@
 import { unreadable } from "../../formats/read/bytes.js";
 import type { ReadResult } from "../../formats/read/result-table/claimed.js";
 import { describeError } from "../../formats/write/wording.js";
-import { STATUSES } from "../../model/choices.js";
+import { type Objective, OBJECTIVES, STATUSES } from "../../model/choices.js";
 import { SlackqError } from "../../model/errors.js";
 import type { Result, Varied } from "../../model/result.js";
 import { isRecord, plainNumber, quoted } from "../../model/rules.js";
@@ -84,6 +84,8 @@ export interface RunEntry extends RunResult, Pick<Result, "index" | "id" | "vari
   /** Of both agents, if the result shows them. */
   jobs?: number;
   bound?: number;
+  /** The place of A's in `OBJECTIVES`, if the result shows it. */
+  objective?: number;
 }
 
 const isAmount = (value: unknown): value is number => typeof value === "number" && value >= 0 && value < Infinity;
@@ -105,6 +107,13 @@ function faultIn(result: Record<string, unknown>): string | undefined {
 function jobsIn(agent: unknown): number {
   const jobs = isRecord(agent) && (agent.jobs ?? agent.sequence);
   return Array.isArray(jobs) ? jobs.length : NaN;
+}
+
+/** Of our own results, those of the paper's model name none. Another program's may simply leave it out. */
+function objectiveShownIn({ agents, optimality }: Record<string, unknown>): number | undefined {
+  const named = isRecord(agents) && isRecord(agents.A) ? agents.A.objective : undefined;
+  const at = OBJECTIVES.indexOf((named ?? (optimality && "slackMax")) as Objective);
+  return at < 0 ? undefined : at;
 }
 
 /** Other programs write null where they have no value. */
@@ -139,6 +148,7 @@ export async function* entriesOf(
       cost: status === "solved" ? cost : undefined,
       solveSeconds,
       bound: isAmount(result.bound) ? result.bound : undefined,
+      objective: objectiveShownIn(result),
       jobs: (isRecord(agents) && jobsIn(agents.A) + jobsIn(agents.B)) || undefined,
     };
     yield [entry, index !== undefined];
@@ -148,12 +158,45 @@ export async function* entriesOf(
 }
 
 /** Without the fields' names, which would take as many bytes as their values. */
-export function packEntry({ index, id, varied, group, status, cost, solveSeconds, jobs, bound }: RunEntry): string {
-  return JSON.stringify([index, id, varied, group, STATUSES.indexOf(status), cost, solveSeconds, jobs, bound]);
+export function packEntry({
+  index,
+  id,
+  varied,
+  group,
+  status,
+  cost,
+  solveSeconds,
+  jobs,
+  bound,
+  objective,
+}: RunEntry): string {
+  return JSON.stringify([
+    index,
+    id,
+    varied,
+    group,
+    STATUSES.indexOf(status),
+    cost,
+    solveSeconds,
+    jobs,
+    bound,
+    objective,
+  ]);
 }
 
 export function unpackEntry(text: string): RunEntry {
   const fields = (JSON.parse(text) as unknown[]).map((field) => field ?? undefined);
-  const [index, id, varied, group, status, cost, solveSeconds, jobs, bound] = fields;
-  return { index, id, varied, group, status: STATUSES[status as number], cost, solveSeconds, jobs, bound } as RunEntry;
+  const [index, id, varied, group, status, cost, solveSeconds, jobs, bound, objective] = fields;
+  return {
+    index,
+    id,
+    varied,
+    group,
+    status: STATUSES[status as number],
+    cost,
+    solveSeconds,
+    jobs,
+    bound,
+    objective,
+  } as RunEntry;
 }

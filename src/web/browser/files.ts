@@ -2,7 +2,7 @@
 // A batch keeps no input once it is solved, so the what-if panel depends on the file.
 import { printable } from "../../formats/write/wording.js";
 import type { BatchStatus } from "../../model/batch.js";
-import type { Instance } from "../../model/instance.js";
+import type { GeneralInstance } from "../../model/instance.js";
 import type { Result } from "../../model/result.js";
 import { button, element } from "../../report/browser/dom.js";
 import { INSTANCE_PATH } from "../data.js";
@@ -41,30 +41,41 @@ export async function heldCopyOf(file: File): Promise<File> {
   );
 }
 
+/** `found` is of blocks. A search may end elsewhere in a browser, so neither cost need be the other's, but only within its proof. */
 function isAlike(found: Result, stored: AnalysedResult): boolean {
-  const isNear = (one: number, other: number): boolean => Math.abs(one - other) <= SAME_WITHIN * other;
-  if (found.status !== stored.status || !isNear(found.minBound, stored.minBound)) return false;
+  if (found.status !== "solved" && found.status !== "infeasible") return false;
+  const isAtMost = (one: number, other: number): boolean => one <= other * (1 + SAME_WITHIN);
+  const isNear = (one: number, other: number): boolean => isAtMost(one, other) && isAtMost(other, one);
+  const isSearched = found.lowerBound !== undefined;
+  if (found.status !== stored.status || !(isSearched || isNear(found.minBound, stored.minBound))) return false;
   if (found.status !== "solved" || stored.status !== "solved") return true;
-  return isNear(found.cost, stored.blocksCost ?? stored.cost);
+  const blocksCost = stored.blocksCost ?? stored.cost;
+  if (!isSearched) return isNear(found.cost, blocksCost);
+  return isAtMost(found.lowerBound!, blocksCost) && isAtMost(stored.lowerBound ?? blocksCost, found.cost);
 }
 
-async function requireAlike(instance: Instance, stored: AnalysedResult, signal: AbortSignal): Promise<void> {
+async function requireAlike(instance: GeneralInstance, stored: AnalysedResult, signal: AbortSignal): Promise<void> {
   const solver = new BackgroundSolver(instance);
   signal.addEventListener("abort", () => solver.stop());
   const scenario: Scenario = { interleave: false };
   // A bound that is exactly the least, or one at which the order switches, must not fail by its last digit.
-  if (stored.status === "solved") scenario.bound = Math.min(Number.MAX_VALUE, instance.bound * (1 + 1e-13));
+  if (stored.status === "solved" && instance.bound !== undefined)
+    scenario.bound = Math.min(Number.MAX_VALUE, instance.bound * (1 + 1e-13));
   if (isAlike(await solver.solve(scenario).finally(() => solver.stop()), stored)) return;
   throw new Error("The instance in this file gives another result. If you have changed it, send it as a new batch.");
 }
 
 /** The instance that gave a result. */
-export async function instanceFrom(source: SourceFile, result: AnalysedResult, signal: AbortSignal): Promise<Instance> {
+export async function instanceFrom(
+  source: SourceFile,
+  result: AnalysedResult,
+  signal: AbortSignal,
+): Promise<GeneralInstance> {
   const query = new URLSearchParams({ index: `${result.index}` });
   if (!source.sent && result.id !== undefined) query.set("id", `${result.id}`);
   if (result.varied) query.set("sweep", "true");
   for (const column of source.columns) query.append("column", column);
-  const written = await upload<Instance>(`${INSTANCE_PATH}?${query}`, source.file, signal);
+  const written = await upload<GeneralInstance>(`${INSTANCE_PATH}?${query}`, source.file, signal);
   const instance = asSolved(source.sent?.interleave ? { ...written, interleave: true } : written, result);
   if (!source.sent) await requireAlike(instance, result, signal);
   return instance;
@@ -110,7 +121,7 @@ export async function submit(
   return status;
 }
 
-export async function keepAsBatch(instance: Instance): Promise<void> {
+export async function keepAsBatch(instance: GeneralInstance): Promise<void> {
   const file = new File([JSON.stringify(instance)], `${instance.id ?? "plan"}-what-if.json`);
   goTo({ batch: (await submit({ file, columns: [], sent: { interleave: false } })).id });
 }

@@ -1,7 +1,7 @@
 // The two places where the page shows one result: the worked example, and the dialog of a batch's result.
 import { formatCount, nameOf, printable } from "../../formats/write/wording.js";
 import { messageOf } from "../../model/errors.js";
-import type { Instance } from "../../model/instance.js";
+import type { GeneralInstance } from "../../model/instance.js";
 import { openDialog } from "../../report/browser/dialog.js";
 import { button, type Content, element, folded, hint, toolbar } from "../../report/browser/dom.js";
 import { EXAMPLE } from "../data.js";
@@ -24,21 +24,21 @@ import { ResultView, WhatIf } from "./what-if/what-if.js";
 export function workedExample(onKeyNeeded: (refusal: ApiError) => void): HTMLElement {
   const { agents, bound } = EXAMPLE;
   const view = new ResultView(pageData.example, false);
-  const keep = (instance: Instance): Promise<void> =>
+  const keep = (instance: GeneralInstance): Promise<void> =>
     keepAsBatch(instance).catch((error: unknown) => {
       if (!(error instanceof ApiError && error.status === 401)) throw error;
       onKeyNeeded(error);
     });
   new WhatIf(view, { instance: EXAMPLE, result: pageData.example, keep }, new AbortController().signal);
   const story =
-    `A has ${agents.A.workload.length} jobs for a press, and B has ${agents.B.workload.length}. Each pays for early jobs, late jobs ` +
-    `and later due dates. B accepts a cost of up to ${bound}. Slide that bound down!`;
+    `A has ${agents.A.workload.length} jobs for a press, and B has ${agents.B.workload.length}. Each pays for later due dates ` +
+    `and its worst early or late job. B accepts a cost of up to ${bound}. Slide that bound down!`;
   const head = element("div", { class: "story" }, element("h2", {}, "A worked example"), element("p", {}, story));
   return element("section", { "aria-label": "A worked example" }, head, view.element);
 }
 
 const NOT_AT_HAND =
-  "To try another bound or budget, choose the file that this batch was made of. " +
+  "To try other values, choose the file that this batch was made of. " +
   "The server keeps a batch's results, but not its instances.";
 
 const HALF_CHECKED =
@@ -74,7 +74,7 @@ function offerWhatIf(view: ResultView, batch: string, result: AnalysedResult, cl
   if (source.file.size <= SMALL_FILE_BYTES) return void read(source);
   const size = `${formatCount(source.file.size / 2 ** 20)} MB`;
   say(
-    element("p", {}, `To try another bound or budget, the server must read your file of ${size} again.`),
+    element("p", {}, `To try other values, the server must read your file of ${size} again.`),
     toolbar(button("Send it again", () => void read(source))),
   );
 }

@@ -40,9 +40,13 @@ export class UploadPanel {
       this.#status,
       button("Load the paper's examples", loadPaper, { class: "link aside" }),
     );
-    const interleave = checkbox("Interleave the agents, which may cost less on the machine clock", false, (checked) => {
-      this.#interleave = checked;
-    });
+    const interleave = checkbox(
+      "Interleave the agents, which may cost less on the machine clock or with a summed objective",
+      false,
+      (checked) => {
+        this.#interleave = checked;
+      },
+    );
     const options = folded(
       "Other formats and options",
       hint("A file can hold one plan or millions, as xlsx, CSV, TSV, JSON, JSON Lines or Parquet, gzipped or not."),

@@ -1,4 +1,4 @@
-import type { Instance } from "../../../model/instance.js";
+import type { GeneralInstance } from "../../../model/instance.js";
 import type { Result } from "../../../model/result.js";
 import type { Frontier } from "../../../solver/index.js";
 import { pageData } from "../api.js";
@@ -15,13 +15,13 @@ interface Pending {
 
 /** Solves one instance in a Web Worker. Only the latest question is answered: the promises of earlier ones never settle. */
 export class BackgroundSolver {
-  readonly #instance: Instance;
+  readonly #instance: GeneralInstance;
   #worker: Worker | undefined;
   #running: Pending | undefined;
   #latest: Pending | undefined;
   #grace: number | undefined;
 
-  constructor(instance: Instance) {
+  constructor(instance: GeneralInstance) {
     this.#instance = instance;
   }
 

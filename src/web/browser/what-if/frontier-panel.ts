@@ -2,7 +2,7 @@
 import { NO_BOUND } from "../../../formats/read/spellings.js";
 import { formatThreshold, remarksOf } from "../../../formats/write/wording.js";
 import { messageOf } from "../../../model/errors.js";
-import type { Instance } from "../../../model/instance.js";
+import { type GeneralInstance, isPaperInstance } from "../../../model/instance.js";
 import { AXIS_MARGIN, axisOf, Chart, COLOURS, dot, legend, line, seriesOf } from "../../../report/browser/chart.js";
 import { element, setText } from "../../../report/browser/dom.js";
 import { curveSeries, namedPoints, TAIL_END } from "../../../report/browser/frontier-view.js";
@@ -113,8 +113,8 @@ class SmallFrontier {
   }
 }
 
-/** Each interleaved point is a search of its own. */
-const [BLOCK_POINTS, INTERLEAVED_POINTS] = [16, 12];
+/** With interleaving or the wider model, each point is solved on its own. */
+const [BLOCK_POINTS, SEARCHED_POINTS] = [16, 12];
 
 /** Keeps the frontier of a scenario drawn. It has a worker of its own, so that no schedule waits for a curve. */
 export class FrontierPanel {
@@ -122,13 +122,15 @@ export class FrontierPanel {
   readonly #status = element("p", { class: "hint" });
   readonly element = element("div", {}, this.#chart.element, this.#status);
   readonly #solver: BackgroundSolver;
+  readonly #isPaper: boolean;
   readonly #onRange: (range: BoundRange) => void;
   #scenario: Scenario | undefined;
   #drawn: { curves: NamedCurve[]; range: BoundRange } | undefined;
   #place: MarkedPoint | undefined;
 
-  constructor(instance: Instance, closed: AbortSignal, onRange: (range: BoundRange) => void) {
+  constructor(instance: GeneralInstance, closed: AbortSignal, onRange: (range: BoundRange) => void) {
     this.#solver = new BackgroundSolver(instance);
+    this.#isPaper = isPaperInstance(instance);
     this.#onRange = onRange;
     closed.addEventListener("abort", () => this.#solver.stop());
   }
@@ -153,13 +155,16 @@ export class FrontierPanel {
   }
 
   async #find(scenario: Scenario): Promise<void> {
-    const isSearched = scenario.interleave && scenario.clock === "machine";
+    const isSearched = scenario.interleave && (scenario.clock === "machine" || !this.#isPaper);
     const curves: NamedCurve[] = [];
     for (const interleave of isSearched ? [false, true] : [false]) {
-      setText(this.#status, interleave ? "Searching for the interleaved curve…" : "");
+      setText(
+        this.#status,
+        interleave ? "Searching for the interleaved curve…" : this.#isPaper ? "" : "Finding the curve…",
+      );
       const curve = await this.#solver.frontier(
         { ...scenario, interleave },
-        interleave ? INTERLEAVED_POINTS : BLOCK_POINTS,
+        interleave || !this.#isPaper ? SEARCHED_POINTS : BLOCK_POINTS,
       );
       if (curve.status !== "solved") throw new Error(remarksOf({ index: 0, ...curve }).join(" "));
       curves.push({ ...curve, name: interleave ? "Interleaved" : "Blocks" });

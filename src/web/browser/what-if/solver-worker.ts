@@ -1,10 +1,10 @@
 // The script of a Web Worker, in which solving leaves the page free.
 import "./without-eval.js";
-import type { Instance } from "../../../model/instance.js";
+import type { GeneralInstance } from "../../../model/instance.js";
 import { frontier, solve } from "../../../solver/index.js";
 import { instanceIn, type Question } from "./scenario.js";
 
-let instance: Instance;
+let instance: GeneralInstance;
 
 addEventListener("message", ({ data }: MessageEvent<Question>) => {
   instance = data.instance ?? instance;

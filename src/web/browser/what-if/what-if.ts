@@ -1,6 +1,7 @@
 import { formatNumber, formatThreshold, remarksOf } from "../../../formats/write/wording.js";
 import { messageOf } from "../../../model/errors.js";
-import type { Instance } from "../../../model/instance.js";
+import { AGENT_FIELDS } from "../../../model/fields.js";
+import type { GeneralInstance } from "../../../model/instance.js";
 import type { Result } from "../../../model/result.js";
 import {
   button,
@@ -14,6 +15,8 @@ import {
   toolbar,
 } from "../../../report/browser/dom.js";
 import { scheduleFigures, ScheduleView } from "../../../report/browser/schedule-view.js";
+import { lowerFirst, upperFirst } from "../../../report/columns.js";
+import { describeStatus, isUnproved, slackNameOf } from "../../../report/explanation.js";
 import { BackgroundSolver } from "./background-solver.js";
 import { Controls } from "./controls.js";
 import { FrontierPanel } from "./frontier-panel.js";
@@ -44,7 +47,7 @@ export class ResultView {
     this.#chart.hidden = this.#jobs.hidden = result.status !== "solved";
     if (result.status !== "solved") {
       const causes = remarksOf(result).map((cause) => element("p", {}, cause));
-      return this.#figures.replaceChildren(notice(`No schedule: ${result.status}`, ...causes, remedy));
+      return this.#figures.replaceChildren(notice(`No schedule: ${describeStatus(result)}`, ...causes, remedy));
     }
     this.#figures.replaceChildren(scheduleFigures(result));
     if (this.#schedule) return this.#schedule.show(result);
@@ -66,12 +69,28 @@ const TERMS = {
     "exact finds the optimum, given a floor for the resource of each agent's last job. published is the algorithm of the paper that posed the problem.",
   Clock: "A job slows down with its age: the time that its own agent has used before it, or all the machine's time.",
   Interleave: "Without it, one agent's jobs all run before the other's, as a block.",
-  Makespan: "When the last job ends.",
-  Slack: "How long each of an agent's jobs may wait before it is late.",
 };
+const SLACK_TERMS = {
+  slack: "How long each of an agent's jobs may wait before it is late.",
+  "due date": "The one time at which all of an agent's jobs are due.",
+};
+
+/** The words that the panel and the figures of this instance use. */
+function termsOf(instance: GeneralInstance, scenario: Scenario): Record<string, string> {
+  const names = new Set(Object.keys(scenario).map((path) => path.split(".").at(-1)));
+  const wider = AGENT_FIELDS.filter(({ name, wider }) => wider && names.has(name));
+  const slackNames = Object.values(instance.agents).flatMap((agent) => (agent && slackNameOf(agent)) ?? []);
+  return Object.fromEntries([
+    ...Object.entries(TERMS).filter(([term]) => names.has(lowerFirst(term))),
+    ...wider.map(({ label, description }) => [label, `${description}.`]),
+    ["Makespan", "When the last job ends."],
+    ...slackNames.map((name) => [upperFirst(name), SLACK_TERMS[name]]),
+  ]) as Record<string, string>;
+}
 
 /** The new cost beside the first. */
 function comparison(result: Result, first: Result): string {
+  if (isUnproved(result)) return "No schedule was found with these values.";
   if (result.status !== "solved") return "There is no schedule with these values.";
   const cost = `A costs ${formatNumber(result.cost)}`;
   if (first.status !== "solved") return `${cost}. Before, there was no schedule.`;
@@ -83,11 +102,11 @@ function comparison(result: Result, first: Result): string {
 }
 
 interface Subject {
-  instance: Instance;
+  instance: GeneralInstance;
   /** The server's result for the instance as it stands. */
   result: Result;
   /** Sends a changed instance to the queue, which is where downloads come from. */
-  keep(instance: Instance): Promise<void>;
+  keep(instance: GeneralInstance): Promise<void>;
 }
 
 /** Fills a view's panel with the fields of its instance, and answers each change of them in the view. */
@@ -97,7 +116,8 @@ export class WhatIf {
   readonly #first: Scenario;
   readonly #solver: BackgroundSolver;
   readonly #controls: Controls;
-  readonly #frontier: FrontierPanel;
+  /** With one agent there is no bound, and so no frontier. */
+  readonly #frontier: FrontierPanel | undefined;
   readonly #outcome = element("p", { class: "outcome", role: "status", tabindex: "-1" });
   readonly #reset = button("Reset", () => this.#turnTo(this.#first));
   readonly #keep = button("Keep as a batch", () => void this.#keepScenario(), {
@@ -108,16 +128,17 @@ export class WhatIf {
   constructor(view: ResultView, subject: Subject, closed: AbortSignal) {
     [this.#view, this.#subject, this.#first] = [view, subject, scenarioOf(subject.instance)];
     this.#solver = new BackgroundSolver(subject.instance);
-    this.#controls = new Controls(this.#first, () => this.#answer());
-    this.#frontier = new FrontierPanel(subject.instance, closed, (range) => this.#controls.slideOver(range));
+    this.#controls = new Controls(subject.instance, () => this.#answer());
+    if (subject.instance.agents.B)
+      this.#frontier = new FrontierPanel(subject.instance, closed, (range) => this.#controls.slideOver(range));
     closed.addEventListener("abort", () => this.#solver.stop());
     view.aside.replaceChildren(
       element("h2", {}, "What if"),
       this.#controls.element,
       this.#outcome,
-      this.#frontier.element,
+      this.#frontier?.element ?? "",
       toolbar(this.#reset, this.#keep),
-      folded("What the words mean", glossary(TERMS)),
+      folded("What the words mean", glossary(termsOf(subject.instance, this.#first))),
     );
     this.#answer();
   }
@@ -135,9 +156,9 @@ export class WhatIf {
     this.#view.markOutdated();
     if (typeof scenario === "string" || isFirst) this.#solver.stop();
     if (typeof scenario === "string") return this.#fail(scenario);
-    this.#frontier.follow(scenario);
+    this.#frontier?.follow(scenario);
     if (isFirst) return this.#show(scenario, this.#subject.result, INVITATION);
-    this.#frontier.mark(undefined);
+    this.#frontier?.mark(undefined);
     setText(this.#outcome, "Solving…");
     this.#solver.solve(scenario).then(
       (result) => {
@@ -149,7 +170,7 @@ export class WhatIf {
   }
 
   #fail(cause: string): void {
-    this.#frontier.mark(undefined);
+    this.#frontier?.mark(undefined);
     setText(this.#outcome, cause);
   }
 
@@ -162,7 +183,7 @@ export class WhatIf {
     };
     this.#view.show(result, least !== false && toolbar(button(`Raise the bound to ${least}`, raise)));
     const cost = result.status === "solved" ? result.cost : undefined;
-    this.#frontier.mark(result.status === "invalid" ? undefined : { bound: Number(scenario.bound), cost });
+    this.#frontier?.mark(result.status === "invalid" ? undefined : { bound: Number(scenario.bound), cost });
     setText(this.#outcome, outcome);
   }
 
