@@ -246,6 +246,13 @@ describe("one agent, and values that are not needed", () => {
     );
   });
 
+  test.each(["Line 4", "line\xa04", "line 4."])("a name mistyped as %j gets a notice", async (name) => {
+    const flat = Array(3).fill(rows[0]);
+    expect((await readingOf(withColumn("instance", ["line 4", name, "line 5"], flat, header))).notices).toEqual([
+      `Read "line 4" and "${name}" (row 3) as different instances. If they are one, spell their names alike`,
+    ]);
+  });
+
   test("scenarios of one agent are not merged, and its kinds of job are no scenarios", async () => {
     const flat = (jobs: string[]) => jobs.map((job) => `A,${job},82,makespan,2,1,0`);
     const repeated = flat(["frame", "lid", "frame", "lid"]);

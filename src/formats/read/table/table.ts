@@ -6,6 +6,7 @@ import { absentFieldLike, columnOf, type Header, placeOf } from "./header.js";
 import { type OwnColumn, ownColumnsOf } from "./instance/ambiguous-columns.js";
 import { InstanceBuilder } from "./instance/build.js";
 import type { InstanceDraft, TableContext } from "./instance/draft.js";
+import { checkSimilarName } from "./instance/merged-instances.js";
 import { Statistics } from "./instance/summaries.js";
 import { nonDataOf } from "./non-data.js";
 import type { TableNotices } from "./notices.js";
@@ -31,6 +32,8 @@ export class Table implements TableContext {
   private readonly untitled = new Set<number>();
   /** Some instance of it has a row for each job and position. */
   private isLong = false;
+  /** Of the instance that was built last. */
+  private lastId: string | undefined;
   /** A row that holds only what may be the next instance's name. */
   private heading: Row | undefined;
   private previous: "blank" | "header" | "other" = "other";
@@ -118,6 +121,8 @@ export class Table implements TableContext {
     const builder = new InstanceBuilder(draft);
     const entry = yield* builder.build(ownColumns, this.earlier);
     this.isLong ||= builder.isLong;
+    if (builder.hasOneAgent && !entry.error) checkSimilarName(draft, this.lastId);
+    this.lastId = draft.id;
     return entry;
   }
 

@@ -35,6 +35,7 @@ interface AgentParts {
 export class InstanceBuilder {
   /** Whether it has a row for each job and position. */
   isLong = false;
+  hasOneAgent = false;
   private readonly draft: InstanceDraft;
   /** Fields that were never filled in. The text is written all the same, as `--vary` may supply them. */
   private readonly missing: ResultError[] = [];
@@ -75,7 +76,8 @@ export class InstanceBuilder {
     let text = `{${identity}${ofInstance.asJson()}"agents":{`;
     // One agent takes both no row of B and no bound, so that the loss of either is noticed.
     const lacksB = B.jobs.rows.length + B.jobs.bareRows.length === 0 && A.jobs.rows.length > 0;
-    const agents = lacksB && !("bound" in ofInstance.outline()) ? [A] : [A, B];
+    this.hasOneAgent = lacksB && !("bound" in ofInstance.outline());
+    const agents = this.hasOneAgent ? [A] : [A, B];
     for (const { name, values, jobs, ofJobs } of agents) {
       if (jobs.rows.length === 0) {
         const cause = `this instance has no job for agent ${name}${lacksB ? ". If A is its only agent, leave out the bound" : ""}`;
@@ -97,7 +99,7 @@ export class InstanceBuilder {
     const isComplete = ofInstance.isComplete && agents.every(({ values }) => values.isComplete);
     if (!isComplete) this.findMissing(ofInstance, agents);
     const lacksValues = this.missing.length > 0;
-    checkUnclaimedColumns(draft, rows, agents.length === 1 || (!isComplete && !lacksValues), lacksValues);
+    checkUnclaimedColumns(draft, rows, this.hasOneAgent || (!isComplete && !lacksValues), lacksValues);
     if (parts.reduce((sum, part) => sum + part.length, 0) > MAX_INSTANCE_BYTES) {
       draft.faults.push(tooLarge(MAX_INSTANCE_BYTES));
     }

@@ -1,8 +1,8 @@
-// Finds rows that are read as one instance but may be several, which would be solved as one without a warning.
+// Finds rows that are read as one instance but may be several, and the reverse.
 import { AGENT_NAMES } from "../../../../model/choices.js";
 import { quoted } from "../../../../model/rules.js";
 import { textOf } from "../cell.js";
-import { columnOf } from "../header.js";
+import { columnOf, rowOf } from "../header.js";
 import type { Row } from "../row.js";
 import { columnFlag, keyOf } from "../titles.js";
 import type { OwnColumn } from "./ambiguous-columns.js";
@@ -141,4 +141,20 @@ export function checkMissingName(draft: InstanceDraft): void {
     `${quoted(first.instance)} can be an instance's name, or a missing value that means "as above". ` +
     `Empty these cells for the second, or use ${columnFlag("instance", header.titles[header.at.instance])} for the first`;
   draft.fault(first, header.at.instance, cause);
+}
+
+/**
+ * A mistyped name splits an instance. With two agents, a half then lacks one of them and is refused. With one agent
+ * both halves can be solved, so a name that looks like the one before it gets a notice.
+ */
+export function checkSimilarName({ id, header, notices, first }: InstanceDraft, previous: string | undefined): void {
+  const looksOf = (name: string): string =>
+    name
+      .normalize("NFKC")
+      .toLowerCase()
+      .replace(/[\s\p{C}]|[.,;]$/gu, "");
+  if (id === undefined || previous === undefined || looksOf(id) !== looksOf(previous)) return;
+  notices.add(header, `${quoted(previous)} and ${quoted(id)} (${rowOf(header, first.row)})`, (list) => {
+    return `read ${list} as different instances. If they are one, spell their names alike`;
+  });
 }
