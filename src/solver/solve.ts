@@ -10,6 +10,7 @@ import { ExactPlanner } from "./blocks/exact.js";
 import { bestPlan, type Planner, PublishedPlanner } from "./blocks/plan.js";
 import { OutOfRange } from "./blocks/range.js";
 import { scheduleOf } from "./blocks/schedule.js";
+import { solveGeneral } from "./general/solve.js";
 import { searchInterleaved } from "./interleave/search.js";
 import { isProved } from "./search/branch-and-bound.js";
 
@@ -38,10 +39,7 @@ export function solveAt(input: unknown, index: number, sweep?: Sweep): Result {
 
 /** As `solveAt`, for an instance that has passed `checkInstance` or the fast reader. */
 export function solveChecked(instance: GeneralInstance, index: number, sweep?: Sweep): Result {
-  if (!isPaperInstance(instance))
-    return invalid(instance, index, {
-      error: { code: "invalid_instance", message: "The solver takes only the paper's model" },
-    });
+  if (!isPaperInstance(instance)) return solveGeneral(instance, index);
   try {
     const planner = plannerFor(instance, sweep?.assign);
     const result = resultOf(instance, planner, index);

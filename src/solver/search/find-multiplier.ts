@@ -16,9 +16,15 @@ export interface RelaxedConstraint {
 
 /**
  * Leaves `problem` solved at the least multiplier whose violation is at most 0, or returns false if there is none.
- * It brackets that root, starting from the logarithm `guess`, and then closes in by false position.
+ * It brackets that root, starting from the logarithm `guess`, and then closes in by false position. That crawls where
+ * the violation is flat, as it is once every job is at a limit, so `hasFlats` mixes in bisection.
  */
-export function findMultiplier(problem: RelaxedConstraint, guess: number, tolerance: number): boolean {
+export function findMultiplier(
+  problem: RelaxedConstraint,
+  guess: number,
+  tolerance: number,
+  hasFlats = false,
+): boolean {
   // The constraint holds at `high`, and is violated at `low`.
   let high = guess;
   let highViolation = problem.violationAt(guess);
@@ -40,8 +46,8 @@ export function findMultiplier(problem: RelaxedConstraint, guess: number, tolera
     if (lowViolation <= 0 && (isFlat || low === -MAX_LOG_MULTIPLIER)) return true;
   }
   // The Illinois rule halves the value at an end that has not moved twice running.
-  for (let round = 0, moved = 0; round < 60 && high - low > 1e-12; round++) {
-    const fraction = highViolation / (highViolation - lowViolation);
+  for (let round = 0, moved = 0; round < (hasFlats ? 120 : 60) && high - low > 1e-12; round++) {
+    const fraction = hasFlats && round > 8 && round % 2 === 1 ? 0.5 : highViolation / (highViolation - lowViolation);
     const middle = high + (fraction > 0 && fraction < 1 ? fraction : 0.5) * (low - high);
     const violation = problem.violationAt(middle);
     if (violation <= 0) {

@@ -1,0 +1,219 @@
+// The cases whose best running order needs no search. Their resources then come from `Sharing`, like any order's.
+import { isMatrix, MAX_MATRIX_JOBS } from "../../model/instance.js";
+import { assignMatrix } from "../blocks/assign-matrix.js";
+import { MAX_WEIGHT } from "../blocks/assignment.js";
+import { charge } from "../blocks/range.js";
+import { basicTime } from "../blocks/schedule.js";
+import {
+  choicesByAssignment,
+  choicesOf,
+  costOfWeight,
+  hasSpanChoices,
+  type LastJobChoices,
+  lastWeightOf,
+  positionWeights,
+  spanChoices,
+} from "./last-jobs.js";
+import { type GeneralProblem, isUniform, type JobSet, leastBy, workloadAt } from "./problem.js";
+import { joinBlocks, within } from "./running-order.js";
+
+const isZero = (values: Float64Array): boolean => values.every((value) => value === 0);
+
+const hasNoLimits = ({ minResource, maxResource, budget }: JobSet): boolean =>
+  isZero(minResource) && maxResource.every((most) => most >= budget);
+
+/** Whether the agent's cost is a rate for waiting, plus a rate for its span or its length, with a budget and nothing else. */
+function paysForSpan(jobs: JobSet): boolean {
+  const { budget, gapWeight, gapShift, fixedTime, price } = jobs;
+  const isPlain = budget < Infinity && hasNoLimits(jobs) && isZero(fixedTime) && isZero(price);
+  return isPlain && isUniform(gapWeight.subarray(gapShift, -1)) && hasSpanChoices(jobs);
+}
+
+/** How to find the best sequence of an agent that is alone, from a given age on. Undefined if that takes a search. */
+export function closedFormAlone(jobs: JobSet, kappa: number): ((startAge: number) => Int32Array) | undefined {
+  const { count, workload, budget, gapShift, rate, fixedTime, price, minResource, maxResource, floor } = jobs;
+  if (!isUniform(rate)) {
+    if (!paysForSpan(jobs)) return undefined;
+    return (startAge) => {
+      const blocks = new SpanBlocks(jobs, kappa, true);
+      return blocks.choices.sequence(blocks.bestAfter(startAge));
+    };
+  }
+  if (budget < Infinity) {
+    const isProportional =
+      hasNoLimits(jobs) && isUniform(fixedTime) && (gapShift === 1 ? isZero(price) : isUniform(price));
+    return isProportional ? () => sequenceByWeight(jobs, kappa) : undefined;
+  }
+  if (!isMatrix(workload) && isUniform(fixedTime)) {
+    // A job's cost then rises with workload^κ · the position's weight, and faster than its logarithm, so sorting is best.
+    if ([price, minResource, maxResource, floor].every(isUniform)) return () => sequenceByWeight(jobs, kappa);
+    if (hasNoLimits(jobs) && gapShift === 0)
+      return () => sequenceByWeight({ ...jobs, workload: workload.map((size, row) => size * price[row]) }, kappa);
+  }
+  return count <= MAX_MATRIX_JOBS ? () => sequenceByPrice(jobs, kappa) : undefined;
+}
+
+function sequenceByWeight(jobs: JobSet, kappa: number): Int32Array {
+  const { count, budget, floor, gapShift } = jobs;
+  const weights = positionWeights(jobs);
+  const { prefix, sequence } = choicesByAssignment(jobs, kappa, weights);
+  const lastScale = weights[count - 1] ** (1 / (kappa + 1));
+  const hasFloor = gapShift === 1 && budget < Infinity;
+  const score = (row: number): number =>
+    hasFloor
+      ? prefix[row] / (1 - floor[row] / budget) ** (kappa / (kappa + 1))
+      : prefix[row] + lastScale * lastWeightOf(jobs, row, kappa);
+  return sequence(leastBy(count, score));
+}
+
+/** Without a budget, each job buys its own resource, and its cost in a position depends on no other job. */
+function sequenceByPrice(jobs: JobSet, kappa: number): Int32Array {
+  const { count, fixedTime, price, minResource, maxResource, floor } = jobs;
+  const weights = positionWeights(jobs);
+  const weightFactors = weights.map((weight) => weight ** (1 / (kappa + 1)));
+  const costs = Array.from({ length: count }, (_, row) => {
+    const priceFactor = (kappa / price[row]) ** (1 / (kappa + 1));
+    return weights.map((weight, position) => {
+      const best = weightFactors[position] * priceFactor * workloadAt(jobs, row, position) ** (kappa / (kappa + 1));
+      const resource = within(best, position === count - 1 ? floor[row] : minResource[row], maxResource[row]);
+      const ofTime =
+        resource === best
+          ? (price[row] * resource) / kappa
+          : charge(weight, basicTime(jobs, row, position, resource, kappa));
+      return Math.min(MAX_WEIGHT, weight * fixedTime[row] + ofTime + price[row] * resource);
+    });
+  });
+  const { prefix, sequence } = choicesOf(assignMatrix(costs, 1, new Float64Array(count).fill(1)));
+  return sequence(leastBy(count, (row) => prefix[row] + costs[row][count - 1]));
+}
+
+/** The block of an agent that pays for its span, for each last job and each share of the budget that this job gets. */
+class SpanBlocks {
+  readonly choices: LastJobChoices;
+  readonly count: number;
+  private readonly jobs: JobSet;
+  private readonly kappa: number;
+  /** What a unit of span costs, or of length if the last job counts too. */
+  private readonly costRate: number;
+  /** The rest go by last job. */
+  private readonly lastWeight: Float64Array;
+  /** The share that ends the block soonest, and the one that costs the agent least. */
+  private readonly soonestShare: Float64Array;
+  private readonly cheapestShare: Float64Array;
+  private readonly leastCost: Float64Array;
+  /** What it costs to start a unit of time later. */
+  private readonly waitRate: Float64Array;
+
+  constructor(jobs: JobSet, kappa: number, agesWhileWaiting: boolean) {
+    const { rate, floor, budget, gapWeight, gapShift } = jobs;
+    this.choices = spanChoices(jobs, kappa);
+    this.count = jobs.count;
+    this.jobs = jobs;
+    this.kappa = kappa;
+    this.costRate = gapWeight[gapShift];
+    this.lastWeight = rate.map((_, row) => lastWeightOf(jobs, row, kappa));
+    this.soonestShare = rate.map(
+      (value, row) => 1 / (1 + ((1 + value) ** (1 / (kappa + 1)) * this.choices.prefix[row]) / this.lastWeight[row]),
+    );
+    this.cheapestShare = gapShift === 1 ? floor.map((least) => least / budget) : this.soonestShare;
+    this.leastCost = this.cheapestShare.map((share, row) => this.cost(row, share));
+    const logGrowth = agesWhileWaiting ? rate.map(Math.log1p) : rate.map(() => 0);
+    const total = logGrowth.reduce((sum, value) => sum + value, 0);
+    this.waitRate = logGrowth.map((own) => gapWeight[0] + this.costRate * Math.expm1(total - gapShift * own));
+  }
+
+  /** The best last job of a block that starts at this time, and its cost. */
+  bestAfter(wait: number): number {
+    return leastBy(this.count, (row) => this.costAfter(row, wait));
+  }
+
+  costAfter(row: number, wait: number): number {
+    return charge(this.waitRate[row], wait) + this.leastCost[row];
+  }
+
+  /** The latest start at which some block costs no more than this. */
+  latestStart(cost: number): number {
+    return this.leastCost.reduce(
+      (latest, least, row) => (least <= cost ? Math.max(latest, (cost - least) / this.waitRate[row] || 0) : latest),
+      -Infinity,
+    );
+  }
+
+  /** The cheapest block from time 0 that ends by `deadline`, as its last job and its length. */
+  cheapestBy(deadline: number): FirstBlock | undefined {
+    let best: FirstBlock | undefined;
+    for (let row = 0, least = Infinity; row < this.count; row++) {
+      if (!(this.leastCost[row] < least)) continue;
+      const fits = (share: number): boolean => this.length(row, share) <= deadline;
+      const [cheapest, soonest] = [this.cheapestShare[row], this.soonestShare[row]];
+      if (!fits(Math.max(cheapest, soonest))) continue;
+      const share = fits(cheapest) ? cheapest : nearest(soonest, cheapest, fits);
+      if (this.cost(row, share) < least)
+        [best, least] = [{ row, length: this.length(row, share) }, this.cost(row, share)];
+    }
+    return best;
+  }
+
+  /** The shortest block from time 0 that costs no more than `bound`. */
+  shortestWithin(bound: number): FirstBlock | undefined {
+    let best: FirstBlock | undefined;
+    for (let row = 0; row < this.count; row++) {
+      const [cheapest, soonest] = [this.cheapestShare[row], Math.max(this.cheapestShare[row], this.soonestShare[row])];
+      if (this.leastCost[row] > bound || this.length(row, soonest) >= (best?.length ?? Infinity)) continue;
+      const fits = (share: number): boolean => this.cost(row, share) <= bound;
+      const length = this.length(row, fits(soonest) ? soonest : nearest(cheapest, soonest, fits));
+      if (length < (best?.length ?? Infinity)) best = { row, length };
+    }
+    return best;
+  }
+
+  private span(row: number, share: number): number {
+    return costOfWeight(this.choices.prefix[row], (1 - share) * this.jobs.budget, this.kappa);
+  }
+
+  private length(row: number, share: number): number {
+    const { rate, budget } = this.jobs;
+    return (1 + rate[row]) * this.span(row, share) + costOfWeight(this.lastWeight[row], share * budget, this.kappa);
+  }
+
+  private cost(row: number, share: number): number {
+    return this.costRate * (this.jobs.gapShift === 1 ? this.span(row, share) : this.length(row, share));
+  }
+}
+
+interface FirstBlock {
+  /** Its last job. */
+  row: number;
+  length: number;
+}
+
+/** The share nearest to `failing` that still fits, by bisection. */
+function nearest(fitting: number, failing: number, fits: (share: number) => boolean): number {
+  for (
+    let middle = Math.sqrt(fitting * failing);
+    (middle - fitting) * (failing - middle) > 0;
+    middle = Math.sqrt(fitting * failing)
+  ) {
+    if (fits(middle)) fitting = middle;
+    else failing = middle;
+  }
+  return fitting;
+}
+
+/** These closed forms and the job-by-job sum that tests B's bound may differ by this much, over 100,000 jobs. */
+export const ROUNDING = 1e-10;
+
+/** Running orders among which is the best of two blocks. Undefined if that takes a search. */
+export function closedFormBlocks({ agents, kappa, isMachineClock, bound }: GeneralProblem): Int32Array[] | undefined {
+  if (!agents.every(paysForSpan)) return undefined;
+  const [ofA, ofB] = agents.map((jobs) => new SpanBlocks(jobs, kappa, isMachineClock));
+  const jobsOfB = (lastRow: number): Int32Array => ofB.choices.sequence(lastRow).map((row) => ofA.count + row);
+  return [bound * (1 + ROUNDING), bound * (1 - ROUNDING)].flatMap((allowed) => {
+    const firstA = ofA.cheapestBy(ofB.latestStart(allowed));
+    const firstB = ofB.shortestWithin(allowed);
+    return [
+      ...(firstA ? [joinBlocks(ofA.choices.sequence(firstA.row), jobsOfB(ofB.bestAfter(firstA.length)))] : []),
+      ...(firstB ? [joinBlocks(jobsOfB(firstB.row), ofA.choices.sequence(ofA.bestAfter(firstB.length)))] : []),
+    ];
+  });
+}
