@@ -7,7 +7,7 @@ const extraSuites = ["faults", "topologies", "s3", "monitoring", "browser", "spr
 const processTests = [
   "test/cli/{compare,queue-commands,timing}.test.ts",
   "test/metrics/{http,queue}.test.ts",
-  "test/producer/{labels,status-filter}.test.ts",
+  "test/producer/{labels,status-filter,wider-model}.test.ts",
   "test/report/command.test.ts",
   "test/server/frontier.test.ts",
   "test/producer/read-instances.test.ts",

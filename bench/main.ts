@@ -2,6 +2,7 @@
 import { availableParallelism, cpus } from "node:os";
 import { Grid } from "../src/cli/terminal/grid.js";
 import { commandRows } from "./files/commands.js";
+import { oneAgentRows } from "./files/one-agent.js";
 import { fileRows } from "./files/rows.js";
 import { latencyRows } from "./queue/latency.js";
 import { memoryRows } from "./queue/memory.js";
@@ -18,6 +19,7 @@ import { solverRows } from "./solver/rows.js";
 
 const GROUPS: Record<string, () => Promise<Row[]>> = {
   files: fileRows,
+  "one-agent": oneAgentRows,
   commands: commandRows,
   solver: solverRows,
   interleaving: interleavingRows,

@@ -8,7 +8,7 @@ import { type Bench, withBench } from "../queue/bench.js";
 import type { Row } from "../row.js";
 import { hasScipy } from "../solver/peers.js";
 import { expectedFingerprint, expectedWeight, FILE_MB, python, type Size, writeSample } from "./inputs.js";
-import { medianSeconds, ratioRow, seconds } from "./timing.js";
+import { medianSeconds, NEEDS_SCIPY, ratioRow, seconds } from "./timing.js";
 
 const SIZES: Size[] = [
   { name: "10 + 10 jobs in whole numbers", jobs: 10, family: "uniform-int" },
@@ -17,17 +17,7 @@ const SIZES: Size[] = [
 ];
 
 export async function fileRows(): Promise<Row[]> {
-  if (!hasScipy()) {
-    return [
-      {
-        work: "solve a file",
-        beside: "a Python script",
-        measured: "needs python3 with SciPy",
-        target: "",
-        met: undefined,
-      },
-    ];
-  }
+  if (!hasScipy()) return [NEEDS_SCIPY];
   const rows: Row[] = [];
   for (const size of SIZES) rows.push(...(await withBench((bench) => rowsOf(size, bench))));
   return rows;

@@ -3,6 +3,14 @@ import type { Row } from "../row.js";
 
 const RUNS = 3;
 
+export const NEEDS_SCIPY: Row = {
+  work: "solve a file",
+  beside: "a Python script",
+  measured: "needs python3 with SciPy",
+  target: "",
+  met: undefined,
+};
+
 /** `check` follows each run, and is not timed. */
 export async function medianSeconds(work: () => Promise<unknown>, check: () => Promise<unknown>): Promise<number> {
   const runs: number[] = [];

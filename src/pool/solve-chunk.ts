@@ -4,7 +4,6 @@ import type { Entry } from "../model/entry.js";
 import type { Result } from "../model/result.js";
 import { specimens } from "../model/specimens.js";
 import { ResultPacker } from "../shared/codec/packed-results.js";
-import { estimateJobs } from "../shared/codec/work.js";
 import { type Rendered, TextWriter } from "./encode-results.js";
 import { EntrySolver, frontierAskedBy } from "./solve-entry.js";
 import type { SolvedChunk } from "./solved-chunk.js";
@@ -43,7 +42,7 @@ function solveEach(
   first: number,
   { progress, mostParsedBytes = Infinity, timing }: Supervision,
   before: number,
-  take: (result: Result, entry: Entry) => void,
+  take: (result: Result, entry: Entry, solver: EntrySolver) => void,
 ): void {
   const solver = new EntrySolver(timing);
   for (let offset = 0; offset < entries.length; offset++) {
@@ -52,7 +51,7 @@ function solveEach(
     const result = solver.solveFast(entry, first + offset);
     const needsParsing = !result || entry.frontierPoints !== undefined;
     if (needsParsing && entry.text.length > mostParsedBytes) throw new Error(NEEDS_PROCESS);
-    take(result ?? solver.solveCarefully(entry, first + offset), entry);
+    take(result ?? solver.solveCarefully(entry, first + offset), entry, solver);
   }
   if (progress) progress[0] = 0;
 }
@@ -65,15 +64,12 @@ export function solveEntries(entries: Entry[], task: Supervision, before = 0): S
   const chunkStart = performance.now();
   let instanceStart = chunkStart;
 
-  solveEach(entries, 0, task, before, (result, entry) => {
+  solveEach(entries, 0, task, before, (result, entry, solver) => {
     packer.add(result, frontierAskedBy(entry));
     counts[result.status]++;
     const now = performance.now();
     if (result.status === "solved" || result.status === "infeasible") {
-      timings[timed++] =
-        result.status === "solved"
-          ? result.agents.A.jobs.length + result.agents.B.jobs.length
-          : estimateJobs(entry.text);
+      timings[timed++] = solver.lastJobCount;
       timings[timed++] = now - instanceStart;
     }
     instanceStart = now;

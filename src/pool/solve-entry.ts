@@ -6,7 +6,7 @@ import { withVaried } from "../formats/read/vary.js";
 import type { FrontierResult } from "../formats/write/frontier.js";
 import type { Entry } from "../model/entry.js";
 import { locateAll, withFaults } from "../model/faults.js";
-import type { Instance } from "../model/instance.js";
+import type { GeneralInstance } from "../model/instance.js";
 import type { Result } from "../model/result.js";
 import { frontier, type Frontier, type FrontierOptions } from "../solver/frontier.js";
 import { solveAt, solveChecked, Sweep } from "../solver/solve.js";
@@ -32,10 +32,17 @@ interface SharedText {
 export class EntrySolver {
   readonly #timing: boolean;
   #last: SharedText | undefined;
+  #instance: unknown;
 
   /** With `timing`, each result says how long it took. */
   constructor(timing = false) {
     this.#timing = timing;
+  }
+
+  /** Both agents' jobs in the last instance, which must have been solved or found infeasible. */
+  get lastJobCount(): number {
+    const { A, B } = (this.#instance as GeneralInstance).agents;
+    return A.workload.length + (B?.workload.length ?? 0);
   }
 
   /** By the fast reader. Undefined for an entry that it does not take. */
@@ -44,6 +51,7 @@ export class EntrySolver {
     const draft = (shared.draft ??= readDraft(entry.text) ?? false);
     const instance = draft && checkDraft(draft, entry);
     if (!instance) return undefined;
+    this.#instance = instance;
     const startMs = this.#timing ? performance.now() : undefined;
     return withContext(solveChecked(instance, index, shared.sweep), entry, startMs);
   }
@@ -61,6 +69,7 @@ export class EntrySolver {
       const time = this.#timing ? { solveSeconds: 0 } : {};
       return { index, ...identity, ...time, status: "invalid", ...withFaults(errors ?? [error]) };
     }
+    this.#instance = parsed.instance;
     const startMs = this.#timing ? performance.now() : undefined;
     return withContext(solveAt(parsed.instance, index, shared.sweep), entry, startMs);
   }
@@ -94,7 +103,7 @@ export function frontierOfEntry(entry: Entry, index: number, options: FrontierOp
   const { id, meta, ...curve }: Frontier =
     "error" in parsed
       ? { id: parsed.id, meta: parsed.meta, status: "invalid", error: parsed.error, errors: parsed.errors }
-      : frontier(parsed.instance as Instance, options);
+      : frontier(parsed.instance as GeneralInstance, options);
   if (curve.status === "invalid") Object.assign(curve, locateAll(curve, entry));
   return { index, id, meta, varied: entry.varied, ...curve };
 }

@@ -1,19 +1,19 @@
 import { z } from "zod";
 import type { BatchStatus } from "../model/batch.js";
-import type { Instance, Overrides } from "../model/instance.js";
 import { chosenFrom, type PART_FORMATS, type Status, STATUSES } from "../model/choices.js";
 import { SlackqError } from "../model/errors.js";
-import type { Result, ResultSummary } from "../model/result.js";
+import type { GeneralInstance, Overrides } from "../model/instance.js";
 import { summaryOf } from "../model/result-views.js";
+import type { Result, ResultSummary } from "../model/result.js";
 import { PRODUCER_SETTINGS, REDIS_SETTINGS, type RedisOptions, resolveSettings } from "../shared/settings.js";
 import { adjustmentsOf, asSpecs, checked } from "./arguments.js";
 import { allBatches, batchStatus, cancel, remove, retry } from "./batches.js";
 import { followBlocks, followStatus, requireWhole, resultsIn } from "./follow.js";
-import { submitInPlace } from "./submit-in-place.js";
 import { inputOf } from "./instances.js";
 import type { OpeningOptions } from "./opening.js";
 import { Producer } from "./producer.js";
 import { submitEntries } from "./submission.js";
+import { submitInPlace } from "./submit-in-place.js";
 
 /** What is left out comes from its environment variable, as for the commands, or else from the default. */
 export interface ConnectOptions extends RedisOptions {
@@ -96,7 +96,10 @@ type ResultOrSummary<Summary extends boolean, Wanted extends Status> = Extract<
 /** Every method rejects with a `SlackqError`, whose `code` is stable. */
 export interface Client {
   /** Resolves once the batch holds every instance. From then on each ends with exactly one result. */
-  submit(instances: Iterable<Instance> | AsyncIterable<Instance>, options?: SubmitOptions): Promise<BatchStatus>;
+  submit(
+    instances: Iterable<GeneralInstance> | AsyncIterable<GeneralInstance>,
+    options?: SubmitOptions,
+  ): Promise<BatchStatus>;
   /** Has the workers read files, folders or `s3://` prefixes where they lie. It needs `storage`. */
   submitInPlace(locations: string | string[], options?: InPlaceOptions): Promise<BatchStatus>;
   status(id: string): Promise<BatchStatus>;

@@ -1,13 +1,13 @@
 // Where the library's instances come from: a program's objects, or files.
 import { z } from "zod";
-import { collectNotices, type ReadingOptions } from "../formats/read/source.js";
 import { tooLarge } from "../formats/read/json/values.js";
 import { parseEntry } from "../formats/read/parse-entry.js";
+import { collectNotices, type ReadingOptions } from "../formats/read/source.js";
 import type { Entry, EntryStream } from "../model/entry.js";
 import { messageOf, SlackqError } from "../model/errors.js";
 import { faultsOf, withFaults, withOrigin } from "../model/faults.js";
 import { checkInstance, usableIdentity } from "../model/instance-check.js";
-import { type Instance, MAX_INSTANCE_BYTES } from "../model/instance.js";
+import { type GeneralInstance, type Instance, MAX_INSTANCE_BYTES } from "../model/instance.js";
 import type { ResultError } from "../model/result.js";
 import { isRecord } from "../model/rules.js";
 import { asSpecs, checked, readingOf } from "./arguments.js";
@@ -24,10 +24,14 @@ export interface ReadOptions {
 /**
  * The instances in files or folders, in any format that the commands read, one at a time. Pass the whole to `submit`, or
  * each to `solve`. A bad instance keeps its place, and gets an `invalid` result that names its file and line. A file
- * that cannot be read throws `unreadable_input`. Each loop over it reads the files afresh.
+ * that cannot be read throws `unreadable_input`. Each loop over it reads the files afresh. To look into instances that
+ * may lack a budget or agent B, call it as `readInstances<GeneralInstance>`.
  */
-export function readInstances(paths: string | string[], options: ReadOptions = {}): AsyncIterable<Instance> {
-  return new InstanceFiles(paths, options);
+export function readInstances<Read extends GeneralInstance = Instance>(
+  paths: string | string[],
+  options: ReadOptions = {},
+): AsyncIterable<Read> {
+  return new InstanceFiles(paths, options) as AsyncIterable<GeneralInstance> as AsyncIterable<Read>;
 }
 
 const PATHS_RULE = "readInstances takes a path, or a list of paths";

@@ -42,7 +42,7 @@ test("the estimate of work is far lower for lists, unless one agent has a matrix
   const list = Array.from({ length: 100 }, (_, job) => job + 1);
   const matrix = list.map(() => list);
   const of = (...workloads: unknown[]) => {
-    const [A, B] = workloads.map((workload) => ({ workload }));
+    const [A, B] = workloads.map((workload) => ({ budget: 1, workload }));
     return searchMs({ text: Buffer.from(JSON.stringify({ ...blocks, interleave: true, agents: { A, B } }, null, 1)) });
   };
   expect([of(list, list), of(list, matrix), of(matrix, list), of(matrix, matrix)].map(Math.round)).toEqual([

@@ -4,7 +4,8 @@ import { parseEntry } from "../../formats/read/parse-entry.js";
 import { AGENT_NAMES } from "../../model/choices.js";
 import { type AgentOutline, estimateSearchMs, type InstanceOutline } from "../../model/effort.js";
 import type { Entry } from "../../model/entry.js";
-import { MAX_LIST_JOBS } from "../../model/instance.js";
+import { VARIABLE_FIELDS } from "../../model/fields.js";
+import { type GeneralAgent, MAX_LIST_JOBS } from "../../model/instance.js";
 import { isRecord } from "../../model/rules.js";
 
 /** Of one instance, or of several together. */
@@ -72,27 +73,26 @@ export function estimateJobs(text: Buffer): number {
   return items;
 }
 
-/** The likely time of an entry's search. 0 if it has none. */
+/** The likely time of an entry's searches: a frontier has one for each point. 0 if it has none. */
 export function searchMs(entry: Entry): number {
   const outline = mayBeSearch(entry) ? outlineOf(entry) : undefined;
-  return outline ? estimateSearchMs(outline) : 0;
+  return outline ? estimateSearchMs(outline) * (1 + (entry.frontierPoints ?? 0)) : 0;
 }
 
-const INTERLEAVE = Buffer.from("interleave");
-/** No other field has this letter, and one byte is found twenty times as fast as a word. */
-const RARE_PLACE = INTERLEAVE.indexOf("v");
-const IS_FALSE = /^"\s*:\s*false/;
+/** Each field that can make a search has one of these letters, and one byte is found twenty times as fast as a word. */
+const RARE_LETTERS = [...Buffer.from("vxPR")];
+/** From such a letter on: interleave or objective, fixedTime, resourcePrice, either limit, and a list of rates. */
+const SEARCH_FIELD = /^(ve"(?!\s*:\s*false)|xedTime|Price|Resource|Rate"(?!\s*:\s*\d))/;
+const SEARCH_FIELD_BYTES = 14;
 
-/** Spares most instances their outline, which takes half as long as solving a small one. */
+/** Spares the paper's instances their outline, which takes half as long as solving a small one. */
 function mayBeSearch({ text, error, overrides, varied }: Entry): boolean {
   if (error || text.length > MOST_SCANNED_BYTES) return false;
-  const interleave = varied?.interleave ?? overrides?.interleave;
-  if (interleave !== undefined) return interleave === true;
-  const rare = text.indexOf(INTERLEAVE[RARE_PLACE]);
-  if (rare < 0) return false;
-  for (let at = Math.max(0, rare - RARE_PLACE); (at = text.indexOf(INTERLEAVE, at)) >= 0;) {
-    at += INTERLEAVE.length;
-    if (!IS_FALSE.test(text.toString("latin1", at, at + 10))) return true;
+  if (overrides?.interleave || varied?.interleave) return true;
+  for (const path in varied) if (VARIABLE_FIELDS.get(path)?.wider) return true;
+  for (const letter of RARE_LETTERS) {
+    for (let at = text.indexOf(letter); at >= 0; at = text.indexOf(letter, at + 1))
+      if (SEARCH_FIELD.test(text.toString("latin1", at, at + SEARCH_FIELD_BYTES))) return true;
   }
   return false;
 }
@@ -112,9 +112,21 @@ function outlineOf(entry: Entry): InstanceOutline | undefined {
   };
 }
 
-function outlineOfAgent({ workload }: Record<string, unknown>): AgentOutline {
+/** The agent is not checked. If it is invalid, any estimate will do. */
+function outlineOfAgent(agent: Partial<GeneralAgent>): AgentOutline {
+  const { workload } = agent;
   const [jobs, rows] = Array.isArray(workload) && workload.length === 2 ? workload.map(Number) : [1, 0];
-  return { jobs, hasMatrix: rows > 0 };
+  return {
+    jobs,
+    hasMatrix: rows > 0,
+    hasPositionFactors: agent.positionFactors !== undefined,
+    objective: agent.objective,
+    hasFixedTime: agent.fixedTime !== undefined,
+    hasLimits: (agent.minResource ?? agent.maxResource) !== undefined,
+    hasPrice: agent.resourcePrice !== undefined,
+    hasOwnRates: Array.isArray(agent.deteriorationRate),
+    lacksBudget: agent.budget === undefined,
+  } satisfies Record<keyof AgentOutline, unknown>;
 }
 
 /** The text with each array of several items replaced by two counts: of its items, and of those that are arrays. */
