@@ -1,7 +1,6 @@
 import { Command, InvalidArgumentError, Option } from "commander";
 import { OBJECTIVES } from "../../model/choices.js";
-import { FAMILIES, generateInstances, type GenerateOptions } from "../../solver/generate.js";
-import type { ModelOptions } from "../../solver/random-jobs.js";
+import { FAMILIES, generateInstances, type GenerateOptions, type ModelOptions } from "../../solver/generate.js";
 import { asNumber, wholeNumber } from "../options/flags.js";
 import { jsonLine, Output, requireName } from "../options/output.js";
 
