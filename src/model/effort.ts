@@ -48,11 +48,8 @@ const LEAST_SEARCH_MS = 5;
 const MS_PER_CUBED_JOB = 4e-4;
 /** If both workloads are lists, dominance leaves little to search: this times the square is 0.3 s at 250 + 250. */
 const MS_PER_SQUARED_LIST_JOB = 1.2e-3;
-/** In the wider model, for blocks with one rate: 0.3 s at 100 + 100. */
-const WIDER_MS_PER_CUBED_JOB = 4e-5;
-/** With a rate for each job, or with interleaving, a proof's time grows about as the fifth power of the jobs. */
-const OWN_RATES_MS_AT_10_JOBS = 100;
-const INTERLEAVED_MS_AT_10_JOBS = 200;
+/** In the wider model: 0.1 s at 100 + 100 with one rate, 2 s at 30 + 30 with own rates, 0.5 s at 10 + 10 interleaved. */
+const WIDER_MS_PER_CUBED_JOB = { oneRate: 1.2e-5, ownRates: 1e-2, interleaved: 6e-2 };
 
 /** The likely time of an instance's search. 0 if it needs none, and so takes a time in proportion to its text. */
 export function estimateSearchMs({ clock, interleave, effort, agents }: InstanceOutline): number {
@@ -67,12 +64,8 @@ export function estimateSearchMs({ clock, interleave, effort, agents }: Instance
     return LEAST_SEARCH_MS + Math.min(toProve, searchLimitMs(jobs, effort));
   }
   if (!isInterleaved && agents.every((agent) => hasClosedForm(agent, agents.length === 1))) return 0;
-  const withOwnRates = Math.max(0, ...agents.map((agent) => (agent.hasOwnRates ? agent.jobs : 0)));
-  const toProve = Math.max(
-    WIDER_MS_PER_CUBED_JOB * jobs ** 3,
-    OWN_RATES_MS_AT_10_JOBS * (withOwnRates / 10) ** 5,
-    isInterleaved ? INTERLEAVED_MS_AT_10_JOBS * (jobs / 10) ** 5 : 0,
-  );
+  const kind = isInterleaved ? "interleaved" : agents.some((agent) => agent.hasOwnRates) ? "ownRates" : "oneRate";
+  const toProve = WIDER_MS_PER_CUBED_JOB[kind] * jobs ** 3;
   return LEAST_SEARCH_MS + Math.min(toProve, generalSearchLimitMs(jobs, interleave, effort));
 }
 
