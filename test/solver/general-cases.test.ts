@@ -13,7 +13,7 @@ const withKnown = (field) => cases.filter((item) => field in item.expect).map((i
 describe("the wider model's cases", () => {
   test.each(withKnown("cost"))("%s reaches its optimum, and proves it", (_, { instance, expect: { cost } }) => {
     const result = solve(instance);
-    expect(Math.abs(result.cost / cost - 1)).toBeLessThan(AGREEMENT);
+    expect(Math.abs(result.cost - cost)).toBeLessThanOrEqual(AGREEMENT * cost);
     expect(["global", "blocks"]).toContain(result.optimality);
     expect(result.lowerBound ?? cost).toBeLessThanOrEqual(cost * (1 + AGREEMENT));
     expect(verify(instance, result).violations).toEqual([]);

@@ -8,14 +8,14 @@ import { closedFormAlone, closedFormBlocks, ROUNDING } from "./closed-forms.js";
 import { jobSetOf, outOfRange, paysNothing, Unsolvable } from "./job-set.js";
 import { definitionOf } from "./objectives.js";
 import { alone, type GeneralProblem, isUniform, type JobSet, remainingJobs } from "./problem.js";
-import { type Allocation, joinBlocks, RunningOrder } from "./running-order.js";
+import { type OrderAllocation, joinBlocks, RunningOrder } from "./running-order.js";
 import { regionOf } from "./search/region.js";
 import { OrderSearch } from "./search/search.js";
 import { Sharing } from "./sharing.js";
 
 /** A schedule, and how much is proved of it. */
 export interface Finding {
-  allocation: Allocation;
+  allocation: OrderAllocation;
   /** Absent if a closed form gave the schedule, which is then optimal. */
   lowerBound?: number;
 }
@@ -85,7 +85,9 @@ export class GeneralPlanner {
       new Sharing(new RunningOrder(problem, jobs)).best(),
     );
     const start = [...shared, firstA, this.inBlocks("BA", aloneA.allocation)]
-      .filter((allocation): allocation is Allocation => allocation !== undefined && allocation.cost[1] <= problem.bound)
+      .filter(
+        (allocation): allocation is OrderAllocation => allocation !== undefined && allocation.cost[1] <= problem.bound,
+      )
       .reduce((best, other) => (other.cost[0] < best.cost[0] ? other : best));
     requireInRange("A", start);
     const { best, blocks } = this.searchBoth(start, aloneA, candidates !== undefined);
@@ -93,7 +95,11 @@ export class GeneralPlanner {
   }
 
   /** Searches the schedules of two blocks, unless `start` is the best of them, and then all schedules if that is asked for. */
-  private searchBoth(start: Allocation, aloneA: Finding, isBestOfBlocks: boolean): { best: Finding; blocks: Finding } {
+  private searchBoth(
+    start: OrderAllocation,
+    aloneA: Finding,
+    isBestOfBlocks: boolean,
+  ): { best: Finding; blocks: Finding } {
     const { problem, instance } = this;
     const countB = problem.agents[1].count;
     let blocks: Finding = { allocation: start };
@@ -138,7 +144,7 @@ export class GeneralPlanner {
   }
 
   /** Each agent's block as it is alone. With B first, this meets every bound that can be met, to the last digit. */
-  private inBlocks(order: "AB" | "BA", ofA: Allocation): Allocation {
+  private inBlocks(order: "AB" | "BA", ofA: OrderAllocation): OrderAllocation {
     const ofB = this.leastCostOfB().allocation;
     const countA = ofA.resources.length;
     const jobsOfB = ofB.order.jobs.map((row) => countA + row);
@@ -150,7 +156,7 @@ export class GeneralPlanner {
   }
 
   /** B's jobs behind A's last one cost A nothing, so B runs them as suits it best. */
-  private withBestEnding(allocation: Allocation): Allocation {
+  private withBestEnding(allocation: OrderAllocation): OrderAllocation {
     const { order, resources } = allocation;
     const { agents, isMachineClock } = this.problem;
     const [A, B] = agents;
@@ -188,7 +194,7 @@ function requireSearchable(name: AgentName, { count }: JobSet): void {
   throw new Unsolvable("limit_exceeded", `agents.${name}.workload`, message);
 }
 
-function requireInRange(name: AgentName, allocation: Allocation | undefined): Allocation {
+function requireInRange(name: AgentName, allocation: OrderAllocation | undefined): OrderAllocation {
   if (allocation && allocation.cost[0] < Infinity && allocation.resources.every(isInRange)) return allocation;
   throw outOfRange(name);
 }

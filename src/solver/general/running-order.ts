@@ -16,7 +16,7 @@ export interface Totals {
 }
 
 /** A running order with each place's resource. */
-export interface Allocation extends Totals {
+export interface OrderAllocation extends Totals {
   order: RunningOrder;
   resources: Float64Array;
 }
@@ -80,7 +80,7 @@ export class RunningOrder {
   }
 
   /** The costs that a result reports, so B's bound is tested on these. */
-  allocate(resources: Float64Array): Allocation {
+  allocate(resources: Float64Array): OrderAllocation {
     const { agent, row, weight } = this;
     const cost: Totals["cost"] = [this.ageCost, 0];
     const resource: Totals["resource"] = [0, 0];
@@ -95,7 +95,7 @@ export class RunningOrder {
   }
 
   /** The resources that make the Lagrangian least. They may break the budgets and the bound. */
-  allocateAt({ bound, budget }: Multipliers): Allocation {
+  allocateAt({ bound, budget }: Multipliers): OrderAllocation {
     const { agents, kappa } = this.problem;
     const resources = new Float64Array(this.jobs.length);
     for (let place = 0; place < resources.length; place++) {

@@ -2,7 +2,7 @@
 // finds the one on B's bound, and an inner one that on each budget.
 import { findMultiplier, type RelaxedConstraint } from "../search/find-multiplier.js";
 import type { JobSet } from "./problem.js";
-import { type Allocation, type Multipliers, type RunningOrder, within } from "./running-order.js";
+import { type OrderAllocation, type Multipliers, type RunningOrder, within } from "./running-order.js";
 
 /** A budget is used up to this fraction, and B's bound to the next, which must allow for the first. */
 const BUDGET_TOLERANCE = 2e-14;
@@ -129,7 +129,7 @@ export class Sharing implements RelaxedConstraint {
   }
 
   /** A's best allocation within B's bound. Undefined if there is none, and perhaps if it costs `cutoff` or more. */
-  best(boundWeightGuess = 1, cutoff = Infinity): Allocation | undefined {
+  best(boundWeightGuess = 1, cutoff = Infinity): OrderAllocation | undefined {
     const { agents, bound } = this.order.problem;
     this.cutoff = cutoff;
     if (agents[1].count === 0) this.at(0);
@@ -141,7 +141,7 @@ export class Sharing implements RelaxedConstraint {
   }
 
   /** The best allocation within the budgets, if B's cost counts this often beside A's and has no bound. */
-  at(boundWeight: number): Allocation {
+  at(boundWeight: number): OrderAllocation {
     this.boundWeight = boundWeight;
     this.budgets[0].share(boundWeight, 1);
     this.budgets[1].share(boundWeight, boundWeight);

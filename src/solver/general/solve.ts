@@ -8,7 +8,7 @@ import { isProved } from "../search/branch-and-bound.js";
 import { outOfRange, paysNothing, Unsolvable } from "./job-set.js";
 import { definitionOf, gapRates, objectiveOf } from "./objectives.js";
 import { type Finding, GeneralPlanner } from "./planner.js";
-import type { Allocation } from "./running-order.js";
+import type { OrderAllocation } from "./running-order.js";
 
 /** For an instance that has passed its checks. */
 export function solveGeneral(instance: GeneralInstance, index: number): Result {
@@ -67,7 +67,7 @@ function explainInfeasible(
   return { message, lowerBound };
 }
 
-function scheduleOf(instance: GeneralInstance, allocation: Allocation): Pick<SolvedResult, "makespan" | "agents"> {
+function scheduleOf(instance: GeneralInstance, allocation: OrderAllocation): Pick<SolvedResult, "makespan" | "agents"> {
   const { times } = allocation.order.replay(allocation.resources);
   const [A, B] = AGENT_NAMES.map((name) => {
     const agent = instance.agents[name];
@@ -79,7 +79,7 @@ function scheduleOf(instance: GeneralInstance, allocation: Allocation): Pick<Sol
 function agentSchedule(
   agent: GeneralAgent,
   name: AgentName,
-  allocation: Allocation,
+  allocation: OrderAllocation,
   times: Float64Array,
 ): AgentSchedule {
   const { order, resources } = allocation;

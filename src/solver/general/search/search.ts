@@ -1,7 +1,7 @@
 // Branch and bound over running orders, with column generation in each node. docs/solver.md explains it.
 import { NodeQueue } from "../../search/branch-and-bound.js";
 import type { GeneralProblem } from "../problem.js";
-import { type Allocation, isSameOrder, limitsAt, type Multipliers, RunningOrder } from "../running-order.js";
+import { type OrderAllocation, isSameOrder, limitsAt, type Multipliers, RunningOrder } from "../running-order.js";
 import { Sharing } from "../sharing.js";
 import { Beam } from "./beam.js";
 import { Branching } from "./branching.js";
@@ -37,7 +37,7 @@ const bytesOf = ({ orders }: SearchNode): number => 1000 + orders[0].length * (1
 type Pricing = "newOrder" | "tight" | "loose";
 
 export class OrderSearch {
-  incumbent: Allocation;
+  incumbent: OrderAllocation;
   private readonly problem: GeneralProblem;
   private readonly queue = new NodeQueue(bytesOf);
   private readonly charges: JobCharges;
@@ -52,7 +52,7 @@ export class OrderSearch {
   private stepLimit = 0;
 
   /** `incumbent` is any schedule within B's bound, and `bound` any lower bound on A's cost. */
-  constructor(incumbent: Allocation, regions: OrderRegion[], bound: number) {
+  constructor(incumbent: OrderAllocation, regions: OrderRegion[], bound: number) {
     const { order, cost } = incumbent;
     this.problem = order.problem;
     this.incumbent = incumbent;
