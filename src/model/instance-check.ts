@@ -65,6 +65,9 @@ class Check {
     if (this.#isObject(agents, ["agents"])) {
       const A = this.#agent(agents.A, ["agents", "A"]);
       instance.agents = hasOneAgent(input) ? { A } : { A, B: this.#agent(agents.B, ["agents", "B"]) };
+      if (agents.B === undefined && !hasOneAgent(input) && usesWiderField(A)) {
+        this.#faults.at(-1)!.message += ". For one agent, leave out the bound too";
+      }
       this.#findUnknown(agents, ["agents"]);
     }
     this.#findUnknown(input, []);
@@ -151,6 +154,10 @@ class Check {
       });
     }
   }
+}
+
+function usesWiderField(agent: unknown): boolean {
+  return isRecord(agent) && AGENT_FIELDS.some(({ name, wider }) => wider && agent[name] !== undefined);
 }
 
 /** The closest name, if it is close enough to be what was meant. */

@@ -3,11 +3,12 @@ import { mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSyn
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
+import { withVaried } from "../../src/formats/read/vary.js";
 import { faultsOf } from "../../src/model/faults.js";
 import { checkInstance } from "../../src/model/instance-check.js";
 import { isPaperInstance, MAX_LIST_JOBS } from "../../src/model/instance.js";
 import { packageFile } from "../../src/shared/package-file.js";
-import { small } from "./helpers.js";
+import { entriesOf, small } from "./helpers.js";
 import { carefully, entryOf, quickly } from "./json-readers.js";
 import { FUZZ, Texts } from "./plain-texts.js";
 
@@ -134,6 +135,10 @@ test.each<[string, object]>([
     "agents.B must be an object with budget, earlinessCost, tardinessCost, slackCost and workload, but is missing",
     oneAgent({}, { bound: 9 }),
   ],
+  [
+    "agents.B must be an object with budget, earlinessCost, tardinessCost, slackCost and workload, but is missing. For one agent, leave out the bound too",
+    oneAgent({ fixedTime: 1 }, { bound: 9 }),
+  ],
   ['method must be "exact" for one agent: the published method needs two', oneAgent({}, { method: "published" })],
   [
     "agents.B.objective goes only with the exact method: the published one solves the paper's model alone",
@@ -221,6 +226,16 @@ test(
     expect([taken > 0.15 * cases, taken < 0.5 * cases]).toEqual([true, true]);
   },
 );
+
+test("a table may lack what a varied value makes needless, and nothing else", async () => {
+  const [entry] = await entriesOf("agent,workload,kappa,deteriorationRate\nA,4,2,0\nA,5,,\n");
+  const price = { "agents.A.resourcePrice": 1 };
+  expect(carefully(withVaried(entry, { ...price, "agents.A.objective": "makespan" }))).toMatchObject({
+    instance: { agents: { A: { workload: [4, 5], resourcePrice: 1, objective: "makespan" } } },
+  });
+  expect(carefully(withVaried(entry, price)).error?.path).toBe("agents.A.earlinessCost");
+  expect(carefully(withVaried(entry, { kappa: 1 })).error?.message).toContain('no column "budget"');
+});
 
 const PROGRAM = `
 import { type Agent, type GeneralInstance, type Instance, type Objective, readInstances, solve } from "slackq";

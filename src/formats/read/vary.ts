@@ -87,11 +87,17 @@ async function* combined(entries: EntryStream, settings: Partial<Entry>, variati
   }
 }
 
-/** A table may leave out a value that is varied. Its reader then reports the gap but keeps the instance's text. */
+/**
+ * A table may leave out a value that is varied, or that a varied value makes needless, as a price does the budget. Its
+ * reader then reports the gap but keeps the instance's text. What is still missing is left for the check to name.
+ */
 export function withVaried(entry: Entry, varied: Varied | undefined): Entry {
   const adjusted = { ...entry, varied };
   const gap = entry.error?.path;
-  if (gap !== undefined && varied?.[gap] !== undefined && entry.text.includes('"agents":{')) delete adjusted.error;
+  if (gap === undefined || !varied || !entry.text.includes('"agents":{')) return adjusted;
+  const mayBeWaived =
+    VARIABLE_FIELDS.get(gap)?.waived && Object.keys(varied).some((path) => VARIABLE_FIELDS.get(path)?.wider);
+  if (varied[gap] !== undefined || mayBeWaived) delete adjusted.error;
   return adjusted;
 }
 
