@@ -60,10 +60,13 @@ test("unfinished batches of format version 1 can be finished", async () => {
   expect(retried.slice(10).map(({ status }) => status)).toEqual(["infeasible", "solved"]);
 });
 
-test("batches of format version 2 open whole, and can be finished", async () => {
-  const fixture = (name: string) => readFileSync(`test/fixtures/format-2/${name}`, "utf8");
+test.for([
+  { format: 2, cancelled: ["counted"], withoutParts: [] },
+  { format: 3, cancelled: [], withoutParts: ["waiting"] },
+])("batches of format version $format open whole, and can be finished", async ({ format, cancelled, withoutParts }) => {
+  const fixture = (name: string) => readFileSync(`test/fixtures/format-${format}/${name}`, "utf8");
   // The batches name their storage by its path.
-  const root = "/tmp/slackq-format-2";
+  const root = `/tmp/slackq-format-${format}`;
   const clear = () => rmSync(root, { recursive: true, force: true });
   clear();
   onTestFinished(clear);
@@ -74,13 +77,14 @@ test("batches of format version 2 open whole, and can be finished", async () => 
   utimesSync(join(root, "input.jsonl"), 1e9, 1e9);
   const { redis, run } = await restore(fixture("keys.json"), "--storage", root);
   expect(JSON.parse(await run("status", "--json")).batches).toMatchObject(unexpired(fixture("status.json")));
-  for (const id of ["in-redis", "stored", "parts", "counted"])
+  for (const id of ["in-redis", "stored", "parts", ...cancelled])
     expect(await run("results", id)).toBe(fixture(`${id}.jsonl`));
 
   await useWorker(redis, ["--storage", root]);
-  await run("retry", "counted");
+  for (const id of cancelled) await run("retry", id);
   const local = (await slackq(["solve", join(root, "input.jsonl")])).stdout;
-  for (const id of ["counted", "queued", "planned"]) {
+  for (const id of withoutParts) expect(await run("results", id, "--follow")).toBe(local);
+  for (const id of [...cancelled, "queued", "planned"]) {
     expect(await run("results", id, "--follow")).toBe(local);
     expect(wholeParts(join(root, id)).joined()).toBe(local);
   }

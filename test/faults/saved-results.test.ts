@@ -7,6 +7,7 @@ import { resultColumns, resultRows } from "../../src/formats/write/columns.js";
 import type { Value } from "../../src/formats/write/table.js";
 import { encodeTable, type TableFormat } from "../../src/formats/write/encode-table.js";
 import { encodeXlsx } from "../../src/formats/write/xlsx.js";
+import { OBJECTIVES } from "../../src/model/choices.js";
 import type { SolvedResult, SolvedSummary } from "../../src/model/result.js";
 import { summaryOf } from "../../src/model/result-views.js";
 import { solveEntry } from "../../src/pool/solve-entry.js";
@@ -90,6 +91,22 @@ describe.each([false, true])("our own tables, with jobs: %s", (jobs) => {
     const dearer = changed("cost", (cost) => cost && Number(cost) + 1);
     const outcome = await outcomeOf(given, await written(dearer, as));
     expect(outcome.filter((_, at) => at % 2 === 1)).toEqual([...allOk(5).fill("misreported"), "ok"]);
+  });
+
+  test.each(formats)("of the wider model are valid as %j, unless a part of a cost was changed", async (as) => {
+    const { kappa, deteriorationRate, agents } = small();
+    const wider = OBJECTIVES.flatMap((objective) => {
+      const A = { ...agents.A, objective, fixedTime: 0.5, minResource: 1, resourcePrice: 0.1 };
+      return [
+        { kappa, deteriorationRate, agents: { A } },
+        { kappa, deteriorationRate, bound: 1e6, agents: { A, B: agents.B } },
+      ];
+    });
+    const { given, rows, written, changed, sortedBy } = await tableOf([small(), ...wider], jobs);
+    expect(await outcomeOf(given, await written(rows, as))).toEqual(allOk(13));
+    expect(await outcomeOf(given, await written(sortedBy(jobs ? "agent" : "cost"), as))).toEqual(allOk(13));
+    const dearer = changed(jobs ? "costsResource" : "costsResourceA", (cost) => cost && Number(cost) + 1);
+    expect(await outcomeOf(given, await written(dearer, as))).toEqual(["ok", ...allOk(12).fill("misreported")]);
   });
 
   test("are valid sorted by any column, even without ids", async () => {

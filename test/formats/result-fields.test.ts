@@ -43,9 +43,9 @@ const results = Array.from({ length: mostChoices }, (_, index) => {
   return { index, id: `case ${index}`, ...outcome } as SolvedResult;
 });
 
-async function written(layout: Layout) {
+async function written(layout: Layout, some = results) {
   async function* blocks() {
-    yield { first: 0, packed: packResults(results) };
+    yield { first: 0, packed: packResults(some) };
   }
   return Buffer.concat(await all(encodeResults(blocks(), layout)));
 }
@@ -58,6 +58,17 @@ test("the samples are results, with every field that the schema has", () => {
     expect(resultSchema.parse(result)).toEqual(result);
     const { shape } = resultSchema.options[0];
     expect(["meta", "varied", ...Object.keys(result)].sort()).toEqual(Object.keys(shape).sort());
+  }
+});
+
+test("an infeasible result keeps its lower bound", async () => {
+  const { method, clock } = results[0];
+  const result = { index: 0, status: "infeasible", method, clock, minBound: 9, bound: 8, message: "?", lowerBound: 7.5 };
+  expect(resultSchema.parse(result)).toEqual(result);
+  for (const jobs of [false, true]) {
+    const table = await written({ format: "csv", jobs, varied: [] }, [result]);
+    const read = await all(readResults(inReads(table), "results", { tables: true }));
+    expect(read).toMatchObject([{ value: { status: "infeasible", lowerBound: 7.5 } }]);
   }
 });
 

@@ -1,7 +1,9 @@
+import { readFileSync } from "node:fs";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { resultRows } from "../../src/formats/write/columns.js";
 import { csvRow } from "../../src/formats/write/csv.js";
+import { OBJECTIVES } from "../../src/model/choices.js";
 import type { Result, ScheduledJob, SolvedResult } from "../../src/model/result.js";
 import { renderBlock } from "../../src/pool/encode-results.js";
 import { decodeChunk, encodeChunk } from "../../src/shared/codec/chunk.js";
@@ -34,6 +36,24 @@ test.for([1, 2, 10, 255, 20_000])("with %i jobs, format 3 takes at most half as 
   const earlier = inBatchFormat(packed, 2);
   expect([packed[0], earlier[0]]).toEqual([3, 2]);
   expect(packed.length / earlier.length).toBeLessThanOrEqual(1.5);
+});
+
+test("the words and rules of format 3 are as they were released", () => {
+  const { packed, results } = JSON.parse(readFileSync("test/fixtures/format-3/block.json", "utf8"));
+  expect(unpacked(Buffer.from(packed, "base64"))).toEqual(results);
+  expect(Buffer.from(packResults(results)).toString("base64")).toBe(packed);
+});
+
+test.for(OBJECTIVES)("under %s, a job's due date and lateness take no bytes", (objective) => {
+  const sizeWith = (jobs: number) => {
+    const [{ kappa, deteriorationRate, agents }] = generateInstances({ count: 1, jobs, seed: 1, family: "list" });
+    const results = solved([{ kappa, deteriorationRate, agents: { A: { ...agents.A, objective } } }]);
+    const packed = packResults(results);
+    expect(results).toMatchObject([{ agents: { A: { objective }, B: { jobs: [] } } }]);
+    expect(JSON.stringify(unpacked(packed))).toBe(JSON.stringify(results));
+    return packed.length;
+  };
+  expect(sizeWith(30) - sizeWith(10)).toBe(20 * 18);
 });
 
 describe("what a later release may give", () => {
