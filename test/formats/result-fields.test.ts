@@ -63,7 +63,16 @@ test("the samples are results, with every field that the schema has", () => {
 
 test("an infeasible result keeps its lower bound", async () => {
   const { method, clock } = results[0];
-  const result = { index: 0, status: "infeasible", method, clock, minBound: 9, bound: 8, message: "?", lowerBound: 7.5 };
+  const result = {
+    index: 0,
+    status: "infeasible",
+    method,
+    clock,
+    minBound: 9,
+    bound: 8,
+    message: "?",
+    lowerBound: 7.5,
+  };
   expect(resultSchema.parse(result)).toEqual(result);
   for (const jobs of [false, true]) {
     const table = await written({ format: "csv", jobs, varied: [] }, [result]);

@@ -78,9 +78,13 @@ test("a producer of format 2 reads what today's workers store for it, and gets t
 test("a reader of format 2 refuses a result of the wider model, even in its own batch", async () => {
   const redis = await useRedis();
   const [{ kappa, deteriorationRate, bound, agents }] = instances(1);
-  const batch = [{ kappa, deteriorationRate, bound, agents: { ...agents, A: { ...agents.A, objective: "commonSum" } } }];
+  const batch = [
+    { kappa, deteriorationRate, bound, agents: { ...agents, A: { ...agents.A, objective: "commonSum" } } },
+  ];
   await useWorker(redis);
-  const old = stopped(new Command(["submit", useFile(batch), "--id", "b", "--wait", "--redis", redis.url], {}, format2));
+  const old = stopped(
+    new Command(["submit", useFile(batch), "--id", "b", "--wait", "--redis", redis.url], {}, format2),
+  );
   expect(await old.ended).toMatchObject({ status: 3, stdout: "", stderr: expect.stringContaining("Upgrade slackq") });
   expect((await slackq(["results", "b", "--redis", redis.url])).stdout).toBe(jsonLines(solved(batch)));
 });

@@ -6,11 +6,11 @@ import { VARIABLE_FIELDS } from "../../model/fields.js";
 import type { Verdict } from "../../formats/write/verdicts.js";
 import { describeError } from "../../formats/write/wording.js";
 import type { Entry } from "../../model/entry.js";
-import type { Instance, Overrides } from "../../model/instance.js";
+import type { GeneralInstance, Overrides } from "../../model/instance.js";
 import { isRecord, quoted } from "../../model/rules.js";
 import type { Varied } from "../../model/result.js";
 import { decodeChunk, encodeChunk } from "../../shared/codec/chunk.js";
-import { type Verification, verifier, type VerifyOptions } from "../../solver/verify/verify.js";
+import { type Verification, verifier, type VerifyOptions, type Violation } from "../../solver/verify/verify.js";
 import type { Address } from "./pairing.js";
 
 export interface JudgeOptions extends VerifyOptions {
@@ -112,7 +112,7 @@ function judge(entry: Entry, claim: Record<string, unknown>, { overrides, tolera
     instance[field] = used;
   }
   // The pairing has compared the ids already, and more leniently.
-  const verifyAt = verifier(instance as Instance, { ...claim, id: undefined });
+  const verifyAt = verifier(instance as GeneralInstance, { ...claim, id: undefined });
   const verification = verifyAt(tolerance);
   notes.push(...verification.notes);
   const passing = passingTolerance(verification, verifyAt, tolerance);
@@ -123,7 +123,14 @@ function judge(entry: Entry, claim: Record<string, unknown>, { overrides, tolera
 
 const TOLERANCES = [1e-11, 1e-10, 1e-9, 1e-8, 1e-7, 1e-6, 1e-5, 1e-4, 1e-3, 1e-2, 1e-1];
 /** The violations that rounding can cause. */
-const ROUNDING_CODES = new Set(["misreported", "over_budget", "over_bound", "below_min_last_share"]);
+const ROUNDING_CODES = new Set<Violation["code"]>([
+  "misreported",
+  "over_budget",
+  "over_bound",
+  "below_min_last_share",
+  "below_min_resource",
+  "above_max_resource",
+]);
 
 /** The least power of ten at which a schedule that failed would pass, if there is one. */
 function passingTolerance(
