@@ -63,7 +63,11 @@ export async function describeApi(app: App): Promise<void> {
   await app.register(swagger, {
     openapi: {
       openapi: "3.1.0",
-      info: { title: "slackq", version: packageVersion(), description: "Batches of two-agent scheduling problems." },
+      info: {
+        title: "slackq",
+        version: packageVersion(),
+        description: "Batches of single-machine scheduling problems, with one agent or two.",
+      },
       components: {
         securitySchemes: { apiKey: { type: "http", scheme: "bearer", description: "SLACKQ_API_KEY, if set" } },
       },

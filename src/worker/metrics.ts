@@ -3,9 +3,9 @@ import type { Tally } from "../pool/solved-chunk.js";
 import type { ChunkClaim } from "../shared/store/delivery.js";
 
 const NAME = "slackq_solve_duration_seconds";
-const HELP = "Time to parse, validate and solve one instance, by both agents' jobs together.";
+const HELP = "Time to parse, validate and solve one instance, by the number of all its jobs.";
 
-/** By both agents' jobs together. */
+/** By an instance's jobs, of one agent or of both together. */
 const SIZE_CLASSES = [
   { size: "1-50", mostJobs: 50 },
   { size: "51-500", mostJobs: 500 },

@@ -29,15 +29,11 @@ test("OpenAPI describes every route, with shapes that all resolve", async () => 
   expect(Object.keys(components.schemas).sort()).toEqual([...new Set(references)].sort());
 
   const body = paths["/v1/solve"].post.requestBody.content["application/json"].schema;
-  expect(components.schemas[body.$ref.split("/").at(-1)].required).toEqual([
-    "kappa",
-    "deteriorationRate",
-    "bound",
-    "agents",
-  ]);
+  expect(components.schemas[body.$ref.split("/").at(-1)].required).toEqual(["kappa", "agents"]);
   const { kappa, agents } = components.schemas[body.$ref.split("/").at(-1)].properties;
   expect(kappa).toEqual({ description: expect.stringContaining("power"), type: "number", exclusiveMinimum: 0 });
   expect(agents.properties.A.properties.workload.anyOf).toMatchObject([{ type: "array" }, { type: "array" }]);
+  expect(agents.required).toEqual(["A"]);
   const parameters = paths["/v1/solve"].post.parameters.map(({ name, schema }: any) => [name, schema]);
   expect(Object.fromEntries(parameters)).toMatchObject({
     effort: { type: "number", exclusiveMinimum: 0 },
