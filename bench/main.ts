@@ -14,6 +14,7 @@ import { inPlaceRows } from "./scale/in-place.js";
 import { twoWorkersRows } from "./scale/two-workers.js";
 import { simulationRows } from "./scale/simulation.js";
 import { streamedRows } from "./scale/streamed.js";
+import { generalRows } from "./solver/general.js";
 import { interleavingRows } from "./solver/interleaving.js";
 import { solverRows } from "./solver/rows.js";
 
@@ -23,6 +24,7 @@ const GROUPS: Record<string, () => Promise<Row[]>> = {
   commands: commandRows,
   solver: solverRows,
   interleaving: interleavingRows,
+  "wider-model": generalRows,
   throughput: throughputRows,
   scaling: scalingRows,
   latency: latencyRows,

@@ -6,7 +6,7 @@ import { FAMILIES, type Family, generateInstances } from "../../src/solver/gener
 import { solve } from "../../src/solver/solve.js";
 import { verify } from "../../src/solver/verify/verify.js";
 import type { Row } from "../row.js";
-import { formatMs } from "./timing.js";
+import { formatMs, median, timed } from "./timing.js";
 
 interface Task {
   instance: Instance;
@@ -46,14 +46,6 @@ function stored(leastJobs: number, mostJobs: number): Task[] {
     )
     .map(({ instance, expect }) => ({ instance, known: expect.cost ?? expect.bestKnown }));
 }
-
-function timed<T>(work: () => T): [ms: number, answer: T] {
-  const start = performance.now();
-  const answer = work();
-  return [performance.now() - start, answer];
-}
-
-const median = (values: number[]): number => values.toSorted((one, other) => one - other)[values.length >> 1];
 
 function measure({ instance, known }: Task): { ms: number; multiple: number; gap: number } {
   const blocksMs = median(Array.from({ length: 9 }, () => timed(() => solve({ ...instance, interleave: false }))[0]));

@@ -30,3 +30,12 @@ export function time<T>(work: () => T): Timed<T> {
 
 export const formatMs = (ms: number): string => `${ms >= 100 ? ms.toFixed(0) : ms.toPrecision(3)} ms`;
 export const formatRatio = (ratio: number): string => `${ratio.toFixed(1)}×`;
+
+/** One run, for work that is long or whose time depends on the instance. */
+export function timed<T>(work: () => T): [ms: number, answer: T] {
+  const start = performance.now();
+  const answer = work();
+  return [performance.now() - start, answer];
+}
+
+export const median = (values: number[]): number => values.toSorted((one, other) => one - other)[values.length >> 1];

@@ -14,14 +14,7 @@ export function assignMatrix(
   scales: ArrayLike<number>,
 ): Assignment {
   const count = workload.length;
-  const kernel = kernelFor(count);
-  const { byJob, width, scale } = kernel;
-  for (let position = 0; position < count; position++) scale[position] = scales[position];
-  for (let first = 0; first < count; first += GROUP) {
-    const end = Math.min(first + GROUP, count);
-    for (let job = first; job < end; job++) copyRow(workload[job], byJob, job * width);
-    kernel.weigh(first, end, power, MAX_WEIGHT);
-  }
+  const kernel = weigh(workload, power, scales);
   const lastJobs = lastJobsOf(kernel, kernel.assign());
 
   // Copied out, since the other agent's assignment will use the same memory.
@@ -37,6 +30,32 @@ export function assignMatrix(
   }
   const leftOver = lastJobs.findLast(({ position }) => kernel.extra[position] <= TIE * weight[position]) ?? lastJobs[0];
   return { jobAt, weight, donor, donorWeight, lastJobs, leftOver };
+}
+
+/** The weights alone, by job and position. The kernel's powers take a tenth of the time of `Math.pow`. */
+export function matrixWeights(
+  workload: readonly ArrayLike<number>[],
+  power: number,
+  scales: ArrayLike<number>,
+): Float64Array[] {
+  const { byJob, width, ownWeight } = weigh(workload, power, scales);
+  const weights = byJob.slice();
+  return workload.map((_, job) =>
+    weights.subarray(job * width, job * width + workload.length).fill(ownWeight[job], -1),
+  );
+}
+
+function weigh(workload: readonly ArrayLike<number>[], power: number, scales: ArrayLike<number>): Kernel {
+  const count = workload.length;
+  const kernel = kernelFor(count);
+  const { byJob, width, scale } = kernel;
+  for (let position = 0; position < count; position++) scale[position] = scales[position];
+  for (let first = 0; first < count; first += GROUP) {
+    const end = Math.min(first + GROUP, count);
+    for (let job = first; job < end; job++) copyRow(workload[job], byJob, job * width);
+    kernel.weigh(first, end, power, MAX_WEIGHT);
+  }
+  return kernel;
 }
 
 /** `set` is thirty times slower on an array whose numbers V8 has boxed, as it does in arrays that were built generically. */

@@ -1,9 +1,8 @@
 // The cases whose best running order needs no search. Their resources then come from `Sharing`, like any order's.
 import { isMatrix, MAX_MATRIX_JOBS } from "../../model/instance.js";
-import { assignMatrix } from "../blocks/assign-matrix.js";
+import { assignMatrix, matrixWeights } from "../blocks/assign-matrix.js";
 import { MAX_WEIGHT } from "../blocks/assignment.js";
 import { charge } from "../blocks/range.js";
-import { basicTime } from "../blocks/schedule.js";
 import {
   choicesByAssignment,
   choicesOf,
@@ -14,7 +13,7 @@ import {
   positionWeights,
   spanChoices,
 } from "./last-jobs.js";
-import { type GeneralProblem, isUniform, type JobSet, leastBy, workloadAt } from "./problem.js";
+import { type GeneralProblem, isUniform, type JobSet, leastBy } from "./problem.js";
 import { joinBlocks, within } from "./running-order.js";
 
 const isZero = (values: Float64Array): boolean => values.every((value) => value === 0);
@@ -68,21 +67,30 @@ function sequenceByWeight(jobs: JobSet, kappa: number): Int32Array {
 
 /** Without a budget, each job buys its own resource, and its cost in a position depends on no other job. */
 function sequenceByPrice(jobs: JobSet, kappa: number): Int32Array {
-  const { count, fixedTime, price, minResource, maxResource, floor } = jobs;
+  const { count, workload, positionFactors, fixedTime, price, minResource, maxResource, floor } = jobs;
   const weights = positionWeights(jobs);
-  const weightFactors = weights.map((weight) => weight ** (1 / (kappa + 1)));
-  const costs = Array.from({ length: count }, (_, row) => {
+  const power = kappa / (kappa + 1);
+  const scales = weights.map(
+    (weight, position) => weight ** (1 / (kappa + 1)) * (positionFactors?.[position] ?? 1) ** power,
+  );
+  const costs = isMatrix(workload)
+    ? matrixWeights(workload, power, scales)
+    : workload.map((size) => size ** power).map((size) => scales.map((scale) => size * scale));
+  const sameSizes = new Float64Array(count);
+  for (const [row, line] of costs.entries()) {
     const priceFactor = (kappa / price[row]) ** (1 / (kappa + 1));
-    return weights.map((weight, position) => {
-      const best = weightFactors[position] * priceFactor * workloadAt(jobs, row, position) ** (kappa / (kappa + 1));
+    const sizes = isMatrix(workload) ? workload[row] : sameSizes.fill(workload[row]);
+    for (let position = 0; position < count; position++) {
+      const best = line[position] * priceFactor;
       const resource = within(best, position === count - 1 ? floor[row] : minResource[row], maxResource[row]);
+      // With its best resource, a job's time costs 1/κ of what the resource does.
       const ofTime =
         resource === best
-          ? (price[row] * resource) / kappa
-          : charge(weight, basicTime(jobs, row, position, resource, kappa));
-      return Math.min(MAX_WEIGHT, weight * fixedTime[row] + ofTime + price[row] * resource);
-    });
-  });
+          ? (price[row] * best) / kappa
+          : charge(weights[position], ((sizes[position] * (positionFactors?.[position] ?? 1)) / resource) ** kappa);
+      line[position] = Math.min(MAX_WEIGHT, weights[position] * fixedTime[row] + ofTime + price[row] * resource);
+    }
+  }
   const { prefix, sequence } = choicesOf(assignMatrix(costs, 1, new Float64Array(count).fill(1)));
   return sequence(leastBy(count, (row) => prefix[row] + costs[row][count - 1]));
 }

@@ -27,16 +27,21 @@ export function outOfRange(name: AgentName): Unsolvable {
 
 /** Whether every schedule costs the agent nothing, as it does with an `earlinessCost` and a `slackCost` of 0. */
 export function paysNothing(agent: GeneralAgent): boolean {
-  const hasNoPrice = [agent.resourcePrice].flat().every((price) => !price);
-  return definitionOf(agent).dueDate !== "none" && hasNoPrice && gapWeights(agent).every((weight) => weight === 0);
+  const { earlinessCost, slackCost, resourcePrice } = agent;
+  if (definitionOf(agent).dueDate === "none" || slackCost !== 0 || (earlinessCost !== 0 && agent.workload.length > 1))
+    return false;
+  return [resourcePrice].flat().every((price) => !price);
 }
 
 export function jobSetOf(instance: GeneralInstance, name: AgentName): JobSet {
   const agent = instance.agents[name]!;
   const { workload, positionFactors, budget = Infinity } = agent;
   const count = workload.length;
-  const perJob = (given: number | (number | null)[] | undefined, none: number): Float64Array =>
-    new Float64Array(count).map((_, row) => valueOfJob(given, row) ?? none);
+  const perJob = (given: number | (number | null)[] | undefined, none: number): Float64Array => {
+    const values = new Float64Array(count);
+    for (let row = 0; row < count; row++) values[row] = valueOfJob(given, row) ?? none;
+    return values;
+  };
   const jobs: JobSet = {
     count,
     workload,

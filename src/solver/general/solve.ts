@@ -1,7 +1,8 @@
 // Solves an instance of the wider model, and words its result.
 import { AGENT_NAMES, type AgentName } from "../../model/choices.js";
+import { usableIdentity } from "../../model/instance-check.js";
 import type { GeneralAgent, GeneralInstance } from "../../model/instance.js";
-import type { AgentSchedule, Result, ScheduledJob, SolvedResult } from "../../model/result.js";
+import type { AgentSchedule, InfeasibleResult, Result, ScheduledJob, SolvedResult } from "../../model/result.js";
 import { charge, isInRange } from "../blocks/range.js";
 import { scheduledJob } from "../blocks/schedule.js";
 import { isProved } from "../search/branch-and-bound.js";
@@ -12,25 +13,30 @@ import type { OrderAllocation } from "./running-order.js";
 
 /** For an instance that has passed its checks. */
 export function solveGeneral(instance: GeneralInstance, index: number): Result {
-  const { id, meta } = instance;
-  const identity = { index, ...(id !== undefined && { id: id === 0 ? 0 : id }), ...(meta !== undefined && { meta }) };
   try {
-    return resultOf(instance, identity);
+    return resultOf(instance, index);
   } catch (cause) {
-    if (cause instanceof Unsolvable) return { ...identity, status: "invalid", error: cause.detail };
+    if (cause instanceof Unsolvable)
+      return { index, ...usableIdentity(instance), status: "invalid", error: cause.detail };
     throw cause;
   }
 }
 
-function resultOf(instance: GeneralInstance, identity: Pick<Result, "index" | "id" | "meta">): Result {
+function resultOf(instance: GeneralInstance, index: number): Result {
   const { agents, bound, clock = "agent" } = instance;
   const planner = new GeneralPlanner(instance);
   const ofB = agents.B && !paysNothing(agents.B) ? planner.leastCostOfB() : undefined;
   const minBound = ofB?.allocation.cost[0] ?? 0;
-  const analysis = { method: "exact" as const, clock, minBound, ...(bound !== undefined && { bound: bound + 0 }) };
-  if (bound !== undefined && bound < minBound) {
-    return { ...identity, status: "infeasible", ...analysis, ...explainInfeasible(ofB!, bound) };
-  }
+  // Filled in key by key, in the schema's order: spreading the optional keys is several times slower.
+  const isFeasible = bound === undefined || bound >= minBound;
+  const head = Object.assign({ index }, usableIdentity(instance), {
+    status: isFeasible ? "solved" : "infeasible",
+    method: "exact",
+    clock,
+    minBound,
+  });
+  if (bound !== undefined) Object.assign(head, { bound: bound === 0 ? 0 : bound });
+  if (!isFeasible) return Object.assign(head, explainInfeasible(ofB!, bound)) as InfeasibleResult;
   const { best, blocks } = planner.plan();
   const { order } = best.allocation;
   const costOf = ({ allocation }: Finding): number => (paysNothing(agents.A) ? 0 : allocation.cost[0]);
@@ -39,19 +45,16 @@ function resultOf(instance: GeneralInstance, identity: Pick<Result, "index" | "i
   const lowerBound = Math.min(cost, best.lowerBound ?? cost);
   const { makespan, agents: schedules } = scheduleOf(instance, best.allocation);
   const isAmongAll = interleave || planner.areBlocksOptimal;
-  return {
-    ...identity,
-    status: "solved",
-    ...analysis,
-    order: agents.B && order.agent.at(-1) === 0 ? "BA" : "AB",
-    cost,
-    makespan,
-    optimality: !isProved(cost, lowerBound) ? "bounded" : isAmongAll ? "global" : "blocks",
-    ...(interleave && { pattern: Array.from(order.agent, (agent) => AGENT_NAMES[agent]).join("") }),
-    ...((interleave || best.lowerBound !== undefined) && { lowerBound }),
-    ...(interleave && { blocksCost: costOf(blocks) }),
-    agents: schedules,
-  };
+  const result = head as SolvedResult;
+  result.order = agents.B && order.agent.at(-1) === 0 ? "BA" : "AB";
+  result.cost = cost;
+  result.makespan = makespan;
+  result.optimality = !isProved(cost, lowerBound) ? "bounded" : isAmongAll ? "global" : "blocks";
+  if (interleave) result.pattern = Array.from(order.agent, (agent) => AGENT_NAMES[agent]).join("");
+  if (interleave || best.lowerBound !== undefined) result.lowerBound = lowerBound;
+  if (interleave) result.blocksCost = costOf(blocks);
+  result.agents = schedules;
+  return result;
 }
 
 function explainInfeasible(
