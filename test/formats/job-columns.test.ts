@@ -4,7 +4,7 @@ import { describe, expect, test } from "vitest";
 import { strFromU8, strToU8, unzipSync, zipSync } from "fflate";
 import writeXlsxFile from "write-excel-file/node";
 import { jsonLines } from "../support/instances.js";
-import { readingOf } from "./helpers.js";
+import { example, readingOf, resultsOf } from "./helpers.js";
 import {
   byJob,
   csvOf,
@@ -63,6 +63,13 @@ describe("the shared cases of the wider model", () => {
     expect(chosen.length).toBeGreaterThan(30);
     const read = await readingOf(write(chosen.flatMap((instance) => recordsOf(instance, { isLong }))));
     expect(read.instances.map((instance) => withoutJobNames(byJob(instance)))).toEqual(chosen.map(byJob));
+  });
+
+  test("reach their optima from a table", async () => {
+    const solved = cases.filter(({ instance, expect: { cost } }) => cost && /^(one|blocks)-\d$/.test(instance.id));
+    const results = await resultsOf(csvOf(solved.flatMap(({ instance }) => recordsOf(instance))));
+    expect(results.length).toBeGreaterThan(10);
+    for (const [i, result] of results.entries()) expect((result as any).cost / solved[i].expect.cost).toBeCloseTo(1, 5);
   });
 });
 
@@ -332,4 +339,18 @@ describe("a column of the user's own under a newer field's title", () => {
       notices: ['Skipped sheet "Limits", with no header of a table of instances'],
     });
   });
+});
+
+test("the furnace's plan keeps each job's limits", async () => {
+  const { instance, notices } = await only(example("furnace.csv"));
+  const [result]: any[] = await resultsOf(example("furnace.csv"));
+  expect([notices, result.status, result.optimality]).toEqual([[], "solved", "global"]);
+  for (const name of ["A", "B"]) {
+    const { jobNames, minResource, maxResource } = instance.agents[name];
+    expect(result.agents[name].jobs).toHaveLength(jobNames.length);
+    for (const job of result.agents[name].jobs) {
+      expect(job.resource).toBeGreaterThanOrEqual(minResource[jobNames.indexOf(job.name)]);
+      expect(job.resource).toBeLessThanOrEqual(maxResource[jobNames.indexOf(job.name)]);
+    }
+  }
 });
