@@ -247,6 +247,12 @@ describe("one agent, and values that are not needed", () => {
     expect(await instanceOf(text)).toContain(message);
   });
 
+  test("an objective may be written in words, and a misspelt one is the only fault", async () => {
+    const withObjective = (text: string) => instanceOf(table(rows, header).replace("Makespan", text));
+    expect((await withObjective("Total completion")).agents.A.objective).toBe("totalCompletion");
+    expect(await withObjective("makespn")).toMatch(/^Row 2, column D \(objective\): objective must be .*"makespn".*$/);
+  });
+
   test("a table without the column of agents is told to add it", async () => {
     await expect(readingOf(table(["frame,82,1"], "job,workload,kappa"))).rejects.toThrow(
       "If there is only one agent, add the column",

@@ -201,7 +201,8 @@ export class RowReader {
     }
     const text = field.type === "text" ? this.missing.readText(cells, column, marks) : textOf(cell);
     if (text === "") return undefined;
-    const value = valueFromText(field, text);
+    // People write totalCompletion as "Total completion".
+    const value = valueFromText(field, field.type === "word" ? text.replace(/(?<=\p{L})[ _-](?=\p{L})/gu, "") : text);
     if (field.accepts(value) && !isSpreadsheetError(cell)) return String(value);
     return this.missing.isEmpty(cell) ? undefined : { cell };
   }

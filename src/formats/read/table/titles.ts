@@ -40,8 +40,8 @@ export const VALUE_FIELDS = [META, ...INSTANCE_FIELDS, ...AGENT_FIELDS].filter(
  */
 const RESERVED = new Set<string>([
   ...STRUCTURE,
-  ...["meta", "kappa", "deteriorationRate", "bound", "method", "clock", "minLastShare", "interleave", "effort"],
-  ...["budget", "earlinessCost", "tardinessCost", "slackCost"],
+  ..."meta kappa deteriorationRate bound method clock minLastShare interleave effort".split(" "),
+  ..."budget earlinessCost tardinessCost slackCost".split(" "),
 ]);
 
 export function isReserved(title: string): boolean {

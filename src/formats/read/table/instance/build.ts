@@ -99,7 +99,10 @@ export class InstanceBuilder {
     const isComplete = ofInstance.isComplete && agents.every(({ values }) => values.isComplete);
     if (!isComplete) this.findMissing(ofInstance, agents);
     const lacksValues = this.missing.length > 0;
+    const faults = draft.faults.length;
     checkUnclaimedColumns(draft, rows, this.hasOneAgent || (!isComplete && !lacksValues), lacksValues);
+    // Once mended, that cell may make the missing fields needless, as makespan does the cost rates.
+    if (draft.faults.length > faults) this.missing.length = 0;
     if (parts.reduce((sum, part) => sum + part.length, 0) > MAX_INSTANCE_BYTES) {
       draft.faults.push(tooLarge(MAX_INSTANCE_BYTES));
     }
