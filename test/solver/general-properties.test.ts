@@ -1,8 +1,8 @@
 import { isDeepStrictEqual } from "node:util";
 import fc from "fast-check";
-import { describe, expect, it } from "vitest";
+import { describe, expect, it, vi } from "vitest";
 import { type GeneralAgent, type GeneralInstance, type Instance, isPaperInstance } from "../../src/model/instance.js";
-import { type Result, resultSchema } from "../../src/model/result.js";
+import { type InfeasibleResult, type Result, resultSchema, type SolvedResult } from "../../src/model/result.js";
 import { solve } from "../../src/solver/solve.js";
 import { verify } from "../../src/solver/verify/verify.js";
 import { instances } from "./arbitraries.js";
@@ -11,9 +11,11 @@ import { costAlone, generalBruteForce } from "./general-brute-force.js";
 import { expectClose, mapAgents, readCases } from "./support.js";
 
 /** For a longer hunt: PROPERTY_RUNS=20 multiplies the runs, and PROPERTY_SEED draws other instances. */
+const MULTIPLE = Number(process.env.PROPERTY_RUNS ?? 1);
+vi.setConfig({ testTimeout: 120_000 * MULTIPLE });
 const runs = (count: number): fc.Parameters<unknown> => ({
   seed: Number(process.env.PROPERTY_SEED ?? 19),
-  numRuns: count * Number(process.env.PROPERTY_RUNS ?? 1),
+  numRuns: count * MULTIPLE,
   endOnFailure: true,
 });
 
@@ -26,32 +28,45 @@ function expectReplays(instance: GeneralInstance, result: Result): void {
   const { violations, notes } = verify(instance, result);
   expect(violations).toEqual([]);
   expect(notes.filter((note) => note.includes("floor"))).toEqual([]);
-  if (result.status === "solved") expect(result.agents.B.cost).toBeLessThanOrEqual(instance.bound ?? 0);
+  expect(result.status === "solved" ? result.agents.B.cost : 0).toBeLessThanOrEqual(instance.bound ?? 0);
 }
 
 /** Only without a cost of slack can the time of a job other than the last be free. */
 const mayHaveFreeTime = (agent: GeneralAgent | undefined): boolean => agent?.slackCost === 0;
 
 function expectTrueClaims(instance: GeneralInstance, result: Result, optimum: number): void {
-  const { A, B } = instance.agents;
   expectReplays(instance, result);
-  if (result.status === "invalid") {
-    expect(result.error.message).toContain("minResource");
-    return expect([A, B].some(mayHaveFreeTime)).toBe(true);
-  }
-  if (result.status !== "solved" && result.status !== "infeasible") throw new Error(result.status);
-  const leastOfB = B ? costAlone(instance, B) : 0;
-  expect(result.minBound).toBeGreaterThanOrEqual(leastOfB * (1 - ROUNDING));
-  if (result.status === "infeasible") {
-    if (result.lowerBound === undefined) expect(optimum).toBe(Infinity);
-    else expect(result.lowerBound).toBeLessThanOrEqual(leastOfB * (1 + ROUNDING));
-    return;
-  }
-  expect(result.cost).toBeGreaterThanOrEqual(optimum * (1 - ROUNDING) - 1e-30);
-  expect(result.lowerBound ?? 0).toBeLessThanOrEqual(optimum * (1 + ROUNDING));
-  if (result.optimality === "bounded") return expect(result.lowerBound).toBeDefined();
-  const isWider = result.optimality === "global" && B && !instance.interleave;
-  const least = isWider ? generalBruteForce({ ...instance, interleave: true }) : optimum;
+  if (result.status === "solved") expectTrueSchedule(instance, result, optimum);
+  else if (result.status === "infeasible") expectTrueInfeasibility(instance, result, optimum);
+  else expectNoOptimum(instance, result);
+}
+
+function expectNoOptimum({ agents }: GeneralInstance, result: Result): void {
+  expect(result).toMatchObject({ status: "invalid", error: { message: expect.stringContaining("minResource") } });
+  expect([agents.A, agents.B].some(mayHaveFreeTime)).toBe(true);
+}
+
+function expectTrueInfeasibility(
+  instance: GeneralInstance,
+  { minBound, lowerBound }: InfeasibleResult,
+  optimum: number,
+): void {
+  const leastOfB = costAlone(instance, instance.agents.B!);
+  expect(minBound).toBeGreaterThanOrEqual(leastOfB * (1 - ROUNDING));
+  expect(lowerBound ?? 0).toBeLessThanOrEqual(leastOfB * (1 + ROUNDING));
+  expect(lowerBound === undefined && optimum < Infinity, "a false proof").toBe(false);
+}
+
+function expectTrueSchedule(instance: GeneralInstance, result: SolvedResult, optimum: number): void {
+  const { B } = instance.agents;
+  expect(result.minBound).toBeGreaterThanOrEqual(B ? costAlone(instance, B) * (1 - ROUNDING) : 0);
+  expect(result.cost).toBeGreaterThanOrEqual(optimum * (1 - ROUNDING));
+  expect(result.lowerBound ?? (result.optimality === "bounded" ? NaN : 0)).toBeLessThanOrEqual(
+    optimum * (1 + ROUNDING),
+  );
+  if (result.optimality === "bounded") return;
+  const claimsMore = result.optimality === "global" && B && !instance.interleave;
+  const least = claimsMore ? generalBruteForce({ ...instance, interleave: true }) : optimum;
   expect(result.cost).toBeLessThanOrEqual(least * (1 + 1e-6 + ROUNDING));
 }
 
@@ -66,11 +81,9 @@ describe("the brute force", () => {
   it("agrees with the small stored cases", () => {
     expect(small.length).toBeGreaterThan(50);
     for (const { instance, expect: known } of small) {
-      if (known.status === "solved") expectClose(generalBruteForce(instance), known.cost);
-      else {
-        expect(generalBruteForce(instance)).toBe(Infinity);
-        expectClose(costAlone(instance, instance.agents.B), known.minBound);
-      }
+      const optimum = generalBruteForce(instance);
+      expect(optimum < Infinity).toBe(known.status === "solved");
+      expectClose(optimum < Infinity ? optimum : costAlone(instance, instance.agents.B), known.cost ?? known.minBound);
     }
   });
 });
@@ -83,8 +96,8 @@ describe("the wider model", () => {
       const result = solve(instance);
       expectTrueClaims(instance, result, optimum);
       seen.add(result.status === "solved" ? result.optimality : result.status);
-      if (result.status === "solved") expect(result.optimality).not.toBe("bounded");
-      if (result.status === "infeasible") expect(result.lowerBound).toBeUndefined();
+      expect(result).not.toMatchObject({ optimality: "bounded" });
+      expect(result).not.toMatchObject({ status: "infeasible", lowerBound: expect.any(Number) });
       for (const effort of [1e-9, 3e-4]) {
         const hurried = solve({ ...instance, effort });
         if (!isDeepStrictEqual(hurried, result)) expectTrueClaims({ ...instance, effort }, hurried, optimum);
@@ -133,8 +146,7 @@ describe("the wider model", () => {
       const result = solve(instance);
       statuses.push(result.status);
       expectReplays(instance, result);
-      if (result.status === "invalid" && result.error.code !== "out_of_range")
-        expect(result.error.message).toContain("minResource");
+      if (result.status === "invalid" && result.error.code !== "out_of_range") expectNoOptimum(instance, result);
     };
     fc.assert(fc.property(generalInstances({ alone: 6, each: 3 }, HARSH), holds), runs(150));
     expect(statuses.filter((status) => status === "solved").length).toBeGreaterThan(statuses.length / 3);
