@@ -1,7 +1,7 @@
 // Which instances are searches, and how long those take. It stands in the model because the producer, which cuts
 // batches into chunks by their work, does not load the solver.
 import type { Clock, Objective } from "./choices.js";
-import { MAX_INTERLEAVED_JOBS } from "./instance.js";
+import { MAX_INTERLEAVED_JOBS, MAX_MATRIX_JOBS } from "./instance.js";
 
 /** As much of an instance as its work depends on. It can be read from the instance's text, without parsing it. */
 export interface InstanceOutline {
@@ -53,6 +53,7 @@ const WIDER_MS_PER_CUBED_JOB = { oneRate: 1.2e-5, ownRates: 1e-2, interleaved: 6
 
 /** The likely time of an instance's search. 0 if it needs none, and so takes a time in proportion to its text. */
 export function estimateSearchMs({ clock, interleave, effort, agents }: InstanceOutline): number {
+  if (agents.length === 1 && needsCostTable(agents[0])) return MS_PER_TABLE_CELL * agents[0].jobs ** 2;
   // An instance beyond the limit is refused at once.
   if (agents.length === 0 || agents.some(({ jobs }) => jobs > MAX_INTERLEAVED_JOBS)) return 0;
   const jobs = agents.reduce((sum, agent) => sum + agent.jobs, 0);
@@ -68,6 +69,22 @@ export function estimateSearchMs({ clock, interleave, effort, agents }: Instance
   const toProve = WIDER_MS_PER_CUBED_JOB[kind] * jobs ** 3;
   return LEAST_SEARCH_MS + Math.min(toProve, generalSearchLimitMs(jobs, interleave, effort));
 }
+
+/** A list without a budget is no search, but may take an assignment, whose cells its text does not show: 1 s at 2,000. */
+const MS_PER_TABLE_CELL = 2.5e-4;
+/** Up to here that takes a few milliseconds, and the instance is better left among the ordinary ones. */
+const MOST_JOBS_IN_QUICK_TABLE = 100;
+const needsCostTable = ({
+  jobs,
+  hasMatrix,
+  hasOwnRates,
+  lacksBudget,
+  hasFixedTime,
+  hasLimits,
+}: AgentOutline): boolean =>
+  Boolean(lacksBudget && (hasFixedTime || hasLimits) && !hasMatrix && !hasOwnRates) &&
+  jobs > MOST_JOBS_IN_QUICK_TABLE &&
+  jobs <= MAX_MATRIX_JOBS;
 
 const isSummed = ({ objective }: AgentOutline): boolean =>
   objective === "slackSum" || objective === "commonSum" || objective === "totalCompletion";

@@ -50,7 +50,7 @@ test("a sweep over the new fields gives the same in the queue, and in place, as 
   const input = put("in.jsonl", jsonLines(given));
   await worker();
   const local = await run("solve", input, ...vary);
-  expect(parseLines(local.stdout).map(({ varied: _, ...result }) => result)).toEqual(solved(each));
+  expect(parseLines(local.stdout).map((result) => ({ ...result, varied: undefined }))).toEqual(solved(each));
   expect(new Set(solved(each).map(({ cost }) => cost)).size).toBeGreaterThanOrEqual(4);
   for (const flags of [[], ["--in-place"]])
     expectSameLines((await run("submit", input, "--wait", ...vary, ...flags)).stdout, local.stdout);
@@ -95,6 +95,19 @@ test("the estimate of work sees a varied field, the effort, and a frontier's poi
   expect(ms).toBeGreaterThan(2500);
   expect(searchMs(entryOf(hard, { overrides: { effort: 0.01 } }))).toBeLessThan(ms / 50);
   expect(searchMs(entryOf(hard, { frontierPoints: 9 }))).toBe(10 * ms);
+});
+
+test("the estimate of work counts the assignment of a long list with prices and limits", () => {
+  const of = (jobs: number) => {
+    const A = {
+      objective: "makespan",
+      workload: Array(jobs).fill(1),
+      resourcePrice: 1,
+      maxResource: Array(jobs).fill(2),
+    };
+    return searchMs(entryOf({ kappa: 1, deteriorationRate: 0, agents: { A } }));
+  };
+  expect([of(50), of(2000)]).toEqual([0, 1000]);
 });
 
 test("the metrics get an infeasible instance's true size, however many lists it has", () => {
