@@ -1,19 +1,20 @@
 import type { Entry, EntryStream } from "../../model/entry.js";
 import { MAX_INSTANCE_BYTES } from "../../model/instance.js";
 import { unpacked } from "./bytes.js";
+import type { FileGroup } from "./dataset/parts.js";
 import { asUtf8, formatOfName, isParquet, isWorkbook, PARQUET_MARK_BYTES, sniffText } from "./detect.js";
 import { labelOf, openInput } from "./inputs.js";
 import { splitJson } from "./json/split.js";
 import type { InputsOptions, Source } from "./source.js";
-import type { TableSource } from "./table/header.js";
+import type { TableReading } from "./table/assemble.js";
 
 /** `path` and `onBytes` serve a format that is not read from front to back. */
-type EntriesOptions = Source & InputsOptions & { path?: string };
+type EntriesOptions = Source & InputsOptions & Pick<TableReading, "sink" | "supplied" | "onTable"> & { path?: string };
 
 /** Reads instances in any format. A bad instance is an entry; input that may be incomplete throws. */
 export async function* readEntries(source: AsyncIterable<Uint8Array>, options: EntriesOptions = {}): EntryStream {
-  const { file, format = formatOfName(file), charset, columns, onNotice } = options;
-  const table = { file, columns, onNotice };
+  const { file, format = formatOfName(file), charset, columns, onNotice, sink, supplied, onTable } = options;
+  const table = { file, columns, onNotice, sink, supplied, onTable };
   const bytes = await unpacked(source, file);
   try {
     if (await isWorkbook(bytes, file)) {
@@ -45,7 +46,7 @@ export function mayBeRecord({ text }: Entry): boolean {
   return !text.includes('"agents"');
 }
 
-async function* instancesOrRecords(values: EntryStream, table: TableSource): EntryStream {
+async function* instancesOrRecords(values: EntryStream, table: TableReading): EntryStream {
   const rest = values[Symbol.asyncIterator]();
   const first = await rest.next();
   if (first.done) return;
@@ -57,8 +58,12 @@ async function* instancesOrRecords(values: EntryStream, table: TableSource): Ent
   yield* values;
 }
 
-/** Reads the files that `resolveInputs` returned, one after another. */
-export async function* readInputs(files: string[], { onBytes, ...source }: InputsOptions = {}): EntryStream {
+/** Reads the groups that `listInputs` returned, or single files, one after another. */
+export async function* readInputs(
+  inputs: (string | FileGroup<{ path: string }>)[],
+  { onBytes, ...source }: InputsOptions = {},
+): EntryStream {
+  const files = inputs.flatMap((input) => (typeof input === "string" ? input : input.files.map(({ path }) => path)));
   async function* counted(file: string): AsyncIterable<Uint8Array> {
     for await (const bytes of openInput(file)) {
       onBytes?.(bytes.length);

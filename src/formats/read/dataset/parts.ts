@@ -5,7 +5,9 @@ export interface Part {
   /** By the field's proper title. */
   fields?: Record<string, string>;
   /** The keys that are no field. They keep instances apart, and come back in `meta`. */
-  keys?: Record<string, string>;
+  keys?: Record<string, string | null>;
+  /** It is a part of a dataset, even if the only one, and so may have no rows. */
+  isPart?: boolean;
 }
 
 /** Files that are read together. They all have the same `keys`. */

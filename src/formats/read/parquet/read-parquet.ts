@@ -4,8 +4,7 @@ import { MAX_INSTANCE_BYTES } from "../../../model/instance.js";
 import { takingTurns } from "../bytes.js";
 import { tooLarge } from "../json/values.js";
 import type { Cell } from "../table/cell.js";
-import type { TableSource } from "../table/header.js";
-import { readRows } from "../table/assemble.js";
+import { readRows, type TableReading } from "../table/assemble.js";
 import { ParquetFile } from "./file.js";
 import type { ColumnReader } from "./column-reader.js";
 import type { RandomAccess } from "./random-access.js";
@@ -99,10 +98,10 @@ export async function separableRowGroups(file: RandomAccess, label: string): Pro
  */
 export async function* readParquet(
   file: RandomAccess,
-  source: TableSource & { onBytes?: (count: number) => void },
+  source: TableReading & { onBytes?: (count: number) => void },
   groups?: [from: number, to: number],
 ): EntryStream {
-  const { file: label, columns, onNotice, onBytes } = source;
+  const { file: label, onBytes } = source;
   const parquet = await ParquetFile.open(file, label);
   const bytesPerRow = file.size / rowsIn(parquet.groups);
   async function* counted<Row>(batches: AsyncIterable<Row[]>): AsyncIterable<Row[]> {
@@ -113,7 +112,7 @@ export async function* readParquet(
   }
   if (!holdsInstances(parquet)) {
     const { titles, rows } = tableOf(parquet);
-    return yield* readRows(titles, counted(rows), { file: label, columns, onNotice, isRecords: true });
+    return yield* readRows(titles, counted(rows), { ...source, isRecords: true });
   }
   const [from, to] = groups ?? [0, Infinity];
   let line = rowsIn(parquet.groups.slice(0, from));

@@ -7,11 +7,33 @@ import { columnOf, readHeader, rowOf, type TableSource } from "./header.js";
 import { InstanceDraft } from "./instance/draft.js";
 import { TableNotices } from "./notices.js";
 import { type DraftFor, Table } from "./table.js";
-import { columnFlag, explainNoHeader, isHeader, keyOf } from "./titles.js";
+import { columnFlag, countFields, explainNoHeader, isHeader, keyOf } from "./titles.js";
 
-interface AssemblerOptions extends TableSource {
+/** What a file's reader gives its rows to. */
+export type TableSink = Pick<Assembler, "notices" | "beginTable" | "addRow" | "isFull" | "release">;
+
+export interface TableReading extends TableSource {
+  /** Takes the rows in place of an `Assembler`, as when they are joined with those of other files. */
+  sink?: (options: AssemblerOptions) => TableSink;
+  /** Told that the file is a table, and does not hold whole instances. */
+  onTable?: () => void;
+}
+
+export interface AssemblerOptions extends TableReading {
   commaSeparated?: boolean;
   windowCells?: number;
+  /** A header with no rows is no error. */
+  mayBeEmpty?: boolean;
+}
+
+export function sinkFor(options: AssemblerOptions): TableSink {
+  options.onTable?.();
+  return options.sink?.(options) ?? new Assembler(options);
+}
+
+/** With the columns that the file's folders supply. */
+export function isHeaderOf(cells: Cell[], { supplied = [], columns }: TableSource): boolean {
+  return isHeader(cells, columns) || (countFields(cells, columns) > 0 && isHeader([...cells, ...supplied], columns));
 }
 
 /**
@@ -116,6 +138,7 @@ export class Assembler {
   /** A database's `id` numbers the rows, and would make an invalid instance of each. */
   private checkIds(): void {
     const drafts = Array.from(this.open.values(), ({ draft }) => draft);
+    if (drafts.length === 0 && this.options.mayBeEmpty) return;
     if (drafts.length === 0) throw unreadable(this.options.file, "its table has a header but no rows");
     const { header } = drafts[0];
     const title = header.titles[header.at.instance];
@@ -139,10 +162,10 @@ export class Assembler {
 export async function* readRows(
   titles: string[],
   groups: AsyncIterable<(Cell[] & RowMarks)[]> | Iterable<(Cell[] & RowMarks)[]>,
-  source: TableSource,
+  source: TableReading,
 ): EntryStream {
-  if (!isHeader(titles, source.columns)) throw unreadable(source.file, explainNoHeader([titles], source.columns));
-  const assembler = new Assembler(source);
+  if (!isHeaderOf(titles, source)) throw unreadable(source.file, explainNoHeader([titles], source.columns));
+  const assembler = sinkFor(source);
   let row = source.isRecords ? 0 : 1;
   assembler.beginTable(titles, row);
   for await (const rows of groups) {

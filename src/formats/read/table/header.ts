@@ -22,6 +22,10 @@ export interface TableSource {
   /** The rows are JSON records, which have fields where a sheet has columns. */
   isRecords?: boolean;
   onNotice?: (message: string) => void;
+  /** The titles of columns that the file may lack, since its folders supply them. */
+  supplied?: string[];
+  /** For rows that were gathered from several files: such as `row 4 of part-1.csv`. */
+  nameRow?: (row: number) => string;
 }
 
 export interface FieldColumn {
@@ -123,7 +127,7 @@ export function readHeader(cells: Cell[], row: number, sheet: string | undefined
   const at = Object.fromEntries(structure) as Header["at"];
   const used = new Set(columns.values());
   const own = [...titles.keys()].filter((column) => !used.has(column) || column === at.position);
-  return { file, columns: named, isRecords, sheet, titles, at, positions, fields, own };
+  return { file, columns: named, isRecords, nameRow: source.nameRow, sheet, titles, at, positions, fields, own };
 }
 
 /** The title of a newer field that an ignored column may be meant for. Unlike a reserved one, it is only suggested. */
@@ -151,12 +155,12 @@ export function columnOf(header: Header, column: number): string {
 
 /** Such as `row 4`. */
 export function rowOf(header: Header, row: number): string {
-  return `${header.isRecords ? "record" : "row"} ${row}`;
+  return header.nameRow?.(row) ?? `${header.isRecords ? "record" : "row"} ${row}`;
 }
 
 /** Such as `Row 4, column E (w2)`. */
 export function placeOf(header: Header, row: number, column = -1): string {
-  const { sheet, isRecords } = header;
-  const start = sheet === undefined ? `${isRecords ? "Record" : "Row"} ${row}` : `Sheet ${quoted(sheet)}, row ${row}`;
+  const { sheet } = header;
+  const start = sheet === undefined ? `R${rowOf(header, row).slice(1)}` : `Sheet ${quoted(sheet)}, row ${row}`;
   return column < 0 ? start : `${start}, ${columnOf(header, column)}`;
 }

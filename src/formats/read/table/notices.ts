@@ -20,7 +20,8 @@ export class TableNotices {
 
   skippedRow(header: Header, row: number, reason: SkipReason): void {
     const noun = header.isRecords ? "record" : "row";
-    this.add(header, String(row), (list, s) => `skipped ${noun}${s} ${list}, ${SKIP_REASONS[reason]}`);
+    const place = header.nameRow?.(row).replace(/^\w+ /, "") ?? String(row);
+    this.add(header, place, (list, s) => `skipped ${noun}${s} ${list}, ${SKIP_REASONS[reason]}`);
   }
 
   skippedSheet(name: string, reason: string): void {

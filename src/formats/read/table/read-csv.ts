@@ -3,19 +3,18 @@ import type { EntryStream } from "../../../model/entry.js";
 import { type Bytes, inSlices, Peekable, unreadable } from "../bytes.js";
 import { decodeText, SNIFF_BYTES, UNKNOWN_ENCODING } from "../detect.js";
 import { CR, LF } from "../json/scanner.js";
-import { Assembler } from "./assemble.js";
-import type { TableSource } from "./header.js";
+import { isHeaderOf, sinkFor, type TableReading } from "./assemble.js";
 import type { RowMarks } from "./cell.js";
 import { MAX_ROW_BYTES, RowSplitter } from "./csv-splitter.js";
 import { agentOf } from "./row.js";
-import { countFields, explainNoHeader, fieldsOf, HEADER_ROWS, isHeader, type NamedColumns } from "./titles.js";
+import { countFields, explainNoHeader, fieldsOf, HEADER_ROWS, type NamedColumns } from "./titles.js";
 
-export async function* readCsv(bytes: Bytes, source: TableSource, windowCells?: number): EntryStream {
+export async function* readCsv(bytes: Bytes, source: TableReading, windowCells?: number): EntryStream {
   const { file, columns } = source;
   const csv = await openCsv(bytes, file, (cells) => countFields(cells, columns));
-  const headerIndex = csv.firstRows.findIndex((cells) => isHeader(cells, columns));
+  const headerIndex = csv.firstRows.findIndex((cells) => isHeaderOf(cells, source));
   if (headerIndex < 0) throw unreadable(file, explainNoHeader(csv.firstRows, columns));
-  const assembler = new Assembler({ ...source, commaSeparated: csv.delimiter === ",", windowCells });
+  const assembler = sinkFor({ ...source, commaSeparated: csv.delimiter === ",", windowCells });
   for await (const rows of csv.rowsFrom(headerIndex, hasRowNames(csv.firstRows.slice(headerIndex), columns))) {
     for (const row of rows) {
       if (row.row > headerIndex + 1) assembler.addRow(row.cells, row.row, row);

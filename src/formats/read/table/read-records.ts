@@ -5,7 +5,7 @@ import { isRecord, quoted, valueFromText } from "../../../model/rules.js";
 import { takingTurns, unreadable } from "../bytes.js";
 import { keysOf } from "../json/scanner.js";
 import { asPlainJson, parseJson } from "../json/parse.js";
-import { readRows } from "./assemble.js";
+import { isHeaderOf, readRows, type TableReading } from "./assemble.js";
 import type { TableSource } from "./header.js";
 import { type Cell, type RowMarks, textOf } from "./cell.js";
 import { countFields, isHeader, type NamedColumns, newerFieldOf } from "./titles.js";
@@ -19,7 +19,7 @@ const GROUP_CELLS = 20_000;
 const MAX_VALUE_BYTES = 16 * 2 ** 20;
 
 /** Reads JSON values as the rows of a table if that is what they are, and passes them on as instances otherwise. */
-export async function* readRecords(first: Entry[], rest: AsyncIterator<Entry[]>, source: TableSource): EntryStream {
+export async function* readRecords(first: Entry[], rest: AsyncIterator<Entry[]>, source: TableReading): EntryStream {
   const seen = [first];
   const titles = new Set<string>();
   const endTurn = takingTurns();
@@ -47,7 +47,7 @@ export async function* readRecords(first: Entry[], rest: AsyncIterator<Entry[]>,
     while (seen.length > 0) yield seen.shift()!;
     for (let next = await rest.next(); !next.done; next = await rest.next()) yield next.value;
   }
-  if (!mayBeTable || !isHeader([...titles], source.columns)) return yield* all();
+  if (!mayBeTable || !isHeaderOf([...titles], source)) return yield* all();
   yield* readRows([...titles], rowsOf(all(), [...titles], source), { ...source, isRecords: true });
 }
 

@@ -4,9 +4,9 @@ import type { Entry, EntryStream } from "../../../model/entry.js";
 import { type ErrorCode, SlackqError } from "../../../model/errors.js";
 import { quoted } from "../../../model/rules.js";
 import { type Bytes, unreadable } from "../bytes.js";
-import { Assembler } from "../table/assemble.js";
+import { isHeaderOf, sinkFor, type TableReading } from "../table/assemble.js";
 import type { TableSource } from "../table/header.js";
-import { countFields, explainNoHeader, HEADER_ROWS, isHeader } from "../table/titles.js";
+import { countFields, explainNoHeader, HEADER_ROWS } from "../table/titles.js";
 import { readSheets, type Sheet, workbookBytes, workbookTooLarge } from "./sheets.js";
 
 export interface WorkbookJob extends Pick<TableSource, "file" | "columns"> {
@@ -25,8 +25,12 @@ const MAX_HEAP_MB = 2048;
 const THREAD_FILE = "../../../../dist/formats/read/workbook/thread.js";
 
 /** Parses in a thread of its own, which hands over one group at a time. */
-export async function* readWorkbook(bytes: Bytes, { file, columns, onNotice }: TableSource): EntryStream {
+export async function* readWorkbook(bytes: Bytes, source: TableReading): EntryStream {
+  const { file, columns, onNotice } = source;
   const zip = (await workbookBytes(bytes, file)).buffer;
+  // A sink cannot be handed to a thread.
+  if (source.sink) return yield* workbookEntries(Buffer.from(zip), source);
+  source.onTable?.();
   const thread = new Worker(new URL(THREAD_FILE, import.meta.url), {
     workerData: { zip, file, columns } satisfies WorkbookJob,
     transferList: [zip],
@@ -58,14 +62,14 @@ export async function* readWorkbook(bytes: Bytes, { file, columns, onNotice }: T
 }
 
 /** Every sheet that has a header is a table of instances. This blocks for seconds, so it runs in a thread. */
-export async function* workbookEntries(zip: Buffer, source: TableSource): EntryStream {
+export async function* workbookEntries(zip: Buffer, source: TableReading): EntryStream {
   const { file, columns } = source;
-  const assembler = new Assembler({ ...source, windowCells: Infinity });
+  const assembler = sinkFor({ ...source, windowCells: Infinity });
   const tables: (Sheet & { headerIndex: number })[] = [];
   let nearest = { fields: -1, firstRows: [] as Sheet["rows"] };
   for (const sheet of readSheets(zip, file)) {
     const firstRows = sheet.rows.slice(0, HEADER_ROWS);
-    const headerIndex = firstRows.findIndex((cells) => isHeader(cells, columns));
+    const headerIndex = firstRows.findIndex((cells) => isHeaderOf(cells, source));
     if (headerIndex >= 0) {
       tables.push({ ...sheet, headerIndex });
       continue;
