@@ -45,7 +45,7 @@ export class Beam {
   }
 
   /** Looks for an order whose Lagrangian is below `threshold`, until `mustStop`. The relaxation must have been solved. */
-  search(width: number, threshold: number, mustStop: () => boolean): BeamOutcome {
+  search(width: number, threshold: number, mustStop = (): boolean => false): BeamOutcome {
     const { relaxation, columns } = this;
     const { count, problem } = relaxation.charges;
     const ceiling = relaxation.chargesFor(threshold);
