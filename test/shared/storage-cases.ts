@@ -47,6 +47,7 @@ export const usesOf = (storage: Storage, location: string) => ({
   publish: () => storage.publish({ location, size: 1, id: "x", tags: ["x"] }),
   discard: () => storage.discard({ location, size: 1, id: "x", tags: ["x"] }),
   discardStaged: () => storage.discardStaged(location),
+  remove: () => storage.remove(location),
   removeFolder: () => storage.removeFolder(location),
 });
 
@@ -195,6 +196,13 @@ export function storageCases({ useRoot, remains }: Ground) {
     const published = await Promise.all(stagings.map((staged) => storage.publish(staged)));
     expect(published).toEqual([false, false, true, true, true]);
     expect(await textOf(storage, `${root}/out/part-0`)).toBe("published");
+  });
+
+  test("one file is removed, and may be missing", async () => {
+    const { root, storage, put } = setUp();
+    await Promise.all([put("out/part-1", "x"), put("out/part-10", "x")]);
+    for (const name of ["out/part-1", "out/part-1", "none/part-1"]) await storage.remove(`${root}/${name}`);
+    expect(await remains(root)).toEqual(["out/part-10"]);
   });
 
   test("a folder is removed with its unfinished uploads, and nothing beside it", async () => {

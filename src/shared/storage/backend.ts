@@ -52,6 +52,7 @@ export interface Backend {
   publish(staged: Staged): Promise<boolean>;
   discard(staged: Staged): Promise<void>;
   discardStaged(folder: string): Promise<void>;
+  remove(location: string): Promise<void>;
   removeFolder(location: string): Promise<void>;
   /** Gives the error that users are told for one that a method threw. */
   explain(error: unknown, location: string): Error;

@@ -1,6 +1,6 @@
 import { randomUUID } from "node:crypto";
 import { type BigIntStats, constants, lstatSync, readSync } from "node:fs";
-import { lstat, open, opendir, rename, rm, stat } from "node:fs/promises";
+import { lstat, open, opendir, rename, rm, stat, unlink } from "node:fs/promises";
 import { basename, dirname, join } from "node:path";
 import { SlackqError } from "../../model/errors.js";
 import type { Backend, Child, FileReadOptions, Staged, StoredFile, Upload } from "./backend.js";
@@ -129,6 +129,12 @@ export class FolderBackend implements Backend {
 
   async discardStaged(folder: string): Promise<void> {
     await discardFiles(await this.#guard.admit(folder));
+  }
+
+  async remove(location: string): Promise<void> {
+    const path = await this.#entry(location);
+    await unlink(path).catch(ifMissing);
+    await syncFolder(dirname(path));
   }
 
   async removeFolder(location: string): Promise<void> {

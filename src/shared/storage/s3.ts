@@ -1,5 +1,6 @@
 import { setMaxListeners } from "node:events";
 import {
+  DeleteObjectCommand,
   DeleteObjectsCommand,
   HeadObjectCommand,
   ListObjectsV2Command,
@@ -91,6 +92,10 @@ export class S3Backend implements Backend {
 
   discardStaged(folder: string): Promise<void> {
     return abortUploads(this.#link, below(folder), isOutputName);
+  }
+
+  async remove(location: string): Promise<void> {
+    await this.#link.client.send(new DeleteObjectCommand(bucketAndKeyOf(location)), this.#link.options);
   }
 
   async removeFolder(location: string): Promise<void> {

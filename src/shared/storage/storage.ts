@@ -76,6 +76,11 @@ export class Storage {
     return this.#call(folder, (backend) => backend.discardStaged(folder));
   }
 
+  /** One file, which may be missing. A link is removed, not followed. A versioned bucket keeps the old version. */
+  remove(location: string): Promise<void> {
+    return this.#call(location, (backend) => backend.remove(location));
+  }
+
   /** For slackq's own objects, unfinished ones included. Links are removed, not followed. */
   async removeFolder(location: string): Promise<void> {
     this.#guard.refuseRoot(location);

@@ -49,8 +49,8 @@ async function inPlace(path: string, label: string | undefined): Promise<Closabl
 }
 
 /** The file loses its name at once, so that it goes with this process, however that ends. */
-async function namelessFile(): Promise<FileHandle> {
-  const path = join(tmpdir(), `slackq-${randomUUID()}.parquet`);
+export async function namelessFile(): Promise<FileHandle> {
+  const path = join(tmpdir(), `slackq-${randomUUID()}`);
   const handle = await open(path, "wx+", 0o600);
   await rm(path);
   return handle;
