@@ -2,8 +2,11 @@
 import { gapWeightAt, type GeneralProblem, type JobSet, workloadAt } from "../problem.js";
 import { forEachCoordinate, type OrderRegion, type WeightedPath } from "./region.js";
 
-/** The pattern sets the weights of all jobs, and a last job's floor moves much resource, so these are split first. */
-const PRIORITY = { pattern: 20, lastJob: 1000 };
+/**
+ * How much a disagreement counts, beside one on a job's position. The pattern sets the weights of all jobs, and a last
+ * job's floor moves much resource. Which agent ends last decides who pays for most of the deterioration.
+ */
+const PRIORITY = { pattern: 20, lastJob: 1000, lastAgent: 10_000 };
 
 export class Branching {
   /** By job: the nearest job before it that is the same in every respect, or −1. Such twins run in the order of their rows. */
@@ -73,9 +76,13 @@ export class Branching {
       consider(at, (low[at] + high[at]) / 2, 1e-12 * (high[at] - low[at]));
       if (spread > 1e-9)
         consider(at, mean, spread * (at < jobCount ? 1 + (stake[at] / meanStake || 0) : PRIORITY.pattern));
+      const considerTop = (top: number, priority: number): void => {
+        const atTop = meanOf((value) => Number(value === top));
+        if (atTop > 0) consider(at, top - 1, priority * Math.min(atTop, 1 - atTop));
+      };
       const { count, gapShift } = agents[at < countA ? 0 : 1];
-      const ofLast = at < jobCount && gapShift === 1 ? meanOf((value) => Number(value === count - 1)) : 0;
-      if (ofLast > 0) consider(at, count - 2, PRIORITY.lastJob * Math.min(ofLast, 1 - ofLast));
+      if (at < jobCount && gapShift === 1) considerTop(count - 1, PRIORITY.lastJob);
+      if (at === low.length - 1) considerTop(agents[1].count, PRIORITY.lastAgent);
     }
     if (!best) return undefined;
     const { at, lastOfLower } = best;
