@@ -1,4 +1,3 @@
-import { hash } from "node:crypto";
 import type { Entry, EntryStream } from "../../../model/entry.js";
 import { quoted } from "../../../model/rules.js";
 import { takingTurns, unreadable } from "../bytes.js";
@@ -211,7 +210,16 @@ class NameSet {
   }
 }
 
+/** Two multiplicative hashes, each mixed with the other. SHA-1 took a fifth of the time that a clean instance does. */
 function hashOf(name: string): [high: number, low: number] {
-  const digest = hash("sha1", name, "buffer");
-  return [digest.readInt32LE(0) | 1, digest.readInt32LE(4)];
+  let high = 0x6a09e667;
+  let low = name.length;
+  // Two more steps spread the last letter over all the bits.
+  for (let at = 0; at < name.length + 2; at++) {
+    high = Math.imul(high ^ low ^ (at < name.length ? name.charCodeAt(at) : 0), 0x85ebca6b);
+    high ^= high >>> 15;
+    low = Math.imul(low + high, 0xc2b2ae35);
+    low ^= low >>> 13;
+  }
+  return [high | 1, low];
 }

@@ -97,6 +97,15 @@ export class Notation {
     return this.readDigits(percent === undefined ? digits : `${percent}e-2`);
   }
 
+  /** As `read`, but undefined for a text that it would learn from. */
+  peek(text: string): ParsedNumber | undefined {
+    const known = this.marks.size;
+    const reading = this.read(text);
+    if (this.marks.size === known) return reading;
+    this.marks.delete([...this.marks][known]);
+    return undefined;
+  }
+
   private readDigits(text: string): ParsedNumber | undefined {
     if (TWO_READINGS.test(text)) return text;
     const plain = plainNumber(text.replace(",", "."));

@@ -230,7 +230,7 @@ class MissingValues {
   /** A writer that puts every text in quotes, as R does, leaves them off only where a value is missing. */
   quotesText = false;
   /** The table names the instance in every row, so that none of its cells can mean "as above". */
-  private repeatsInstance = false;
+  repeatsInstance = false;
   private readonly lastNamed: { instance: string; agent?: AgentName } = { instance: "" };
   /** Those that the table has used where only a missing value can be meant. */
   readonly spellings = new Set(["\\N"]);

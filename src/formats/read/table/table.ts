@@ -1,7 +1,10 @@
 import type { AgentName } from "../../../model/choices.js";
 import type { Entry } from "../../../model/entry.js";
+import { entryAt } from "../json/values.js";
 import { spellsMissing } from "../spellings.js";
 import type { Cell, Notation, RowMarks } from "./cell.js";
+import { buildFast } from "./fast/build-fast.js";
+import { CleanRows } from "./fast/clean-rows.js";
 import { absentFieldLike, columnOf, type Header, placeOf } from "./header.js";
 import { type OwnColumn, ownColumnsOf } from "./instance/ambiguous-columns.js";
 import { InstanceBuilder } from "./instance/build.js";
@@ -26,6 +29,10 @@ export class Table implements TableContext {
   readonly above: { draft?: InstanceDraft; agent?: AgentName } = {};
   private readonly reader: RowReader;
   private readonly ownColumns: OwnColumn[];
+  private readonly clean: CleanRows | undefined;
+  /** The row above, if it was held and `reader` has not seen it. */
+  private unread: Cell[] | undefined;
+  private unreadMarks: RowMarks | undefined;
   /** Of the workloads in the instances that are built, by which a grand total is known. */
   private readonly earlier = new Statistics();
   /** Columns with no title that hold something. */
@@ -45,10 +52,49 @@ export class Table implements TableContext {
     this.defaultId = defaultId;
     this.ownColumns = ownColumnsOf(header);
     this.reader = new RowReader(header, notation);
+    this.clean = CleanRows.of(header, notation, this.ownColumns);
   }
 
   /** Returns the draft that took the row, or says that the row is the header of another table. */
   addRow(
+    cells: Cell[],
+    number: number,
+    marks: RowMarks | undefined,
+    draftFor: DraftFor,
+  ): InstanceDraft | "header" | undefined {
+    const { above, clean } = this;
+    // Until the reader has learnt that the table repeats its instances' names, it must see every row.
+    const agent = this.reader.missing.repeatsInstance ? clean?.read(cells, marks) : undefined;
+    const line = marks?.line ?? number;
+    if (agent && above.draft?.held && clean!.hold(above.draft.held, agent, number, line)) {
+      above.agent = agent;
+      this.unread = cells;
+      this.unreadMarks = marks;
+      return above.draft;
+    }
+    // What a row that is not clean means may depend on those above.
+    if (!agent && above.draft) this.readHeld(above.draft);
+    if (!agent && this.unread) this.reader.read(this.unread, number, this.unreadMarks);
+    this.unread = undefined;
+    const draft = this.addCarefully(cells, number, marks, draftFor);
+    if (agent && typeof draft === "object" && draft.rows.length === 1) {
+      draft.held = { firstOf: { A: undefined, B: undefined }, values: [] };
+      clean!.hold(draft.held, agent, number, line);
+    }
+    return draft;
+  }
+
+  /** Gives an instance's held rows to the careful reader, which has had the first. */
+  private readHeld(draft: InstanceDraft): void {
+    if (!draft.held) return;
+    const [, ...rows] = this.clean!.rowsOf(draft.held);
+    draft.held = undefined;
+    // One of its own, since these rows may lie far above.
+    const reader = new RowReader(this.header, this.notation);
+    for (const row of rows) draft.add(reader.read(...row));
+  }
+
+  private addCarefully(
     cells: Cell[],
     number: number,
     marks: RowMarks | undefined,
@@ -86,6 +132,7 @@ export class Table implements TableContext {
       draft.cutOff ??= { code: "invalid_instance", message, line: row.line };
     }
     if (draft.cutOff) return undefined;
+    this.readHeld(draft);
     draft.add(row);
     for (const column of header.own) if (header.titles[column] === "" && cells[column]) this.untitled.add(column);
     for (let column = header.titles.length; column < cells.length; column++) {
@@ -113,6 +160,14 @@ export class Table implements TableContext {
 
   /** Call it once no more rows of the instance can come. It pauses as `InstanceBuilder.build` does. */
   *build(draft: InstanceDraft): Generator<void, Entry> {
+    const fast = draft.held && buildFast(draft, draft.held, this.clean!.jobColumns);
+    if (fast) {
+      for (const workloads of fast.workloads) for (const workload of workloads) this.earlier.add(workload);
+      if (fast.workloads.length === 1) checkSimilarName(draft, this.lastId);
+      this.lastId = draft.id;
+      return entryAt(fast.text, this.header.file, draft.first.line);
+    }
+    this.readHeld(draft);
     this.reader.missing.dropMissingNames(draft.rows);
     const { fields } = this.header;
     const ownColumns = this.ownColumns.filter(

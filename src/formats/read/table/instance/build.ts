@@ -215,7 +215,7 @@ export class InstanceBuilder {
 }
 
 /** The JSON members for `id` and `meta`, each followed by a comma. Even a refused instance has them. */
-function identityAsJson({ id, header }: InstanceDraft, rows: Row[]): string {
+export function identityAsJson({ id, header }: InstanceDraft, rows: Row[]): string {
   const json = id === undefined ? "" : `"id":${JSON.stringify(id)},`;
   for (const row of rows) {
     const meta = metaOf(row, header);

@@ -1,3 +1,4 @@
+import type { AgentName } from "../../../../model/choices.js";
 import { MAX_FAULTS, MAX_INSTANCE_BYTES, MAX_LIST_JOBS, MAX_MATRIX_JOBS } from "../../../../model/instance.js";
 import type { ResultError } from "../../../../model/result.js";
 import type { Rule } from "../../../../model/rules.js";
@@ -20,6 +21,14 @@ export interface TableContext {
   notices: TableNotices;
 }
 
+/** The rows of one instance, all clean and one after another, as `CleanRows` holds them. */
+export interface HeldRows {
+  /** The cells of each agent's first row. */
+  firstOf: Record<AgentName, Cell[] | undefined>;
+  /** For each row in turn: its agent, its number, its line, and its job's own cells. */
+  values: Cell[];
+}
+
 /** The rows of one instance, gathered until no more can come, and the faults that were found in them. */
 export class InstanceDraft implements TableContext {
   readonly id: string | undefined;
@@ -28,6 +37,8 @@ export class InstanceDraft implements TableContext {
   readonly notices: TableNotices;
   readonly first: Row;
   readonly rows: Row[] = [];
+  /** While this is set, it has all the rows, and `rows` only the first. */
+  held: HeldRows | undefined;
   readonly faults: ResultError[] = [];
   /** Rows of other instances lie between its own. */
   scattered = false;

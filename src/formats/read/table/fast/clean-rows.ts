@@ -1,0 +1,142 @@
+// The fast reader of tables. A clean row names its instance and its agent, has one workload, and has no cell that needs
+// a guess or would teach the careful reader anything. An instance's clean rows are held as bare values, which spares
+// most of the time, and become the careful reader's rows after all if anything else turns up.
+import type { AgentName } from "../../../../model/choices.js";
+import { type InputField, OF_AGENT } from "../../../../model/fields.js";
+import { type Rule, valueFromText } from "../../../../model/rules.js";
+import { spellsMissing } from "../../spellings.js";
+import { type Cell, type Notation, type RowMarks, textOf } from "../cell.js";
+import type { Header } from "../header.js";
+import type { OwnColumn } from "../instance/ambiguous-columns.js";
+import type { HeldRows } from "../instance/draft.js";
+import { summaryLabelOf } from "../non-data.js";
+import { agentOf } from "../row.js";
+
+/** These keep a held instance below every limit, and its writing short enough to need no pause. */
+const MOST_CELLS = 200_000;
+const MOST_TEXT_LENGTH = 1000;
+
+interface CleanColumn {
+  column: number;
+  /** What has one value in it. */
+  scope: "instance" | "agent" | "job";
+  /** A cell that the careful reader would read as it does this one, or undefined if this one is not clean. */
+  read: (cell: Cell) => Cell | undefined;
+}
+
+/** In `HeldRows.values`: the agent, the number and the line. */
+export const BEFORE_JOB_CELLS = 3;
+
+function cleanText(cell: Cell): string | undefined {
+  const text = textOf(cell);
+  return text.length > MOST_TEXT_LENGTH || text.startsWith("#") || spellsMissing(text) ? undefined : text;
+}
+
+function cleanLabel(cell: Cell): string | undefined {
+  const text = cleanText(cell);
+  return text && summaryLabelOf(text) ? undefined : text;
+}
+
+function cleanValue(cell: Cell, rule: Rule, notation: Notation): Cell | undefined {
+  if (cell === "") return cell;
+  if (rule.type === "text") return cleanText(cell);
+  if (rule.type !== "number") return rule.accepts(valueFromText(rule, textOf(cell))) ? cell : undefined;
+  const value = typeof cell === "string" ? notation.peek(cell) : cell;
+  return rule.accepts(typeof value === "string" ? Number(value.replace(",", ".")) : value) ? value : undefined;
+}
+
+function scopeOf({ owner, shape }: InputField): CleanColumn["scope"] {
+  return shape === "one" ? owner : "job";
+}
+
+/** Tells which of a table's rows are clean, and holds them. */
+export class CleanRows {
+  /** Those in which each job has a value. */
+  readonly jobColumns: number[];
+  private readonly header: Header;
+  /** One for each column of the table. */
+  private readonly columns: CleanColumn[];
+  /** The cells that were read last, and what they gave. Most cells repeat the one above. */
+  private readonly given: (Cell | undefined)[];
+  private readonly cells: Cell[];
+
+  /** Undefined for a table whose titles already leave something to guess, or that has matrices. */
+  static of(header: Header, notation: Notation, ownColumns: OwnColumn[]): CleanRows | undefined {
+    const { at, positions, fields } = header;
+    const isPlain =
+      at.instance >= 0 &&
+      at.position < 0 &&
+      positions.length === 0 &&
+      fields.every(({ field }, i) => field !== fields[i - 1]?.field) &&
+      ownColumns.every(({ suggests, alike }) => suggests !== "positionFactor" && alike.length === 0);
+    return isPlain ? new CleanRows(header, notation) : undefined;
+  }
+
+  private constructor(header: Header, notation: Notation) {
+    const { at, fields, titles } = header;
+    // A column of the user's own can mean nothing as long as it is the same in all of an instance's rows.
+    const readOwn = (cell: Cell): Cell | undefined => (cleanLabel(cell) === undefined ? undefined : cell);
+    const columns = titles.map((_, column): CleanColumn => ({ column, scope: "instance", read: readOwn }));
+    const set = (column: number, scope: CleanColumn["scope"], read: CleanColumn["read"]): void => {
+      if (column >= 0) columns[column] = { column, scope, read };
+    };
+    set(at.instance, "instance", (cell) => cleanText(cell) || undefined);
+    set(at.agent, "agent", agentOf);
+    set(at.job, "job", (cell) => cleanLabel(cell) || undefined);
+    set(at.workload, "job", (cell) => cleanValue(cell, OF_AGENT.workload, notation) || undefined);
+    set(at.positionFactor, "job", (cell) => cleanValue(cell, OF_AGENT.positionFactors, notation));
+    for (const fieldColumn of fields) {
+      const { column, field } = fieldColumn;
+      set(column, scopeOf(field), (cell) =>
+        fieldColumn.isClaimed || cell === "" ? cleanValue(cell, field, notation) : undefined,
+      );
+    }
+    this.header = header;
+    this.columns = columns;
+    this.jobColumns = columns.filter(({ scope }) => scope === "job").map(({ column }) => column);
+    this.given = titles.map(() => undefined);
+    this.cells = titles.map(() => "");
+  }
+
+  /** Returns the row's agent if the row is clean. It can then be held. */
+  read(row: Cell[], marks: RowMarks | undefined): AgentName | undefined {
+    const { columns, given, cells } = this;
+    if (row.length !== columns.length || marks?.damage || marks?.formulas || marks?.merged) return undefined;
+    for (let column = 0; column < row.length; column++) {
+      const cell = row[column];
+      if (cell === given[column]) continue;
+      const value = columns[column].read(cell);
+      if (value === undefined) return undefined;
+      given[column] = cell;
+      cells[column] = value;
+    }
+    return cells[this.header.at.agent] as AgentName;
+  }
+
+  /** Adds the row that was read last, unless it differs from the others in what they must share. */
+  hold({ firstOf, values }: HeldRows, agent: AgentName, row: number, line: number): boolean {
+    const { columns, cells, jobColumns } = this;
+    const ofAgent = agent === "A" ? firstOf.A : firstOf.B;
+    const first = ofAgent ?? firstOf.A ?? firstOf.B ?? cells;
+    for (let column = 0; column < cells.length; column++) {
+      if (cells[column] === first[column]) continue;
+      const { scope } = columns[column];
+      if (scope === "instance" || (scope === "agent" && ofAgent)) return false;
+    }
+    if (values.length * cells.length > MOST_CELLS * (BEFORE_JOB_CELLS + jobColumns.length)) return false;
+    if (!ofAgent) firstOf[agent] = cells.slice();
+    values.push(agent, row, line);
+    for (const column of jobColumns) values.push(cells[column]);
+    return true;
+  }
+
+  /** The rows again, for the careful reader. */
+  *rowsOf({ firstOf, values }: HeldRows): Generator<[cells: Cell[], row: number, marks: RowMarks]> {
+    for (let at = 0; at < values.length;) {
+      const cells = firstOf[values[at++] as AgentName]!.slice();
+      const [row, line] = [values[at++], values[at++]] as number[];
+      for (const column of this.jobColumns) cells[column] = values[at++];
+      yield [cells, row, { line }];
+    }
+  }
+}

@@ -1,0 +1,140 @@
+// The fast reader of tables must give the careful reader's very bytes, faults and notices, whatever the table.
+import { xoroshiro128plus } from "pure-rand/generator/xoroshiro128plus";
+import { uniformInt } from "pure-rand/distribution/uniformInt";
+import { afterEach, expect, test, vi } from "vitest";
+import { Assembler } from "../../src/formats/read/table/assemble.js";
+import type { Cell, RowMarks } from "../../src/formats/read/table/cell.js";
+import { CleanRows } from "../../src/formats/read/table/fast/clean-rows.js";
+import { JsonBytes } from "../../src/formats/read/table/fast/json-bytes.js";
+import { AGENT_FIELDS, type InputField, INSTANCE_FIELDS } from "../../src/model/fields.js";
+
+const TABLES = Number(process.env.PROPERTY_RUNS ?? 1) * 1500;
+
+const ODD_CELLS: Cell[] = [
+  ..."|||NA|NA|None|none|\\N|-|inf|0|-1|1|7|1.234|1,234|2,5|2.5|1e3|50%|1e999|#REF!|#N/A|# note|A|B|b|Agent A|C".split("|"),
+  ...'Total|Total A|Subtotal|Std A|Mean|max|n|i1|I1|i2|j1|a "b"|é|😀|\ud800|two\nlines|{"a":1}|machine|Makespan'.split("|"),
+  ...[0, -0, 3, 1e21, 1e-7, new Date(0)],
+];
+const OWN_TITLES = ["note", "", "scenario", "factor", "position", "methd", "meta", "w1", "fixed time"];
+const STRUCTURAL = ["workload", "jobNames"];
+
+interface RandomTable {
+  titles: string[];
+  rows: (Cell[] & RowMarks)[];
+  commaSeparated: boolean;
+  windowCells: number;
+}
+
+/** Sound instances with any of the declared fields, and then a few cells and rows spoilt. */
+function randomTable(seed: number): RandomTable {
+  const generator = xoroshiro128plus(seed);
+  const below = (count: number): number => uniformInt(generator, 0, count - 1);
+  const chance = (percent: number): boolean => below(100) < percent;
+  const pick = <Item>(items: readonly Item[]): Item => items[below(items.length)];
+  const shuffled = <Item>(items: Item[]): Item[] => [...items].map(() => items.splice(below(items.length), 1)[0]);
+
+  const mark = pick([undefined, ".", ".", ","]);
+  const scales = pick([[1], [1, 1000], [1, 100, 1000, 7]]);
+  const written = (number: number): Cell => (mark ? String(number).replace(".", mark) : number);
+  const number = (): Cell => ((scale) => written((1 + below(6 * scale)) / scale))(pick(scales));
+  const valueOf = (field: InputField): Cell =>
+    field.words ? pick(field.words) : field.accepts(6) ? number() : written(0.25);
+
+  const fields = [...INSTANCE_FIELDS, ...AGENT_FIELDS].filter(
+    ({ name, optional }) => !STRUCTURAL.includes(name) && chance(optional ? 15 : 98),
+  );
+  const hasOneAgent = chance(15);
+  const own = OWN_TITLES.filter(() => chance(6));
+  const all = [pick(["instance", "id"]), "agent", "workload", ...(chance(70) ? ["job"] : []), ...own];
+  const titles = shuffled([...new Set([...all, ...fields.map(({ title }) => title)])]);
+
+  const rows = Array.from({ length: 2 + below(8) }, (_, index) => {
+    const id = chance(3) ? pick([`I${index - 1}`, "NA", index]) : `i${index}`;
+    const shared = new Map<string, Cell>([
+      ["instance", id],
+      ["id", id],
+      ...own.map((title) => [title, pick(["", "x", "x", 1, "exact", "[1]"])] as const),
+    ]);
+    const sharesOf = (owner: string): [string, Cell][] =>
+      fields
+        .filter((field) => field.owner === owner && (field.shape === "one" || chance(30)))
+        .map((field) => [field.title, chance(field.optional ? 20 : 1) ? "" : valueOf(field)]);
+    for (const [title, cell] of sharesOf("instance")) shared.set(title, hasOneAgent && title === "bound" ? "" : cell);
+    const [hasSums, prefix] = [chance(10), pick(["j", "j", "Job é", ""])];
+    const jobs = (hasOneAgent ? ["A"] : ["A", "B"]).flatMap((agent) => {
+      const ofAgent = new Map([...shared, ...sharesOf("agent"), ["agent", agent]]);
+      const count = 1 + below(4);
+      return Array.from({ length: count }, (_job, job) => {
+        const isSum = hasSums && job > 1 && job === count - 1;
+        const name = isSum ? pick(["yhteensa", "Total"]) : prefix ? `${prefix}${agent}${job}` : below(4);
+        const workload = hasSums ? written(isSum ? 2 * job : 2) : number();
+        return titles.map((title) => {
+          if (title === "job" || title === "workload") return title === "job" ? name : workload;
+          return ofAgent.get(title) ?? number();
+        });
+      });
+    });
+    return chance(20) ? shuffled(jobs) : jobs;
+  }).flat() as RandomTable["rows"];
+
+  const spoilers: ((row: Cell[] & RowMarks, at: number) => unknown)[] = [
+    (row) => (row[below(row.length)] = pick(ODD_CELLS)),
+    (row) => (row[titles.indexOf(pick(all))] = pick(ODD_CELLS)),
+    (row) => (row[titles.indexOf(all[0])] = pick(["", "NA"])),
+    (row) => (row[titles.indexOf("agent")] = ""),
+    (row) => (chance(50) ? row.push(pick(["", "x"])) : row.pop()),
+    (row) => rows.splice(below(rows.length), 0, [...row]),
+    (_, at) => rows.splice(below(rows.length), 0, ...rows.splice(at, 1)),
+    (_, at) => rows.splice(at, 0, chance(50) ? [...titles] : titles.toReversed()),
+    (_, at) => rows.splice(at, 0, titles.map(() => (chance(15) ? pick(ODD_CELLS) : ""))),
+    (row) => (row.quoted = titles.map(() => chance(70))),
+    (row) => (row.formulas = [titles.indexOf("workload")]),
+    (row) => (row.damage = { column: 0, cause: "it is damaged" }),
+    (row, at) => (row.line = 1000 + at),
+  ];
+  for (let left = pick([0, 1, 2, 4, 12]); left > 0; left--) {
+    const at = below(rows.length);
+    pick(spoilers)(rows[at], at);
+  }
+  return { titles, rows, commaSeparated: chance(70), windowCells: pick([40, 200, Infinity]) };
+}
+
+/** All that the reader gives, in order. */
+async function reading({ titles, rows, ...options }: RandomTable): Promise<unknown[]> {
+  const given: unknown[] = [];
+  const assembler = new Assembler({ ...options, file: "table", onNotice: (notice) => given.push(notice) });
+  const release = async (isEnd: boolean): Promise<void> => {
+    for await (const group of assembler.release(isEnd)) {
+      given.push(...group.map((entry) => ({ ...entry, text: entry.text.toString("latin1") })));
+    }
+  };
+  try {
+    assembler.beginTable(titles, 1);
+    for (const [at, row] of rows.entries()) {
+      assembler.addRow(row, at + 2, row);
+      if (assembler.isFull) await release(false);
+    }
+    await release(true);
+  } catch (error) {
+    given.push(String(error));
+  }
+  return given;
+}
+
+afterEach(() => vi.restoreAllMocks());
+
+test("the fast reader of tables gives what the careful one does", async () => {
+  const first = Number(process.env.PROPERTY_SEED ?? 1) * TABLES;
+  const tables = Array.from({ length: TABLES }, (_, index) => randomTable(first + index));
+  const written = vi.spyOn(JsonBytes.prototype, "objectOf");
+  const fast = [];
+  for (const table of tables) fast.push(await reading(table));
+  expect(written.mock.calls.length).toBeGreaterThan(TABLES);
+
+  written.mockClear();
+  vi.spyOn(CleanRows, "of").mockReturnValue(undefined);
+  for (const [index, table] of tables.entries()) {
+    expect(fast[index], `seed ${first + index}`).toEqual(await reading(table));
+  }
+  expect(written).not.toHaveBeenCalled();
+});
