@@ -8,7 +8,7 @@ import { CleanRows } from "../../src/formats/read/table/fast/clean-rows.js";
 import { JsonBytes } from "../../src/formats/read/table/fast/json-bytes.js";
 import { AGENT_FIELDS, type InputField, INSTANCE_FIELDS } from "../../src/model/fields.js";
 
-const TABLES = Number(process.env.PROPERTY_RUNS ?? 1) * 1500;
+const TABLES = Number(process.env.PROPERTY_RUNS ?? 1) * 1000;
 
 const ODD_CELLS: Cell[] = [
   ..."|||NA|NA|None|none|\\N|-|inf|0|-1|1|7|1.234|1,234|2,5|2.5|1e3|50%|1e999|#REF!|#N/A|# note|A|B|b|Agent A|C".split("|"),

@@ -160,7 +160,7 @@ class RleDecoder {
 
   /** `width` is in bits. Where it is 0, every number is 0 and takes no room. */
   constructor(bytes: Uint8Array, width: number) {
-    if (width > 24) throw new Error("a dictionary has more than 16 million values");
+    if (width > 32) throw new Error(`a page claims indexes of ${width} bits`);
     this.#bytes = bytes;
     this.#width = width;
   }
@@ -171,10 +171,20 @@ class RleDecoder {
     while (this.#left === 0) this.#beginRun();
     this.#left--;
     if (this.#repeated >= 0) return this.#repeated;
+    if (width > 24) return this.#nextWide();
     for (; this.#bitCount < width; this.#bitCount += 8) this.#bits |= this.#byte() << this.#bitCount;
     const value = this.#bits & ((1 << width) - 1);
     this.#bits >>>= width;
     this.#bitCount -= width;
+    return value;
+  }
+
+  /** fastparquet writes indexes of 32 bits, for which the bit operators have no room. */
+  #nextWide(): number {
+    for (; this.#bitCount < this.#width; this.#bitCount += 8) this.#bits += this.#byte() * 2 ** this.#bitCount;
+    const value = this.#bits % 2 ** this.#width;
+    this.#bits = Math.floor(this.#bits / 2 ** this.#width);
+    this.#bitCount -= this.#width;
     return value;
   }
 
@@ -184,7 +194,7 @@ class RleDecoder {
     const isPacked = header % 2 === 1;
     this.#left = isPacked ? 4 * (header - 1) : header / 2;
     this.#repeated = isPacked ? -1 : 0;
-    if (!isPacked) for (let bit = 0; bit < this.#width; bit += 8) this.#repeated |= this.#byte() << bit;
+    if (!isPacked) for (let bit = 0; bit < this.#width; bit += 8) this.#repeated += this.#byte() * 2 ** bit;
   }
 
   #byte(): number {
