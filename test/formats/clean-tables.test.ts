@@ -11,8 +11,12 @@ import { AGENT_FIELDS, type InputField, INSTANCE_FIELDS } from "../../src/model/
 const TABLES = Number(process.env.PROPERTY_RUNS ?? 1) * 1000;
 
 const ODD_CELLS: Cell[] = [
-  ..."|||NA|NA|None|none|\\N|-|inf|0|-1|1|7|1.234|1,234|2,5|2.5|1e3|50%|1e999|#REF!|#N/A|# note|A|B|b|Agent A|C".split("|"),
-  ...'Total|Total A|Subtotal|Std A|Mean|max|n|i1|I1|i2|j1|a "b"|é|😀|\ud800|two\nlines|{"a":1}|machine|Makespan'.split("|"),
+  ..."|||NA|NA|None|none|\\N|-|inf|0|-1|1|7|1.234|1,234|2,5|2.5|1e3|50%|1e999|#REF!|#N/A|# note|A|B|b|Agent A|C".split(
+    "|",
+  ),
+  ...'Total|Total A|Subtotal|Std A|Mean|max|n|i1|I1|i2|j1|a "b"|é|😀|\ud800|two\nlines|{"a":1}|machine|Makespan'.split(
+    "|",
+  ),
   ...[0, -0, 3, 1e21, 1e-7, new Date(0)],
 ];
 const OWN_TITLES = ["note", "", "scenario", "factor", "position", "methd", "meta", "w1", "fixed time"];
@@ -86,7 +90,12 @@ function randomTable(seed: number): RandomTable {
     (row) => rows.splice(below(rows.length), 0, [...row]),
     (_, at) => rows.splice(below(rows.length), 0, ...rows.splice(at, 1)),
     (_, at) => rows.splice(at, 0, chance(50) ? [...titles] : titles.toReversed()),
-    (_, at) => rows.splice(at, 0, titles.map(() => (chance(15) ? pick(ODD_CELLS) : ""))),
+    (_, at) =>
+      rows.splice(
+        at,
+        0,
+        titles.map(() => (chance(15) ? pick(ODD_CELLS) : "")),
+      ),
     (row) => (row.quoted = titles.map(() => chance(70))),
     (row) => (row.formulas = [titles.indexOf("workload")]),
     (row) => (row.damage = { column: 0, cause: "it is damaged" }),
