@@ -1,6 +1,7 @@
 // What the queue does, without Redis: chunks go to the same pool, and their results come back in order.
 import { inSlices } from "../formats/read/bytes.js";
-import { openInput } from "../formats/read/inputs.js";
+import type { FileGroup } from "../formats/read/dataset/parts.js";
+import { type LocalFile, openInput } from "../formats/read/inputs.js";
 import { splittingFrom } from "../formats/read/json/line-ranges.js";
 import { splitJson } from "../formats/read/json/split.js";
 import { adjustEntries } from "../formats/read/vary.js";
@@ -17,10 +18,10 @@ import type { SolverPool } from "./solver-pool.js";
 
 /** Files, and what is to be done to their instances. */
 export interface FileInput {
-  files: string[];
+  groups: FileGroup<LocalFile>[];
   adjustments: Adjustments;
   /** Of some of the files, adjusted. */
-  entriesOf(files: string[]): EntryStream;
+  entriesOf(groups: FileGroup<LocalFile>[]): EntryStream;
   /** Told of what was read in another way. */
   onRead(bytes: number, instances: number): void;
 }
@@ -48,7 +49,7 @@ async function* chunksOf(entries: EntryStream, first: number): AsyncGenerator<[f
 const widthOf = (threads: number): number => 2 * threads;
 
 export function solveToBlocks({ input, pool, threads, signal }: Solving): AsyncGenerator<ResultBlock, void> {
-  return mapInOrder(chunksOf(input.entriesOf(input.files), 0), widthOf(threads), async ([first, chunk]) => {
+  return mapInOrder(chunksOf(input.entriesOf(input.groups), 0), widthOf(threads), async ([first, chunk]) => {
     return { first, packed: (await pool.solve(chunk, signal)).packed };
   });
 }
@@ -106,16 +107,20 @@ export async function* solveToText(solving: Solving, layout: Layout): AsyncGener
 
   // Ranges are cut by their bytes, which say little of the work in sweeps and searches.
   const suitsRanges = variations.length === 0 && !overrides.interleave;
-  const waiting: string[] = [];
-  for (const path of input.files) {
-    const textStart = suitsRanges ? await startOfRanges(path, reading.charset) : undefined;
-    if (textStart === undefined) waiting.push(path);
-    else {
+  const waiting: FileGroup<LocalFile>[] = [];
+  for (const group of input.groups) {
+    // A file that ranges suit holds whole instances. From the first that may be a table on, a group stays together.
+    let taken = 0;
+    for (const { path, fields, keys } of group.files) {
+      const textStart = suitsRanges && !fields && !keys ? await startOfRanges(path, reading.charset) : undefined;
+      if (textStart === undefined) break;
       yield* inChunks(input.entriesOf(waiting.splice(0)));
       const refused = yield* inRanges(path, textStart);
-      if (refused?.isFirst) waiting.push(path);
-      else if (refused) yield* inChunks(adjustEntries(restOf(refused), overrides, []));
+      if (refused?.isFirst) break;
+      if (refused) yield* inChunks(adjustEntries(restOf(refused), overrides, []));
+      taken++;
     }
+    if (taken < group.files.length) waiting.push({ ...group, files: group.files.slice(taken) });
   }
   yield* inChunks(input.entriesOf(waiting));
 }

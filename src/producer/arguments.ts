@@ -1,6 +1,6 @@
 // Checks what a caller passes, and turns the options for reading instances into one form.
 import { inspect } from "node:util";
-import type { z } from "zod";
+import { z } from "zod";
 import type { ReadingOptions } from "../formats/read/source.js";
 import { parseColumns } from "../formats/read/table/titles.js";
 import { parseVariations } from "../formats/read/vary.js";
@@ -21,14 +21,17 @@ export interface InputOptions extends Overrides {
   vary?: string[];
   encoding?: string;
   column?: string[];
+  joinFiles?: boolean;
 }
 
 /** From the library's `{ bound: [500, 1000] }` to the flags' `bound=500,1000`. */
 export const asSpecs = (values: Record<string, unknown> = {}): string[] =>
   Object.entries(values).map(([name, value]) => `${name}=${String(value)}`);
 
-export function readingOf({ encoding, column = [] }: InputOptions): ReadingOptions {
-  return { charset: encoding, columns: parseColumns(column) };
+const joinFilesSchema = z.boolean("joinFiles is true or false").optional();
+
+export function readingOf({ encoding, column = [], joinFiles }: InputOptions): ReadingOptions {
+  return { charset: encoding, columns: parseColumns(column), joinFiles: checked(joinFilesSchema, joinFiles) };
 }
 
 export function adjustmentsOf(options: InputOptions): Adjustments {

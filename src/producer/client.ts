@@ -61,6 +61,8 @@ export interface InPlaceOptions extends SubmitOptions, Overrides {
   encoding?: string;
   /** For a field, the title of the tables' column that holds it. */
   columns?: Record<string, string>;
+  /** The rows of all the tables are one table, or with `false` each file is its own. Default: a dataset's parts are joined. */
+  joinFiles?: boolean;
 }
 
 export interface ListOptions {
@@ -100,7 +102,7 @@ export interface Client {
     instances: Iterable<GeneralInstance> | AsyncIterable<GeneralInstance>,
     options?: SubmitOptions,
   ): Promise<BatchStatus>;
-  /** Has the workers read files, folders or `s3://` prefixes where they lie. It needs `storage`. */
+  /** Has the workers read files, folders, `s3://` prefixes or patterns where they lie. It needs `storage`. */
   submitInPlace(locations: string | string[], options?: InPlaceOptions): Promise<BatchStatus>;
   status(id: string): Promise<BatchStatus>;
   /** The batches, newest first. */

@@ -17,6 +17,8 @@ export interface ReadOptions {
   encoding?: string;
   /** For a field, the title of the tables' column that holds it. */
   columns?: Record<string, string>;
+  /** The rows of all the tables are one table, or with `false` each file is its own. Default: a dataset's parts are joined. */
+  joinFiles?: boolean;
   /** Told of each column, row or sheet that was ignored or skipped. */
   onNotice?: (message: string) => void;
 }
@@ -36,13 +38,14 @@ export function readInstances<Read extends GeneralInstance = Instance>(
 
 const PATHS_RULE = "readInstances takes a path, or a list of paths";
 const OPTIONS_RULE =
-  "the options of readInstances are encoding (text), columns (texts by field) and onNotice (a function)";
+  "the options of readInstances are encoding (text), columns (texts by field), joinFiles (true or false) and onNotice (a function)";
 
 const pathsSchema = z.union([z.string(), z.array(z.string()).min(1, PATHS_RULE)], PATHS_RULE);
 const optionsSchema = z.strictObject(
   {
     encoding: z.string(OPTIONS_RULE).optional(),
     columns: z.record(z.string(), z.string(OPTIONS_RULE), OPTIONS_RULE).optional(),
+    joinFiles: z.boolean(OPTIONS_RULE).optional(),
     onNotice: z.custom<(message: string) => void>((value) => typeof value === "function", OPTIONS_RULE).optional(),
   },
   OPTIONS_RULE,
@@ -55,9 +58,9 @@ class InstanceFiles implements AsyncIterable<Instance> {
   readonly #onNotice: ((message: string) => void) | undefined;
 
   constructor(paths: unknown, options: unknown) {
-    const { encoding, columns, onNotice } = checked(optionsSchema, options);
+    const { encoding, columns, joinFiles, onNotice } = checked(optionsSchema, options);
     this.#paths = [checked(pathsSchema, paths)].flat();
-    this.#reading = readingOf({ encoding, column: asSpecs(columns) });
+    this.#reading = readingOf({ encoding, column: asSpecs(columns), joinFiles });
     this.#onNotice = onNotice;
   }
 
@@ -86,9 +89,10 @@ class InstanceFiles implements AsyncIterable<Instance> {
 
   /** The readers are loaded only now, so that a program that only solves does not wait for them. */
   async *#entries(onNotice: (message: string) => void): EntryStream {
-    const { resolveInputs } = await import("../formats/read/inputs.js");
+    const { listInputs } = await import("../formats/read/inputs.js");
     const { readInputs } = await import("../formats/read/entries.js");
-    yield* readInputs(await resolveInputs(this.#paths), { ...this.#reading, onNotice });
+    const options = { ...this.#reading, onNotice };
+    yield* readInputs(await listInputs(this.#paths, options), options);
   }
 }
 

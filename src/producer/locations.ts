@@ -1,17 +1,18 @@
 // Checks the places in storage that a submission names, for its input and for its results.
 import { join } from "node:path";
-import { unreadable } from "../formats/read/bytes.js";
-import { formatOfName } from "../formats/read/detect.js";
-import { inNaturalOrder, SKIPPED } from "../formats/read/inputs.js";
+import { buffer } from "node:stream/consumers";
+import type { FileGroup } from "../formats/read/dataset/parts.js";
+import { listGroups, type ListingOptions } from "../formats/read/listing/groups.js";
+import type { FileTree } from "../formats/read/listing/walk.js";
 import { type Layout, requireJobsOrSummary } from "../formats/write/render.js";
 import { PART_FORMATS } from "../model/choices.js";
 import { SlackqError } from "../model/errors.js";
 import { UNREADABLE } from "../shared/storage/folder.js";
-import { childOf, isS3, locationOf } from "../shared/storage/location.js";
-import type { Child, StoredFile } from "../shared/storage/backend.js";
+import { childOf, locationOf } from "../shared/storage/location.js";
 import type { Storage } from "../shared/storage/storage.js";
 import { isOwnLocation } from "../shared/store/batch-folder.js";
-import { type Destination, type InputFile, isPartOrManifest } from "../shared/store/plan.js";
+import type { Destination, InputFile } from "../shared/store/plan.js";
+import { isPartOrManifest } from "../formats/read/listing/names.js";
 
 export type DestinationOptions = { location: string } & Partial<Omit<Layout, "varied">>;
 
@@ -55,51 +56,46 @@ export async function inspectDestination(
   return { destination, holdsParts: false };
 }
 
-function inputFile(location: string, label: string, { size, version }: StoredFile): InputFile {
-  if (size === 0) throw unreadable(label, "it is empty");
-  return { location, label, size, version };
+const HEAD_BYTES = 128;
+
+/** In S3 a file is called by its location, and in a folder by the path that the user gave. */
+function treeIn(storage: Storage): FileTree<InputFile> {
+  const child = (folder: string, name: string): string =>
+    /^s3:/i.test(folder) ? childOf(locationOf(folder), name) : join(folder, name);
+  return {
+    child,
+    async stat(label) {
+      const location = usersLocation(label);
+      const found = await storage.stat(location);
+      return typeof found === "object" ? { location, label, ...found } : found;
+    },
+    async list(folder) {
+      const parent = locationOf(folder);
+      const children: { name: string; file?: InputFile }[] = [];
+      for await (const { name, file } of storage.list(parent))
+        children.push({ name, file: file && { location: childOf(parent, name), label: child(folder, name), ...file } });
+      return children;
+    },
+    realPath: (folder) => storage.check(locationOf(folder)),
+    head: ({ location }) => buffer(storage.read(location, { end: HEAD_BYTES })),
+    async check({ location, version }) {
+      // A link that leads elsewhere may be a folder of input, which must not be passed over in silence.
+      if (version === UNREADABLE.version) await storage.check(location);
+    },
+  };
 }
 
-/**
- * The files of input in place, by the same rules and in the same order as `solve` finds them.
- * The `destination` is left out, since it may lie among the input and hold this batch's own parts.
- */
-export async function listInputs(
+/** The files of input in place. The `destination` is left out, since it may lie among them and hold this batch's own parts. */
+export async function listStoredInputs(
   storage: Storage,
   paths: string[],
-  destination: string | undefined,
-): Promise<InputFile[]> {
-  const files: InputFile[] = [];
-  const realDestination = destination && (await storage.check(destination));
-
-  async function collect(folder: string, label: string, visited: Set<string>): Promise<void> {
-    const real = await storage.check(folder);
-    if (visited.has(real) || real === realDestination) return;
-    visited.add(real);
-    const children: Child[] = [];
-    for await (const child of storage.list(folder)) if (!SKIPPED.test(child.name)) children.push(child);
-    for (const { name, file } of children.sort((one, other) => inNaturalOrder(one.name, other.name))) {
-      const location = childOf(folder, name);
-      const childLabel = isS3(location) ? location : join(label, name);
-      // A link that leads elsewhere may be a folder of input, which must not be passed over in silence.
-      if (file === UNREADABLE) await storage.check(location);
-      if (!file) await collect(location, childLabel, visited);
-      else if (formatOfName(name) !== undefined) files.push(inputFile(location, childLabel, file));
-    }
-  }
-
+  { destination, ...options }: Omit<ListingOptions, "except"> & { destination?: string },
+): Promise<FileGroup<InputFile>[]> {
+  const except = destination && (await storage.check(destination));
   for (const path of paths) {
     if (path === "-") throw new SlackqError("usage", "Standard input cannot be read in place. Leave out --in-place.");
-    const location = usersLocation(path);
-    if ((await storage.check(location)) === realDestination)
+    if ((await storage.check(usersLocation(path))) === except)
       throw new SlackqError("usage", `${path} cannot be both the input and the destination`);
-    const found = await storage.stat(location);
-    const before = files.length;
-    if (found === undefined) throw unreadable(path, "there is no such file or folder");
-    if (found === "folder") await collect(location, path, new Set());
-    else files.push(inputFile(location, path, found));
-    if (files.length === before)
-      throw unreadable(path, "the folder holds no file of instances, such as .jsonl or .csv");
   }
-  return files;
+  return listGroups(treeIn(storage), paths, { ...options, except });
 }

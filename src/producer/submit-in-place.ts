@@ -2,18 +2,19 @@
 import { createHash } from "node:crypto";
 import { isParquet } from "../formats/read/detect.js";
 import { startOfLines } from "../formats/read/json/line-ranges.js";
+import { collectNotices } from "../formats/read/source.js";
 import { requireCompatible } from "../formats/read/vary.js";
 import type { BatchStatus } from "../model/batch.js";
 import { mapInOrder } from "../pool/in-order.js";
 import { rangeBytesFor } from "../shared/codec/chunker.js";
 import { bufferOf, randomAccess } from "../pool/in-place/stored-input.js";
 import type { Storage } from "../shared/storage/storage.js";
-import { addSources } from "../shared/store/batches.js";
+import { addNotices, addSources } from "../shared/store/batches.js";
 import { inspectQueue } from "../shared/store/inspect.js";
 import type { Adjustments, InputFile, InputPlan, InputSource, Stretch } from "../shared/store/plan.js";
 import { statusOf } from "../shared/store/records.js";
 import { scopeWithin } from "../shared/waiting.js";
-import { listInputs, requireStorage } from "./locations.js";
+import { listStoredInputs, requireStorage } from "./locations.js";
 import { BatchOpener, type OpeningOptions } from "./opening.js";
 import type { Producer } from "./producer.js";
 
@@ -40,13 +41,16 @@ export async function submitInPlace(
 ): Promise<BatchStatus> {
   const { link, jobs, storage } = producer;
   const scope = scopeWithin(producer.closing, options.signal);
+  const { notices, onNotice } = collectNotices();
   try {
     requireCompatible(adjustments.overrides, adjustments.variations);
     const varied = adjustments.variations.map(({ path }) => path);
     const opener = new BatchOpener(producer, { ...options, varied }, scope.signal);
     requireStorage(storage);
     await opener.check();
-    const files = await listInputs(storage, paths, opener.destination?.location);
+    const listing = { ...adjustments.reading, destination: opener.destination?.location, onNotice };
+    const groups = await listStoredInputs(storage, paths, listing);
+    const files = groups.flatMap((group) => group.files);
     const threads = (await inspectQueue(link, {})).value.threads || EXPECTED_THREADS;
     const jobBytes = rangeBytesFor(
       files.reduce((sum, { size }) => sum + size, 0),
@@ -57,6 +61,7 @@ export async function submitInPlace(
     // Planning comes first, so that files which cannot be read leave no batch behind.
     let sources = await planSources(storage, files, input, scope.signal);
     const { batch, folder } = await opener.open(input);
+    if (notices.length > 0) await opener.persist(() => addNotices(link, { ...batch, notices }));
     // An earlier submission of this batch may have counted on other threads.
     const kept = folder!.plan.input!;
     if (kept.jobBytes !== jobBytes) sources = await planSources(storage, files, kept, scope.signal);

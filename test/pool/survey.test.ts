@@ -2,7 +2,7 @@ import { dirname } from "node:path";
 import { expect, test } from "vitest";
 import { entriesOfChunk } from "../../src/pool/in-place/stored-input.js";
 import { survey } from "../../src/pool/in-place/survey.js";
-import { listInputs } from "../../src/producer/locations.js";
+import { listInputs } from "../../src/formats/read/inputs.js";
 import { Storage } from "../../src/shared/storage/storage.js";
 import { useFile } from "../support/fixtures.js";
 import { instances } from "../support/instances.js";

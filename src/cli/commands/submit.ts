@@ -1,3 +1,4 @@
+import { realpath } from "node:fs/promises";
 import { Command } from "commander";
 import { resolveInputs } from "../../formats/read/inputs.js";
 import { type BatchStatus, DEFAULT_PRIORITY } from "../../model/batch.js";
@@ -83,7 +84,9 @@ async function submit(paths: string[], options: Options, command: Command): Prom
   checkOutputOptions(options);
   const settings = settingsOf(command);
   const isInPlace = options.inPlace || paths.some((path) => /^s3:\/\//i.test(path));
-  const input = isInPlace ? undefined : await inputOf(paths, options);
+  // The destination may lie among the input, and hold the parts of a run that did not end.
+  const except = options.to && (await realpath(options.to).catch(() => undefined));
+  const input = isInPlace ? undefined : await inputOf(paths, options, except);
   const output = await Output.of(options, input?.files ?? (await localFilesOf(paths, options)));
   let openedId: string | undefined;
   let sealed = false;

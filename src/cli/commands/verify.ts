@@ -1,6 +1,6 @@
 import { Command } from "commander";
 import { readInputs } from "../../formats/read/entries.js";
-import { labelOf, openInput, resolveInputs } from "../../formats/read/inputs.js";
+import { labelOf, listInputs, openInput, pathsIn } from "../../formats/read/inputs.js";
 import { collectNotices } from "../../formats/read/source.js";
 import { type Verdict, verdictFields } from "../../formats/write/verdicts.js";
 import { shortenFigures } from "../../formats/write/wording.js";
@@ -8,7 +8,7 @@ import { SlackqError } from "../../model/errors.js";
 import { adjustmentsOf, type InputOptions } from "../../producer/arguments.js";
 import { identityColumns, type ShownColumn } from "../../report/columns.js";
 import { asNumber, settingsOf, withSettings } from "../options/flags.js";
-import { ABOUT_EFFORT, columnOption, resultsFileAt, varyOption, withOverrides } from "../options/input.js";
+import { ABOUT_EFFORT, columnOption, resultsFileAt, varyOption, withJoining, withOverrides } from "../options/input.js";
 import { inGroupsOf, Output, type OutputOptions, withOutput } from "../options/output.js";
 import { Grid } from "../terminal/grid.js";
 import { tell } from "../terminal/messages.js";
@@ -38,7 +38,7 @@ export function verifyCommand(): Command {
       "for budgets, bound and figures; raise it for rounded ones (default 1e-9)",
       asNumber,
     );
-  withOverrides(command, {
+  withOverrides(withJoining(command), {
     method: "the method that every result must have used",
     clock: "the clock that every result must have used",
     interleave: "measure the gap to the best of all schedules, also for results of blocks",
@@ -62,14 +62,15 @@ async function verifyFiles(
     throw new SlackqError("usage", "Standard input can hold the instances or the results, but not both");
   }
   const { reading, overrides, variations } = adjustmentsOf(options);
-  const instanceFiles = await resolveInputs([instancesPath]);
+  const source = { ...reading, onNotice: collectNotices(tell).onNotice };
+  const instanceFiles = await listInputs([instancesPath], source);
   const resultsFile = await resultsFileAt(resultsPath);
-  const output = await Output.of(options, [...instanceFiles, resultsFile]);
+  const output = await Output.of(options, [...pathsIn(instanceFiles), resultsFile]);
   const { splitResults } = await import("../../formats/read/results.js");
   const { verifyAll } = await import("../../pool/verify/verify-all.js");
 
   const verdicts = verifyAll(
-    readInputs(instanceFiles, { ...reading, onNotice: collectNotices(tell).onNotice }),
+    readInputs(instanceFiles, source),
     splitResults(openInput(resultsFile), labelOf(resultsFile), {
       tables: true,
       path: resultsFile === "-" ? undefined : resultsFile,

@@ -1,7 +1,6 @@
-import { stat } from "node:fs/promises";
 import { type Command, Option } from "commander";
 import { readInputs } from "../../formats/read/entries.js";
-import { resolveInputs } from "../../formats/read/inputs.js";
+import { listInputs, pathsIn, resolveInputs } from "../../formats/read/inputs.js";
 import { collectNotices } from "../../formats/read/source.js";
 import { adjustEntries, countCombinations } from "../../formats/read/vary.js";
 import type { EntryStream } from "../../model/entry.js";
@@ -13,6 +12,8 @@ import { tell } from "../terminal/messages.js";
 import { parserOf, repeated } from "./flags.js";
 
 export interface Input extends FileInput {
+  /** The paths of all the groups' files. */
+  files: string[];
   entries: EntryStream;
   /** What the readers ignored or skipped. It grows as reading goes on, and each is printed as it comes. */
   notices: string[];
@@ -48,16 +49,22 @@ export function withOverrides(command: Command, texts: Record<string, string>): 
 
 export const ABOUT_EFFORT = "how much of that search may be done, as a multiple of the default";
 
+export function withJoining(command: Command): Command {
+  return command
+    .option("--join-files", "the rows of all the tables are one table; without it, only a dataset's parts are joined")
+    .option("--no-join-files", "each file is a table of its own, even a dataset's part");
+}
+
 export function withInput(command: Command): Command {
   const texts = {
     interleave: "search all schedules, not only those that run each agent as one block",
     "no-interleave": "keep to blocks, whatever the instances say",
     effort: ABOUT_EFFORT,
   };
-  return withOverrides(command, texts)
+  return withJoining(withOverrides(command, texts))
     .argument(
       "<file...>",
-      "instances as JSON, JSON Lines, CSV, TSV, xlsx or Parquet, gzipped or not; a folder; - for standard input",
+      "instances as JSON, JSON Lines, CSV, TSV, xlsx or Parquet, plain or as gzip or zstd; a folder; a pattern in quotes; - for standard input",
     )
     .addOption(
       varyOption(
@@ -74,37 +81,33 @@ export async function resultsFileAt(path: string): Promise<string> {
   return file;
 }
 
-async function sizeOf(file: string): Promise<number> {
-  const stats = file === "-" ? undefined : await stat(file);
-  return stats?.isFile() ? stats.size : NaN;
-}
-
-/** Checks the files and flags; reading starts when the entries are first asked for. */
-export async function inputOf(paths: string[], options: InputOptions): Promise<Input> {
+/** Checks the files and flags; reading starts when the entries are first asked for. The folder `except` is left out. */
+export async function inputOf(paths: string[], options: InputOptions, except?: string): Promise<Input> {
   const adjustments = adjustmentsOf(options);
   const { reading, overrides, variations } = adjustments;
-  const files = await resolveInputs(paths);
-  const totalBytes = (await Promise.all(files.map(sizeOf))).reduce((sum, size) => sum + size, 0);
   const combinations = countCombinations(variations);
   const { notices, onNotice } = collectNotices(tell);
+  const groups = await listInputs(paths, { ...reading, except, onNotice });
+  const totalBytes = groups.flatMap(({ files }) => files).reduce((sum, { size }) => sum + size, 0);
   let bytesRead = 0;
   let instancesRead = 0;
   let ended = false;
 
-  async function* read(some: string[]): EntryStream {
+  async function* read(some: Input["groups"]): EntryStream {
     for await (const group of readInputs(some, { ...reading, onNotice, onBytes: (count) => (bytesRead += count) })) {
       instancesRead += group.length;
       yield group;
     }
-    ended ||= some.at(-1) === files.at(-1);
+    ended ||= some.at(-1)?.files.at(-1) === groups.at(-1)?.files.at(-1);
   }
-  const entriesOf = (some: string[]): EntryStream => adjustEntries(read(some), overrides, variations);
+  const entriesOf = (some: Input["groups"]): EntryStream => adjustEntries(read(some), overrides, variations);
 
   return {
-    files,
+    groups,
+    files: pathsIn(groups),
     notices,
     adjustments,
-    entries: entriesOf(files),
+    entries: entriesOf(groups),
     entriesOf,
     onRead(bytes, instances) {
       bytesRead += bytes;

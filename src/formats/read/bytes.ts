@@ -77,11 +77,18 @@ export function startsWith(bytes: Buffer, hex: string): boolean {
   return bytes.toString("hex", 0, hex.length / 2) === hex;
 }
 
-/** Unpacks gzip, also where it was applied twice, as when a client compresses the upload of a .gz file. */
+/** A frame of data, or one to be skipped, with which pzstd begins. */
+const isZstd = (head: Buffer): boolean => /^(28b52ffd|5.2a4d18)/.test(head.toString("hex"));
+
+/** Unpacks gzip and zstd, also in two layers, as when a client compresses the upload of a .gz file. */
 export async function unpacked(source: AsyncIterable<Uint8Array>, file: string | undefined): Promise<Peekable> {
   let bytes = new Peekable(inSlices(source));
-  for (let layer = 0; layer < 2 && startsWith(await bytes.peek(2), "1f8b"); layer++) {
-    bytes = new Peekable(gunzip(bytes, file));
+  for (let layer = 0; layer < 2; layer++) {
+    if (startsWith(await bytes.peek(2), "1f8b")) bytes = new Peekable(gunzip(bytes, file));
+    else if (isZstd(await bytes.peek(4))) {
+      const { unzstd } = await import("./zstd.js");
+      bytes = new Peekable(inSlices(unzstd(bytes, (fault) => unreadable(file, `its zstd data ${fault}`))));
+    }
   }
   return bytes;
 }

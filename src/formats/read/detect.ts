@@ -20,20 +20,30 @@ const EXTENSIONS = new Map<string, InputFormat>([
 const FOREIGN_FILES = [
   ["d0cf11e0", "it is an old .xls workbook, or one with a password. Save it as .xlsx without one, or as CSV"],
   ["25504446", "it is a PDF. Instances come as JSON, JSON Lines, CSV, TSV, xlsx or Parquet"],
-  ["28b52ffd", "it is packed with zstd. Unpack it, or use gzip"],
-  ["fd377a58", "it is packed with xz. Unpack it, or use gzip"],
-  ["425a6839", "it is packed with bzip2. Unpack it, or use gzip"],
+  ["fd377a58", "it is packed with xz. Unpack it, or use gzip or zstd"],
+  ["425a6839", "it is packed with bzip2. Unpack it, or use gzip or zstd"],
+  ["04224d18", "it is packed with LZ4. Unpack it, or use gzip or zstd"],
+  ["4152524f5731", "it is a Feather (Arrow) file. Save it as Parquet"],
+  ["4645413100", "it is a Feather file. Save it as Parquet"],
+  ["ffffffff", "it is an Arrow stream. Save it as Parquet"],
+  ["4f626a01", "it is an Avro file. Save it as Parquet"],
 ];
+
+const TAR_MARK_AT = 257;
 
 export const SNIFF_BYTES = 64 * 1024;
 
 export function formatOfName(file: string | undefined): InputFormat | undefined {
-  return EXTENSIONS.get(/\.(\w+?)(\.gz)?$/.exec(file?.toLowerCase() ?? "")?.[1] ?? "");
+  return EXTENSIONS.get(/\.(\w+?)(\.gz|\.zstd?)?$/.exec(file?.toLowerCase() ?? "")?.[1] ?? "");
 }
 
 export async function isWorkbook(bytes: Peekable, file: string | undefined): Promise<boolean> {
-  const head = await bytes.peek(4);
+  // Text need not be waited for: a tar archive pads its first name with zeros, within 100 bytes.
+  const start = await bytes.peek(100, (head) => head.length >= 6 && /[{\n]/.test(head.toString("latin1", 0, 100)));
+  const head = start.includes(0) ? await bytes.peek(TAR_MARK_AT + 5) : start;
   for (const [hex, cause] of FOREIGN_FILES) if (startsWith(head, hex)) throw unreadable(file, cause);
+  if (head.toString("latin1", TAR_MARK_AT) === "ustar")
+    throw unreadable(file, "it is a tar archive. Unpack it, and name the folder");
   return startsWith(head, "504b0304") || startsWith(head, "504b0506");
 }
 

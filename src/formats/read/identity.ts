@@ -16,8 +16,8 @@ export function identityOf(entry: Entry): Identity {
   let meta: unknown;
   for (const key of keysOf(entry.text)) {
     if (key.depth !== 1) continue;
-    if (key.name === "id") id = valueAt(entry.text, key.valueStart, LONGEST_VALUE_BYTES);
-    else if (key.name === "meta") meta = valueAt(entry.text, key.valueStart, MAX_META_BYTES);
+    if (key.name === "id") id = jsonValueAt(entry.text, key.valueStart);
+    else if (key.name === "meta") meta = jsonValueAt(entry.text, key.valueStart, MAX_META_BYTES);
     if (id !== undefined && meta !== undefined) break;
   }
   // R writes each single value as an array of one.
@@ -38,14 +38,22 @@ export function identitiesOf(entries: Entry[]): Identity[] {
   });
 }
 
-function valueAt(text: Buffer, from: number, maxJsonBytes: number): unknown {
+/** Where the value lies that follows `from`. It is empty if no value can be made out. */
+export function spanOfValue(text: Buffer, from: number): { start: number; end: number } {
   let start = from;
   while (isSpace(text[start])) start++;
   const bytes = text.subarray(start, start + LONGEST_VALUE_BYTES);
   const bracketed = bytes[0] === OPEN_BRACE || bytes[0] === OPEN_BRACKET;
-  const source = bracketed
-    ? decodeText(bytes.subarray(0, closingOf(bytes)))
-    : decodeText(Buffer.from(SCALAR.exec(bytes.toString("latin1"))?.[0] ?? "", "latin1"));
+  return {
+    start,
+    end: start + (bracketed ? closingOf(bytes) : (SCALAR.exec(bytes.toString("latin1"))?.[0].length ?? 0)),
+  };
+}
+
+/** Undefined if it is broken or too long. */
+export function jsonValueAt(text: Buffer, from: number, maxJsonBytes = LONGEST_VALUE_BYTES): unknown {
+  const { start, end } = spanOfValue(text, from);
+  const source = decodeText(text.subarray(start, end));
   try {
     const value: unknown = JSON.parse(asPlainJson(source ?? ""));
     return Buffer.byteLength(JSON.stringify(value)) <= maxJsonBytes ? value : undefined;

@@ -1,9 +1,12 @@
 import { constants, createReadStream } from "node:fs";
 import { access, readdir, realpath, stat } from "node:fs/promises";
 import { join } from "node:path";
+import { buffer } from "node:stream/consumers";
 import { hasCode, messageOf, type SlackqError } from "../../model/errors.js";
 import { unreadable } from "./bytes.js";
-import { formatOfName } from "./detect.js";
+import type { FileGroup } from "./dataset/parts.js";
+import { listGroups, type ListingOptions } from "./listing/groups.js";
+import type { FileTree, TreeFile } from "./listing/walk.js";
 
 const CAUSES: Record<string, string> = {
   ENOENT: "there is no such file or folder",
@@ -13,48 +16,59 @@ const CAUSES: Record<string, string> = {
   ELOOP: "its links form a loop",
 };
 
-/** Hidden files, Excel's lock files, and what archivers and package managers leave behind. */
-export const SKIPPED = /^(\.|~\$|__MACOSX$|node_modules$)/;
-
-/** Expands folders and checks every file, so that a mistyped last name fails before the first file is read. */
-export async function resolveInputs(paths: string[]): Promise<string[]> {
-  if (paths.indexOf("-") !== paths.lastIndexOf("-")) throw unreadable(labelOf("-"), "it is named twice");
-  const files: string[] = [];
-  for (const path of paths) {
-    const before = files.length;
-    if (path === "-") files.push(path);
-    else await collect(path, files, new Set(), true);
-    if (files.length === before)
-      throw unreadable(path, "the folder holds no .json, .jsonl, .csv, .tsv, .xlsx or .parquet file");
-  }
-  return files;
+export interface LocalFile extends TreeFile {
+  /** `-` for standard input. */
+  path: string;
 }
 
-async function collect(path: string, files: string[], visited: Set<string>, wanted: boolean): Promise<void> {
-  try {
-    // A dangling link matters only if its name promises instances.
-    const stats = wanted ? await stat(path) : await stat(path).catch(() => undefined);
-    if (stats?.isDirectory()) {
-      const real = await realpath(path);
-      if (visited.has(real)) return;
-      visited.add(real);
-      for (const name of (await readdir(path)).sort(inNaturalOrder)) {
-        if (!SKIPPED.test(name)) await collect(join(path, name), files, visited, formatOfName(name) !== undefined);
-      }
-    } else if (wanted) {
-      await access(path, constants.R_OK);
-      if (stats?.isFile() && stats.size === 0) throw unreadable(path, "it is empty");
-      files.push(path);
-    }
-  } catch (error) {
+const HEAD_BYTES = 128;
+
+/** A pipe's size is NaN. */
+async function lookUp(path: string): Promise<LocalFile | "folder"> {
+  const stats = path === "-" ? undefined : await stat(path);
+  return stats?.isDirectory() ? "folder" : { path, label: labelOf(path), size: stats?.isFile() ? stats.size : NaN };
+}
+
+const failingAt =
+  (path: string) =>
+  (error: unknown): never => {
     throw asUnreadable(error, path);
-  }
+  };
+
+const LOCAL_FILES: FileTree<LocalFile> = {
+  stat: (path) =>
+    lookUp(path).catch((error: NodeJS.ErrnoException) =>
+      error.code === "ENOENT" ? undefined : failingAt(path)(error),
+    ),
+  async list(folder) {
+    const describe = async (name: string): Promise<{ name: string; file?: LocalFile }> => {
+      const path = join(folder, name);
+      // A dangling link matters only if its name promises instances, and `check` then says so.
+      const found = await lookUp(path === "-" ? "./-" : path).catch(() => ({ path, label: path, size: NaN }));
+      return found === "folder" ? { name } : { name, file: found };
+    };
+    return Promise.all((await readdir(folder).catch(failingAt(folder))).map(describe));
+  },
+  child: join,
+  realPath: (folder) => realpath(folder).catch(failingAt(folder)),
+  head: ({ path }) => buffer(createReadStream(path, { end: HEAD_BYTES })).catch(failingAt(path)),
+  async check({ path }, isWanted) {
+    if (isWanted && path !== "-") await access(path, constants.R_OK).catch(failingAt(path));
+  },
+};
+
+/** The files that paths, folders and patterns stand for, in the groups in which they are read. */
+export async function listInputs(paths: string[], options: ListingOptions = {}): Promise<FileGroup<LocalFile>[]> {
+  if (paths.indexOf("-") !== paths.lastIndexOf("-")) throw unreadable(labelOf("-"), "it is named twice");
+  return listGroups(LOCAL_FILES, paths, options);
 }
 
-/** plan2 before plan10, and the same under every locale, since a batch's order must not depend on the machine. */
-export function inNaturalOrder(a: string, b: string): number {
-  const key = (name: string): string => `${name.toLowerCase().replace(/\d+/g, (n) => n.padStart(24, "0"))}\0${name}`;
-  return key(a) < key(b) ? -1 : 1;
+export const pathsIn = (groups: FileGroup<LocalFile>[]): string[] =>
+  groups.flatMap(({ files }) => files.map(({ path }) => path));
+
+/** The same files one by one, and slackq's own parts among them, as a reader of results wants them. */
+export async function resolveInputs(paths: string[]): Promise<string[]> {
+  return pathsIn(await listInputs(paths, { ofResults: true, joinFiles: false }));
 }
 
 function asUnreadable(error: unknown, path: string): SlackqError {

@@ -7,6 +7,8 @@ export interface ReadingOptions {
   charset?: string;
   /** For a field, the title of the table's column that holds it. With "", no column does. */
   columns?: Record<string, string>;
+  /** The rows of all tables are one table, or each file is its own. Unless it is given, a dataset's parts are joined. */
+  joinFiles?: boolean;
 }
 
 export interface Source extends ReadingOptions {

@@ -93,13 +93,8 @@ export interface StoredResults {
   partSize?: number;
 }
 
-export const MANIFEST_NAME = "_manifest.json";
-
 /** From the 100,001st part on, a letter tells the number of digits (f for six), so that names still sort in order. */
 export function partName(number: number, { format }: Layout): string {
   const digits = String(number).padStart(5, "0");
   return `part-${digits.length > 5 ? String.fromCharCode(96 + digits.length) : ""}${digits}.${format}`;
 }
-
-export const isPartOrManifest = (name: string): boolean =>
-  name === MANIFEST_NAME || /^part-[f-z]?\d{5,}\.\w+$/.test(name);

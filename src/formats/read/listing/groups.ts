@@ -1,0 +1,87 @@
+// Decides which files are one table, and what their partitions say about their rows.
+import { quoted, valueFromText } from "../../../model/rules.js";
+import { unreadable } from "../bytes.js";
+import type { FileGroup, Part } from "../dataset/parts.js";
+import { formatOfName } from "../detect.js";
+import type { ReadingOptions } from "../source.js";
+import { fieldsOf, keyOf, type NamedColumns, newerFieldOf } from "../table/titles.js";
+import { countInName, isPartName } from "./names.js";
+import { type FileTree, findFiles, type FoundFile, type TreeFile, type WalkOptions } from "./walk.js";
+
+export type ListingOptions = WalkOptions & Pick<ReadingOptions, "columns" | "joinFiles">;
+
+/** How Hive, Spark and pyarrow, or DuckDB, name the partition of the rows that have no value. */
+const NO_VALUE = /^(__HIVE_DEFAULT_PARTITION__|NULL|)$/;
+
+/** Spark leaves a lone % as it is, so that is no error. */
+function unescaped(text: string): string {
+  return text.replace(/(%[\da-f]{2})+/gi, (escapes) => Buffer.from(escapes.replaceAll("%", ""), "hex").toString());
+}
+
+/** A key is read as a column's title is, so a newer field takes it only if the value fits. */
+function fieldOfKey(key: string, value: string | null, columns: NamedColumns = {}): string | undefined {
+  const [reserved] = fieldsOf([key], columns);
+  const newer = newerFieldOf(key);
+  const fits = newer && (value === null || newer.accepts(valueFromText(newer, value)));
+  const other = keyOf(key) === "id" ? "instance" : fits ? newer.title : undefined;
+  if (reserved) return !(reserved in columns) || keyOf(columns[reserved]) === keyOf(key) ? reserved : undefined;
+  return other !== undefined && other in columns ? undefined : other;
+}
+
+function partOf({ partitions, file }: FoundFile<TreeFile>, columns: NamedColumns | undefined): Part {
+  const fields = new Map<string, string>();
+  const keys = new Map<string, string | null>();
+  for (const partition of partitions) {
+    const [key, text] = partition.split("=").map(unescaped);
+    const value = NO_VALUE.test(text) ? null : text;
+    const field = fieldOfKey(key, value, columns);
+    const earlier = field === undefined ? keys.get(key) : fields.get(field);
+    if (earlier !== undefined && earlier !== value)
+      throw unreadable(file.label, `its folders give two values for ${quoted(key)}. Rename one of them`);
+    if (field === undefined) keys.set(key, value);
+    else if (value !== null) fields.set(field, value);
+  }
+  return {
+    ...(fields.size > 0 && { fields: Object.fromEntries(fields) }),
+    ...(keys.size > 0 && { keys: Object.fromEntries(keys) }),
+  };
+}
+
+/**
+ * The files of the paths, in groups that keep the order of their first files. Rows with other keys are other instances,
+ * so a group's files all have the same keys.
+ */
+export async function listGroups<File extends TreeFile>(
+  tree: FileTree<File>,
+  paths: string[],
+  options: ListingOptions,
+): Promise<FileGroup<File>[]> {
+  const { columns, joinFiles, onNotice } = options;
+  const files = await findFiles(tree, paths, options);
+  const countedFromZero = new Set(files.filter(({ name }) => countInName(name) === 0).map(({ dataset }) => dataset));
+  const groups = new Map<unknown, FileGroup<File>>();
+  for (const found of files) {
+    const { name, file, dataset, partitions, isMarked } = found;
+    const format = formatOfName(name);
+    const isSurelyPart = format !== "xlsx" && (isMarked || isPartName(name));
+    const isPart = isSurelyPart || (countInName(name) !== undefined && countedFromZero.has(dataset));
+    if (file.size === 0 && isPart) continue;
+    if (file.size === 0) throw unreadable(file.label, "it is empty");
+    const part = partOf(found, columns);
+    // Files with names of their own are one table only with their namesakes, as in agent=A/plan.csv and agent=B/plan.csv.
+    const table = joinFiles ? [] : [dataset, isPart ? format : name, isPart];
+    const standsAlone = !(joinFiles ?? (isPart || partitions.length > 0));
+    const key = standsAlone ? found : JSON.stringify([table, Object.entries(part.keys ?? {}).sort()]);
+    const group = groups.get(key) ?? { files: [], isJoined: joinFiles === true };
+    groups.set(key, group);
+    if (group.files.push({ ...file, ...part, ...(isPart && { isPart }) }) !== 2) continue;
+    group.isJoined = true;
+    // A person may have saved these, each with an instance of its own.
+    if (!joinFiles && !isSurelyPart && partitions.length === 0 && (format === "csv" || format === "tsv"))
+      onNotice?.(
+        `Files such as ${file.label} are read as the parts of one table. If they are not, use --no-join-files`,
+      );
+  }
+  if (groups.size === 0 && files.length > 0) throw unreadable(paths[0], "it is empty");
+  return [...groups.values()];
+}
