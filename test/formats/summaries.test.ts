@@ -34,8 +34,6 @@ describe("a summary is skipped, and that is said", () => {
     ",A Total,,160.5",
     ",A Result,,160.5",
     "wk1 Total,,,160.5",
-    "wk1,A,Subtotal,160.5",
-    "wk1,A,Total A,160.5",
   ])("%s", async (row) => {
     expect(await readingOf(table(afterA(row)))).toEqual({
       instances: [plan],
@@ -180,6 +178,10 @@ describe("a row with two readings is refused, with its place and the way out", (
     [[...afterA(",,,160.5"), ",,,104", ",,,529"], "Row 9, column D (workload): this row", "fill in its agent"],
     [afterA(",,,53.5"), "Row 5, column D (workload): this row can be a job", "fill in its agent"],
     [afterA("wk1,A,Total,160.5", flatRows), 'Row 5, column C (job): "Total"', "give it another name"],
+    [afterA("wk1,A,Subtotal,160.5"), 'Row 5, column C (job): "Subtotal"', "give it another name"],
+    [afterA("wk1,A,Total A,160.5"), 'Row 5, column C (job): "Total A"', "give it another name"],
+    [afterA("wk1,A,Average A,53.5"), 'Row 5, column C (job): "Average A"', "give it another name"],
+    [afterA(",,Std A,53.5"), 'Row 5, column C (job): "Std A"', "fill in its agent"],
     [afterA("wk1,A,,160.5", flatRows), "Row 5, column D (workload): this row", "give it a name"],
     [[`wk1,A,Total,160.5,${OF_A}`, ...flatRows], 'Row 2, column C (job): "Total"', "give it another name"],
     [withoutNames([...sparseRows, ",,,104"]), "Row 7, column D (workload): this row", "fill in its agent"],

@@ -170,7 +170,10 @@ test.each([
   ["[h]:mm:ss.0", true],
 ])("the format %s makes a date: %s", async (format, isDate) => {
   const zip = await workbook({ Jobs: rows.with(1, [...rows[1].slice(0, -1), { value: 150, format }]) });
-  const [asDate, asNumber] = [expect.stringContaining("the date 1900-05-29"), expect.objectContaining({ bound: 150 })];
+  const [asDate, asNumber] = [
+    expect.stringContaining(format.startsWith("[h]") ? "duration 3600:00:00" : "the date 1900-05-29"),
+    expect.objectContaining({ bound: 150 }),
+  ];
   expect((await inProcess(zip))[0]).toEqual(isDate ? asDate : asNumber);
 });
 

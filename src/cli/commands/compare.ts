@@ -5,6 +5,7 @@ import { formatOfName } from "../../formats/read/detect.js";
 import { labelOf, openInput, resolveInputs } from "../../formats/read/inputs.js";
 import type { ReadResult } from "../../formats/read/result-table/claimed.js";
 import { readResults } from "../../formats/read/results.js";
+import { collectNotices } from "../../formats/read/source.js";
 import { hasEnded } from "../../model/batch.js";
 import { hasCode, SlackqError } from "../../model/errors.js";
 import { quoted } from "../../model/rules.js";
@@ -114,8 +115,10 @@ async function openRun(name: string, reading: BatchReading): Promise<Run & { fil
 }
 
 async function* inFiles(files: string[]): AsyncIterable<ReadResult> {
+  const { onNotice } = collectNotices(tell);
   for (const file of files) {
-    yield* readResults(openInput(file), labelOf(file), { tables: true, path: file === "-" ? undefined : file });
+    const path = file === "-" ? undefined : file;
+    yield* readResults(openInput(file), labelOf(file), { tables: true, costsOnly: true, path, onNotice });
   }
 }
 

@@ -74,6 +74,8 @@ async function verifyFiles(
     splitResults(openInput(resultsFile), labelOf(resultsFile), {
       tables: true,
       path: resultsFile === "-" ? undefined : resultsFile,
+      varied: variations.map(({ path }) => path),
+      onNotice: tell,
     }),
     { overrides, variations, tolerance: options.tolerance, threads, onThreadError: tell },
   );

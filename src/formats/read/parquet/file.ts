@@ -1,7 +1,10 @@
 import { type FileMetaData, parquetMetadataAsync, parquetSchema, type RowGroup, type SchemaTree } from "hyparquet";
 import { messageOf, SlackqError } from "../../../model/errors.js";
+import { INSTANCE_FIELDS } from "../../../model/fields.js";
 import { quoted } from "../../../model/rules.js";
 import { unreadable } from "../bytes.js";
+import { isRowLabels } from "../table/titles.js";
+import { arrowTypesOf } from "./arrow-schema.js";
 import { ColumnReader, type ColumnSchema } from "./column-reader.js";
 import type { RandomAccess } from "./random-access.js";
 
@@ -14,8 +17,29 @@ export interface SchemaNode extends ColumnSchema {
 }
 
 const FOOTER_GUESS_BYTES = 64 * 1024;
-/** pandas stores a frame's row labels under such a name. */
-const ROW_LABELS = /^__index_level_\d+__$/;
+const INSTANCE_NAMES = new Set(["id", "meta", "agents", ...INSTANCE_FIELDS.map(({ name }) => name)]);
+
+const isText = ({ element }: SchemaNode): boolean =>
+  element.converted_type === "UTF8" || element.logical_type?.type === "STRING";
+
+/** Gives a meaning to what pandas leaves unsaid: its index, and JSON that it holds as text. */
+function interpreted(fields: SchemaNode[]): SchemaNode[] {
+  const levels = fields.filter(({ element }) => isRowLabels(element.name));
+  const columns = fields.filter((field) => !levels.includes(field));
+  const agents = columns.find(({ element }) => element.name === "agents");
+  // Beside a column that no instance has, such as the workload, this text is the user's own.
+  if (agents && isText(agents) && columns.every(({ element }) => INSTANCE_NAMES.has(element.name))) {
+    Object.assign(agents.element, { converted_type: "JSON", logical_type: undefined });
+  }
+  if (!agents || (agents.children.length === 0 && agents.element.converted_type !== "JSON")) {
+    for (const level of levels) if (!isText(level)) level.element.name = level.element.name.replace("level", "number");
+    return fields;
+  }
+  // Each row is an instance, so a label can only be its id.
+  if (levels.length !== 1 || !isText(levels[0]) || columns.some(({ element }) => element.name === "id")) return columns;
+  levels[0].element.name = "id";
+  return fields;
+}
 
 /** A Parquet file whose footer has been read. A failure to get its bytes passes as it is. */
 export class ParquetFile {
@@ -29,7 +53,16 @@ export class ParquetFile {
   private constructor(file: RandomAccess, label: string | undefined, metadata: FileMetaData) {
     [this.#file, this.#label, this.groups] = [file, label, metadata.row_groups];
     const fields = parquetSchema(metadata).children.map((child) => this.#nodeOf(child, 0, 0));
-    this.fields = fields.filter(({ element }) => !ROW_LABELS.test(element.name));
+    const arrow = metadata.key_value_metadata?.find(({ key }) => key === "ARROW:schema")?.value;
+    const types = arrow ? arrowTypesOf(arrow) : [];
+    // A program that rewrites a file may pass on the schema of other columns.
+    if (types.length === this.#columnTypes.length) {
+      for (const [at, { element }] of this.#columnTypes.entries()) {
+        const isBare = element.type === (types[at]?.type === "INT128" ? "FIXED_LEN_BYTE_ARRAY" : "INT64");
+        if (types[at] && isBare && !element.logical_type) Object.assign(element, { logical_type: types[at] });
+      }
+    }
+    this.fields = interpreted(fields);
   }
 
   static async open(file: RandomAccess, label: string | undefined): Promise<ParquetFile> {

@@ -1,7 +1,8 @@
 import type { DecodedArray, SchemaElement } from "hyparquet";
 import { convert, DEFAULT_PARSERS } from "hyparquet/src/convert.js";
 import type { ColumnDecoder } from "hyparquet/src/types.js";
-import { textOf } from "../table/cell.js";
+import { textOf, timeText } from "../table/cell.js";
+import type { ArrowType } from "./arrow-schema.js";
 
 /** JSON text, or a number with more digits than a double keeps. */
 interface JsonText {
@@ -10,7 +11,7 @@ interface JsonText {
 
 export type ParquetValue = string | number | boolean | JsonText;
 
-const UNITS_IN_A_MILLISECOND = { MILLIS: 1, MICROS: 1e3, NANOS: 1e6 };
+const TICKS_PER_SECOND: Record<string, number> = { TIME_MILLIS: 1e3, TIME_MICROS: 1e6, TIME_NANOS: 1e9 };
 
 const PARSERS = {
   ...DEFAULT_PARSERS,
@@ -41,9 +42,16 @@ function valueOf(value: unknown): ParquetValue {
   return value instanceof Uint8Array ? Buffer.from(value).toString("hex") : (value as ParquetValue);
 }
 
+/** Polars puts the lowest byte first, unlike Parquet's decimals. */
+function int128Of(stored: Uint8Array, isSigned: boolean): ParquetValue {
+  const bits = BigInt(`0x0${Buffer.from(stored.toReversed()).toString("hex")}`);
+  return valueOf(isSigned ? BigInt.asIntN(128, bits) : bits);
+}
+
 /** What a column's stored values stand for. */
 export function valuesOf(stored: DecodedArray, element: SchemaElement): ArrayLike<ParquetValue> {
-  const { type, converted_type: converted, logical_type: logical } = element;
+  const { type, converted_type: converted } = element;
+  const logical = element.logical_type as SchemaElement["logical_type"] | ArrowType;
   const each = <Value>(values: DecodedArray, read: (value: Value) => ParquetValue): ParquetValue[] =>
     Array.from(values as ArrayLike<Value>, read);
   if (type === "DOUBLE") return stored as Float64Array;
@@ -52,10 +60,12 @@ export function valuesOf(stored: DecodedArray, element: SchemaElement): ArrayLik
     const scale = logical?.type === "DECIMAL" ? logical.scale : (element.scale ?? 0);
     return each(stored, (value: bigint) => decimalOf(value, scale));
   }
-  if (logical?.type === "TIME") {
-    const timeOf = (time: bigint): string =>
-      new Date(Number(time) / UNITS_IN_A_MILLISECOND[logical.unit]).toISOString();
-    return each(stored, (time: bigint) => timeOf(time).slice(11, -1).replace(".000", ""));
+  if (logical?.type === "INT128") return each(stored, (bytes: Uint8Array) => int128Of(bytes, logical.isSigned));
+  // Times and durations become text, since nothing says in which unit they would be a workload.
+  let ticksPerSecond = logical?.type === "DURATION" ? logical.ticksPerSecond : TICKS_PER_SECOND[converted ?? ""];
+  if (logical?.type === "TIME") ticksPerSecond = TICKS_PER_SECOND[`TIME_${logical.unit}`];
+  if (ticksPerSecond) {
+    return each(stored, (ticks: bigint) => timeText(Number(ticks) / ticksPerSecond));
   }
   return each(convert(stored, { element, parsers: PARSERS } as ColumnDecoder), valueOf);
 }

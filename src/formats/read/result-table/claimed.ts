@@ -8,7 +8,7 @@ import type { TitledField, Reading, ResultColumns } from "./columns.js";
 /** A result as a file claims it, not yet validated, or why it could not be read. */
 export type ReadResult = { value: unknown; line?: number } | { error: ResultError };
 
-export interface TableRow extends Pick<RowMarks, "damage"> {
+export interface TableRow extends RowMarks {
   cells: Cell[];
   /** As a spreadsheet numbers it, from 1. */
   row: number;

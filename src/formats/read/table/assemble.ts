@@ -6,7 +6,7 @@ import { columnOf, readHeader, rowOf, type TableSource } from "./header.js";
 import { InstanceDraft } from "./instance/draft.js";
 import { TableNotices } from "./notices.js";
 import { type DraftFor, Table } from "./table.js";
-import { columnFlag, countFields, explainNoHeader, isHeader, keyOf } from "./titles.js";
+import { columnFlag, countFields, explainNoHeader, isHeader, isRowLabels, keyOf } from "./titles.js";
 
 /** What a file's reader gives its rows to. */
 export type TableSink = Pick<Assembler, "notices" | "beginTable" | "addRow" | "isFull" | "release">;
@@ -144,8 +144,8 @@ export class Assembler {
     // The numbers may also start again for agent B.
     const isRowNumber = ({ rows, scattered }: InstanceDraft): boolean =>
       rows.length === 1 || (rows.length === 2 && scattered && rows[0].agent !== rows[1].agent);
-    if (drafts.length < 2 || keyOf(title ?? "") !== "id" || header.columns?.instance || !drafts.every(isRowNumber))
-      return;
+    const mayNumberRows = keyOf(title ?? "") === "id" || isRowLabels(title);
+    if (drafts.length < 2 || !mayNumberRows || header.columns?.instance || !drafts.every(isRowNumber)) return;
     throw unreadable(
       this.options.file,
       `${columnOf(header, header.at.instance)} is different in every row of an agent, so it seems to number rows and not instances. ` +

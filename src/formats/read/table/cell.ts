@@ -14,6 +14,8 @@ export interface RowMarks {
   line?: number;
   /** The columns in which a workbook's formula sums up, or averages, other rows. */
   formulas?: number[];
+  /** It was the totals row of an Excel table, and its cells have been emptied. */
+  isTotal?: boolean;
   /** By column, the value of a workbook's merged cell that begins in a row above and covers this one. */
   merged?: Cell[];
 }
@@ -34,6 +36,16 @@ export function textOf(cell: Cell): string {
   return Number.isNaN(cell.getTime()) ? "#DATE!" : cell.toISOString().replace(/(T00:00:00)?(\.000)?Z$/, "");
 }
 
+/** A time of day or a duration, such as 14:20:00 or 100:00:00.500. */
+export function timeText(seconds: number): string {
+  const micros = Math.round(Math.abs(seconds) * 1e6);
+  const [hours, minutes, whole] = [micros / 3.6e9, (micros / 6e7) % 60, (micros / 1e6) % 60].map((part) =>
+    String(Math.floor(part)).padStart(2, "0"),
+  );
+  const fraction = `.${String(micros % 1e6).padStart(6, "0")}`.replace(/(\.000)?000$/, "");
+  return `${seconds < 0 ? "-" : ""}${hours}:${minutes}:${whole}${fraction}`;
+}
+
 export function isSpreadsheetError(cell: Cell): boolean {
   return typeof cell === "string" && cell.startsWith("#") && (cell === UNCALCULATED || SPREADSHEET_ERROR.test(cell));
 }
@@ -44,7 +56,10 @@ export function describeCell(cell: Cell): string {
   if (cell instanceof Date) return `the date ${textOf(cell)}. Format the cell as a number and type it again`;
   if (cell === UNCALCULATED) return "a formula with no saved value. Open the workbook in a spreadsheet and save it";
   if (isSpreadsheetError(cell)) return `the spreadsheet error ${cell}`;
-  return typeof cell === "number" ? String(cell) : quoted(cell);
+  if (typeof cell === "number") return String(cell);
+  return /^\d+:\d\d(:[\d.]+)?$/.test(cell)
+    ? `the time or duration ${cell}. Convert it to a number, such as of minutes`
+    : quoted(cell);
 }
 
 /** A spreadsheet's letters for a column: A for 0, AA for 26. */

@@ -6,7 +6,9 @@ import { type Cell, columnLetters, textOf } from "./cell.js";
 import {
   columnFlag,
   fieldsOf,
+  INSTANCE_ALIASES,
   isReserved,
+  isRowLabels,
   keyOf,
   type NamedColumns,
   newerFieldOf,
@@ -58,9 +60,12 @@ export interface Header extends TableSource {
   own: number[];
 }
 
+/** What a message needs to name a place in any table, also one of results. */
+export type TableTitles = Pick<Header, "titles" | "sheet" | "isRecords" | "nameRow">;
+
 /** Other titles that people give a column, the likeliest first. One counts only if no column has the proper title. */
 const ALIASES = [
-  { title: "instance", aliases: ["instanceid", "instancename", "id", "instances"] },
+  { title: "instance", aliases: INSTANCE_ALIASES },
   ...INSTANCE_FIELDS,
   ...AGENT_FIELDS,
   { title: "position", aliases: ["pos(ition)?"] },
@@ -97,6 +102,10 @@ export function readHeader(cells: Cell[], row: number, sheet: string | undefined
     const hasUse = columns.has("workload") || !title.startsWith("position");
     if (column >= 0 && lacks(title) && hasUse) columns.set((taken[column] = title), column);
   }
+  // The index of pandas stands in for what the table lacks: its last level for the job, and its first for the instance.
+  const levels = [...titles.keys()].filter((column) => taken[column] === undefined && isRowLabels(titles[column]));
+  if (lacks("job") && levels.length > 0) columns.set("job", levels.pop()!);
+  if (lacks("instance") && levels.length > 0) columns.set("instance", levels[0]);
   // Without a column for interleaving, "effort" is more likely the user's own figure for each job.
   if (!columns.has("interleave") && !named.effort) columns.delete("effort");
 
@@ -148,7 +157,7 @@ export function misspelt(title: string, field: string): string {
 }
 
 /** Such as `column E (w2)`. */
-export function columnOf(header: Header, column: number): string {
+export function columnOf(header: TableTitles, column: number): string {
   const title = header.titles[column]?.replace(/\s+/g, " ").slice(0, 40);
   return header.isRecords ? `field ${quoted(title)}` : `column ${columnLetters(column)}${title ? ` (${title})` : ""}`;
 }

@@ -1,5 +1,5 @@
 // Recognises the rows that people put into a table and that are no data: notes, units, headings and summaries.
-import { type Cell, cellAt, textOf } from "./cell.js";
+import { type Cell, cellAt, isSpreadsheetError, textOf } from "./cell.js";
 import type { Header } from "./header.js";
 import { isBad, isSingleValue, metaOf, type Row, type CellValue } from "./row.js";
 import type { SkipReason } from "./notices.js";
@@ -7,7 +7,7 @@ import { isHeader, META } from "./titles.js";
 
 /** A text such as "Total" or "Average", which says that its row sums up others. */
 export interface SummaryLabel {
-  figure: "sum" | "mean" | "min" | "max" | "count" | "variance";
+  figure: "sum" | "mean" | "min" | "max" | "count" | "variance" | "deviation";
   /**
    * `bare` is a word such as "Total" alone, and `qualified` one such as "Subtotal" or "Total A". A `loose` label, such as
    * "Total rebuild" or "Max", is as likely to be a job's name.
@@ -20,12 +20,13 @@ const SUBTOTALS =
 const TOTALS =
   "total[es]?|totaal|sums?|summe|gesamt|insgesamt|somme|summ?a|somm?a|razem|celkem|yhteensä|összesen|toplam|" +
   "итого?|всего|合[计計]|합계|σ|∑";
-const MEANS = "average|avg|mean|median|std|stdev|mittelwert|durchschnitt|moyenne|promedio|среднее|平均|ø";
+const MEANS = "average|avg|mean|median|mittelwert|durchschnitt|moyenne|promedio|среднее|平均|ø";
 
 const WORDS: [words: string, figure: SummaryLabel["figure"], kind: SummaryLabel["kind"]][] = [
   [SUBTOTALS, "sum", "qualified"],
   [TOTALS, "sum", "bare"],
   [MEANS, "mean", "bare"],
+  ["std|stdev", "deviation", "bare"],
   ["all|overall|result|ergebnis", "sum", "loose"],
   ["min|minimum", "min", "loose"],
   ["max|maximum", "max", "loose"],
@@ -89,6 +90,10 @@ export function nonDataOf(row: Row, cells: Cell[], header: Header, around: RowSu
   if (isData && around.inherits && !row.fault) return undefined;
   if (!isData && isHeader(cells, header.columns)) return "header";
   if (isSummary(row, textOf(cellAt(cells, header.at.agent)), isData, around)) return "summary";
+  // Formulas that failed, or were never calculated, may stand for a job.
+  const { instance, agent, job, workload } = header.at;
+  const columns = [instance, agent, job, workload, ...header.positions];
+  if (columns.some((column) => isSpreadsheetError(cellAt(cells, column)))) return undefined;
   const start = textOf(cells.find((cell) => cell !== "") ?? "");
   if (isData) return row.fault && /^#+\s/.test(start) ? "note" : undefined;
   if (cells.every((cell) => RULER.test(textOf(cell)))) return "blank";

@@ -1,5 +1,5 @@
 import { quoted } from "../../../model/rules.js";
-import { columnOf, type Header } from "./header.js";
+import { columnOf, type TableTitles } from "./header.js";
 
 const SKIP_REASONS = {
   title: "above the header",
@@ -18,7 +18,7 @@ type Wording = (list: string, s: string) => string;
 export class TableNotices {
   private readonly kinds = new Map<string, { wording: Wording; listed: string[]; count: number }>();
 
-  skippedRow(header: Header, row: number, reason: SkipReason): void {
+  skippedRow(header: TableTitles, row: number, reason: SkipReason): void {
     const noun = header.isRecords ? "record" : "row";
     const place = header.nameRow?.(row).replace(/^\w+ /, "") ?? String(row);
     this.add(header, place, (list, s) => `skipped ${noun}${s} ${list}, ${SKIP_REASONS[reason]}`);
@@ -28,12 +28,12 @@ export class TableNotices {
     this.add(undefined, quoted(name), (list, s) => `skipped sheet${s} ${list}, ${reason}`);
   }
 
-  ignoredColumn(header: Header, column: number): void {
+  ignoredColumn(header: TableTitles, column: number): void {
     this.add(header, columnOf(header, column), (list) => `ignored ${list}`, 40);
   }
 
   /** Notices with the same wording are one kind. It lists the first places, and counts the others. */
-  add(header: Header | undefined, place: string, wording: Wording, mostListed = 8): void {
+  add(header: TableTitles | undefined, place: string, wording: Wording, mostListed = 8): void {
     const start = header?.sheet === undefined ? "" : `on sheet ${quoted(header.sheet)}, `;
     const key = start + wording("", "");
     const kind = this.kinds.get(key) ?? { wording: (list, s) => start + wording(list, s), listed: [], count: 0 };

@@ -14,6 +14,7 @@ import {
   textOf,
 } from "./cell.js";
 import type { FieldColumn, Header } from "./header.js";
+import { MissingValues } from "./missing-values.js";
 import { META } from "./titles.js";
 
 /** A cell that breaks its field's rule. It is reported only once its row is known to be data. */
@@ -94,7 +95,7 @@ export class RowReader {
   constructor(header: Header, notation: Notation) {
     this.header = header;
     this.notation = notation;
-    this.missing = new MissingValues(header);
+    this.missing = new MissingValues(header.at);
   }
 
   read(cells: Cell[], row: number, marks: RowMarks | undefined): Row {
@@ -109,13 +110,15 @@ export class RowReader {
     const positionFactor = this.readNumber(cellAt(cells, at.positionFactor), OF_AGENT.positionFactors);
     const named = this.missing.readInstance(cells, agent, marks);
     // An instance's rows share one string.
-    const instance = named === this.instance ? this.instance : (this.instance = named);
+    let instance = named === this.instance ? this.instance : (this.instance = named);
     const name = this.missing.readText(cells, at.job, marks);
 
     let fault: Row["fault"];
     if (marks?.damage) fault = { ...marks.damage, code: "syntax_error" };
     else if (isSpreadsheetError(instance)) {
       fault = { column: at.instance, cause: `the name is ${describeCell(instance)}` };
+      // The instance above may have lost this row, and must not be solved without it.
+      instance = "";
     } else if (hasBadAgent) {
       fault = { column: at.agent, cause: `agent must be A or B, but is ${describeCell(agentCell)}` };
     } else if (matrixRow && workload !== undefined) {
@@ -219,63 +222,5 @@ export class RowReader {
     // Both readings of 1.234 are on the same side of 0 and of 1, which is all that the rules ask.
     if (rule.accepts(typeof value === "string" ? Number(value.replace(",", ".")) : value)) return value as ParsedNumber;
     return this.missing.isEmpty(cell) ? undefined : { cell: typeof value === "number" ? value : cell };
-  }
-}
-
-/** People and SAS put these for "no number". As names they stay what they are. */
-const DASH = /^[-–—.]$/;
-
-/** Tells a missing value from a name that is spelt like one, such as NA, by how the table writes its other cells. */
-class MissingValues {
-  /** A writer that puts every text in quotes, as R does, leaves them off only where a value is missing. */
-  quotesText = false;
-  /** The table names the instance in every row, so that none of its cells can mean "as above". */
-  repeatsInstance = false;
-  private readonly lastNamed: { instance: string; agent?: AgentName } = { instance: "" };
-  /** Those that the table has used where only a missing value can be meant. */
-  readonly spellings = new Set(["\\N"]);
-  private readonly header: Header;
-
-  constructor(header: Header) {
-    this.header = header;
-  }
-
-  /** For a cell that cannot hold free text. */
-  isEmpty(cell: Cell): boolean {
-    if (cell === "") return true;
-    if (typeof cell !== "string") return false;
-    if (!spellsMissing(cell)) return DASH.test(cell);
-    this.spellings.add(cell);
-    return true;
-  }
-
-  /** A text such as NA is kept, unless the table shows that this is how it spells a missing value. */
-  readText(cells: Cell[], column: number, marks: RowMarks | undefined): string {
-    const text = textOf(cellAt(cells, column));
-    if (!spellsMissing(text) || marks?.quoted?.[column]) return text;
-    return this.quotesText || this.spellings.has(text) ? "" : text;
-  }
-
-  /** An instance's NA is also kept where it cannot mean "as above": nothing is above, or names are repeated. */
-  readInstance(cells: Cell[], agent: AgentName | undefined, marks: RowMarks | undefined): string {
-    const column = this.header.at.instance;
-    const text = textOf(cellAt(cells, column));
-    const last = this.lastNamed;
-    if (spellsMissing(text)) {
-      const isName = !this.quotesText && text !== "\\N" && (last.instance === "" || this.repeatsInstance);
-      if (!isName && this.readText(cells, column, marks) === "") return "";
-    } else if (agent && agent === last.agent && text !== "" && text === last.instance) this.repeatsInstance = true;
-    if (agent && text !== "") [last.instance, last.agent] = [text, agent];
-    return text;
-  }
-
-  /** Once an instance is whole: drops a name that has since stood for a missing value, or that an agent repeats. */
-  dropMissingNames(rows: Row[]): void {
-    const doubtful = rows.filter((row) => row.mayLackName);
-    if (doubtful.length === 0) return;
-    const keys = doubtful.map(({ agent, name }) => `${agent} ${name}`);
-    const seen = new Set<string>();
-    const repeated = new Set(this.header.at.position < 0 ? keys.filter((key) => seen.has(key) || !seen.add(key)) : []);
-    for (const [i, row] of doubtful.entries()) if (this.spellings.has(row.name) || repeated.has(keys[i])) row.name = "";
   }
 }

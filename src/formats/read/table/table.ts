@@ -1,11 +1,13 @@
 import type { AgentName } from "../../../model/choices.js";
 import type { Entry } from "../../../model/entry.js";
+import { quoted } from "../../../model/rules.js";
+import { unreadable } from "../bytes.js";
 import { entryAt } from "../json/values.js";
 import { spellsMissing } from "../spellings.js";
 import type { Cell, Notation, RowMarks } from "./cell.js";
 import { buildFast } from "./fast/build-fast.js";
 import { CleanRows } from "./fast/clean-rows.js";
-import { absentFieldLike, columnOf, type Header, placeOf } from "./header.js";
+import { absentFieldLike, columnOf, type Header, placeOf, rowOf } from "./header.js";
 import { type OwnColumn, ownColumnsOf } from "./instance/ambiguous-columns.js";
 import { InstanceBuilder } from "./instance/build.js";
 import type { InstanceDraft, TableContext } from "./instance/draft.js";
@@ -14,6 +16,7 @@ import { Statistics } from "./instance/summaries.js";
 import { nonDataOf } from "./non-data.js";
 import type { TableNotices } from "./notices.js";
 import { type Row, RowReader } from "./row.js";
+import { isHeader, isRowLabels, isRowNumbers } from "./titles.js";
 
 /** Finds, or begins, the draft of the instance with this id. */
 export type DraftFor = (id: string | undefined, table: Table, row: Row) => InstanceDraft;
@@ -101,6 +104,8 @@ export class Table implements TableContext {
     draftFor: DraftFor,
   ): InstanceDraft | "header" | undefined {
     const { header, above } = this;
+    if (marks?.isTotal) return void this.notices.skippedRow(header, number, "summary");
+    if (cells.length > header.titles.length || header.own.length > 1) this.checkBeside(cells, number);
     const row = this.reader.read(cells, number, marks);
     if (!row.namesAgent && !marks?.damage) {
       const continues = row.instance === "" ? !this.heading : row.instance === above.draft?.id;
@@ -139,6 +144,15 @@ export class Table implements TableContext {
       if (cells[column] !== "" && !row.fault) this.untitled.add(column);
     }
     return draft;
+  }
+
+  /** The instances of a second table would be ignored with its columns. */
+  private checkBeside(cells: Cell[], number: number): void {
+    const { header } = this;
+    const beside = cells.filter((cell, column) => cell !== "" && !header.titles[column]);
+    if (beside.length < 2 || !isHeader(beside, header.columns)) return;
+    const cause = `${rowOf(header, number)} has the header of a second table, beside the first. Put it below the first`;
+    throw unreadable(header.file, header.sheet === undefined ? cause : `on sheet ${quoted(header.sheet)}, ${cause}`);
   }
 
   private draftOf(row: Row, draftFor: DraftFor): InstanceDraft {
@@ -185,11 +199,18 @@ export class Table implements TableContext {
   reportUnused(): void {
     const { header } = this;
     this.replaceHeading(undefined);
+    if (isRowLabels(header.titles[header.at.instance]) && !header.columns?.instance) {
+      this.notices.add(
+        header,
+        columnOf(header, header.at.instance),
+        (list) => `read the index of pandas, ${list}, as "instance"`,
+      );
+    }
     const isField = (column: number): boolean =>
       header.fields.some((field) => field.column === column && !field.wasIgnored);
     const titled = header.own.filter((column) => header.titles[column] !== "" && !isField(column));
     for (const column of [...titled, ...this.untitled].sort((a, b) => a - b)) {
-      if (this.isLong && column === header.at.position) continue;
+      if ((this.isLong && column === header.at.position) || isRowNumbers(header.titles[column])) continue;
       this.notices.ignoredColumn(header, column);
       const meant = absentFieldLike(header, column);
       if (meant) this.notices.add(header, columnOf(header, column), (list) => `if ${list} is "${meant}", rename it`);

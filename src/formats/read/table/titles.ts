@@ -25,6 +25,9 @@ export const META: InputField = {
   description: "Returned unchanged",
 };
 
+/** Other keys that people give the column of instances, the likeliest first. */
+export const INSTANCE_ALIASES = ["instanceid", "instancename", "id", "instances"];
+
 /** The columns that give a table its structure. `position` is one too, but only beside `workload`. */
 export const STRUCTURE = ["instance", "agent", "job", "workload", "positionFactor"] as const;
 
@@ -60,6 +63,16 @@ export function keyOf(cell: Cell): string {
     .normalize("NFKC")
     .toLowerCase()
     .replace(/[^\p{L}\d]/gu, "");
+}
+
+/** pandas stores each level of an index that has no name under such a title. */
+export function isRowLabels(title: string | undefined): boolean {
+  return /^__index_level_\d+__$/.test(title ?? "");
+}
+
+/** What the Parquet reader calls a level that holds no text. Mostly it numbers the rows. */
+export function isRowNumbers(title: string | undefined): boolean {
+  return /^__index_number_\d+__$/.test(title ?? "");
 }
 
 function fieldOf(key: string): string | undefined {
@@ -112,6 +125,9 @@ export function countFields(cells: Cell[], named?: NamedColumns): number {
 export function explainNoHeader(rows: Cell[][], named?: NamedColumns): string {
   const counts = rows.map((cells) => countFields(cells, named));
   const best = counts.indexOf(Math.max(...counts));
+  if (rows[best]?.includes("agents") && counts[best] >= 2 && !fieldsOf(rows[best], named).includes("workload")) {
+    return 'it has a row for each instance, with "agents" as JSON text in a column. Write it as JSON Lines, or with a row for each job';
+  }
   if (!(counts[best] >= 2)) {
     return (
       `it is neither JSON nor a table with a header in its first ${HEADER_ROWS} rows. ` +

@@ -1,13 +1,14 @@
 import { type Cell, columnLetters, type RowMarks, UNCALCULATED } from "../table/cell.js";
-import { type Attributes, DamageError, visit, type Visitor, type ZipMember } from "./package.js";
+import type { NumberFormat } from "./number-formats.js";
+import { attribute, type Attributes, DamageError, visit, type Visitor, type ZipMember } from "./package.js";
 
 /** A row ends with its last cell that has a value. */
-export type SheetRow = Cell[] & Pick<RowMarks, "formulas" | "merged">;
+export type SheetRow = Cell[] & Pick<RowMarks, "formulas" | "merged" | "isTotal">;
 
 /** What the sheets of a workbook share. */
 export interface SharedParts {
   strings: string[];
-  dateStyles: boolean[];
+  formats: (NumberFormat | undefined)[];
   /** The number that stands for 1 January 1970. */
   epochDay: number;
   /** Programs that cannot calculate save 0 for a formula, and ask for a calculation on loading. */
@@ -16,12 +17,18 @@ export interface SharedParts {
   reserve(rows: number, cells: number): void;
 }
 
-const DAY_MS = 86_400_000;
 const SUMS_UP = /\b(?:SUM|SUMIFS?|SUBTOTAL|AGGREGATE|AVERAGE|MEDIAN|MIN|MAX|COUNTA?)\(.*?\$?([A-Z]+)\$?\d+:\$?\1\$?\d/;
 
 /** A workbook writes control characters as in _x000D_. */
 function unescaped(text: string): string {
   return text.replace(/_x([\da-f]{4})_/gi, (_, code: string) => String.fromCharCode(parseInt(code, 16))).trim();
+}
+
+/** 0 for A, and -1 for no letters. */
+function columnAt(letters: string): number {
+  let column = 0;
+  for (let at = 0; at < letters.length; at++) column = 26 * column + (letters.charCodeAt(at) & 31);
+  return column - 1;
 }
 
 /** Collects the text of some elements. A phonetic guide, as Japanese text has, is no part of a cell's. */
@@ -116,9 +123,7 @@ class SheetVisitor extends TextVisitor {
     if (row !== "") this.row = Number(row) - 1;
     if (!(this.row >= 0))
       throw new DamageError(`${JSON.stringify(address.slice(0, 20))} is no address of a cell or row`);
-    let column = 0;
-    for (let at = 0; at < letters.length; at++) column = 26 * column + (letters.charCodeAt(at) & 31);
-    this.column = column - 1;
+    this.column = columnAt(letters);
   }
 
   override close(name: string): void {
@@ -142,7 +147,7 @@ class SheetVisitor extends TextVisitor {
     if (type === "d") return new Date(/T[\d:.]+$/.test(value) ? `${value}Z` : value);
     const number = type === "n" ? Number(value) : NaN;
     if (Number.isNaN(number)) return unescaped(value);
-    return book.dateStyles[Number(style)] ? new Date(Math.floor((number - book.epochDay) * DAY_MS)) : number;
+    return book.formats[Number(style)]?.(number, book.epochDay) ?? number;
   }
 
   private put(cell: Cell): void {
@@ -167,4 +172,16 @@ export function readCells(part: ZipMember, book: SharedParts): SheetRow[] {
   const visitor = new SheetVisitor(book);
   visit(part, visitor);
   return visitor.rows;
+}
+
+/** An Excel table says itself whether it ends in totals, whose figures may be stale, or only of the rows in view. */
+export function emptyTotals(rows: SheetRow[], table: ZipMember): void {
+  visit(table, {
+    open(name, attributes) {
+      if (name !== "table" || !Number(attribute(attributes, "totalsRowCount"))) return;
+      const [, from, to, last] = /^([A-Z]+)\d+:([A-Z]+)(\d+)$/.exec(attribute(attributes, "ref") ?? "") ?? [];
+      const cells = rows[Number(last) - 1]?.fill("", columnAt(from), columnAt(to) + 1);
+      if (cells?.join("") === "") cells.isTotal = true;
+    },
+  });
 }

@@ -8,6 +8,7 @@ import { isHeaderOf, sinkFor, type TableReading } from "../table/assemble.js";
 import type { TableSource } from "../table/header.js";
 import { countFields, explainNoHeader, HEADER_ROWS } from "../table/titles.js";
 import { readSheets, type Sheet, workbookBytes, workbookTooLarge } from "./sheets.js";
+import { sideBySide } from "./side-by-side.js";
 
 export interface WorkbookJob extends Pick<TableSource, "file" | "columns"> {
   zip: ArrayBuffer;
@@ -67,7 +68,10 @@ export async function* workbookEntries(zip: Buffer, source: TableReading): Entry
   const assembler = sinkFor({ ...source, windowCells: Infinity });
   const tables: (Sheet & { headerIndex: number })[] = [];
   let nearest = { fields: -1, firstRows: [] as Sheet["rows"] };
-  for (const sheet of readSheets(zip, file)) {
+  const parts = readSheets(zip, file).flatMap((sheet) =>
+    sideBySide(sheet.rows, (cells) => isHeaderOf(cells, source)).map((rows) => ({ ...sheet, rows })),
+  );
+  for (const sheet of parts) {
     const firstRows = sheet.rows.slice(0, HEADER_ROWS);
     const headerIndex = firstRows.findIndex((cells) => isHeaderOf(cells, source));
     if (headerIndex >= 0) {

@@ -1,7 +1,8 @@
 import { SlackqError } from "../../../model/errors.js";
 import { quoted } from "../../../model/rules.js";
 import { type Bytes, unreadable } from "../bytes.js";
-import { type SharedParts, readCells, readStrings, type SheetRow } from "./cells.js";
+import { emptyTotals, type SharedParts, readCells, readStrings, type SheetRow } from "./cells.js";
+import { readNumberFormats } from "./number-formats.js";
 import { attribute, DamageError, isTrue, OfficePackage, visit, type ZipMember } from "./package.js";
 
 /** A workbook is read whole. These leave room for the largest matrix instance, 8 million cells. */
@@ -73,7 +74,7 @@ function sheetsOf(parts: OfficePackage, file: string | undefined): Sheet[] {
   let [cells, rows] = [0, 0];
   const book: SharedParts = {
     strings: readStrings(shared("sharedStrings")),
-    dateStyles: readDateStyles(shared("styles")),
+    formats: readNumberFormats(shared("styles")),
     epochDay: from1904 ? 24_107 : 25_569,
     neverCalculated,
     reserve(moreRows, moreCells) {
@@ -87,49 +88,10 @@ function sheetsOf(parts: OfficePackage, file: string | undefined): Sheet[] {
     // Excel lists a module of macros as a tab with no relationship.
     if (id === "" || (relationship && relationship.type !== "worksheet")) return { name, rows: [], isChart: true };
     if (!relationship?.part) throw new DamageError(`the sheet ${quoted(name)} is missing`);
-    return { name, rows: readCells(relationship.part, book), isChart: false };
+    const rows = readCells(relationship.part, book);
+    for (const { type, part } of parts.relationshipsOf(relationship.part)) {
+      if (type === "table" && part) emptyTotals(rows, part);
+    }
+    return { name, rows, isChart: false };
   });
-}
-
-/** The ranges of built-in number formats that show a date or a time, in any locale (ECMA-376, part 1, 18.8.30). */
-const DATE_FORMATS = [
-  [14, 22],
-  [27, 36],
-  [45, 47],
-  [50, 58],
-  [71, 81],
-];
-
-/** Whether a section of the format has nothing but the codes of dates and times, once its literal text is gone. */
-function showsDate(format: string): boolean {
-  const codes = format
-    .toLowerCase()
-    .replace(/"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]/g, " ")
-    .replace(/(s\]?)[.,]0+/g, "$1");
-  return codes.split(";").some((section) => {
-    const words = section.match(/[a-z0#?%]+/g) ?? [];
-    return words.length > 0 && words.every((word) => /^([dmyhse]+|a+|am|pm|p)$/.test(word));
-  });
-}
-
-/** For each cell style, whether it makes a date of a number. */
-function readDateStyles(part: ZipMember | undefined): boolean[] {
-  const formats = new Map<number, string>();
-  const styles: number[] = [];
-  let section = "";
-  if (!part) return [];
-  visit(part, {
-    open(name, attributes) {
-      const id = (): number => Number(attribute(attributes, "numFmtId"));
-      if (name === "numFmts" || name === "cellXfs") section = name;
-      else if (name === "numFmt" && section === "numFmts") formats.set(id(), attribute(attributes, "formatCode") ?? "");
-      else if (name === "xf" && section === "cellXfs") styles.push(id());
-    },
-    close(name) {
-      if (name === section) section = "";
-    },
-  });
-  return styles.map((id) =>
-    formats.has(id) ? showsDate(formats.get(id)!) : DATE_FORMATS.some(([from, to]) => id >= from && id <= to),
-  );
 }

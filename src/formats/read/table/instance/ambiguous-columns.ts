@@ -16,13 +16,21 @@ const INSTANCE_TITLE =
 const FACTOR_TITLE =
   /^(learning|ag(e)?ing|workload)?(fa[ck]tor(s|en)?|multipliers?|facteur)$|^(lernfaktor|pf|learning(curve|effect)?|pos(ition(al)?)?(effect|scal(e|ing)|adjustment|modifier))$/;
 
+/** The index of pandas, which holds the keys of tables that were put together. In CSV, it has no title. */
+const INDEX_TITLE = /^(index(level|number)|level|unnamed)\d$/;
+const SUGGESTIONS = [
+  ["instance", INSTANCE_TITLE],
+  ["positionFactor", FACTOR_TITLE],
+  ["index", INDEX_TITLE],
+] as const;
+
 /** An own column, with what its title alone suggests. */
 export interface OwnColumn {
   column: number;
   /** Its index in each row's `own`. */
   place: number;
   title: string;
-  suggests: "instance" | "positionFactor" | undefined;
+  suggests: (typeof SUGGESTIONS)[number][0] | undefined;
   /** The fields of words that the table lacks, and whose titles this one resembles or contains. */
   alike: InputField[];
 }
@@ -38,7 +46,7 @@ export function ownColumnsOf({ own, titles, fields, columns = {} }: Header): Own
   return own.map((column, place) => {
     const key = keyOf(titles[column]);
     const alike = absent.filter(({ title }) => resembles(key, title) || key.includes(title));
-    const suggests = INSTANCE_TITLE.test(key) ? "instance" : FACTOR_TITLE.test(key) ? "positionFactor" : undefined;
+    const suggests = column === 0 && key === "" ? "index" : SUGGESTIONS.find(([, title]) => title.test(key))?.[0];
     return { column, place, title: titles[column], suggests, alike };
   });
 }
@@ -75,7 +83,7 @@ function isGrid(rows: Row[], place: number, isTitled: boolean): boolean {
 
 /** A column that numbers each job's rows from 1 to n may be the positions of a long table. */
 export function checkPositions(draft: InstanceDraft, rows: Row[], { column, place, title, suggests }: OwnColumn): void {
-  if (suggests || draft.header.columns?.position === "") return;
+  if ((suggests && suggests !== "index") || draft.header.columns?.position === "") return;
   if (rows[0].own[place] !== "" && Number.isNaN(positionOf(rows[0].own[place]))) return;
   const isTitled = column === draft.header.at.position;
   const lists = AGENT_NAMES.map((agent) => listRowsOf(rows, agent));

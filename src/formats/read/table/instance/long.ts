@@ -48,11 +48,17 @@ export function isLong(draft: InstanceDraft): boolean {
   });
 }
 
-/** In a long table, a summary is a row with a label such as "Total" and no position. */
+/**
+ * In a long table, a summary is a row with a label such as "Total" and no position. If it names its agent and a job,
+ * that must be the job above, as in "frame Total".
+ */
 export function withoutLabelledRows(draft: InstanceDraft): Row[] {
-  return draft.rows.filter((row) => {
+  const names = jobNamesOf(draft.rows);
+  return draft.rows.filter((row, i) => {
     const cell = positionCell(draft, row);
-    const isSummary = Number.isNaN(positionOf(cell)) && (summaryLabelOf(row.name) ?? summaryLabelOf(textOf(cell)));
+    const isOwnJob = row.namesAgent && !(i > 0 && row.name.includes(names[i - 1]));
+    const isSummary =
+      Number.isNaN(positionOf(cell)) && (summaryLabelOf(textOf(cell)) ?? (!isOwnJob && summaryLabelOf(row.name)));
     if (isSummary) draft.notices.skippedRow(draft.header, row.row, "summary");
     return !isSummary;
   });

@@ -4,7 +4,7 @@ import { quoted } from "../../../../model/rules.js";
 import { textOf } from "../cell.js";
 import { columnOf, rowOf } from "../header.js";
 import type { Row } from "../row.js";
-import { columnFlag, keyOf } from "../titles.js";
+import { columnFlag, isRowLabels, keyOf } from "../titles.js";
 import type { OwnColumn } from "./ambiguous-columns.js";
 import type { InstanceDraft } from "./draft.js";
 import { positionCell, positionOf } from "./long.js";
@@ -79,14 +79,16 @@ export function checkInstanceColumn(draft: InstanceDraft, jobs: Row[], own: OwnC
   if (header.columns?.instance !== undefined || own.column === header.at.position) return;
   const keyOfRow = (row: Row): string => textOf(row.own[own.place]);
   // The user has just said that these numbers are their own.
-  if (header.columns?.position === "" && !own.suggests && positionOf(keyOfRow(jobs[0])) <= 1) return;
+  if (header.columns?.position === "" && (own.suggests ?? "index") === "index" && positionOf(keyOfRow(jobs[0])) <= 1)
+    return;
   const parts = keyOfRow(jobs[0]) === "" ? undefined : partsOf(jobs, keyOfRow);
   if (!parts) return;
   const hasNoColumn = header.at.instance < 0;
-  if (areInstances(draft, jobs, parts, own.suggests === "instance")) {
+  const areKeys = own.suggests === "index" && isInBlocks(jobs, parts) && parts.every(isWholeAmong(jobs));
+  if (areKeys || areInstances(draft, jobs, parts, own.suggests === "instance")) {
     const [first, second] = parts.map(([row]) => quoted(keyOfRow(row)));
     const several = hasNoColumn
-      ? `rename this column to "instance", or use ${columnFlag("instance", own.title)}`
+      ? `rename this column to "instance"${own.title && `, or use ${columnFlag("instance", own.title)}`}`
       : `give each its own name in ${columnOf(header, header.at.instance)}`;
     const one = columnFlag("instance", hasNoColumn ? "" : header.titles[header.at.instance]);
     const cause = `${first} and ${second} can be different instances. If so, ${several}. If they are one, use ${one}`;
@@ -98,13 +100,14 @@ export function checkInstanceColumn(draft: InstanceDraft, jobs: Row[], own: OwnC
   }
 }
 
-/** Without other columns for them, `name` is taken for the jobs' names, but it may be the instances'. */
+/** Without other columns for them, `name` or an index of pandas is taken for the jobs' names, but may be the instances'. */
 export function checkNameColumn(draft: InstanceDraft, jobs: Row[]): void {
   const { at, columns, titles } = draft.header;
-  if (at.instance >= 0 || columns?.instance !== undefined || columns?.job || jobs[0].name === "") return;
+  const mayNameInstances = isRowLabels(titles[at.job]) || (at.instance < 0 && keyOf(titles[at.job] ?? "") === "name");
+  if (!mayNameInstances || columns?.instance !== undefined || columns?.job || jobs[0].name === "") return;
   // A long table repeats the names of its jobs.
   if (at.position >= 0 && isOneAgent(jobs)) return;
-  const parts = keyOf(titles[at.job]) === "name" ? partsOf(jobs, ({ name }) => name) : undefined;
+  const parts = partsOf(jobs, ({ name }) => name);
   if (!parts?.every(isWholeAmong(jobs)) || !isInBlocks(jobs, parts)) return;
   const cause =
     `this column can name instances or jobs. Rename it to "instance" or "job", ` +

@@ -23,6 +23,10 @@ export class Statistics {
     return (this.squares - this.sum * this.mean) / (this.count - 1);
   }
 
+  get deviation(): number {
+    return Math.sqrt(this.variance);
+  }
+
   add(workload: number): void {
     this.squares += workload * workload;
     this.sum += workload;
@@ -141,9 +145,10 @@ export function withoutSummaries(draft: InstanceDraft, earlier: Statistics): Row
     const fits = (least: number): boolean =>
       row.isFormulaSum || spans.some((span) => span.count >= least && roundsTo(span[label.figure], workload));
     if (row.namesAgent) {
-      if (label.kind === "qualified" && fits(1)) return "summary";
+      // A row that names its agent is never dropped.
       if (label.kind === "loose") return label.figure === "sum" && sumsMany ? "ambiguous" : "job";
-      return fits(1) || sumsRowsBelow ? "ambiguous" : label.kind === "qualified" ? "doubtful job" : "job";
+      if (fits(1) || sumsRowsBelow) return "ambiguous";
+      return label.kind === "qualified" && label.figure !== "deviation" ? "doubtful job" : "job";
     }
     if (label.kind === "loose") {
       if (label.figure !== "sum" && !fits(2)) return "job";
