@@ -4,6 +4,7 @@
 //
 // A run's bytes: where each bucket starts and where the last ends (4 bytes each), the records, and then the tables
 // that they came from, as JSON. A record: its length (4), its table's place in that list (4), its key, and any cells.
+import { SlackqError } from "../../../model/errors.js";
 import { CellReader, CellWriter } from "./cell-bytes.js";
 import type { Scratch, SpilledRun } from "./scratch.js";
 
@@ -11,6 +12,10 @@ import type { Scratch, SpilledRun } from "./scratch.js";
 export const BUCKETS = 4096;
 const INDEX_BYTES = 4 * (BUCKETS + 1);
 export const RUN_BYTES = 16 * 2 ** 20;
+const MAX_LOAD_BYTES = 400 * 2 ** 20;
+const TOO_MANY_ROWS =
+  "The files cannot be joined, as millions of their rows have the same instance or none. " +
+  "Name the column of instances with --column instance=TITLE";
 const READS_AT_A_TIME = 16;
 
 /** Its end is exclusive. */
@@ -33,7 +38,7 @@ export class Partitioner<Table> extends CellWriter {
   #sorted = Buffer.alloc(0);
 
   constructor(scratch: Scratch, runBytes = RUN_BYTES) {
-    super(64 * 1024);
+    super(1024);
     this.#scratch = scratch;
     this.#runBytes = runBytes;
   }
@@ -148,6 +153,7 @@ export class Partition<Table> {
       while (to < count && bytesOf(from, to + 1) <= loadBytes) to++;
       const size = bytesOf(from, to);
       if (size === 0) continue;
+      if (size > MAX_LOAD_BYTES) throw new SlackqError("too_large", TOO_MANY_ROWS);
       if (size > room.length) room = Buffer.allocUnsafeSlow(Math.ceil(1.1 * size));
       let filled = 0;
       const pieces = runs.map(({ run, starts, firstTable }) => {

@@ -16,3 +16,9 @@ export interface FileGroup<File> {
   /** The rows of its tables are one table. */
   isJoined: boolean;
 }
+
+/** Whether to look for an id that is in two tables. With --no-join-files, the user has said that they are apart. */
+export function comparesIds(groups: FileGroup<unknown>[], { joinFiles }: { joinFiles?: boolean }): boolean {
+  const scopes = new Set(groups.map(({ files }) => JSON.stringify(files[0]?.keys ?? {})));
+  return joinFiles !== false && scopes.size < groups.length;
+}

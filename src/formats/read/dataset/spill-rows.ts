@@ -1,0 +1,150 @@
+// The first step of a join: each row of a part is spilled under its instance's id.
+//
+// After its key, a row's record has: its number (4 bytes), its line (4), its marks, its number of cells (4), the cells.
+import type { EntryStream } from "../../../model/entry.js";
+import { unreadable } from "../bytes.js";
+import { spellsMissing } from "../spellings.js";
+import type { AssemblerOptions, TableSink } from "../table/assemble.js";
+import { type Cell, cellAt, type RowMarks, textOf } from "../table/cell.js";
+import { columnOf, type Header, readHeader, rowOf } from "../table/header.js";
+import { TableNotices } from "../table/notices.js";
+import { agentOf } from "../table/row.js";
+import { columnFlag, fieldsOf } from "../table/titles.js";
+import type { CellReader } from "./cell-bytes.js";
+import type { Partitioner } from "./partition.js";
+
+/** One table of a part, as the step that builds instances must know it. */
+export interface PartTable extends Pick<AssemblerOptions, "isRecords" | "commaSeparated"> {
+  file: string;
+  sheet?: string;
+  titles: string[];
+  /** What each column is matched by among the parts: its field if it has one, or else its title. */
+  names: string[];
+}
+
+export interface SpilledRow {
+  row: number;
+  line: number;
+  cells: Cell[];
+  marks: RowMarks | undefined;
+}
+
+/** The marks that are common have a short form: a 1 or a 0 for each cell, by whether it stood in quotes. */
+function marksAsText({ damage, quoted, formulas, merged }: RowMarks): string {
+  if (damage ?? formulas ?? merged) return JSON.stringify({ damage, quoted, formulas, merged });
+  let text = "";
+  for (let column = 0; quoted && column < quoted.length; column++) text += quoted[column] ? "1" : "0";
+  return text;
+}
+
+function marksOf(text: string): RowMarks | undefined {
+  if (text === "") return undefined;
+  if (text[0] !== "{") return { quoted: text.split("").map((digit) => digit === "1") };
+  return JSON.parse(text, (_, value: unknown) => value ?? undefined) as RowMarks;
+}
+
+export function readRow(reader: CellReader, at: number): SpilledRow {
+  reader.at = at;
+  const row = reader.whole();
+  const line = reader.whole();
+  const marks = marksOf(reader.cell() as string);
+  const cells = Array<Cell>(reader.whole());
+  for (let column = 0; column < cells.length; column++) cells[column] = reader.cell();
+  return { row, line, cells, marks };
+}
+
+/** Takes the rows of one part. */
+export class RowSpiller implements TableSink {
+  readonly notices = new TableNotices();
+  readonly #rows: Partitioner<PartTable>;
+  readonly #options: AssemblerOptions;
+  #header!: Header;
+  #table!: PartTable;
+  #defaultId = "";
+  #idAbove: string | undefined;
+
+  constructor(rows: Partitioner<PartTable>, options: AssemblerOptions) {
+    this.#rows = rows;
+    this.#options = options;
+  }
+
+  beginTable(cells: Cell[], row: number, above: Cell[][] = [], sheet?: string, defaultId = ""): void {
+    const { file = "", columns, isRecords, commaSeparated } = this.#options;
+    const header = (this.#header = readHeader(cells, row, sheet, this.#options));
+    const titles = [...header.titles];
+    const names = fieldsOf(cells, columns).map((field, column) => field ?? titles[column]);
+    if (header.at.instance >= 0) names[header.at.instance] = "instance";
+    else if (defaultId !== "") for (const list of [titles, names]) list.push("instance");
+    this.#table = { file, sheet, titles, names, isRecords, commaSeparated };
+    this.#defaultId = header.at.instance < 0 ? defaultId : "";
+    this.#idAbove = undefined;
+    for (const [index, title] of above.entries()) {
+      if (title.join("") !== "") this.notices.skippedRow(header, index + 1, "title");
+    }
+  }
+
+  addRow(cells: Cell[], row: number, marks?: RowMarks): void {
+    const { at, titles } = this.#header;
+    const id = at.instance < 0 ? this.#defaultId : this.#idOf(cells, marks);
+    if (id === "" && (at.instance >= 0 || cells.every((cell) => cell === ""))) return this.#passOver(cells, row);
+    if (cells[at.agent] === titles[at.agent] && cells.join() === titles.join()) {
+      return this.notices.skippedRow(this.#header, row, "header");
+    }
+    // Once the rows are joined, the one above may come from anywhere.
+    if (id !== this.#idAbove && !agentOf(cellAt(cells, at.agent)) && this.#hasWorkload(cells)) {
+      marks = { ...marks, damage: marks?.damage ?? { column: at.agent, cause: "agent must be A or B" } };
+    }
+    this.#idAbove = id;
+    const rows = this.#rows;
+    // An accent can be one character or two.
+    rows.begin(id.normalize(), this.#table);
+    rows.whole(row);
+    rows.whole(marks?.line ?? row);
+    rows.cell(marks ? marksAsText(marks) : "");
+    rows.whole(cells.length);
+    for (let column = 0; column < cells.length; column++) rows.cell(cells[column] ?? "");
+    rows.end();
+  }
+
+  /** In text, NA or \N without quotes may well be a null, unless the user has named the column. */
+  #idOf(cells: Cell[], marks: RowMarks | undefined): string {
+    const { at, isRecords, columns } = this.#header;
+    const id = textOf(cellAt(cells, at.instance) ?? "") || textOf(marks?.merged?.[at.instance] ?? "");
+    if (isRecords || !spellsMissing(id) || marks?.quoted?.[at.instance]) return id;
+    return columns?.instance && id !== "\\N" ? id : "";
+  }
+
+  #hasWorkload(cells: Cell[]): boolean {
+    const { at, positions } = this.#header;
+    return cellAt(cells, at.workload) !== "" || cellAt(cells, positions[0] ?? -1) !== "";
+  }
+
+  /** Nothing tells which instance would lack a row that names none, so no instance can be trusted. */
+  #passOver(cells: Cell[], row: number): void {
+    const header = this.#header;
+    const { at, fields, titles } = header;
+    if (cells.every((cell) => cell === "")) return;
+    const columns = [at.agent, at.job, ...fields.map(({ column }) => column)];
+    if (!this.#hasWorkload(cells) && columns.every((column) => cellAt(cells, column) === "")) {
+      return this.notices.skippedRow(header, row, "note");
+    }
+    const text = textOf(cellAt(cells, at.instance));
+    const asName = text && text !== "\\N" ? ` If ${text} is a name, use ${columnFlag("instance", titles[at.instance])}.` : "";
+    throw unreadable(
+      header.file,
+      `${rowOf(header, row)} names no instance in ${columnOf(header, at.instance)}, so it cannot be joined with the rows of other files.${asName} ` +
+        "Name the instance in every row, or use --no-join-files if each file holds whole instances",
+    );
+  }
+
+  get isFull(): boolean {
+    return this.#rows.isFull;
+  }
+
+  /** No instance is whole before the last part has been read. */
+  async *release(all: boolean): EntryStream {
+    if (this.isFull) await this.#rows.spill();
+    if (all) for (const message of this.notices.messages(this.#options.file)) this.#options.onNotice?.(message);
+    yield* [];
+  }
+}

@@ -1,0 +1,58 @@
+// A folder such as agent=A stands for a column that its writer has left out of the files.
+import { quoted } from "../../../model/rules.js";
+import { unreadable } from "../bytes.js";
+import type { TableSink } from "../table/assemble.js";
+import { type Cell, cellAt, textOf } from "../table/cell.js";
+import { columnOf, type Header, readHeader, rowOf, type TableSource } from "../table/header.js";
+
+function columnHolding({ at, fields, positions }: Header, title: string): number {
+  if (title in at) return at[title as keyof typeof at];
+  if (/^w\d+$/.test(title)) return positions[Number(title.slice(1)) - 1] ?? -1;
+  return fields.find(({ field }) => field.title === title)?.column ?? -1;
+}
+
+const areEqual = (cell: Cell, text: string): boolean =>
+  textOf(cell).toLowerCase() === text.toLowerCase() || Number(cell) === Number(text);
+
+/** Gives each row the `fields`. Some writers keep the column in the files too, and it must then agree with the folder. */
+export function withColumns(sink: TableSink, fields: Record<string, string>, source: TableSource): TableSink {
+  let header: Header;
+  let added: string[] = [];
+  let own: { title: string; column: number }[] = [];
+  return {
+    notices: sink.notices,
+    get isFull() {
+      return sink.isFull;
+    },
+    release: (all) => sink.release(all),
+    beginTable(cells, row, above, sheet, defaultId) {
+      const { instance } = fields;
+      // The column that the user has named may be the folder. And beside a folder of instances, `id` is no alias.
+      const named = Object.entries(source.columns ?? {}).filter(([field, title]) => !fields[field] || cells.includes(title));
+      const hasOwnIds = cells.some((cell) => /^instance/i.test(textOf(cell)));
+      const columns = { ...(instance && !hasOwnIds && { instance: "" }), ...Object.fromEntries(named) };
+      header = readHeader(cells, row, sheet, { ...source, columns });
+      const all = Object.keys(fields).map((title) => ({ title, column: columnHolding(header, title) }));
+      own = all.filter(({ column }) => column >= 0);
+      const lacking = all.filter(({ column }) => column < 0).map(({ title }) => title);
+      added = lacking.map((title) => fields[title]);
+      const titles = lacking.map((title) => source.columns?.[title] || title);
+      sink.beginTable([...cells, ...titles], row, above, sheet, defaultId);
+    },
+    addRow(cells, row, marks) {
+      if (cells.every((cell) => cell === "")) return sink.addRow(cells, row, marks);
+      const width = header.titles.length;
+      const filled = Array.from({ length: Math.max(width, cells.length) }, (_, column) => cellAt(cells, column));
+      for (const { title, column } of own) {
+        if (filled[column] === "") filled[column] = fields[title];
+        if (areEqual(filled[column], fields[title])) continue;
+        throw unreadable(
+          source.file,
+          `its folder says that ${title} is ${quoted(fields[title])}, but ${rowOf(header, row)} has ${quoted(textOf(filled[column]))} in ${columnOf(header, column)}. Rename the folder, or drop the column`,
+        );
+      }
+      filled.splice(width, 0, ...added);
+      sink.addRow(filled, row, marks);
+    },
+  };
+}
