@@ -1,7 +1,7 @@
 import type { Entry, EntryStream } from "../../model/entry.js";
 import { MAX_INSTANCE_BYTES } from "../../model/instance.js";
 import { unpacked } from "./bytes.js";
-import type { FileGroup } from "./dataset/parts.js";
+import type { FileGroup, Part } from "./dataset/parts.js";
 import { asUtf8, formatOfName, isParquet, isWorkbook, PARQUET_MARK_BYTES, sniffText } from "./detect.js";
 import { labelOf, openInput } from "./inputs.js";
 import { splitJson } from "./json/split.js";
@@ -9,14 +9,15 @@ import type { InputsOptions, Source } from "./source.js";
 import type { TableReading } from "./table/assemble.js";
 
 /** `path` and `onBytes` serve a format that is not read from front to back. */
-type EntriesOptions = Source & InputsOptions & Pick<TableReading, "sink" | "supplied" | "onTable"> & { path?: string };
+type EntriesOptions = Source & InputsOptions & TableReading & { path?: string };
 
 /** Reads instances in any format. A bad instance is an entry; input that may be incomplete throws. */
 export async function* readEntries(source: AsyncIterable<Uint8Array>, options: EntriesOptions = {}): EntryStream {
-  const { file, format = formatOfName(file), charset, columns, onNotice, sink, supplied, onTable } = options;
-  const table = { file, columns, onNotice, sink, supplied, onTable };
+  const { file, format = formatOfName(file), charset, columns, onNotice, sink, supplied, onTable, mayBeEmpty } = options;
+  const table = { file, columns, onNotice, sink, supplied, onTable, mayBeEmpty };
   const bytes = await unpacked(source, file);
   try {
+    if (mayBeEmpty && (await bytes.peek(1)).length === 0) return;
     if (await isWorkbook(bytes, file)) {
       const { readWorkbook } = await import("./workbook/read-workbook.js");
       return yield* readWorkbook(bytes, table);
@@ -63,15 +64,23 @@ export async function* readInputs(
   inputs: (string | FileGroup<{ path: string }>)[],
   { onBytes, ...source }: InputsOptions = {},
 ): EntryStream {
-  const files = inputs.flatMap((input) => (typeof input === "string" ? input : input.files.map(({ path }) => path)));
   async function* counted(file: string): AsyncIterable<Uint8Array> {
     for await (const bytes of openInput(file)) {
       onBytes?.(bytes.length);
       yield bytes;
     }
   }
-  for (const file of files) {
-    const origin = file === "-" ? {} : { path: file, onBytes };
-    yield* readEntries(counted(file), { ...source, ...origin, file: labelOf(file) });
-  }
+  const open =
+    ({ path, label }: { path: string; label: string }) =>
+    (options: TableReading): EntryStream =>
+      readEntries(counted(path), { ...source, ...(path !== "-" && { path, onBytes }), ...options, file: label });
+  const groups = inputs.map((input) => {
+    const { files, isJoined } = typeof input === "string" ? { files: [{ path: input }], isJoined: false } : input;
+    return { files: files.map((file) => ({ ...file, label: labelOf(file.path) })), isJoined };
+  });
+  const [file]: (Part & { path: string; label: string })[] = groups[0]?.files ?? [];
+  // One plain file is spared the loading of the tables' readers.
+  if (groups.length === 1 && !groups[0].isJoined && !(file.fields ?? file.keys ?? file.isPart)) return yield* open(file)({});
+  const { readGroups } = await import("./dataset/part-reader.js");
+  yield* readGroups(groups, open, source);
 }

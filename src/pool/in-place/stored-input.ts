@@ -6,12 +6,14 @@ import { splittingFrom } from "../../formats/read/json/line-ranges.js";
 import { piecesOf, splitJson, splitPieces } from "../../formats/read/json/split.js";
 import type { Piece } from "../../formats/read/json/splitter.js";
 import type { RandomAccess } from "../../formats/read/parquet/read-parquet.js";
+import type { TableReading } from "../../formats/read/table/assemble.js";
+import { withFolders } from "../../formats/read/listing/folders.js";
 import { adjustEntries } from "../../formats/read/vary.js";
 import type { EntryStream } from "../../model/entry.js";
 import { SlackqError } from "../../model/errors.js";
 import type { Storage } from "../../shared/storage/storage.js";
 import type { BatchFolder } from "../../shared/store/batch-folder.js";
-import type { InputFile, LineRange } from "../../shared/store/plan.js";
+import { type InputFile, type LineRange, partOf } from "../../shared/store/plan.js";
 import type { StoredChunk } from "../../shared/store/records.js";
 import { KEPT_ROOM } from "../file-ranges.js";
 
@@ -32,14 +34,14 @@ export function randomAccess(storage: Storage, file: InputFile): RandomAccess {
 export async function* entriesOfParquet(
   storage: Storage,
   file: InputFile,
-  source: Source,
+  source: Source & TableReading,
   groups?: [number, number],
 ): EntryStream {
   const { readParquet } = await import("../../formats/read/parquet/read-parquet.js");
   yield* readParquet(randomAccess(storage, file), { ...source, file: file.label }, groups);
 }
 
-export async function* entriesOfFile(storage: Storage, file: InputFile, source: Source): EntryStream {
+export async function* entriesOfFile(storage: Storage, file: InputFile, source: Source & TableReading): EntryStream {
   // As a stream, a Parquet file would first have to be copied to this machine.
   const isNamedParquet = formatOfName(file.label) === "parquet";
   if (isNamedParquet && isParquet(await bufferOf(storage, file, 0, PARQUET_MARK_BYTES)))
@@ -80,7 +82,7 @@ export async function* entriesOfChunk(folder: BatchFolder, chunk: StoredChunk, i
     ? splitPieces(piecesOfFile(folder.storage, file, [start, end]), splittingFrom(file.label, line))
     : entriesFromCut(folder.storage, range);
   let place = -range.skip;
-  for await (const group of adjustEntries(entries, overrides, variations)) {
+  for await (const group of adjustEntries(withFolders(entries, partOf(file)), overrides, variations)) {
     if (place + group.length > 0) yield group.slice(Math.max(0, -place), count - place);
     if ((place += group.length) >= count) return;
   }

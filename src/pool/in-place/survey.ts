@@ -6,21 +6,17 @@ import type { Entry, EntryStream } from "../../model/entry.js";
 import { hasCode } from "../../model/errors.js";
 import { MOST_SCANNED_BYTES, type Work } from "../../shared/codec/work.js";
 import type { BatchFolder } from "../../shared/store/batch-folder.js";
-import type { SurveyClaim, SurveyReport } from "../../shared/store/delivery.js";
+import type { SurveyReport } from "../../shared/store/delivery.js";
 import type { FoundChunk, Stretch, SurveyEnd } from "../../shared/store/plan.js";
 import { inPlaceCutter } from "../../shared/codec/chunker.js";
-import { entriesFromCut, entriesOfFile, entriesOfParquet, piecesOfFile } from "./stored-input.js";
+import type { SurveyTask } from "./source-entries.js";
+import { piecesOfFile } from "./stored-input.js";
 
 /** One report is one script, which must stay short. */
 const REPORT_CHUNKS = 200;
 /** A chunk that is copied to storage is held in memory whole. */
 const MOST_COPIED_BYTES = 16 * 2 ** 20;
 const READ_ON_BYTES = 64 * 1024;
-
-export interface SurveyTask extends Pick<SurveyClaim, "source" | "linesBefore"> {
-  /** New with each delivery. It starts the names of the objects that this one writes. */
-  writer: string;
-}
 
 /** Reports the chunks found, but not the instances that an earlier delivery reported, however it may have cut them. */
 class Reporter {
@@ -63,7 +59,14 @@ export async function survey(
   const reporter = new Reporter(instances, send);
   try {
     if (stretch.kind === "lines" && restFrom === undefined) await countRange(folder, stretch, reporter);
-    else await copyInChunks(folder, entriesOf(folder, task, reporter), task.writer, reporter);
+    else {
+      const { entriesOfSource } = await import("./source-entries.js");
+      const ending: SurveyEnd = { lines: 0 };
+      const onNotice = (notice: string): void => void (reporter.notices.includes(notice) || reporter.notices.push(notice));
+      const entries = entriesOfSource(folder, task, onNotice, (spilled) => (ending.spilled = spilled));
+      await copyInChunks(folder, entries, task.writer, reporter);
+      reporter.report([], ending);
+    }
   } catch (error) {
     if (!hasCode(error, "input_changed", "unreadable_input", "too_large", "usage")) throw error;
     // A storage that is away, or was a moment ago, looks as if the input had vanished.
@@ -133,19 +136,6 @@ async function countRange(
   reporter.report(chunks, { lines: ending!.lines });
 }
 
-async function* entriesOf({ storage, plan }: BatchFolder, task: SurveyTask, reporter: Reporter): EntryStream {
-  const { stretch, restFrom } = task.source;
-  const source = { ...plan.input!.reading, onNotice: (notice: string) => void reporter.notices.push(notice) };
-  if (stretch.kind === "files") for (const file of stretch.files) yield* entriesOfFile(storage, file, source);
-  else if (stretch.kind === "rowGroups")
-    yield* entriesOfParquet(storage, stretch.file, source, [stretch.from, stretch.to]);
-  else if (restFrom === stretch.textStart) yield* entriesOfFile(storage, stretch.file, source);
-  else {
-    const { file } = stretch;
-    yield* entriesFromCut(storage, { file, start: restFrom!, end: file.size, line: task.linesBefore + 1 });
-  }
-}
-
 /** Each chunk is reported at once, so that it is solved while the reading goes on. What precedes an error counts. */
 async function copyInChunks(
   folder: BatchFolder,
@@ -179,5 +169,4 @@ async function copyInChunks(
     throw error;
   }
   await store(cutter.end());
-  reporter.report([], { lines: 0 });
 }

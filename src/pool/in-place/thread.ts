@@ -9,7 +9,8 @@ import { solveEntries, type Supervision } from "../solve-chunk.js";
 import type { SolveEntries } from "../solved-chunk.js";
 import { type SolvedStored, solveStored, type StoredTask } from "./solve-stored.js";
 import { entriesOfChunk } from "./stored-input.js";
-import { survey, type SurveyTask } from "./survey.js";
+import type { SurveyTask } from "./source-entries.js";
+import { survey } from "./survey.js";
 
 export interface InThread {
   settings: StorageSettings;

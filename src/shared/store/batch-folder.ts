@@ -88,6 +88,19 @@ export class BatchFolder {
     return decodeChunk(Buffer.concat(blocks));
   }
 
+  async writeSpill(name: string, bytes: Buffer): Promise<void> {
+    await this.#write(name, [bytes]);
+    await this.requireWritten(name);
+  }
+
+  async readSpill(name: string, start: number, into: Buffer): Promise<void> {
+    let filled = 0;
+    for await (const block of this.storage.read(this.#at(name), { start, end: start + into.length })) {
+      filled += block.copy(into, filled);
+    }
+    if (filled < into.length) throw new SlackqError("input_changed", `${this.#at(name)} is cut short. Submit again.`);
+  }
+
   createResults(name: string): Promise<Upload<number>> {
     return this.storage.create(this.#at(name));
   }

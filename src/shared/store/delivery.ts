@@ -35,6 +35,8 @@ export interface SurveyClaim extends AnyClaim {
   source: SurveyedSource;
   /** Of its file. Right only for a source with `restFrom`, since only then are all earlier ones counted. */
   linesBefore: number;
+  /** Of the sources that it needs, if they spilled anything. */
+  spilled?: string[];
 }
 
 export interface ManifestClaim extends AnyClaim {

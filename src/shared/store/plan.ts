@@ -1,4 +1,5 @@
 // What is fixed when a batch with storage is made, and what its workers tell each other. Lua only passes these on.
+import type { Part } from "../../formats/read/dataset/parts.js";
 import type { ReadingOptions } from "../../formats/read/source.js";
 import type { Variation } from "../../formats/read/vary.js";
 import type { Layout } from "../../formats/write/render.js";
@@ -32,6 +33,8 @@ export interface InputPlan extends Adjustments {
   jobBytes: number;
   /** The threads that the plan counted on. */
   threads: number;
+  /** Surveys spill the ids in tables, and the last source looks for one that is in two. */
+  comparesIds?: boolean;
 }
 
 export interface InputFile {
@@ -40,14 +43,22 @@ export interface InputFile {
   label: string;
   size: number;
   version: string;
+  /** What its folders say, as JSON, since Lua would not keep the order of their keys. */
+  part?: string;
 }
+
+export const partOf = ({ part }: InputFile): Part => JSON.parse(part ?? "{}") as Part;
 
 /** What one survey reads. */
 export type Stretch =
   /** The lines that begin from `start` up to `end`. The file's text begins at `textStart`, after any byte-order mark. */
   | { kind: "lines"; file: InputFile; textStart: number; start: number; end: number }
   | { kind: "rowGroups"; file: InputFile; from: number; to: number }
-  | { kind: "files"; files: InputFile[] };
+  | { kind: "files"; files: InputFile[] }
+  /** The later steps of a join, where `file` is its first: building the instances of some buckets, and ordering all. */
+  | { kind: "buckets"; file: InputFile; from: number; to: number }
+  | { kind: "merge"; file: InputFile }
+  | { kind: "ids"; file: InputFile };
 
 export interface InputSource {
   stretch: Stretch;
@@ -55,6 +66,10 @@ export interface InputSource {
   /** From 1, and the same for the ranges of one file. */
   file: number;
   endsFile: boolean;
+  /** It has a share in a join, or is a small one that needs no other source. */
+  joins?: "together" | "alone";
+  /** It waits for these earlier sources, and reads what they spilled. `to` is exclusive. */
+  needs?: { from: number; to: number };
 }
 
 export interface SurveyedSource extends InputSource {
@@ -71,7 +86,7 @@ export interface Trouble {
 }
 
 /** How a survey ended: after so many lines, at a range that cannot be read apart from the next, or at an error. */
-export type SurveyEnd = { lines: number } | { irregularFrom: number } | { error: Trouble };
+export type SurveyEnd = { lines: number; spilled?: string } | { irregularFrom: number } | { error: Trouble };
 
 /** Instances of a JSON Lines file: those that follow the first `skip` from the byte `start`, which begins line `line`. */
 export interface LineRange {

@@ -1,9 +1,8 @@
 // Where a join keeps what does not fit in memory.
-import { randomUUID } from "node:crypto";
-import { type FileHandle, open, rm } from "node:fs/promises";
+import type { FileHandle } from "node:fs/promises";
 import { tmpdir } from "node:os";
-import { join } from "node:path";
 import { messageOf, SlackqError } from "../../../model/errors.js";
+import { namelessFile } from "../parquet/random-access.js";
 
 /** A run is bytes that are written once, in some order, and read in pieces. This is plain data, for Redis to pass on. */
 export interface SpilledRun {
@@ -62,12 +61,4 @@ export class LocalScratch implements Scratch {
   async close(): Promise<void> {
     await this.#file?.close();
   }
-}
-
-/** The file loses its name at once, so that it goes with this process, however that ends. */
-async function namelessFile(): Promise<FileHandle> {
-  const path = join(tmpdir(), `slackq-${randomUUID()}`);
-  const handle = await open(path, "wx+", 0o600);
-  await rm(path);
-  return handle;
 }

@@ -16,13 +16,13 @@ export interface TableReading extends TableSource {
   sink?: (options: AssemblerOptions) => TableSink;
   /** Told that the file is a table, and does not hold whole instances. */
   onTable?: () => void;
+  /** A file with no rows is no error. */
+  mayBeEmpty?: boolean;
 }
 
 export interface AssemblerOptions extends TableReading {
   commaSeparated?: boolean;
   windowCells?: number;
-  /** A header with no rows is no error. */
-  mayBeEmpty?: boolean;
 }
 
 export function sinkFor(options: AssemblerOptions): TableSink {

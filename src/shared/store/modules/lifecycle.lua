@@ -66,7 +66,10 @@ local function dispatch(batch, due)
   -- The survey of a whole file can take minutes, so some threads are left for other batches.
   local threads = call.state('threads')
   local mostSurveys = threads - math.ceil(threads / 8)
-  if surveys then sources.issueSurveys(batch, math.min(free, mostSurveys - batch.surveying), due) end
+  if not surveys then return end
+  free = free - sources.issueSurveys(batch, math.min(free, mostSurveys - batch.surveying), due)
+  -- A join has nothing to solve until its surveys are done, and each of those is only a share of it.
+  sources.issueSurveys(batch, free, due, true)
 end
 
 -- The last step of every change to a batch that has not ended. It issues the tickets that are due and returns them,

@@ -1,6 +1,7 @@
 -- A source is a piece of input in place: a range of a file's lines, some row groups, or whole files. A survey is the
 -- task that counts one and cuts it into chunks. Surveys run in any order, so a source's chunks get their indexes only
--- once all earlier sources have theirs.
+-- once all earlier sources have theirs. The steps of a join are sources too: each `needs` earlier ones, and is told
+-- what their surveys spilled.
 local backlog = require('backlog')
 local call = require('call')
 local chunks = require('chunks')
@@ -17,6 +18,18 @@ function sources.write(batch, number, source) redis.call('HSET', batch.keys.sour
 
 function sources.reportField(number, report) return number .. ':' .. report end
 
+local function spilledField(number) return number .. ':spilled' end
+
+-- Nil for none, as an empty list would be encoded as an object.
+function sources.spilledFor(batch, source)
+  if not source.needs then return nil end
+  local spilled = {}
+  for number = source.needs.from, source.needs.to - 1 do
+    spilled[#spilled + 1] = redis.call('HGET', batch.keys.sources, spilledField(number)) or nil
+  end
+  return spilled[1] and spilled
+end
+
 function sources.task(number) return 'source-' .. number end
 
 function sources.numberOf(task) return tonumber(string.match(task, '^source%-(%d+)$')) end
@@ -29,11 +42,13 @@ end
 local function hasLapsed(batch, source) return source.file == batch.irregularFile and not source.restFrom end
 
 -- Issues tickets for up to `most` surveys, and tells how many.
-function sources.issueSurveys(batch, most, due)
+function sources.issueSurveys(batch, most, due, onlyOfJoins)
   local issued = 0
   batch.surveyCursor = math.max(batch.surveyCursor, batch.numberedSources)
   while issued < most and batch.surveyCursor < batch.sourceCount do
     local source = sources.read(batch, batch.surveyCursor)
+    if source.needs and source.needs.to > batch.numberedSources then break end
+    if onlyOfJoins and source.joins ~= 'together' then break end
     if not source.ending and not hasLapsed(batch, source) then
       issued = issued + tickets.issue(batch, sources.task(batch.surveyCursor), due)
     end
@@ -62,6 +77,8 @@ local function passSource(batch, source)
     redis.call('HDEL', batch.keys.sources, sources.reportField(number, report))
   end
   redis.call('HDEL', batch.keys.sources, number)
+  local spilled = source.ending and source.ending.spilled
+  if spilled then redis.call('HSET', batch.keys.sources, spilledField(number), spilled) end
   sources.endSurvey(batch, number)
   backlog.add(batch, -1, { storedBytes = source.bytes })
   batch.linesBefore = source.endsFile and 0 or batch.linesBefore + (source.ending and source.ending.lines or 0)
@@ -91,7 +108,10 @@ function sources.number(batch, due)
       passSource(batch, source)
     end
   end
-  if batch.planned == 1 and batch.numberedSources == batch.sourceCount then batch.sealed = 1 end
+  if batch.planned == 1 and batch.numberedSources == batch.sourceCount then
+    batch.sealed = 1
+    redis.call('UNLINK', batch.keys.sources)
+  end
 end
 
 -- After a cancel: the surveys start again where they were, and the source that could not be read is tried anew.

@@ -27,7 +27,7 @@ if args.first == 'manifest' then
   claim.kind, claim.finalRecord = 'manifest', batch
 elseif type(args.first) == 'string' then
   claim.kind, claim.source = 'survey', sources.read(batch, sources.numberOf(args.first))
-  claim.linesBefore = batch.linesBefore
+  claim.linesBefore, claim.spilled = batch.linesBefore, sources.spilledFor(batch, claim.source)
 else
   claim.kind, claim.chunk, claim.round = 'chunk', chunks.holding(batch, args.first), chunks.roundOf(batch, args.first)
   claim.format, claim.waitedMs = batch.format, math.max(0, now - chunks.queuedAt(batch, claim.chunk))
