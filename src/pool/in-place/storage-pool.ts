@@ -8,7 +8,7 @@ import { scopeWithin } from "../../shared/waiting.js";
 import type { SolverSettings } from "../isolated.js";
 import { SolverPool } from "../solver-pool.js";
 import { type SolvedStored, solveStored, type StoredTask } from "./solve-stored.js";
-import type { SurveyTask } from "./survey.js";
+import type { SurveyTask } from "./source-entries.js";
 import type { Outcome, SolveInThread, SurveyInThread } from "./thread.js";
 
 const THREAD_FILE = "dist/pool/in-place/thread.js";

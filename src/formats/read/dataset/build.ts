@@ -3,21 +3,16 @@
 import type { Entry } from "../../../model/entry.js";
 import { faultsOf, withFaults } from "../../../model/faults.js";
 import type { ResultError } from "../../../model/result.js";
-import { quoted } from "../../../model/rules.js";
-import { takingTurns } from "../bytes.js";
 import type { Source } from "../source.js";
 import { spellsMissing } from "../spellings.js";
-import { Assembler } from "../table/assemble.js";
-import { cellAt, textOf } from "../table/cell.js";
+import { Assembler, type AssemblerOptions } from "../table/assemble.js";
 import { type Header, placeOf, readHeader } from "../table/header.js";
-import { positionOf } from "../table/instance/long.js";
-import { agentOf } from "../table/row.js";
-import { columnFlag } from "../table/titles.js";
 import { JoinedTable } from "./joined-table.js";
 import { type RankedEntry, spillSorted } from "./merge.js";
 import { type BucketRange, type Load, Partition } from "./partition.js";
+import { findRepeatedJob, findUnorderedFactor, inOrderOfPositions, type JoinedRow, type RowFault } from "./row-order.js";
 import type { Scratch, SpilledRun } from "./scratch.js";
-import { type PartTable, readRow, type SpilledRow } from "./spill-rows.js";
+import { type PartTable, readRow } from "./spill-rows.js";
 
 /** Builds the instances of some buckets, and gives the runs that hold them. */
 export async function buildInstances(
@@ -37,153 +32,117 @@ export async function buildInstances(
   return runs;
 }
 
-interface JoinedRow extends SpilledRow {
-  part: number;
-}
-
-/** The assembler knows a row by its number in the load, from 0. */
+/** An assembler knows a row by its number in the load, from 0. */
 class LoadBuilder {
   readonly #table: JoinedTable;
   readonly #load: Load;
-  readonly #assembler: Assembler;
+  readonly #options: AssemblerOptions;
   readonly #header: Header;
-  readonly #source: Source;
-  /** By that number, each row's part and where its cells start. */
+  /** The second is for rows that were sorted by their column of positions, which has then done its work. */
+  readonly #assemblers: { asWritten?: Assembler; sorted?: Assembler } = {};
+  /** By its number, each row's part and where its cells start. */
   readonly #origins: number[] = [];
+  /** For an instance that was sorted, by the number of its new first row: that of its first in the files. */
   readonly #firstRows = new Map<number, number>();
   readonly #built: RankedEntry[] = [];
 
-  constructor(table: JoinedTable, load: Load, source: Source) {
-    [this.#table, this.#load, this.#source] = [table, load, source];
+  constructor(table: JoinedTable, load: Load, { columns, onNotice }: Source) {
     const { label: file, isRecords, commaSeparated, titles } = table;
     const nameRow = (number: number): string => {
       const { part, row } = this.#rowAt(number);
       return table.nameRow(part, row);
     };
-    const options = { file, columns: source.columns, onNotice: source.onNotice, isRecords, nameRow };
-    this.#header = readHeader(titles, 1, undefined, options);
-    this.#assembler = new Assembler({ ...options, commaSeparated, mayBeEmpty: true });
-    this.#assembler.beginTable(titles, 1);
+    [this.#table, this.#load] = [table, load];
+    this.#options = { file, columns, onNotice, isRecords, commaSeparated, nameRow, mayBeEmpty: true };
+    this.#header = readHeader(titles, 1, undefined, this.#options);
   }
 
   async build(): Promise<RankedEntry[]> {
-    const assembler = this.#assembler;
-    const endTurn = takingTurns();
     for (const [id, records] of this.#load.records) {
-      this.#add(id, records);
-      if (!assembler.isFull) continue;
-      await this.#release(false);
-      await endTurn();
+      const assembler = this.#add(id, records);
+      if (assembler?.isFull) await this.#release(assembler, false);
     }
-    await this.#release(true);
+    for (const assembler of Object.values(this.#assemblers)) await this.#release(assembler, true);
     return this.#built;
   }
 
-  async #release(all: boolean): Promise<void> {
-    for await (const group of this.#assembler.release(all)) for (const entry of group) this.#keep(entry);
+  async #release(assembler: Assembler, all: boolean): Promise<void> {
+    for await (const group of assembler.release(all)) for (const entry of group) this.#keep(entry);
   }
 
   #rowAt(number: number): JoinedRow {
-    return Object.assign(readRow(this.#load.reader, this.#origins[2 * number + 1]), { part: this.#origins[2 * number] });
+    const { row, line, cells, marks } = readRow(this.#load.reader, this.#origins[2 * number + 1]);
+    return { row, line, cells, marks, part: this.#origins[2 * number], number };
   }
 
-  #add(id: string, records: number[]): void {
-    const { parts } = this.#table;
-    const { instance } = this.#header.at;
-    const first = this.#origins.length / 2;
-    const rows: SpilledRow[] = [];
-    let isScattered = false;
-    let isSplit = false;
+  readonly #fileOf = ({ part }: JoinedRow): string => this.#table.parts[part].file;
+
+  /** Returns the assembler that took the instance, unless it is refused here. */
+  #add(id: string, records: number[]): Assembler | undefined {
+    const header = this.#header;
+    const { instance, position } = header.at;
+    const rows: JoinedRow[] = [];
     for (let at = 0; at < records.length; at += 2) {
-      const part = records[at];
-      const row = readRow(this.#load.reader, records[at + 1]);
-      this.#table.align(part, row);
+      const row = this.#rowAt(this.#origins.push(records[at], records[at + 1]) / 2 - 1);
+      this.#table.align(row.part, row);
       // It may be a sheet's name, or a merged cell.
       if (id !== "" && !row.cells[instance]) row.cells[instance] = id;
-      isSplit ||= parts[part].file !== parts[records[0]].file;
-      isScattered ||= at > 0 && row.row !== rows[rows.length - 1].row + 1;
-      this.#origins.push(part, records[at + 1]);
       rows.push(row);
     }
     // Whether it is a name was settled when it was spilled.
     if (spellsMissing(id)) for (const row of rows) ((row.marks ??= {}).quoted ??= [])[instance] = true;
-    const order = [...rows.keys()];
-    let fault = isSplit || isScattered ? this.#findRepeatedJob(rows, first) : undefined;
-    if (isSplit) fault ??= this.#settleOrder(rows, first, order);
-    if (fault) {
-      const text = Buffer.from(JSON.stringify({ id: id || undefined }));
-      return this.#keep({ text, line: first, error: fault });
+    const [first] = rows;
+    const isSplit = rows.some((row) => this.#fileOf(row) !== this.#fileOf(first));
+    const isApart = isSplit || rows[rows.length - 1].row - first.row >= rows.length;
+    const sorted = isApart ? inOrderOfPositions(rows, header) : undefined;
+    if (isSplit) this.#tellOfOrder(sorted !== undefined);
+
+    if (sorted) {
+      this.#firstRows.set(sorted[0].number, first.number);
+      for (const { cells } of sorted) cells[position] = "";
+    } else if (isApart) {
+      const fault = findRepeatedJob(rows, header) ?? findUnorderedFactor(rows, header, this.#fileOf);
+      if (fault) return void this.#refuse(id, first, fault);
     }
-    // An instance's place is that of its first row in the files, even if that is no longer its first.
-    if (order[0] > 0) this.#firstRows.set(first + order[0], first);
-    for (const at of order) this.#assembler.addRow(rows[at].cells, first + at, rows[at].marks);
+    const assembler = (this.#assemblers[sorted ? "sorted" : "asWritten"] ??= this.#newAssembler(sorted !== undefined));
+    for (const { cells, number, marks } of sorted ?? rows) assembler.addRow(cells, number, marks);
+    return assembler;
   }
 
-  #faultAt(number: number, column: number, cause: string): ResultError {
-    return { code: "invalid_instance", message: `${placeOf(this.#header, number, column)}: ${cause}`, line: number };
+  #newAssembler(dropsPositions: boolean): Assembler {
+    const { titles, at, columns } = this.#header;
+    const assembler = new Assembler({ ...this.#options, columns: dropsPositions ? { ...columns, position: "" } : columns });
+    assembler.beginTable(dropsPositions ? titles.with(at.position, "") : titles, 1);
+    return assembler;
   }
 
-  /** A part that was written twice, or two instances with one id, would otherwise double the jobs. */
-  #findRepeatedJob(rows: SpilledRow[], first: number): ResultError | undefined {
+  #tellOfOrder(isSorted: boolean): void {
+    const { file, onNotice } = this.#options;
     const { at } = this.#header;
-    const seen = { A: new Map<string, number>(), B: new Map<string, number>() };
-    for (let i = 0; i < rows.length && at.job >= 0; i++) {
-      const { cells } = rows[i];
-      const agent = agentOf(cellAt(cells, at.agent));
-      const name = textOf(cellAt(cells, at.job));
-      if (!agent || name === "" || spellsMissing(name)) continue;
-      const key = at.position < 0 ? name : `${textOf(cellAt(cells, at.position))} ${name}`;
-      const other = seen[agent].get(key);
-      if (other === undefined) seen[agent].set(key, i);
-      else {
-        const cause = `the job ${quoted(name)} is also in ${this.#header.nameRow!(first + other)}. Do two instances have the same name?`;
-        return { ...this.#faultAt(first + i, at.job, cause), path: `agents.${agent}.jobNames` };
-      }
+    if (at.instance < 0) {
+      onNotice?.(`${file}: read all rows as one instance, since no column is called "instance". If each file is one, use --no-join-files`);
+    } else if (at.job < 0 && !isSorted) {
+      onNotice?.(`${file}: numbered the jobs in the order of the files and their rows. To name them, add a column "job"`);
     }
-    return undefined;
   }
 
-  /** Rows in several files have no order of their own. This deals with all that a table says by the order of its rows. */
-  #settleOrder(rows: SpilledRow[], first: number, order: number[]): ResultError | undefined {
-    const { at, columns, file } = this.#header;
-    const tell = (message: string): void => this.#source.onNotice?.(`${file}: ${message}`);
-    if (!this.#table.hasIds) {
-      tell('read all rows as one instance, since no column is called "instance". If each file is one, use --no-join-files');
-    }
-    if (at.job < 0) tell('numbered the jobs in the order of the files and their rows. To name them, add a column "job"');
-    if (at.positionFactor < 0 || columns?.position === "") return undefined;
-    const partOf = (i: number): string => this.#table.parts[this.#origins[2 * (first + i)]].file;
-    const withFactors = order.filter((i) => cellAt(rows[i].cells, at.positionFactor) !== "");
-    const firstOf = new Map<string | undefined, number>();
-    const apart = withFactors.find((i) => {
-      const agent = agentOf(cellAt(rows[i].cells, at.agent));
-      if (!firstOf.has(agent)) firstOf.set(agent, i);
-      return partOf(i) !== partOf(firstOf.get(agent)!);
-    });
-    if (apart === undefined) return undefined;
-    const positions = rows.map(({ cells }) => positionOf(cellAt(cells, at.position)));
-    if (withFactors.every((i) => positions[i] >= 0)) {
-      order.sort((one, other) => (positions[one] || 0) - (positions[other] || 0));
-      return undefined;
-    }
-    const cause =
-      "a position factor belongs to its row's place among its agent's rows, but those lie in several files. " +
-      `Number them in a column "position", or use ${columnFlag("position", "")} if the files and rows are in order`;
-    return this.#faultAt(first + apart, at.positionFactor, cause);
+  #refuse(id: string, first: JoinedRow, { row, column, cause }: RowFault): void {
+    const message = `${placeOf(this.#header, row.number, column)}: ${cause}`;
+    const error: ResultError = { code: "invalid_instance", message, line: row.number };
+    this.#keep({ text: Buffer.from(JSON.stringify({ id: id || undefined })), line: first.number, error });
   }
 
   /** Turns the numbers of rows back into files and lines. */
   #keep(entry: Entry): void {
-    const { parts } = this.#table;
-    const { part, row, line } = this.#rowAt(this.#firstRows.get(entry.line!) ?? entry.line!);
+    const first = this.#rowAt(this.#firstRows.get(entry.line!) ?? entry.line!);
     if (entry.error) {
       const faults = faultsOf({ error: entry.error, errors: entry.errors }).map((fault) => {
-        if (fault.line === undefined) return fault;
-        const origin = this.#rowAt(fault.line);
-        return { ...fault, file: parts[origin.part].file, line: origin.line };
+        const row = fault.line === undefined ? first : this.#rowAt(fault.line);
+        return { ...fault, file: this.#fileOf(row), line: row.line };
       });
       Object.assign(entry, withFaults(faults));
     }
-    this.#built.push({ rank: part * 2 ** 32 + row, entry: { ...entry, file: parts[part].file, line } });
+    const rank = first.part * 2 ** 32 + first.row;
+    this.#built.push({ rank, entry: { ...entry, file: this.#fileOf(first), line: first.line } });
   }
 }

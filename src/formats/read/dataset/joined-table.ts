@@ -11,7 +11,6 @@ export class JoinedTable {
   /** Columns are named by their titles, as their letters mean nothing or differ from part to part. */
   readonly isRecords: boolean;
   readonly commaSeparated: boolean;
-  readonly hasIds: boolean;
   readonly parts: PartTable[];
   /** For each part, where its columns go. Undefined if they stay where they are. */
   readonly #places: (number[] | undefined)[];
@@ -36,7 +35,6 @@ export class JoinedTable {
     this.commaSeparated = parts.every(({ commaSeparated, isRecords }) => commaSeparated ?? isRecords);
 
     const [named, unnamed] = [true, false].map((has) => parts.find(({ names }) => names.includes("instance") === has));
-    this.hasIds = named !== undefined;
     if (named && unnamed) {
       throw unreadable(
         unnamed.file,

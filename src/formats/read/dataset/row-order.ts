@@ -1,0 +1,77 @@
+// What a table says by the order of its rows. Rows that lie apart in a dataset have no order of their own, so this
+// finds it in a column, or finds that nothing depends on it.
+import { quoted } from "../../../model/rules.js";
+import { spellsMissing } from "../spellings.js";
+import { type Cell, cellAt, textOf } from "../table/cell.js";
+import type { Header } from "../table/header.js";
+import { positionOf } from "../table/instance/long.js";
+import { agentOf } from "../table/row.js";
+import { columnFlag } from "../table/titles.js";
+import type { SpilledRow } from "./spill-rows.js";
+
+export interface JoinedRow extends SpilledRow {
+  /** Its table's place among those of all the parts. */
+  part: number;
+  /** By which the header's `nameRow` knows it. */
+  number: number;
+}
+
+export interface RowFault {
+  row: JoinedRow;
+  column: number;
+  cause: string;
+}
+
+/** The rows by agent and position, if a column gives each position factor a place of its own. */
+export function inOrderOfPositions(rows: JoinedRow[], { at }: Header): JoinedRow[] | undefined {
+  if (at.position < 0 || at.positionFactor < 0) return undefined;
+  const placed: { row: JoinedRow; place: number }[] = [];
+  for (const row of rows) {
+    const agent = agentOf(cellAt(row.cells, at.agent));
+    const cell = cellAt(row.cells, at.position);
+    const position = typeof cell === "number" && Number.isInteger(cell) ? cell : positionOf(cell);
+    if (!agent || !(position >= 0 && position < 1e6) || cellAt(row.cells, at.positionFactor) === "") return undefined;
+    placed.push({ row, place: agent === "A" ? position : 1e6 + position });
+  }
+  placed.sort((one, other) => one.place - other.place);
+  return placed.some(({ place }, i) => i > 0 && place === placed[i - 1].place) ? undefined : placed.map(({ row }) => row);
+}
+
+/** A part that was written twice, or two instances with one id, would otherwise double the jobs. */
+export function findRepeatedJob(rows: JoinedRow[], { at, nameRow }: Header): RowFault | undefined {
+  if (at.job < 0) return undefined;
+  const seen = { A: new Map<string, JoinedRow>(), B: new Map<string, JoinedRow>() };
+  for (const row of rows) {
+    const agent = agentOf(cellAt(row.cells, at.agent));
+    const name = textOf(cellAt(row.cells, at.job));
+    if (!agent || name === "" || spellsMissing(name)) continue;
+    const key = at.position < 0 ? name : `${textOf(cellAt(row.cells, at.position))} ${name}`;
+    const other = seen[agent].get(key);
+    if (other) {
+      const cause = `the job ${quoted(name)} is also in ${nameRow!(other.number)}. Do two instances have the same name?`;
+      return { row, column: at.job, cause };
+    }
+    seen[agent].set(key, row);
+  }
+  return undefined;
+}
+
+/** An agent's position factors that differ, and that lie in several files. */
+export function findUnorderedFactor(
+  rows: JoinedRow[],
+  { at, columns }: Header,
+  fileOf: (row: JoinedRow) => string,
+): RowFault | undefined {
+  if (at.positionFactor < 0 || columns?.position === "") return undefined;
+  const factorOf = ({ cells }: JoinedRow): Cell => cellAt(cells, at.positionFactor);
+  for (const agent of ["A", "B"]) {
+    const own = rows.filter((row) => factorOf(row) !== "" && agentOf(cellAt(row.cells, at.agent)) === agent);
+    const row = own.find((other) => fileOf(other) !== fileOf(own[0]));
+    if (!row || own.every((other) => factorOf(other) === factorOf(row))) continue;
+    const cause =
+      "a position factor belongs to its row's place among its agent's rows, but those lie in several files. " +
+      `Number them in a column "position", or use ${columnFlag("position", "")} if the files and their rows are in order`;
+    return { row, column: at.positionFactor, cause };
+  }
+  return undefined;
+}
