@@ -17,8 +17,12 @@ export interface FileGroup<File> {
   isJoined: boolean;
 }
 
+/** Ids tell instances apart only among the files with the same scope. */
+export const scopeOf = ({ keys = {} }: Part): string =>
+  JSON.stringify(Object.entries(keys).sort(([one], [other]) => (one < other ? -1 : 1)));
+
 /** Whether to look for an id that is in two tables. With --no-join-files, the user has said that they are apart. */
 export function comparesIds(groups: FileGroup<unknown>[], { joinFiles }: { joinFiles?: boolean }): boolean {
-  const scopes = new Set(groups.map(({ files }) => JSON.stringify(files[0]?.keys ?? {})));
+  const scopes = new Set(groups.map(({ files }) => scopeOf(files[0])));
   return joinFiles !== false && scopes.size < groups.length;
 }

@@ -3,7 +3,7 @@ import type { Entry } from "../../../model/entry.js";
 import { quoted } from "../../../model/rules.js";
 import { QUOTE } from "../json/scanner.js";
 import { BUCKETS, Partition, type Partitioner } from "./partition.js";
-import type { Part } from "./parts.js";
+import { type Part, scopeOf } from "./parts.js";
 import type { Scratch, SpilledRun } from "./scratch.js";
 
 /** Loading ids takes several times their bytes. */
@@ -21,8 +21,8 @@ function idOf({ text }: Entry): string | undefined {
 }
 
 /** Notes the ids of a table's instances. Under other `keys`, the same id is meant to be another instance. */
-export async function noteIds(ids: Partitioner<string>, entries: Entry[], table: string, { keys }: Part): Promise<void> {
-  const scope = JSON.stringify(keys ?? {});
+export async function noteIds(ids: Partitioner<string>, entries: Entry[], table: string, part: Part): Promise<void> {
+  const scope = scopeOf(part);
   for (const entry of entries) {
     const id = idOf(entry);
     if (id === undefined) continue;

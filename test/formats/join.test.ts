@@ -1,0 +1,192 @@
+import { createReadStream, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { expect, onTestFinished, test, vi } from "vitest";
+import { readGroups } from "../../src/formats/read/dataset/part-reader.js";
+import { readEntries, readInputs } from "../../src/formats/read/entries.js";
+import { listInputs } from "../../src/formats/read/inputs.js";
+import type { Entry } from "../../src/model/entry.js";
+import { packageFile } from "../../src/shared/package-file.js";
+import { useFolder } from "../support/fixtures.js";
+import { asCsv, inParts, jobRows, shuffled, TITLES } from "../support/shuffled.js";
+import { all } from "./helpers.js";
+
+function folderOf(files: Record<string, string | Buffer>): string {
+  const folder = useFolder();
+  for (const [name, content] of Object.entries(files)) {
+    mkdirSync(dirname(join(folder, name)), { recursive: true });
+    writeFileSync(join(folder, name), content);
+  }
+  return folder;
+}
+
+const textsOf = (entries: Entry[]): string[] => entries.map(({ text }) => text.toString());
+
+async function readPath(path: string, options = {}) {
+  const notices: string[] = [];
+  const reading = { ...options, onNotice: (notice: string) => notices.push(notice.replaceAll(`${path}/`, "")) };
+  const entries = (await all(readInputs(await listInputs([path], reading), reading))).flat();
+  const errors = entries.map(({ error }) => error && JSON.parse(JSON.stringify(error).replaceAll(`${path}/`, "")));
+  return { entries, texts: textsOf(entries), errors: errors.filter(Boolean), notices };
+}
+
+const read = (files: Record<string, string | Buffer>, options = {}) => readPath(folderOf(files), options);
+
+async function clean(rows: string[], titles = TITLES): Promise<string[]> {
+  const { texts, errors } = await read({ "plan.csv": asCsv(rows, titles) });
+  expect(errors).toEqual([]);
+  return texts;
+}
+
+/** With runs so small that nearly all go to the temporary file. */
+async function readSpilling(files: Record<string, string>): Promise<Entry[]> {
+  const folder = folderOf(files);
+  const group = { files: Object.keys(files).map((label) => ({ label })), isJoined: true };
+  const open = (file) => (options) => readEntries(createReadStream(join(folder, file.label)), { ...options, file: file.label });
+  return (await all(readGroups([group], open, {}, 8000))).flat();
+}
+
+function useTemporaryFolder(path: string) {
+  vi.stubEnv("TMPDIR", path);
+  onTestFinished(() => void vi.unstubAllEnvs());
+}
+
+const rows = jobRows(2);
+
+test("an instance in two Parquet parts is that of the clean file", async () => {
+  const fixture = packageFile("test/fixtures/datasets/instance-across-parts");
+  const [joined, whole] = [await readPath(fixture), await readPath(`${fixture}.clean.csv`)];
+  expect([joined.texts, joined.errors, joined.notices]).toEqual([whole.texts, [], []]);
+});
+
+test("shuffled parts give what their rows give in one file, in memory and through many runs on disk", async () => {
+  const many = shuffled(jobRows(500));
+  const [files, expected] = [inParts(many, 7), await clean(many)];
+  const { texts, notices } = await read(files);
+  expect([texts, notices]).toEqual([expected, []]);
+
+  const scratch = useFolder();
+  useTemporaryFolder(scratch);
+  const spilled = await readSpilling(files);
+  expect(textsOf(spilled)).toEqual(expected);
+  for (const { text, file, line } of spilled) {
+    const [id] = files[file].split("\n")[line - 1].split(",");
+    expect(JSON.parse(text.toString()).id).toBe(id);
+  }
+  // Only the folder of the parts is there.
+  expect(readdirSync(scratch)).toHaveLength(1);
+});
+
+test("a small dataset needs no temporary folder, and a large one says that it does", async () => {
+  const files = inParts(shuffled(jobRows(200)), 3);
+  const [folder, missing] = [folderOf(files), join(useFolder(), "missing")];
+  const group = { files: Object.keys(files).map((name) => ({ label: join(folder, name) })), isJoined: true };
+  const open = (file) => (options) => readEntries(createReadStream(file.label), options);
+  useTemporaryFolder(missing);
+  expect((await readPath(folder)).texts).toHaveLength(200);
+  await expect(all(readGroups([group], open, {}, 8000))).rejects.toThrow(/needs room in .*missing.*Set TMPDIR/);
+});
+
+test("parts may differ in their format and in the order of their columns, and may be empty", async () => {
+  const reversed = (row: string): string => row.split(",").reverse().join();
+  const record = (row: string): string =>
+    JSON.stringify(Object.fromEntries(row.split(",").map((cell, at) => [TITLES.split(",")[at], Number(cell) || cell])));
+  const { texts } = await read(
+    {
+      "a.csv": asCsv(rows.slice(0, 2)),
+      "b.csv": asCsv([]),
+      "c.csv": asCsv(rows.slice(2, 8).map(reversed), reversed(TITLES.replace("instance", "Id"))),
+      "d.jsonl": rows.slice(8).map(record).join("\n"),
+    },
+    { joinFiles: true },
+  );
+  expect(texts).toEqual(await clean(rows));
+});
+
+test("a workbook is joined too, and whole instances pass as they are", async () => {
+  const [workbook, lines] = ["weekly-plan.xlsx", "paper.jsonl"].map((name) => readFileSync(`examples/${name}`));
+  const files = { "a.jsonl": lines, "b.xlsx": workbook };
+  const named = (await read({ "a.jsonl": lines, "b.csv": asCsv(rows) }, { joinFiles: true })).texts;
+  expect(named).toEqual([...(await read({ "a.jsonl": lines })).texts, ...(await clean(rows))]);
+  expect((await read(files, { joinFiles: true })).texts).toEqual((await read(files)).texts);
+});
+
+test("an error names the part and the row, and spares the other instances", async () => {
+  const { entries, errors } = await read(inParts(rows.with(4, "plan 0,B,j4,heavy,2,0.05,5000,80,15,10,6"), 3));
+  expect(entries).toHaveLength(2);
+  expect(errors).toMatchObject([{ file: "part-00001.csv", line: 2, path: "agents.B.workload[1]" }]);
+  expect(errors[0].message).toMatch(/^Row 2 of part-00001.csv, column D \(workload\): .*"heavy"/);
+});
+
+test("a part that is there twice does not double its jobs", async () => {
+  const { errors } = await read(inParts([...rows.slice(0, 6), ...rows.slice(0, 6)], 2));
+  expect(errors[0].message).toMatch(/^Row 2 of part-00001.csv.*"é0" is also in row 2 of part-00000.csv/);
+});
+
+test.each(["", "\\N", "NA"])("a job whose instance is %j stops the reading before any instance", async (id) => {
+  const folder = folderOf(inParts(rows.with(10, rows[10].replace("plan 1", id)), 2));
+  const first = readInputs(await listInputs([folder], {}))[Symbol.asyncIterator]().next();
+  await expect(first).rejects.toThrow(/part-00001.csv: row 6 names no instance.*--no-join-files/);
+});
+
+test("an agent is never taken from a row of another part", async () => {
+  const { errors } = await read(inParts(rows.slice(0, 6).with(3, rows[3].replace(",B,", ",,")), 2));
+  expect(errors[0].message).toMatch(/^Row 2 of part-00001.csv, column B \(agent\)/);
+});
+
+test("parts with no ids are one instance, with a notice, and cannot be joined with parts that have ids", async () => {
+  const withoutId = (row: string): string => row.slice(row.indexOf(",") + 1);
+  const [bare, titles] = [rows.slice(0, 6).map(withoutId), withoutId(TITLES)];
+  const { texts, notices } = await read(inParts(bare, 3, titles));
+  expect(texts).toEqual(await clean(bare, titles));
+  expect(notices).toEqual([expect.stringMatching(/as one instance.*--no-join-files/)]);
+  await expect(read({ ...inParts(bare, 2, titles), "part-00002.csv": asCsv(rows) })).rejects.toThrow(
+    /part-00000.csv: it has no column "instance"/,
+  );
+});
+
+test("jobs with no names are numbered in the order of the parts, with a notice", async () => {
+  const unnamed = (row: string): string => row.split(",").toSpliced(2, 1).join();
+  const { texts, notices } = await read(inParts(rows.map(unnamed), 3, unnamed(TITLES)));
+  expect(texts).toEqual(await clean(rows.map(unnamed), unnamed(TITLES)));
+  expect(notices).toEqual([expect.stringMatching(/numbered the jobs in the order of the files/)]);
+});
+
+test("position factors in several parts follow a column of positions, and are refused without one", async () => {
+  const titles = `${TITLES},positionFactor`;
+  const factors = rows.slice(0, 6).map((row, at) => `${row},${[1, 1.5, 1.2][at % 3]}`);
+  const numbered = factors.map((row, at) => `${row},${(at % 3) + 1}`).reverse();
+  const expected = await clean(factors, titles);
+  expect(await read(inParts(numbered, 3, `${titles},position`))).toMatchObject({ texts: expected, notices: [] });
+  expect((await read(inParts(factors, 3, titles))).errors[0].message).toMatch(/Number them in a column "position"/);
+  expect((await read(inParts(factors, 3, titles), { columns: { position: "" } })).texts).toEqual(expected);
+});
+
+test("a long table may be shuffled", async () => {
+  const long = rows.flatMap((row, at) => [1, 2, 3].map((position) => `${row.replace(/,\d+(\.\d+)?,/, `,${at + 9 * position},`)},${position}`));
+  const titles = `${TITLES},position`;
+  const { texts } = await read(inParts(shuffled(long), 4, titles));
+  expect(texts).toEqual(await clean(shuffled(long), titles));
+  const { jobNames, workload } = JSON.parse(texts.find((text) => text.includes("plan 0"))).agents.A;
+  expect(workload[jobNames.indexOf("é1")]).toEqual([10, 19, 28]);
+});
+
+test("a folder supplies a column, which a file may repeat but not contradict", async () => {
+  const withoutAgent = (row: string): string => row.split(",").toSpliced(1, 1).join();
+  const [ofA, ofB] = [",A,", ",B,"].map((agent) => rows.filter((row) => row.includes(agent)));
+  const files = { "agent=A/part-0.csv": asCsv(ofA.map(withoutAgent), withoutAgent(TITLES)) };
+  expect((await read({ ...files, "agent=B/part-0.csv": asCsv(ofB) })).texts).toEqual(await clean(rows));
+  await expect(read({ ...files, "agent=B/part-0.csv": asCsv(ofA) })).rejects.toThrow(
+    /its folder says that agent is "B", but row 2 has "A"/,
+  );
+});
+
+test("an id in two tables that are not joined gets one notice, unless the user or a folder keeps them apart", async () => {
+  const files = { "monday.csv": asCsv(jobRows(3)), "other.csv": asCsv(jobRows(4).slice(18)), "tuesday.csv": asCsv(rows) };
+  const { texts, notices } = await read(files);
+  expect(texts).toHaveLength(6);
+  expect(notices).toEqual([expect.stringMatching(/"plan 0" is in both monday.csv and tuesday.csv, and 1 more id .*--join-files$/)]);
+  expect((await read(files, { joinFiles: false })).notices).toEqual([]);
+  expect((await read({ ...files, "tuesday.csv": asCsv(jobRows(5).slice(24)) })).notices).toEqual([]);
+  const days = await read({ "day=1/part-0.csv": asCsv(rows), "day=2/part-0.csv": asCsv(rows) });
+  expect([days.texts.map((text) => JSON.parse(text).meta.day), days.notices]).toEqual([["1", "1", "2", "2"], []]);
+});
