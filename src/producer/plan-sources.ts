@@ -55,7 +55,8 @@ async function splitFile(
   return textStart === undefined ? undefined : lineRanges(file, textStart, jobBytes);
 }
 
-const firstFileOf = ({ stretch }: InputSource): InputFile => (stretch.kind === "files" ? stretch.files[0] : stretch.file);
+const firstFileOf = ({ stretch }: InputSource): InputFile =>
+  stretch.kind === "files" ? stretch.files[0] : stretch.file;
 
 /** Each reads a piece of every run of rows, so more of them would mostly add requests. */
 const MOST_BUILDERS = 256;
@@ -115,7 +116,13 @@ export async function planSources(
       last.stretch.files.push(file);
       last.bytes += file.size;
     } else {
-      sources.push({ stretch: { kind: "files", files: [file] }, joins, bytes: file.size, file: number, endsFile: true });
+      sources.push({
+        stretch: { kind: "files", files: [file] },
+        joins,
+        bytes: file.size,
+        file: number,
+        endsFile: true,
+      });
     }
     if (joins && isLast) planJoin(sources, groupStart, plan.jobBytes);
   }

@@ -57,7 +57,13 @@ export async function submitInPlace(
       threads,
       opener.destination?.layout,
     );
-    const input = { ...adjustments, digest: digestOf(groups, adjustments), jobBytes, threads, comparesIds: comparesIds(groups, adjustments.reading) || undefined };
+    const input = {
+      ...adjustments,
+      digest: digestOf(groups, adjustments),
+      jobBytes,
+      threads,
+      comparesIds: comparesIds(groups, adjustments.reading) || undefined,
+    };
     // Planning comes first, so that files which cannot be read leave no batch behind.
     let sources = await planSources(storage, groups, input, scope.signal);
     const { batch, folder } = await opener.open(input);

@@ -26,7 +26,10 @@ test("workers that are killed in each step of a join still leave the results of 
     proxy.judge = (text) => (step.test(text) ? (doomed.signal("SIGKILL"), "drop") : "pass");
     await doomed.ended;
   }
-  const [{ stdout }] = await Promise.all([slackq(["solve", put("clean.csv", asCsv(rows))]), worker(["--threads", "2"])]);
+  const [{ stdout }] = await Promise.all([
+    slackq(["solve", put("clean.csv", asCsv(rows))]),
+    worker(["--threads", "2"]),
+  ]);
   expect(await client.wait(id)).toMatchObject({ state: "done", total: 2500, counts: { solved: 2500 } });
   expectSameLines(wholeParts(out).joined(), stdout);
   await client.delete(id);
@@ -35,10 +38,14 @@ test("workers that are killed in each step of a join still leave the results of 
 });
 
 test("a dataset that cannot be joined stops its batch before any part is published", async () => {
-  const { input, out, client, worker } = await useDataset(inParts(rows.with(-1, rows.at(-1).replace(/^[^,]*/, "")), 12));
+  const { input, out, client, worker } = await useDataset(
+    inParts(rows.with(-1, rows.at(-1).replace(/^[^,]*/, "")), 12),
+  );
   const { id } = await client.submitInPlace(input, { to: out });
   await worker(["--threads", "2"]);
-  const error = { message: expect.stringMatching(/part-00011.csv: row 1251 names no instance.*Name the instance in every row/) };
+  const error = {
+    message: expect.stringMatching(/part-00011.csv: row 1251 names no instance.*Name the instance in every row/),
+  };
   expect(await client.wait(id)).toMatchObject({ state: "cancelled", total: 0, error });
   expect(existsSync(out) ? filesBelow(out) : []).toEqual([]);
 });

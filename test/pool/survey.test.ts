@@ -2,7 +2,7 @@ import { dirname } from "node:path";
 import { expect, test } from "vitest";
 import { entriesOfChunk } from "../../src/pool/in-place/stored-input.js";
 import { survey } from "../../src/pool/in-place/survey.js";
-import { listInputs } from "../../src/formats/read/inputs.js";
+import { listStoredInputs } from "../../src/producer/locations.js";
 import { Storage } from "../../src/shared/storage/storage.js";
 import { useFile } from "../support/fixtures.js";
 import { instances } from "../support/instances.js";
@@ -11,7 +11,7 @@ test("a survey goes on right after the known instances, even within a chunk that
   const batch = instances(30);
   const path = useFile(batch);
   const storage = new Storage({ storage: dirname(path), allowLocation: [] });
-  const [file] = await listInputs(storage, [path], undefined);
+  const [file] = (await listStoredInputs(storage, [path], {}))[0].files;
   const folder = { storage, plan: { input: { overrides: {}, variations: [], jobBytes: file.size / 4, threads: 1 } } };
   const stretch = { kind: "lines", file, textStart: 0, start: 0, end: file.size };
   for (const known of [0, 1, 13, 29]) {

@@ -1,6 +1,7 @@
 // Tables with a row for each job, and their rows dealt out to the parts of a dataset.
 
-export const TITLES = "instance,agent,job,workload,kappa,deteriorationRate,bound,budget,earlinessCost,tardinessCost,slackCost";
+export const TITLES =
+  "instance,agent,job,workload,kappa,deteriorationRate,bound,budget,earlinessCost,tardinessCost,slackCost";
 
 /** Of instances of 3 + 3 jobs, in order. */
 export function jobRows(count: number): string[] {

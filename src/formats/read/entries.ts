@@ -13,7 +13,17 @@ type EntriesOptions = Source & InputsOptions & TableReading & { path?: string };
 
 /** Reads instances in any format. A bad instance is an entry; input that may be incomplete throws. */
 export async function* readEntries(source: AsyncIterable<Uint8Array>, options: EntriesOptions = {}): EntryStream {
-  const { file, format = formatOfName(file), charset, columns, onNotice, sink, supplied, onTable, mayBeEmpty } = options;
+  const {
+    file,
+    format = formatOfName(file),
+    charset,
+    columns,
+    onNotice,
+    sink,
+    supplied,
+    onTable,
+    mayBeEmpty,
+  } = options;
   const table = { file, columns, onNotice, sink, supplied, onTable, mayBeEmpty };
   const bytes = await unpacked(source, file);
   try {
@@ -80,7 +90,8 @@ export async function* readInputs(
   });
   const [file]: (Part & { path: string; label: string })[] = groups[0]?.files ?? [];
   // One plain file is spared the loading of the tables' readers.
-  if (groups.length === 1 && !groups[0].isJoined && !(file.fields ?? file.keys ?? file.isPart)) return yield* open(file)({});
+  if (groups.length === 1 && !groups[0].isJoined && !(file.fields ?? file.keys ?? file.isPart))
+    return yield* open(file)({});
   const { readGroups } = await import("./dataset/part-reader.js");
   yield* readGroups(groups, open, source);
 }

@@ -43,8 +43,8 @@ export async function* entriesOfParquet(
 
 export async function* entriesOfFile(storage: Storage, file: InputFile, source: Source & TableReading): EntryStream {
   // As a stream, a Parquet file would first have to be copied to this machine.
-  const isNamedParquet = formatOfName(file.label) === "parquet";
-  if (isNamedParquet && isParquet(await bufferOf(storage, file, 0, PARQUET_MARK_BYTES)))
+  const mayBeParquet = (formatOfName(file.label) ?? "parquet") === "parquet";
+  if (mayBeParquet && isParquet(await bufferOf(storage, file, 0, PARQUET_MARK_BYTES)))
     yield* entriesOfParquet(storage, file, source);
   else yield* readEntries(bytesOf(storage, file), { ...source, file: file.label });
 }

@@ -40,7 +40,9 @@ export async function runSurvey(task: Task, claim: SurveyClaim, place: BatchPlac
 
   if (deliveries > maxDeliveries) return giveUp(`its worker was lost in each of ${maxDeliveries} deliveries`);
   const writer = newWriter();
-  const crash = await task.whileWanted((signal) => pool.survey(place, { source, linesBefore, spilled, writer }, report, signal));
+  const crash = await task.whileWanted((signal) =>
+    pool.survey(place, { source, linesBefore, spilled, writer }, report, signal),
+  );
   if (crash !== undefined) await giveUp(`the thread that read it crashed (${crash})`);
 }
 

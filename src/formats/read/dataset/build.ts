@@ -10,7 +10,13 @@ import { type Header, placeOf, readHeader } from "../table/header.js";
 import { JoinedTable } from "./joined-table.js";
 import { type RankedEntry, spillSorted } from "./merge.js";
 import { type BucketRange, type Load, Partition } from "./partition.js";
-import { findRepeatedJob, findUnorderedFactor, inOrderOfPositions, type JoinedRow, type RowFault } from "./row-order.js";
+import {
+  findRepeatedJob,
+  findUnorderedFactor,
+  inOrderOfPositions,
+  type JoinedRow,
+  type RowFault,
+} from "./row-order.js";
 import type { Scratch, SpilledRun } from "./scratch.js";
 import { type PartTable, readRow } from "./spill-rows.js";
 
@@ -45,6 +51,8 @@ class LoadBuilder {
   /** For an instance that was sorted, by the number of its new first row: that of its first in the files. */
   readonly #firstRows = new Map<number, number>();
   readonly #built: RankedEntry[] = [];
+  /** Some instance has rows in several files, and they stay in the order of those. */
+  #reliesOnOrder = false;
 
   constructor(table: JoinedTable, load: Load, { columns, onNotice }: Source) {
     const { label: file, isRecords, commaSeparated, titles } = table;
@@ -63,6 +71,7 @@ class LoadBuilder {
       if (assembler?.isFull) await this.#release(assembler, false);
     }
     for (const assembler of Object.values(this.#assemblers)) await this.#release(assembler, true);
+    if (this.#reliesOnOrder) this.#tellOfOrder();
     return this.#built;
   }
 
@@ -95,7 +104,7 @@ class LoadBuilder {
     const isSplit = rows.some((row) => this.#fileOf(row) !== this.#fileOf(first));
     const isApart = isSplit || rows[rows.length - 1].row - first.row >= rows.length;
     const sorted = isApart ? inOrderOfPositions(rows, header) : undefined;
-    if (isSplit) this.#tellOfOrder(sorted !== undefined);
+    this.#reliesOnOrder ||= isSplit && (!sorted || instance < 0);
 
     if (sorted) {
       this.#firstRows.set(sorted[0].number, first.number);
@@ -111,18 +120,25 @@ class LoadBuilder {
 
   #newAssembler(dropsPositions: boolean): Assembler {
     const { titles, at, columns } = this.#header;
-    const assembler = new Assembler({ ...this.#options, columns: dropsPositions ? { ...columns, position: "" } : columns });
+    const assembler = new Assembler({
+      ...this.#options,
+      columns: dropsPositions ? { ...columns, position: "" } : columns,
+    });
     assembler.beginTable(dropsPositions ? titles.with(at.position, "") : titles, 1);
     return assembler;
   }
 
-  #tellOfOrder(isSorted: boolean): void {
+  #tellOfOrder(): void {
     const { file, onNotice } = this.#options;
     const { at } = this.#header;
     if (at.instance < 0) {
-      onNotice?.(`${file}: read all rows as one instance, since no column is called "instance". If each file is one, use --no-join-files`);
-    } else if (at.job < 0 && !isSorted) {
-      onNotice?.(`${file}: numbered the jobs in the order of the files and their rows. To name them, add a column "job"`);
+      onNotice?.(
+        `${file}: read all rows as one instance, since no column is called "instance". If each file is one, use --no-join-files`,
+      );
+    } else if (at.job < 0) {
+      onNotice?.(
+        `${file}: numbered the jobs in the order of the files and their rows. To name them, add a column "job"`,
+      );
     }
   }
 

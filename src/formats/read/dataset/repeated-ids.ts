@@ -49,7 +49,8 @@ export async function findRepeatedIds(scratch: Scratch, runs: SpilledRun[]): Pro
   }
   if (!least) return undefined;
   const id = JSON.parse(least.key.slice(least.key.indexOf("\n"))) as string;
-  const more = count > 1 ? `, and ${(count - 1).toLocaleString("en")} more ${count > 2 ? "ids come" : "id comes"} up twice` : "";
+  const more =
+    count > 1 ? `, and ${(count - 1).toLocaleString("en")} more ${count > 2 ? "ids come" : "id comes"} up twice` : "";
   return (
     `The instance ${quoted(id)} is in both ${least.one} and ${least.other}${more}. Each table was read on its own. ` +
     "If their rows belong together, use --join-files"

@@ -34,7 +34,9 @@ export function inOrderOfPositions(rows: JoinedRow[], { at }: Header): JoinedRow
     placed.push({ row, place: agent === "A" ? position : 1e6 + position });
   }
   placed.sort((one, other) => one.place - other.place);
-  return placed.some(({ place }, i) => i > 0 && place === placed[i - 1].place) ? undefined : placed.map(({ row }) => row);
+  return placed.some(({ place }, i) => i > 0 && place === placed[i - 1].place)
+    ? undefined
+    : placed.map(({ row }) => row);
 }
 
 /** A part that was written twice, or two instances with one id, would otherwise double the jobs. */

@@ -129,7 +129,8 @@ export class RowSpiller implements TableSink {
       return this.notices.skippedRow(header, row, "note");
     }
     const text = textOf(cellAt(cells, at.instance));
-    const asName = text && text !== "\\N" ? ` If ${text} is a name, use ${columnFlag("instance", titles[at.instance])}.` : "";
+    const asName =
+      text && text !== "\\N" ? ` If ${text} is a name, use ${columnFlag("instance", titles[at.instance])}.` : "";
     throw unreadable(
       header.file,
       `${rowOf(header, row)} names no instance in ${columnOf(header, at.instance)}, so it cannot be joined with the rows of other files.${asName} ` +

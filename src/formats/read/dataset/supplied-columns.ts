@@ -28,7 +28,9 @@ export function withColumns(sink: TableSink, fields: Record<string, string>, sou
     beginTable(cells, row, above, sheet, defaultId) {
       const { instance } = fields;
       // The column that the user has named may be the folder. And beside a folder of instances, `id` is no alias.
-      const named = Object.entries(source.columns ?? {}).filter(([field, title]) => !fields[field] || cells.includes(title));
+      const named = Object.entries(source.columns ?? {}).filter(
+        ([field, title]) => !fields[field] || cells.includes(title),
+      );
       const hasOwnIds = cells.some((cell) => /^instance/i.test(textOf(cell)));
       const columns = { ...(instance && !hasOwnIds && { instance: "" }), ...Object.fromEntries(named) };
       header = readHeader(cells, row, sheet, { ...source, columns });
