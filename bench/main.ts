@@ -2,6 +2,7 @@
 import { availableParallelism, cpus } from "node:os";
 import { Grid } from "../src/cli/terminal/grid.js";
 import { commandRows } from "./files/commands.js";
+import { jobTableRows } from "./files/job-tables.js";
 import { oneAgentRows } from "./files/one-agent.js";
 import { fileRows } from "./files/rows.js";
 import { latencyRows } from "./queue/latency.js";
@@ -21,6 +22,7 @@ import { solverRows } from "./solver/rows.js";
 const GROUPS: Record<string, () => Promise<Row[]>> = {
   files: fileRows,
   "one-agent": oneAgentRows,
+  "job-tables": jobTableRows,
   commands: commandRows,
   solver: solverRows,
   interleaving: interleavingRows,

@@ -7,8 +7,8 @@ import { maximiseLeastPlane, type Plane } from "./simplex.js";
 const MAX_ROUNDS = 60;
 /** The box, as fractions of each multiplier. */
 const [MOST_FALL, MOST_RISE] = [0.5, 1.5];
-/** Of A's cost. A multiplier on the bound that is worth more leaves a lower bound few of its digits. */
-const MAX_BOUND_WORTH = 1e7;
+/** Of A's cost. With a multiplier on the bound that is worth more, rounding would cost more than a proof allows. */
+const MAX_BOUND_WORTH = 1.5e6;
 
 /** One order with fixed resources. Its Lagrangian is linear in the multipliers, and nowhere below the order's. */
 interface MasterCut extends Totals {
