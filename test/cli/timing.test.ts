@@ -34,13 +34,14 @@ test("each result gets its time, and is otherwise the same", async () => {
   expect(timed.stdout.replaceAll(/"solveSeconds":[^,]*,/g, "")).toBe(plain.stdout);
 });
 
-test.each([[[]], [["--jobs"]]])("CSV %j gains a last column", async (flags) => {
+test.each([[[]], [["--jobs"]]])("CSV %j gains a column, in the place that it has always had", async (flags) => {
   const rowsOf = async (...more: string[]): Promise<string[][]> =>
     parse((await slackq("solve", input, "--format", "csv", ...flags, ...more)).stdout);
   const timed = await rowsOf("--timing");
-  expect(timed.map((row) => row.slice(0, -1))).toEqual(await rowsOf());
-  expect(timed[0].at(-1)).toBe("solveSeconds");
-  expect(Number(timed[1].at(-1))).toBeGreaterThan(0);
+  const place = flags.length > 0 ? 29 : 27;
+  expect(timed.map((row) => row.toSpliced(place, 1))).toEqual(await rowsOf());
+  expect(timed[0][place]).toBe("solveSeconds");
+  expect(Number(timed[1][place])).toBeGreaterThan(0);
 });
 
 test.each(["jsonl", "parquet", "xlsx"])("the times are in %s, and verify accepts them", async (format) => {
