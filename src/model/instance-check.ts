@@ -65,7 +65,7 @@ class Check {
     if (this.#isObject(agents, ["agents"])) {
       const A = this.#agent(agents.A, ["agents", "A"]);
       instance.agents = hasOneAgent(input) ? { A } : { A, B: this.#agent(agents.B, ["agents", "B"]) };
-      if (agents.B === undefined && !hasOneAgent(input) && usesWiderField(A)) {
+      if (A && agents.B === undefined && !hasOneAgent(input)) {
         this.#faults.at(-1)!.message += ". For one agent, leave out the bound too";
       }
       this.#findUnknown(agents, ["agents"]);
@@ -154,10 +154,6 @@ class Check {
       });
     }
   }
-}
-
-function usesWiderField(agent: unknown): boolean {
-  return isRecord(agent) && AGENT_FIELDS.some(({ name, wider }) => wider && agent[name] !== undefined);
 }
 
 /** The closest name, if it is close enough to be what was meant. */

@@ -132,7 +132,7 @@ test.each<[string, object]>([
   ],
   ["bound must be a number, 0 or greater, but is missing", twoAgents({}, {}, { bound: undefined })],
   [
-    "agents.B must be an object with budget, earlinessCost, tardinessCost, slackCost and workload, but is missing",
+    "agents.B must be an object with budget, earlinessCost, tardinessCost, slackCost and workload, but is missing. For one agent, leave out the bound too",
     oneAgent({}, { bound: 9 }),
   ],
   [
