@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { generateInstances } from "../../src/solver/generate.js";
-import { paper } from "../report/support.js";
+import { oneAgent, paper, twoAgents } from "../report/support.js";
 import { jsonLines, solved } from "../support/instances.js";
 import { belowTheFold, chartTexts, expectFits, faintTexts, LAPTOP, openWritten, PHONE } from "./support.js";
 
@@ -34,6 +34,14 @@ test("on a laptop, the axes and legend of 500 jobs are in the first screen", asy
   await page.setViewportSize(LAPTOP);
   await page.getByRole("button", { name: "Charts of large" }).click();
   expect(await belowTheFold(page.getByRole("dialog"))).toEqual([]);
+});
+
+test("on a laptop, the columns of one agent's, interleaved and invalid results fit side by side", async () => {
+  const [small] = generateInstances({ count: 1, jobs: 10, seed: 1, family: "uniform-int" });
+  const mixed = [oneAgent({ objective: "commonSum" }), twoAgents, small, { id: "odd", kappa: 0 }];
+  const page = await openWritten(["solve", "-", "--interleave", "--clock", "machine", "--timing"], jsonLines(mixed));
+  await page.getByText("kappa must be a number").waitFor();
+  await expectFits(page);
 });
 
 test("a report and its charts follow the system into dark mode, and stay legible", async () => {

@@ -11,7 +11,7 @@ export function resultColumns<Item extends ResultRow>(
 ): PageColumn<Item>[] {
   const { cost, lowerBound, gap, saving, pattern, costB } = COST_COLUMNS;
   const settings: PageColumn<Item>[] = [
-    { title: "Method", value: ({ method }) => method, kind: "text" },
+    { title: "Method", value: ({ method }) => method, kind: "text", optional: true },
     { title: "Clock", value: ({ clock }) => clock, kind: "text" },
     { title: "Objective", value: ({ objective }) => objective, kind: "text", optional: true },
   ];

@@ -18,6 +18,8 @@ export function factsOf<Item>(columns: ShownColumn<Item>[], item: Item): Figure[
 export const PAGE_ROWS = 25;
 /** So many fit side by side on a phone. */
 const NARROW_COLUMNS = 3;
+/** So many fit on a laptop with room to spare, and with each cell on one line. */
+const ROOMY_COLUMNS = 12;
 
 function cellsOf<Item>(columns: PageColumn<Item>[], item: Item): HTMLElement[] {
   const cells: HTMLTableCellElement[] = [];
@@ -55,10 +57,10 @@ export class PageTable<Item> {
       return element("th", { scope: "col", class: column.kind ?? "number" }, title);
     });
     const head = element("thead", {}, this.#headRow);
-    this.#showColumns((column) => !column.optional);
     const table = element("table", { "aria-label": label }, head, this.#body);
     table.classList.toggle("wide", columns.length > NARROW_COLUMNS);
     this.element = element("div", { class: "scroller" }, table);
+    this.#showColumns((column) => !column.optional);
   }
 
   show(items: Item[]): void {
@@ -86,6 +88,7 @@ export class PageTable<Item> {
 
   #showColumns(isShown: (column: PageColumn<Item>) => boolean): void {
     this.#shown = this.#columns.filter(isShown);
+    this.element.classList.toggle("crowded", this.#shown.length > ROOMY_COLUMNS);
     this.#headRow.replaceChildren(...this.#heads.filter((_, at) => this.#shown.includes(this.#columns[at])));
     this.#body.replaceChildren(...this.#items.map((item) => this.#rowOf(item)));
   }
