@@ -6,6 +6,7 @@ import { solve } from "../../src/solver/index.js";
 import { oneAgent, twoAgents } from "../report/support.js";
 import { post } from "../server/support.js";
 import { eventually } from "../support/fixtures.js";
+import { jsonLines } from "../support/instances.js";
 import { choose, useService } from "./page-support.js";
 import { chartTexts, column, expectFits, figure, openPage, openWritten, PHONE, press } from "./support.js";
 
@@ -56,6 +57,28 @@ test("two agents with their own objectives can be reopened from their file, slid
   await dialog.getByText("Interleaved", { exact: true }).waitFor();
   await page.setViewportSize(PHONE);
   await expectFits(page);
+});
+
+test("an interleaved result is reopened without its blocksCost, but not with a file in which B has changed", async () => {
+  const { url } = await useService();
+  const instance = { ...twoAgents, id: "mixed", bound: 110, interleave: true };
+  const { cost, blocksCost } = solve(instance) as SolvedResult;
+  expect(cost).toBeLessThan(0.99 * blocksCost!);
+  await post(`${url}/v1/batches?id=b`, jsonLines([instance, twoAgents]));
+  const page = await openPage(url);
+  await page.route(/\/results\b/, async (route) => {
+    const response = await route.fetch();
+    await route.fulfill({ response, body: (await response.text()).replaceAll(/"blocksCost":[^,]*,/g, "") });
+  });
+  await page.goto(`${url}/#batch=b`);
+  await press(page, "Charts of mixed");
+  const dialog = page.getByRole("dialog");
+  const offer = (offered: object) => choose(page, "plan.json", JSON.stringify(offered), "Choose the batch's file");
+  await offer({ ...instance, agents: { ...instance.agents, B: { ...instance.agents.B, fixedTime: [1, 0.5, 2.001] } } });
+  await dialog.getByText("gives another result").waitFor();
+  await offer(instance);
+  expect(await dialog.getByLabel("Budget of A").inputValue()).toBe("20");
+  expect(await dialog.locator(".figures dt").allTextContents()).not.toContain("Cost A with blocks");
 });
 
 test("a sweep over one agent's objectives is drawn without an order", async () => {

@@ -3,7 +3,6 @@
 import { printable } from "../../formats/write/wording.js";
 import type { BatchStatus } from "../../model/batch.js";
 import type { GeneralInstance } from "../../model/instance.js";
-import type { Result } from "../../model/result.js";
 import { button, element } from "../../report/browser/dom.js";
 import { INSTANCE_PATH } from "../data.js";
 import { goTo } from "./address.js";
@@ -18,8 +17,8 @@ export const SMALL_FILE_BYTES = 16 * 2 ** 20;
 export const FILE_LABEL = "file";
 const LONGEST_LABEL = 200;
 
-/** Far above the last digits in which a browser's arithmetic and a worker's differ. */
-const SAME_WITHIN = 1e-9;
+/** A short search will do to tell an instance, since the verifier accepts a better schedule than it finds itself. */
+const CHECKING_EFFORT = 0.02;
 
 export interface SourceFile {
   file: File;
@@ -41,27 +40,16 @@ export async function heldCopyOf(file: File): Promise<File> {
   );
 }
 
-/** `found` is of blocks. A search may end elsewhere in a browser, so neither cost need be the other's, but only within its proof. */
-function isAlike(found: Result, stored: AnalysedResult): boolean {
-  if (found.status !== "solved" && found.status !== "infeasible") return false;
-  const isAtMost = (one: number, other: number): boolean => one <= other * (1 + SAME_WITHIN);
-  const isNear = (one: number, other: number): boolean => isAtMost(one, other) && isAtMost(other, one);
-  const isSearched = found.lowerBound !== undefined;
-  if (found.status !== stored.status || !(isSearched || isNear(found.minBound, stored.minBound))) return false;
-  if (found.status !== "solved" || stored.status !== "solved") return true;
-  const blocksCost = stored.blocksCost ?? stored.cost;
-  if (!isSearched) return isNear(found.cost, blocksCost);
-  return isAtMost(found.lowerBound!, blocksCost) && isAtMost(stored.lowerBound ?? blocksCost, found.cost);
-}
-
+/** The result is verified, not compared with a new one: a search with another effort may end elsewhere. */
 async function requireAlike(instance: GeneralInstance, stored: AnalysedResult, signal: AbortSignal): Promise<void> {
   const solver = new BackgroundSolver(instance);
   signal.addEventListener("abort", () => solver.stop());
-  const scenario: Scenario = { interleave: false };
+  const scenario: Scenario = { effort: CHECKING_EFFORT };
   // A bound that is exactly the least, or one at which the order switches, must not fail by its last digit.
   if (stored.status === "solved" && instance.bound !== undefined)
     scenario.bound = Math.min(Number.MAX_VALUE, instance.bound * (1 + 1e-13));
-  if (isAlike(await solver.solve(scenario).finally(() => solver.stop()), stored)) return;
+  const { valid } = await solver.verify(scenario, stored).finally(() => solver.stop());
+  if (valid) return;
   throw new Error("The instance in this file gives another result. If you have changed it, send it as a new batch.");
 }
 

@@ -1,6 +1,6 @@
 import type { GeneralInstance } from "../../../model/instance.js";
 import type { Result } from "../../../model/result.js";
-import type { Frontier } from "../../../solver/index.js";
+import type { Frontier, Verification } from "../../../solver/index.js";
 import { pageData } from "../api.js";
 import type { Question, Scenario } from "./scenario.js";
 
@@ -31,6 +31,10 @@ export class BackgroundSolver {
 
   frontier(scenario: Scenario, points: number): Promise<Frontier> {
     return this.#ask({ scenario, points }) as Promise<Frontier>;
+  }
+
+  verify(scenario: Scenario, claimed: Result): Promise<Verification> {
+    return this.#ask({ scenario, claimed }) as Promise<Verification>;
   }
 
   /** Gives up the question, if there is one, and frees the worker's memory. A later question starts another. */

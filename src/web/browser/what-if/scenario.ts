@@ -2,7 +2,7 @@
 import { AGENT_NAMES } from "../../../model/choices.js";
 import { AGENT_FIELDS, isNeeded, VARIABLE_FIELDS } from "../../../model/fields.js";
 import { type GeneralInstance, isPaperInstance } from "../../../model/instance.js";
-import type { InfeasibleResult, SolvedResult } from "../../../model/result.js";
+import type { InfeasibleResult, Result, SolvedResult } from "../../../model/result.js";
 import type { Scalar } from "../../../model/rules.js";
 
 /** A result whose instance was valid, so that it can be changed and solved again. */
@@ -80,4 +80,6 @@ export interface Question {
   scenario: Scenario;
   /** Asks for a frontier of so many points, in place of a result. */
   points?: number;
+  /** Asks for the verification of this result, in place of a new one. */
+  claimed?: Result;
 }
