@@ -60,7 +60,11 @@ export function generateInstances(options: GenerateOptions, model: ModelOptions 
   const jobs = [options.jobs].flat();
   if (!FAMILIES.includes(family)) throw new SlackqError("usage", `family must be one of ${FAMILIES.join(", ")}`);
   check("count", [count], wholeRule(0, Number.MAX_SAFE_INTEGER));
-  check(`jobs, in the ${family} family,`, jobs, wholeRule(1, family === "list" ? MAX_LIST_JOBS : MAX_MATRIX_JOBS));
+  check(
+    `jobs, in the ${family} family,`,
+    jobs,
+    wholeRule(1, family.endsWith("list") ? MAX_LIST_JOBS : MAX_MATRIX_JOBS),
+  );
   check("seed", [seed], wholeRule(0, 2 ** 32 - 1));
   check("kappa", kappa, INSTANCE_SCALARS.get("kappa")!);
   check("the deterioration rate", deteriorationRate, INSTANCE_SCALARS.get("deteriorationRate")!);

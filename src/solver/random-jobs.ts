@@ -5,7 +5,14 @@ import { type Objective, OBJECTIVES } from "../model/choices.js";
 import { SlackqError } from "../model/errors.js";
 import type { Agent, GeneralAgent, GeneralInstance, Instance } from "../model/instance.js";
 
-export const FAMILIES = ["uniform-int", "uniform-real", "learning-noisy", "learning-perjob", "list"] as const;
+export const FAMILIES = [
+  "uniform-int",
+  "uniform-real",
+  "learning-noisy",
+  "learning-perjob",
+  "list",
+  "plain-list",
+] as const;
 export type Family = (typeof FAMILIES)[number];
 
 /** Draws a number from `low` up to `high`. */
@@ -40,6 +47,7 @@ export const WORKLOADS: Record<Family, (jobs: number, draw: Draw) => Workloads> 
     workload: times(jobs, () => draw(1, 100)),
     positionFactors: times(jobs, (position) => position ** -0.2),
   }),
+  "plain-list": (jobs, draw) => ({ workload: times(jobs, () => draw(1, 100)) }),
 };
 
 /** Each stream is far from the others, and from the first draws, which are alike for neighbouring seeds. */
