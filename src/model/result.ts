@@ -61,6 +61,11 @@ const agentScheduleSchema = z.object({
     ),
   objective: z.enum(OBJECTIVES).optional().describe("Given if the instance goes beyond the paper's model"),
   costs: costsSchema.optional().describe("Beside objective: the parts that add up to the cost"),
+  assumesFloor: z
+    .boolean()
+    .optional()
+    .describe("Beside a slack objective: false if the last job needs no floor but its own minResource")
+    .register(jobTitles, NOT_IN_JOB_ROWS),
   jobs: z.array(scheduledJobSchema).describe("In sequence. With one agent, B has none"),
 });
 

@@ -2,7 +2,7 @@
 import { formatNumber } from "../formats/write/wording.js";
 import { AGENT_NAMES, type AgentName, type Objective } from "../model/choices.js";
 import type { CostParts, Result, ResultSummary, SolvedResult, SolvedSummary } from "../model/result.js";
-import { type CurvePoint, isProvedCurve } from "./frontier.js";
+import { isProvedCurve, type NamedCurve } from "./frontier.js";
 
 /** An agent of a result or of an instance. */
 type WithObjective = { objective?: Objective | undefined };
@@ -58,16 +58,18 @@ export function explainCosts(result: SolvedResult): string[] {
 /** Under a slack objective the last job's time costs its agent nothing, so every claim of an optimum rests on this. */
 const GIVEN_FLOOR = "given a floor for each last job's resource";
 
-/** What is proved of a frontier's costs. Its points do not name their objectives. */
-export function describeCurve(method: string, points: CurvePoint[]): string {
+/** What is proved of a frontier's costs. */
+export function describeCurve({ method, points, assumesFloor = true }: Omit<NamedCurve, "name">): string {
   if (method === "published") return "Costs are as the paper's algorithm finds them, and need not be least.";
   if (!isProvedCurve(points)) return "Where a gap is left, the cost is the best that the search found.";
-  return `Under a slack objective, as by default, costs are least ${GIVEN_FLOOR}.`;
+  return assumesFloor ? `Costs are least, ${GIVEN_FLOOR}.` : "Costs are proved least.";
 }
 
 /** The clause that must follow a claim about this result, or nothing. */
 export function floorClause(result: SolvedResult): string {
-  const floored = agentsIn(result).filter((name) => slackNameOf(result.agents[name]) === "slack");
+  const floored = agentsIn(result).filter(
+    (name) => result.agents[name].assumesFloor ?? slackNameOf(result.agents[name]) === "slack",
+  );
   if (floored.length === 0) return "";
   return floored.length > 1 ? `, ${GIVEN_FLOOR}` : `, given a floor for the resource of ${floored[0]}'s last job`;
 }
@@ -87,10 +89,8 @@ export function noScheduleSearched(result: SolvedResult): string {
   return isAmongAll ? "No schedule" : "No schedule that runs each agent as one block";
 }
 
-/** A search of the wider model may also have stopped short of B's least cost, and the result does not say. */
-export function minBoundNameOf({ agents, lowerBound }: SolvedResult): string {
-  return agents.A.objective !== undefined && lowerBound !== undefined ? "least bound found" : "least feasible bound";
-}
+/** In the wider model B's least cost may come from a search, and a result does not say whether that ended in a proof. */
+export const isMinBoundProved = ({ agents }: SolvedResult): boolean => agents.A.objective === undefined;
 
 /** An infeasible result has a lower bound only if its search neither found a schedule nor ruled one out. */
 export function isUnproved(result: Result | ResultSummary): boolean {

@@ -13,6 +13,8 @@ export interface NamedCurve {
   name: string;
   method: string;
   clock: string;
+  /** True unless given. */
+  assumesFloor?: boolean;
   points: CurvePoint[];
 }
 

@@ -7,7 +7,6 @@ import { checkInstance, usableIdentity } from "../model/instance-check.js";
 import { idSchema } from "../model/json-schema.js";
 import { type GeneralInstance, type Instance, isPaperInstance } from "../model/instance.js";
 import { type ResultError, resultSchema, type SolvedResult } from "../model/result.js";
-import { isRecord } from "../model/rules.js";
 import { bestPlan, checkPlan, type Planner } from "./blocks/plan.js";
 import { OutOfRange, timesOutOfRange } from "./blocks/range.js";
 import { scheduleOf } from "./blocks/schedule.js";
@@ -38,6 +37,10 @@ const curveSchema = z.object({
   clock: z.enum(CLOCKS),
   minBound: z.number().describe("The least bound at which this method finds a schedule"),
   maxBound: z.number().describe("The bound beyond which A's cost falls no further"),
+  assumesFloor: z
+    .boolean()
+    .optional()
+    .describe("Beyond the paper's model: false if no last job needs a floor but its own minResource"),
   switches: z.array(z.number()).describe("The bounds at which the order changes. Marked only in the paper's model"),
   points: z.array(pointSchema).describe("By rising bound, with both ends and every switch"),
   blocks: z
@@ -73,7 +76,7 @@ export function frontier(instance: GeneralInstance, options?: FrontierOptions): 
     throw new SlackqError("usage", `points must be a whole number from 2 to ${MAX_POINTS}, but is ${count}`);
   }
   const known = usableIdentity(instance);
-  if (lacksAgentB(instance)) return { ...known, status: "invalid", error: ONE_AGENT };
+  if (isOfOneAgent(instance)) return { ...known, status: "invalid", error: ONE_AGENT };
   const checked = checkInstance(instance);
   if (checked.error) return { ...known, status: "invalid", ...withFaults(faultsOf(checked)) };
   try {
@@ -99,11 +102,10 @@ const ONE_AGENT: ResultError = {
   path: "agents.B",
 };
 
-/** Asked of unchecked input, whose only fault would otherwise seem to be the bound that callers fill in. */
-function lacksAgentB(input: unknown): boolean {
+/** Sound but for the bound that callers fill in. With any other fault, such as a misspelt B, the check says more. */
+function isOfOneAgent(input: GeneralInstance): boolean {
   try {
-    const { A, B } = (input as GeneralInstance).agents;
-    return isRecord(A) && B === undefined;
+    return input.agents.B === undefined && !checkInstance({ ...input, bound: undefined }).error;
   } catch {
     // The check says what is unreadable.
     return false;
@@ -153,7 +155,8 @@ function widerCurveOf(instance: GeneralInstance, count: number): SolvedFrontier 
   // A search keeps a little below the bound, and at B's very cost could miss that schedule.
   const maxBound = isFlat ? minBound : Math.max(minBound, agents.B.cost * (1 + 1e-9));
   const points = solvePoints(instance, { minBound, maxBound }, count);
-  return { status: "solved", method, clock, minBound, maxBound, switches: [], points };
+  const assumesFloor = agents.A.assumesFloor === true || agents.B.assumesFloor === true;
+  return { status: "solved", method, clock, minBound, maxBound, assumesFloor, switches: [], points };
 }
 
 /** A curve of which each point takes a solve of its own. */

@@ -1,8 +1,10 @@
 import { expect, test } from "vitest";
 import { frontierTable } from "../../src/cli/commands/frontier.js";
 import { renderTable } from "../../src/cli/terminal/result-table.js";
+import { gapOf } from "../../src/formats/write/wording.js";
+import { OPTIMALITIES } from "../../src/model/choices.js";
 import type { Result, SolvedResult } from "../../src/model/result.js";
-import { frontier, solve } from "../../src/solver/index.js";
+import { frontier, solve, verify } from "../../src/solver/index.js";
 import { dataOf, oneAgent, twoAgents } from "../report/support.js";
 import { slackq, useFile } from "../support/fixtures.js";
 import { collect, parseLines } from "../support/instances.js";
@@ -18,8 +20,8 @@ const titlesIn = (text: string) => /^(.*)\n─/m.exec(text)![1].trim().split(/ {
 const FLOOR = ", given a floor for the resource of A's last job";
 
 test.for([
-  ["slackMax", `3.4 with slack 1.6: optimal${FLOOR}`, "the one job whose", "due dates 0.8 + tardiness 1.6"],
-  ["slackSum", `5 with slack 2: optimal${FLOOR}`, "of every job", "due dates 2 + earliness 2"],
+  ["slackMax", "3.4 with slack 1.6: optimal", "the one job whose", "due dates 0.8 + tardiness 1.6"],
+  ["slackSum", "5 with slack 2: optimal", "of every job", "due dates 2 + earliness 2"],
   ["commonMax", "6.4 with due date 7.6: optimal", "the one job whose", "due dates 3.8 + tardiness 1.6"],
   ["commonSum", "11 with due date 8: optimal", "of every job", "due dates 8 + earliness 2"],
   ["makespan", "9: optimal", "its last job ends", "time 8"],
@@ -32,6 +34,28 @@ test.for([
   expect(text).not.toMatch(/\bB\b|bound|first|pattern|block/);
   const due = /^(slack|common)/.test(objective) ? ",due,early,late" : "";
   expect(titlesIn(text)).toBe(`job,resource,start,duration,end${due}`);
+});
+
+test.for([
+  [{ budget: 2 }, undefined, false],
+  [{}, 0.5, false],
+  [{ budget: 2 }, 0.5, true],
+  [{ budget: 2, minResource: [1, null] }, undefined, true],
+])("with %j and a minLastShare of %s, a floor is mentioned: %s", async ([fields, minLastShare, isMentioned]) => {
+  const alone = { ...oneAgent(fields), minLastShare };
+  const result = solve(alone);
+  expect(await shown([result])).toContain(`: optimal${isMentioned ? FLOOR : ""}.\n`);
+  expect(verify(alone, result).violations).toEqual([]);
+  const agents = { ...alone.agents, B: oneAgent({ objective: "makespan" }).agents.A };
+  const curve = frontier({ ...alone, bound: 0, agents }, { points: 2 });
+  const claim = isMentioned ? "Costs are least, given a floor" : "Costs are proved least.";
+  expect(frontierTable({ index: 0, ...curve }, 300)).toContain(claim);
+});
+
+test("a result that is proved among the schedules searched has no gap", () => {
+  const gaps = OPTIMALITIES.map((optimality) => [optimality, gapOf({ cost: 100, lowerBound: 99.99995, optimality })]);
+  expect(Object.fromEntries(gaps)).toMatchObject({ global: 0, blocks: 0, bounded: 0.001 });
+  expect(gapOf({ cost: 100, optimality: "blocks" })).toBeUndefined();
 });
 
 test("a table of one agent's results has no column for B, and names the objective once", async () => {
@@ -49,7 +73,7 @@ test("the bound of an unfinished search of blocks is claimed only for blocks", a
   const text = await shown([{ ...result, optimality: "bounded", lowerBound: result.cost * 0.75 }]);
   expect(text).toContain("the best that the search found.");
   expect(text).toMatch(/No schedule that runs each agent as one block costs A less than [\d.]+, which is 25% below/);
-  expect(text).toContain("The least bound found is");
+  expect(text).toMatch(/Any bound from [\d.]+ up is feasible/);
   expect(text).not.toMatch(/optimal|pattern|floor/);
 });
 

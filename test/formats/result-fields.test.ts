@@ -128,7 +128,7 @@ describe.each([false, true])("with jobs: %s", (jobs) => {
       : "index,id,status,method,clock,order,cost,costB,makespan,minBound,optimality,slackA,slackB,publishedCostA," +
         "publishedCostB,sequenceA,sequenceB,errorCode,message,file,line,meta,pattern,lowerBound,blocksCost,errors," +
         "bound,solveSeconds,objectiveA,costsDueDatesA,costsEarlinessA,costsTardinessA,costsTimeA,costsResourceA," +
-        "objectiveB,costsDueDatesB,costsEarlinessB,costsTardinessB,costsTimeB,costsResourceB";
+        "objectiveB,costsDueDatesB,costsEarlinessB,costsTardinessB,costsTimeB,costsResourceB,assumesFloorA,assumesFloorB";
     expect(titles.join().slice(0, released.length)).toBe(released);
     const earlier = renderHeader({ format: "csv", jobs, varied: [], timing: true, batchFormat: 2 });
     expect(earlier).toBe(`${released.slice(0, released.indexOf(",objective"))}\n`);

@@ -37,6 +37,13 @@ describe("the frontier", () => {
     });
   });
 
+  it("does not take a misspelt B for one agent", () => {
+    const [{ agents, ...settings }] = generated({});
+    expect(frontier({ ...settings, agents: { A: agents.A, b: agents.B } } as never)).toMatchObject({
+      error: { code: "unknown_field", message: expect.stringContaining('did you mean "B"') },
+    });
+  });
+
   it("passes on the solver's refusal", () => {
     const [{ agents, ...settings }] = generated({ prices: true });
     const instance = { ...settings, agents: { ...agents, A: { ...agents.A, budget: undefined } } };
@@ -65,6 +72,12 @@ describe("the generator", () => {
     ]) {
       expect(solve(instance)).toMatchObject({ status: "solved", agents: { A: { objective } } });
     }
+  });
+
+  it("gives plain lists with own rates, which are sorted at sizes that no search takes", () => {
+    const [instance] = generated({ ownRates: true }, { family: "plain-list", jobs: 3000, tightness: [0.5] });
+    expect(instance.agents.A.deteriorationRate).toHaveLength(3000);
+    expect(solved(instance).optimality).toBe("global");
   });
 
   it("leaves A free at a tightness of 0", () => {

@@ -86,7 +86,7 @@ async function frontierReportOf(results: AsyncIterable<FrontierResult>, title: s
       if (++faults <= MOST_FAULTS) report.faults.push(`${nameOf(result)}: ${describeError(result.error)}`);
       continue;
     }
-    const { method, clock, blocks } = result;
+    const { method, clock, assumesFloor, blocks } = result;
     const name = nameOf(result);
     const drawn = blocks
       ? [
@@ -96,7 +96,7 @@ async function frontierReportOf(results: AsyncIterable<FrontierResult>, title: s
       : [{ name, points: result.points }];
     for (const curve of drawn) {
       curves++;
-      if ((points += curve.points.length) <= MOST_POINTS) report.curves.push({ ...curve, method, clock });
+      if ((points += curve.points.length) <= MOST_POINTS) report.curves.push({ ...curve, method, clock, assumesFloor });
     }
   }
   if (curves > report.curves.length) {
@@ -150,7 +150,7 @@ export function frontierTable(result: FrontierResult, columns: number): string {
   const mayGain = !result.blocks && (clock === "machine" || points.some(({ optimality }) => optimality === "blocks"));
   return [
     wrap(`${nameOf(result)}: A's least cost against B's bound (${method} method, ${clock} clock)`, 0, columns),
-    wrap(`${range} ${describeCurve(method, points)}`, 2, columns),
+    wrap(`${range} ${describeCurve(result)}`, 2, columns),
     mayGain ? `${wrap(interleavingHint(clock), 2, columns)}\n` : "\n",
     new Grid(COLUMNS, columns).render(stretchesOf(points)),
   ].join("");

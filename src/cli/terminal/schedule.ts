@@ -17,7 +17,7 @@ import {
   describeStatus,
   explainCosts,
   floorClause,
-  minBoundNameOf,
+  isMinBoundProved,
   noScheduleSearched,
   slackNameOf,
 } from "../../report/explanation.js";
@@ -58,11 +58,12 @@ function totalsOf(result: SolvedResult): string[] {
     return `${name} costs ${formatNumber(cost)}${published}${slackName ? ` with ${slackName} ${formatNumber(slack)}` : ""}`;
   };
   const ofA = `${costOf("A")}: ${describeOptimality(result)}.`;
+  const least = formatThreshold(minBound);
   const end = `last job ends at ${formatNumber(makespan)}.`;
   if (agentsIn(result).length === 1) return [ofA, ...explainCosts(result), `The ${end}`, ...lowerBoundOf(result)];
   return [
     ofA,
-    `${costOf("B")}. The ${minBoundNameOf(result)} is ${formatThreshold(minBound)}.`,
+    `${costOf("B")}. ${isMinBoundProved(result) ? `The least feasible bound is ${least}` : `Any bound from ${least} up is feasible`}.`,
     ...explainCosts(result),
     `${(pattern ?? order)[0]} runs first, and the ${end}`,
     ...(pattern === undefined ? [] : [`The pattern is ${formatPattern(pattern)}. ${savingIn(result)}`]),

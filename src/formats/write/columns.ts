@@ -36,7 +36,7 @@ export interface ResultColumn extends Column {
 const INSTANCE_TITLES = `status method clock order cost costB makespan minBound optimality slackA slackB publishedCostA
   publishedCostB sequenceA sequenceB errorCode message file line meta pattern lowerBound blocksCost errors bound
   solveSeconds objectiveA costsDueDatesA costsEarlinessA costsTardinessA costsTimeA costsResourceA objectiveB
-  costsDueDatesB costsEarlinessB costsTardinessB costsTimeB costsResourceB`.split(/\s+/);
+  costsDueDatesB costsEarlinessB costsTardinessB costsTimeB costsResourceB assumesFloorA assumesFloorB`.split(/\s+/);
 const JOB_TITLES = `status method clock order cost agent position job name resource start processingTime completion
   dueDate earliness tardiness slack agentCost errorCode message file line meta lowerBound blocksCost errors bound
   solveSeconds objective costsDueDates costsEarliness costsTardiness costsTime costsResource`.split(/\s+/);

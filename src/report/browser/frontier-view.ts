@@ -98,7 +98,7 @@ function sentenceOf(curve: NamedCurve): string {
     `A costs ${formatNumber(first.cost)} at the least ` +
     `${isProvedCurve(points) ? "feasible bound" : "bound found"}, ${first.boundText}, and ${formatNumber(last.cost)} from ${last.boundText} on. ` +
     (first.pattern === undefined ? order : `Interleaving saves up to ${saving}% on blocks.`) +
-    ` ${describeCurve(method, points)} Method: ${method}. Clock: ${clock}.`
+    ` ${describeCurve(curve)} Method: ${method}. Clock: ${clock}.`
   );
 }
 

@@ -15,7 +15,7 @@ import {
   describeOptimality,
   explainCosts,
   floorClause,
-  minBoundNameOf,
+  isMinBoundProved,
   noScheduleSearched,
   slackNameOf,
 } from "../explanation.js";
@@ -62,7 +62,10 @@ export function scheduleFigures(result: SolvedResult): HTMLElement {
       [row.pattern ? "Last jobs" : "Order", row.order && `${row.order[0]}, then ${row.order[1]}`],
       ["Makespan", row.makespan],
       ...slacks,
-      [upperFirst(minBoundNameOf(result)), row.minBound === undefined ? undefined : formatThreshold(row.minBound)],
+      [
+        isMinBoundProved(result) ? "Least feasible bound" : "Feasible from bound",
+        row.minBound === undefined ? undefined : formatThreshold(row.minBound),
+      ],
     ]),
     ...explainCosts(result).map((sentence) => hint(sentence)),
     row.pattern !== undefined && hint(`Pattern: ${formatPattern(row.pattern)}.`),

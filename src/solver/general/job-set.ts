@@ -57,16 +57,20 @@ export function jobSetOf(instance: GeneralInstance, name: AgentName): JobSet {
     maxResource: perJob(agent.maxResource, Infinity),
     floor: perJob(agent.minResource, 0),
   };
-  if (jobs.gapShift === 1 && budget < Infinity) setFloors(jobs, instance);
+  if (jobs.gapShift === 1 && needsFloor(agent, instance)) setFloors(jobs, instance);
   requireOptimum(jobs, agent, name);
   narrowLimits(jobs);
   return jobs;
 }
 
+/** For an agent with a slack objective: whether a last job may have another floor than its own minimum. */
+export function needsFloor({ budget, minResource }: GeneralAgent, { minLastShare }: GeneralInstance): boolean {
+  return budget !== undefined && (minLastShare !== undefined || ![minResource].flat().every(Boolean));
+}
+
 /** Under the slack objectives the last job's time costs its agent nothing, so its resource has a floor. */
 function setFloors(jobs: JobSet, { kappa, minLastShare }: GeneralInstance): void {
   const { count, budget, minResource, maxResource } = jobs;
-  if (minLastShare === undefined && minResource.every((least) => least > 0)) return;
   const shareOf =
     count === 1
       ? (): number => 1

@@ -1,12 +1,12 @@
 // Solves an instance of the wider model, and words its result.
 import { AGENT_NAMES, type AgentName } from "../../model/choices.js";
 import { usableIdentity } from "../../model/instance-check.js";
-import type { GeneralAgent, GeneralInstance } from "../../model/instance.js";
+import type { GeneralInstance } from "../../model/instance.js";
 import type { AgentSchedule, InfeasibleResult, Result, ScheduledJob, SolvedResult } from "../../model/result.js";
 import { charge, isInRange } from "../blocks/range.js";
 import { scheduledJob } from "../blocks/schedule.js";
 import { isProved } from "../search/branch-and-bound.js";
-import { outOfRange, paysNothing, Unsolvable } from "./job-set.js";
+import { needsFloor, outOfRange, paysNothing, Unsolvable } from "./job-set.js";
 import { definitionOf, gapRates, objectiveOf } from "./objectives.js";
 import { type Finding, GeneralPlanner } from "./planner.js";
 import type { OrderAllocation } from "./running-order.js";
@@ -74,17 +74,18 @@ function scheduleOf(instance: GeneralInstance, allocation: OrderAllocation): Pic
   const { times } = allocation.order.replay(allocation.resources);
   const [A, B] = AGENT_NAMES.map((name) => {
     const agent = instance.agents[name];
-    return agent ? agentSchedule(agent, name, allocation, times) : { cost: 0, slack: 0, jobs: [] };
+    return agent ? agentSchedule(instance, name, allocation, times) : { cost: 0, slack: 0, jobs: [] };
   });
   return { makespan: times.reduce((sum, time) => sum + time, 0), agents: { A, B } };
 }
 
 function agentSchedule(
-  agent: GeneralAgent,
+  instance: GeneralInstance,
   name: AgentName,
   allocation: OrderAllocation,
   times: Float64Array,
 ): AgentSchedule {
+  const agent = instance.agents[name]!;
   const { order, resources } = allocation;
   const own = AGENT_NAMES.indexOf(name);
   const { count, gapShift, price } = order.problem.agents[own];
@@ -115,5 +116,7 @@ function agentSchedule(
   }
   const cost = paysNothing(agent) ? 0 : allocation.cost[own];
   if (cost !== 0 && !isInRange(cost)) throw outOfRange(name);
-  return { cost, slack, objective: objectiveOf(agent), costs, jobs };
+  const objective = objectiveOf(agent);
+  if (rule !== "slack") return { cost, slack, objective, costs, jobs };
+  return { cost, slack, objective, costs, assumesFloor: needsFloor(agent, instance), jobs };
 }

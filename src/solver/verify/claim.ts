@@ -28,7 +28,7 @@ function schemaOf({ type, choices }: ResultField): z.ZodType {
 }
 
 type Claimed<T> = {
-  [Field in keyof T]?: (T[Field] extends string | number | undefined ? T[Field] : Claimed<T[Field]>) | null;
+  [Field in keyof T]?: (T[Field] extends string | number | boolean | undefined ? T[Field] : Claimed<T[Field]>) | null;
 };
 type ClaimShape<T> = { [Field in keyof T]-?: z.ZodOptional<z.ZodType<Claimed<T>[Field]>> };
 

@@ -5,7 +5,7 @@ import { blockPattern } from "../../model/result-views.js";
 import type { ScheduledJob } from "../../model/result.js";
 import type { ClaimedAgent, ClaimedSchedule } from "./claim.js";
 import { costOf, publishedCostOf, type ReplayedCost, rulesOf } from "./cost.js";
-import { checkLastShare, checkResources } from "./resources.js";
+import { checkAssumesFloor, checkLastShare, checkResources } from "./resources.js";
 import { type JobRun, runAll } from "./run.js";
 import type { Findings } from "./verification.js";
 
@@ -49,6 +49,7 @@ export function replaySchedule(
     checkJobs(agent, name, agents[name], runs[name], replayed, findings);
     checkAgent(agent, name, agents[name], runs[name], replayed, findings);
     checkLastShare(instance, name, runs[name], findings);
+    checkAssumesFloor(instance, name, agents[name].assumesFloor, runs[name], findings);
     costs[name] = replayed.cost;
   }
   if (bound !== undefined && findings.exceeds(costs.B, bound)) {

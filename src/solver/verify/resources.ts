@@ -28,6 +28,20 @@ export function checkResources(instance: GeneralInstance, name: AgentName, runs:
   });
 }
 
+export function checkAssumesFloor(
+  { agents, minLastShare }: GeneralInstance,
+  name: AgentName,
+  claimed: boolean | null | undefined,
+  runs: JobRun[],
+  findings: Findings,
+): void {
+  if (typeof claimed !== "boolean") return;
+  const agent = agents[name]!;
+  const hasShare = minLastShare !== undefined || runs.some(({ minResource }) => minResource === 0);
+  const actual = rulesOf(agent).dueDates === "slack" && agent.budget !== undefined && hasShare;
+  if (claimed !== actual) findings.misreported(`agents.${name}.assumesFloor`, `${claimed}`, `${actual}`);
+}
+
 /** Only a floor that the instance asks for binds other tools. The default one is this solver's own choice. */
 export function checkLastShare(instance: GeneralInstance, name: AgentName, runs: JobRun[], findings: Findings): void {
   const { minLastShare, method, kappa } = instance;
