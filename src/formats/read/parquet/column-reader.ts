@@ -38,6 +38,7 @@ export class ColumnReader {
   #definitions!: RleDecoder;
   #repetitions!: RleDecoder;
   #dictionary: ArrayLike<ParquetValue> = [];
+  #converted: unknown[] = [];
   #values: ArrayLike<ParquetValue> = [];
   /** Indexes into `#values`, if they are the dictionary's. */
   #indexes: RleDecoder | undefined;
@@ -54,6 +55,24 @@ export class ColumnReader {
     if (value === undefined || this.definition !== this.#type.definition) throw this.#mismatch();
     this.#advance();
     return value;
+  }
+
+  /**
+   * For a column outside any list: puts its next entries at `place` in the rows, and leaves the nulls' places alone.
+   * A dictionary's values are converted once, so that equal cells are one object and compare at once.
+   */
+  fill<Cell>(rows: Cell[][], place: number, convert: (value: ParquetValue) => Cell): void {
+    const present = this.#type.definition;
+    for (let row = 0; row < rows.length; row++) {
+      if (this.definition !== present) this.skip();
+      else if (!this.#indexes) rows[row][place] = convert(this.take());
+      else {
+        const index = this.#indexes.next();
+        if (index >= this.#dictionary.length) throw this.#mismatch();
+        rows[row][place] = (this.#converted[index] ??= convert(this.#dictionary[index])) as Cell;
+        this.#advance();
+      }
+    }
   }
 
   /** Passes an entry that stands for a null or an empty list. */
@@ -87,8 +106,10 @@ export class ColumnReader {
     if (header.crc !== undefined && crc32(stored) !== header.crc >>> 0) throw new Error("a page fails its checksum");
     this.#rest = rest.subarray(reader.offset + stored.length);
     const { dictionary_page_header: dictionary, data_page_header: first, data_page_header_v2: second } = header;
-    if (dictionary) this.#dictionary = this.#decode(this.#unpack(stored, header), "PLAIN", dictionary.num_values);
-    else if (first) {
+    if (dictionary) {
+      this.#dictionary = this.#decode(this.#unpack(stored, header), "PLAIN", dictionary.num_values);
+      this.#converted = Array<unknown>(this.#dictionary.length).fill(undefined);
+    } else if (first) {
       let page = this.#unpack(stored, header);
       const [repetitions, definitions] = [this.#type.repetition, this.#type.definition].map((level) => {
         const end = level === 0 ? 0 : 4 + page.readUInt32LE(0);
@@ -137,11 +158,27 @@ export class ColumnReader {
   #decode(bytes: Buffer, encoding: Encoding, count: number): ArrayLike<ParquetValue> {
     if (count === 0) return [];
     const { element } = this.#type;
+    const isText = element.converted_type === "UTF8" || element.logical_type?.type === "STRING";
+    if (isText && element.type === "BYTE_ARRAY" && encoding === "PLAIN") return plainTexts(bytes, count);
     const decoder = { type: element.type, element, schemaPath: [] } as unknown as ColumnDecoder;
     // The library would read on past the end of a part of a buffer.
     const own = bytes.length === bytes.buffer.byteLength - bytes.byteOffset ? bytes : new Uint8Array(bytes);
     return valuesOf(readDataPage(own, { encoding, num_values: count } as DataPageHeader, decoder).dataPage, element);
   }
+}
+
+/** Each text follows its length. The library takes several times as long, as it makes an array of each one's bytes. */
+function plainTexts(bytes: Buffer, count: number): string[] {
+  const texts: string[] = [];
+  for (let at = 0; texts.length < count;) {
+    const end = at + 4 + bytes.readUInt32LE(at);
+    if (end > bytes.length) throw new Error("a page ends before its values do");
+    const text = bytes.toString("utf8", at + 4, end);
+    // As the library's decoder does, drop a byte order mark.
+    texts.push(text.charCodeAt(0) === 0xfeff ? text.slice(1) : text);
+    at = end;
+  }
+  return texts;
 }
 
 /**

@@ -15,7 +15,8 @@ export type { RandomAccess };
 
 /** Rows are handed on when they hold about this much. */
 const BATCH_BYTES = 256 * 1024;
-const CELL_BYTES = 16;
+/** The same for a table's rows. They are filled a column at a time, so they should fit the processor's cache. */
+const BATCH_CELLS = 8192;
 
 const holdsInstances = ({ fields }: ParquetFile): boolean =>
   fields.some(
@@ -24,12 +25,11 @@ const holdsInstances = ({ fields }: ParquetFile): boolean =>
 
 const rowsIn = (groups: RowGroup[]): number => groups.reduce((sum, group) => sum + Number(group.num_rows), 0);
 
-/** `readerOf` makes a function that reads a row group's next row. */
+/** `readerOf` makes a function that reads a batch of a row group's next rows: at least one, and at most `most`. */
 async function* batchesOf<Row>(
   file: ParquetFile,
   groups: RowGroup[],
-  readerOf: (columns: ColumnReader[]) => () => Row,
-  bytesOf: (row: Row) => number,
+  readerOf: (columns: ColumnReader[]) => (most: number) => Row[],
 ): AsyncIterable<Row[]> {
   const endTurn = takingTurns();
   for (const group of groups) {
@@ -38,9 +38,8 @@ async function* batchesOf<Row>(
     const columns = await file.columnsOf(group);
     const read = readerOf(columns);
     const readBatch = (): Row[] => {
-      const rows: Row[] = [];
-      for (let bytes = 0; left > 0 && bytes < BATCH_BYTES; left--) bytes += bytesOf(rows[rows.push(read()) - 1]);
-      if (left > 0) return rows;
+      const rows = read(left);
+      if ((left -= rows.length) > 0) return rows;
       const used = file.fields.flatMap(({ from, to }) => columns.slice(from, to));
       if (used.some(({ definition }) => definition >= 0)) throw new Error("a column has more rows than its row group");
       return rows;
@@ -61,21 +60,27 @@ function cellOf(value: ParquetValue): Cell {
 
 /** A cell that is a list or a struct holds its JSON. */
 function tableOf(file: ParquetFile): { titles: string[]; rows: AsyncIterable<Cell[][]> } {
-  const readerOf = (columns: ColumnReader[]): (() => Cell[]) => {
-    const json = new RowJson(columns);
-    const cells = file.fields.map((field): (() => Cell) => {
-      if (field.children.length > 0 || field.repetition > 0) {
-        const read = json.fieldReader(field);
-        // One that is too long reads as a spreadsheet's error, which no field accepts.
-        return () => cellOf({ json: read()?.toString() ?? "#VALUE!" });
-      }
-      const column = columns[field.from];
-      return () => (column.definition < field.definition ? (column.skip(), "") : cellOf(column.take()));
-    });
-    return () => cells.map((read) => read());
-  };
   const titles = file.fields.map(({ element }) => element.name);
-  return { titles, rows: batchesOf(file, file.groups, readerOf, (row) => CELL_BYTES * row.length) };
+  const empty = titles.map((): Cell => "");
+  const batchRows = Math.ceil(BATCH_CELLS / titles.length);
+  const readerOf = (columns: ColumnReader[]): ((most: number) => Cell[][]) => {
+    const json = new RowJson(columns);
+    const fillers = file.fields.map((field, place): ((rows: Cell[][]) => void) => {
+      if (field.children.length === 0 && field.repetition === 0) {
+        return (rows) => columns[field.from].fill(rows, place, cellOf);
+      }
+      const read = json.fieldReader(field);
+      // One that is too long reads as a spreadsheet's error, which no field accepts.
+      return (rows) => rows.forEach((row) => (row[place] = cellOf({ json: read()?.toString() ?? "#VALUE!" })));
+    });
+    return (most) => {
+      const rows: Cell[][] = [];
+      while (rows.length < most && rows.length < batchRows) rows.push(empty.slice());
+      for (const fill of fillers) fill(rows);
+      return rows;
+    };
+  };
+  return { titles, rows: batchesOf(file, file.groups, readerOf) };
 }
 
 /** Any file as a table, such as one of results. */
@@ -116,15 +121,18 @@ export async function* readParquet(
   }
   const [from, to] = groups ?? [0, Infinity];
   let line = rowsIn(parquet.groups.slice(0, from));
-  const readerOf = (columns: ColumnReader[]): (() => Entry) => {
+  const readerOf = (columns: ColumnReader[]): ((most: number) => Entry[]) => {
     const read = new RowJson(columns).objectReader(parquet.fields);
-    return () => {
-      const text = read();
-      const entry = { text: text ?? Buffer.alloc(0), file: label, line: ++line };
-      return text ? entry : { ...entry, error: tooLarge(MAX_INSTANCE_BYTES) };
+    return (most) => {
+      const entries: Entry[] = [];
+      for (let bytes = 0; entries.length < most && bytes < BATCH_BYTES;) {
+        const text = read();
+        const entry = { text: text ?? Buffer.alloc(0), file: label, line: ++line };
+        entries.push(text ? entry : { ...entry, error: tooLarge(MAX_INSTANCE_BYTES) });
+        bytes += text?.length || BATCH_BYTES;
+      }
+      return entries;
     };
   };
-  yield* counted(
-    batchesOf(parquet, parquet.groups.slice(from, to), readerOf, ({ text }) => text.length || BATCH_BYTES),
-  );
+  yield* counted(batchesOf(parquet, parquet.groups.slice(from, to), readerOf));
 }
