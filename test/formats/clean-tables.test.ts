@@ -19,7 +19,7 @@ const ODD_CELLS: Cell[] = [
   ),
   ...[0, -0, 3, 1e21, 1e-7, new Date(0)],
 ];
-const OWN_TITLES = ["note", "", "scenario", "factor", "position", "methd", "meta", "w1", "fixed time"];
+const OWN_TITLES = ["note", "", "scenario", "factor", "position", "position", "methd", "meta", "w1", "fixed time"];
 const STRUCTURAL = ["workload", "jobNames"];
 
 interface RandomTable {
@@ -64,7 +64,7 @@ function randomTable(seed: number): RandomTable {
         .filter((field) => field.owner === owner && (field.shape === "one" || chance(30)))
         .map((field) => [field.title, chance(field.optional ? 20 : 1) ? "" : valueOf(field)]);
     for (const [title, cell] of sharesOf("instance")) shared.set(title, hasOneAgent && title === "bound" ? "" : cell);
-    const [hasSums, prefix] = [chance(10), pick(["j", "j", "Job é", ""])];
+    const [hasSums, isNumbered, prefix] = [chance(10), chance(70), pick(["j", "j", "Job é", ""])];
     const jobs = (hasOneAgent ? ["A"] : ["A", "B"]).flatMap((agent) => {
       const ofAgent = new Map([...shared, ...sharesOf("agent"), ["agent", agent]]);
       const count = 1 + below(4);
@@ -74,6 +74,7 @@ function randomTable(seed: number): RandomTable {
         const workload = hasSums ? written(isSum ? 2 * job : 2) : number();
         return titles.map((title) => {
           if (title === "job" || title === "workload") return title === "job" ? name : workload;
+          if (title === "position" && isNumbered) return written(job + 1);
           return ofAgent.get(title) ?? number();
         });
       });

@@ -38,7 +38,7 @@ export class ColumnReader {
   #definitions!: RleDecoder;
   #repetitions!: RleDecoder;
   #dictionary: ArrayLike<ParquetValue> = [];
-  #converted: unknown[] = [];
+  #converted: unknown[] | undefined;
   #values: ArrayLike<ParquetValue> = [];
   /** Indexes into `#values`, if they are the dictionary's. */
   #indexes: RleDecoder | undefined;
@@ -62,14 +62,21 @@ export class ColumnReader {
    * A dictionary's values are converted once, so that equal cells are one object and compare at once.
    */
   fill<Cell>(rows: Cell[][], place: number, convert: (value: ParquetValue) => Cell): void {
-    const present = this.#type.definition;
-    for (let row = 0; row < rows.length; row++) {
-      if (this.definition !== present) this.skip();
-      else if (!this.#indexes) rows[row][place] = convert(this.take());
+    for (let row = 0; row < rows.length;) {
+      const indexes = this.#indexes;
+      if (this.definition !== this.#type.definition) {
+        this.skip();
+        row++;
+      } else if (!indexes) rows[row++][place] = convert(this.take());
       else {
-        const index = this.#indexes.next();
-        if (index >= this.#dictionary.length) throw this.#mismatch();
-        rows[row][place] = (this.#converted[index] ??= convert(this.#dictionary[index])) as Cell;
+        const converted = (this.#converted ??= Array.from(this.#dictionary, convert)) as Cell[];
+        const more = this.#definitions.skipRepeats(Math.min(this.#entriesLeft, rows.length - row - 1));
+        this.#entriesLeft -= more;
+        for (const end = row + more; row <= end; row++) {
+          const index = indexes.next();
+          if (index >= converted.length) throw this.#mismatch();
+          rows[row][place] = converted[index];
+        }
         this.#advance();
       }
     }
@@ -108,7 +115,7 @@ export class ColumnReader {
     const { dictionary_page_header: dictionary, data_page_header: first, data_page_header_v2: second } = header;
     if (dictionary) {
       this.#dictionary = this.#decode(this.#unpack(stored, header), "PLAIN", dictionary.num_values);
-      this.#converted = Array<unknown>(this.#dictionary.length).fill(undefined);
+      this.#converted = undefined;
     } else if (first) {
       let page = this.#unpack(stored, header);
       const [repetitions, definitions] = [this.#type.repetition, this.#type.definition].map((level) => {
@@ -214,6 +221,14 @@ class RleDecoder {
     this.#bits >>>= width;
     this.#bitCount -= width;
     return value;
+  }
+
+  /** Passes up to `most` numbers that are known to repeat the last, and returns how many. */
+  skipRepeats(most: number): number {
+    if (this.#width === 0) return most;
+    const count = this.#repeated < 0 ? 0 : Math.min(most, this.#left);
+    this.#left -= count;
+    return count;
   }
 
   /** fastparquet writes indexes of 32 bits, for which the bit operators have no room. */

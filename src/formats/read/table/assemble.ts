@@ -168,8 +168,9 @@ export async function* readRows(
   let row = source.isRecords ? 0 : 1;
   assembler.beginTable(titles, row);
   for await (const rows of groups) {
-    for (const cells of rows) {
-      assembler.addRow(cells, ++row, cells);
+    // In a generator, an iterator over the rows would make an object for each.
+    for (let at = 0; at < rows.length; at++) {
+      assembler.addRow(rows[at], ++row, rows[at]);
       if (assembler.isFull) yield* assembler.release(false);
     }
   }

@@ -16,7 +16,8 @@ export async function* readCsv(bytes: Bytes, source: TableReading, windowCells?:
   if (headerIndex < 0) throw unreadable(file, explainNoHeader(csv.firstRows, columns));
   const assembler = sinkFor({ ...source, commaSeparated: csv.delimiter === ",", windowCells });
   for await (const rows of csv.rowsFrom(headerIndex, hasRowNames(csv.firstRows.slice(headerIndex), columns))) {
-    for (const row of rows) {
+    for (let at = 0; at < rows.length; at++) {
+      const row = rows[at];
       if (row.row > headerIndex + 1) assembler.addRow(row.cells, row.row, row);
       else assembler.beginTable(row.cells, row.row, csv.firstRows.slice(0, headerIndex));
       if (assembler.isFull) yield* assembler.release(false);

@@ -68,8 +68,7 @@ export class Table implements TableContext {
     const { above, clean } = this;
     // Until the reader has learnt that the table repeats its instances' names, it must see every row.
     const agent = this.reader.missing.repeatsInstance ? clean?.read(cells, marks) : undefined;
-    const line = marks?.line ?? number;
-    if (agent && above.draft?.held && clean!.hold(above.draft.held, agent, number, line)) {
+    if (agent && above.draft?.held && clean!.hold(above.draft.held, agent, number)) {
       above.agent = agent;
       this.unread = cells;
       this.unreadMarks = marks;
@@ -81,8 +80,8 @@ export class Table implements TableContext {
     this.unread = undefined;
     const draft = this.addCarefully(cells, number, marks, draftFor);
     if (agent && typeof draft === "object" && draft.rows.length === 1) {
-      draft.held = { firstOf: { A: undefined, B: undefined }, values: [] };
-      clean!.hold(draft.held, agent, number, line);
+      draft.held = { agents: { A: undefined, B: undefined }, order: [] };
+      clean!.hold(draft.held, agent, number);
     }
     return draft;
   }
@@ -94,7 +93,7 @@ export class Table implements TableContext {
     draft.held = undefined;
     // One of its own, since these rows may lie far above.
     const reader = new RowReader(this.header, this.notation);
-    for (const row of rows) draft.add(reader.read(...row));
+    for (const { cells, row } of rows) draft.add(reader.read(cells, row, undefined));
   }
 
   private addCarefully(
@@ -174,12 +173,11 @@ export class Table implements TableContext {
 
   /** Call it once no more rows of the instance can come. It pauses as `InstanceBuilder.build` does. */
   *build(draft: InstanceDraft): Generator<void, Entry> {
-    const fast = draft.held && buildFast(draft, draft.held, this.clean!.jobColumns);
+    const fast = draft.held && buildFast(draft, draft.held, this.earlier);
     if (fast) {
-      for (const workloads of fast.workloads) for (const workload of workloads) this.earlier.add(workload);
-      if (fast.workloads.length === 1) checkSimilarName(draft, this.lastId);
+      if (!draft.held?.agents.B) checkSimilarName(draft, this.lastId);
       this.lastId = draft.id;
-      return entryAt(fast.text, this.header.file, draft.first.line);
+      return entryAt(fast, this.header.file, draft.first.line);
     }
     this.readHeld(draft);
     this.reader.missing.dropMissingNames(draft.rows);

@@ -1,91 +1,103 @@
 // From an instance's held rows to the very bytes that `InstanceBuilder` would write. Where that one might find a fault
 // or give a notice, this one gives undefined and no reason.
-import { AGENT_NAMES, type AgentName } from "../../../../model/choices.js";
 import { combinationFaults } from "../../../../model/cross-checks.js";
-import { type InputField, isNeeded } from "../../../../model/fields.js";
+import { type InputField, isNeeded, OF_AGENT } from "../../../../model/fields.js";
 import type { GeneralInstance } from "../../../../model/instance.js";
-import { valueFromText } from "../../../../model/rules.js";
-import { type Cell, cellAt, textOf } from "../cell.js";
+import { type Rule, valueFromText } from "../../../../model/rules.js";
+import { type Cell, cellAt, type Notation, type ParsedNumber, textOf } from "../cell.js";
 import { identityAsJson } from "../instance/build.js";
 import type { HeldRows, InstanceDraft } from "../instance/draft.js";
+import type { Statistics } from "../instance/summaries.js";
 import { META } from "../titles.js";
-import { BEFORE_JOB_CELLS } from "./clean-rows.js";
 import { JsonBytes } from "./json-bytes.js";
 
 type Members = Record<string, unknown>;
 
 const json = new JsonBytes(2 ** 14);
 
-/** Gives the instance's text, and each agent's workloads. */
-export function buildFast(
-  draft: InstanceDraft,
-  held: HeldRows,
-  jobColumns: number[],
-): { text: Buffer; workloads: number[][] } | undefined {
-  const { header, notation } = draft;
-  const { at, fields } = header;
-  const { firstOf, values } = held;
-  if (!firstOf.A || draft.cutOff || draft.afterHeaders) return undefined;
-  let isClean = true;
-
-  function valueOf(cell: Cell, field?: InputField): unknown {
-    if (field && field.type !== "number") return valueFromText(field, textOf(cell));
-    if (typeof cell === "number") return cell;
-    const number = cell === "" ? undefined : notation.settle(cell as string);
-    if (number === undefined) isClean = false;
-    return number;
-  }
-
-  /** Undefined if no job has a cell in the column. */
-  function cellsOf(agent: AgentName, column: number): Cell[] | undefined {
-    if (column < 0) return undefined;
-    const place = BEFORE_JOB_CELLS + jobColumns.indexOf(column);
-    const cells: Cell[] = [];
-    for (let row = 0; row < values.length; row += BEFORE_JOB_CELLS + jobColumns.length) {
-      if (values[row] === agent) cells.push(values[row + place]);
-    }
-    return cells.some((cell) => cell !== "") ? cells : undefined;
-  }
-
-  function singleValues(owner: InputField["owner"], cells: Cell[]): Members {
-    const members: Members = {};
-    for (const { field, column } of fields) {
-      if (field.owner !== owner || field.shape !== "one" || field === META) continue;
-      if (cellAt(cells, column) !== "") members[field.name] = valueOf(cells[column], field);
-    }
-    return members;
-  }
-
-  const instance = singleValues("instance", firstOf.A);
-  const agents: Record<string, Members> = (instance.agents = {});
-  const workloads: number[][] = [];
-  for (const name of AGENT_NAMES) {
-    const first = firstOf[name];
-    if (!first) break;
-    const agent = (agents[name] = singleValues("agent", first));
-    for (const { field, column } of fields) {
-      const cells = field.shape === "one" ? undefined : cellsOf(name, column);
-      if (!cells) continue;
-      if (cells.includes("")) return undefined;
-      const list = cells.map((cell) => valueOf(cell, field));
-      agent[field.name] = field.shape === "oneOrList" && list.every((value) => value === list[0]) ? list[0] : list;
-    }
-    const names = cellsOf(name, at.job);
-    if (names && draft.scattered && new Set(names).size < names.length) return undefined;
-    if (names) agent.jobNames = names;
-    const factors = cellsOf(name, at.positionFactor);
-    if (factors) agent.positionFactors = factors.map((cell) => valueOf(cell));
-    const workload = cellsOf(name, at.workload)!.map((cell) => valueOf(cell) as number);
-    workloads.push((agent.workload = workload));
-  }
-  if (!isClean || workloads.some(mayEndInSum) || (!agents.B && "bound" in instance)) return undefined;
-  for (const { field } of fields) {
-    const lacks = (holder: Members | undefined): boolean =>
-      holder !== undefined && holder[field.name] === undefined && isNeeded(field, instance, holder);
-    if (field.owner === "instance" ? lacks(instance) : lacks(agents.A) || lacks(agents.B)) return undefined;
+/** If it gives the text, it also adds the workloads to `earlier`, as the careful reader would. */
+export function buildFast(draft: InstanceDraft, held: HeldRows, earlier: Statistics): Buffer | undefined {
+  const { A, B } = held.agents;
+  if (!A || draft.cutOff || draft.afterHeaders) return undefined;
+  const instance = singleValues(draft, "instance", A.first);
+  const [a, b] = [agentOf(draft, A), B && agentOf(draft, B)];
+  if (!instance || !a || (!b && (B || "bound" in instance))) return undefined;
+  instance.agents = b ? { A: a, B: b } : { A: a };
+  for (const { field } of draft.header.fields) {
+    const isLacking =
+      field.owner === "instance"
+        ? lacks(field, instance, instance)
+        : lacks(field, instance, a) || (b && lacks(field, instance, b));
+    if (isLacking) return undefined;
   }
   if (combinationFaults(instance as GeneralInstance).length > 0) return undefined;
-  return { text: json.objectOf(identityAsJson(draft, draft.rows), instance), workloads };
+  for (const workload of a.workload as number[]) earlier.add(workload);
+  if (b) for (const workload of b.workload as number[]) earlier.add(workload);
+  return json.objectOf(identityAsJson(draft, draft.rows), instance);
+}
+
+function lacks(field: InputField, instance: Members, holder: Members): boolean {
+  return !field.optional && holder[field.name] === undefined && isNeeded(field, instance, holder);
+}
+
+function agentOf(draft: InstanceDraft, { first, lists }: NonNullable<HeldRows["agents"]["A"]>): Members | undefined {
+  const { header, notation } = draft;
+  const { at } = header;
+  const agent = singleValues(draft, "agent", first);
+  if (!agent) return undefined;
+  for (const { field, column } of header.fields) {
+    if (field.shape === "one" || isEmpty(lists, column)) continue;
+    const list = listOf(lists[column], field, notation);
+    if (!list) return undefined;
+    agent[field.name] = field.shape === "oneOrList" && list.every((value) => value === list[0]) ? list[0] : list;
+  }
+  // Unless they only count the jobs, positions may be those of a long table, or may reorder the factors.
+  const hasPositions = !isEmpty(lists, at.position);
+  if (hasPositions && !lists[at.position].every((cell, job) => cell === job + 1 || cell === `${job + 1}`)) {
+    return undefined;
+  }
+  if (at.job >= 0) {
+    const names = (agent.jobNames = lists[at.job]);
+    if ((hasPositions || draft.scattered) && new Set(names).size < names.length) return undefined;
+  }
+  if (!isEmpty(lists, at.positionFactor)) {
+    agent.positionFactors = listOf(lists[at.positionFactor], OF_AGENT.positionFactors, notation);
+    if (!agent.positionFactors) return undefined;
+  }
+  const workload = (agent.workload = listOf(lists[at.workload], OF_AGENT.workload, notation));
+  return workload && !mayEndInSum(workload as number[]) ? agent : undefined;
+}
+
+function singleValues(
+  { header, notation }: InstanceDraft,
+  owner: InputField["owner"],
+  cells: Cell[],
+): Members | undefined {
+  const members: Members = {};
+  for (const { field, column } of header.fields) {
+    if (field.owner !== owner || field.shape !== "one" || field === META || cellAt(cells, column) === "") continue;
+    const value = valueOf(cells[column], field, notation);
+    if (value === undefined) return undefined;
+    members[field.name] = value;
+  }
+  return members;
+}
+
+function isEmpty(lists: Cell[][], column: number): boolean {
+  return column < 0 || lists[column].every((cell) => cell === "");
+}
+
+/** Undefined unless every job has a value. */
+function listOf(cells: Cell[], rule: Rule, notation: Notation): unknown[] | undefined {
+  if (rule.type === "number" && cells.every((cell) => typeof cell === "number")) return cells;
+  const list = cells.map((cell) => valueOf(cell, rule, notation));
+  return list.includes(undefined) ? undefined : list;
+}
+
+/** Undefined for an empty cell, and for a number that still has two readings. */
+function valueOf(cell: Cell, rule: Rule, notation: Notation): unknown {
+  if (cell === "") return undefined;
+  return rule.type === "number" ? notation.settle(cell as ParsedNumber) : valueFromText(rule, textOf(cell));
 }
 
 function mayEndInSum(workloads: number[]): boolean {

@@ -1,7 +1,7 @@
 // The fast reader of tables. A clean row names its instance and its agent, has one workload, and has no cell that needs
 // a guess or would teach the careful reader anything. An instance's clean rows are held as bare values, which spares
 // most of the time, and become the careful reader's rows after all if anything else turns up.
-import type { AgentName } from "../../../../model/choices.js";
+import { AGENT_NAMES, type AgentName } from "../../../../model/choices.js";
 import { type InputField, OF_AGENT } from "../../../../model/fields.js";
 import { type Rule, valueFromText } from "../../../../model/rules.js";
 import { spellsMissing } from "../../spellings.js";
@@ -17,15 +17,11 @@ const MOST_CELLS = 200_000;
 const MOST_TEXT_LENGTH = 1000;
 
 interface CleanColumn {
-  column: number;
   /** What has one value in it. */
   scope: "instance" | "agent" | "job";
   /** A cell that the careful reader would read as it does this one, or undefined if this one is not clean. */
   read: (cell: Cell) => Cell | undefined;
 }
-
-/** In `HeldRows.values`: the agent, the number and the line. */
-export const BEFORE_JOB_CELLS = 3;
 
 function cleanText(cell: Cell): string | undefined {
   const text = textOf(cell);
@@ -45,14 +41,21 @@ function cleanValue(cell: Cell, rule: Rule, notation: Notation): Cell | undefine
   return rule.accepts(typeof value === "string" ? Number(value.replace(",", ".")) : value) ? value : undefined;
 }
 
+/** Quotes matter only around a text such as NA, which is never clean. */
+function hasMarks({ damage, formulas, merged, line }: RowMarks): boolean {
+  return (damage ?? formulas ?? merged ?? line) !== undefined;
+}
+
 function scopeOf({ owner, shape }: InputField): CleanColumn["scope"] {
   return shape === "one" ? owner : "job";
 }
 
 /** Tells which of a table's rows are clean, and holds them. */
 export class CleanRows {
-  /** Those in which each job has a value. */
-  readonly jobColumns: number[];
+  /** The columns that an instance's rows share, those that an agent's rows share, and the others. */
+  private readonly instanceColumns: number[];
+  private readonly sharedColumns: number[];
+  private readonly jobColumns: number[];
   private readonly header: Header;
   /** One for each column of the table. */
   private readonly columns: CleanColumn[];
@@ -65,7 +68,6 @@ export class CleanRows {
     const { at, positions, fields } = header;
     const isPlain =
       at.instance >= 0 &&
-      at.position < 0 &&
       positions.length === 0 &&
       fields.every(({ field }, i) => field !== fields[i - 1]?.field) &&
       ownColumns.every(({ suggests, alike }) => suggests !== "positionFactor" && alike.length === 0);
@@ -76,14 +78,15 @@ export class CleanRows {
     const { at, fields, titles } = header;
     // A column of the user's own can mean nothing as long as it is the same in all of an instance's rows.
     const readOwn = (cell: Cell): Cell | undefined => (cleanLabel(cell) === undefined ? undefined : cell);
-    const columns = titles.map((_, column): CleanColumn => ({ column, scope: "instance", read: readOwn }));
+    const columns = titles.map((): CleanColumn => ({ scope: "instance", read: readOwn }));
     const set = (column: number, scope: CleanColumn["scope"], read: CleanColumn["read"]): void => {
-      if (column >= 0) columns[column] = { column, scope, read };
+      if (column >= 0) columns[column] = { scope, read };
     };
     set(at.instance, "instance", (cell) => cleanText(cell) || undefined);
     set(at.agent, "agent", agentOf);
     set(at.job, "job", (cell) => cleanLabel(cell) || undefined);
     set(at.workload, "job", (cell) => cleanValue(cell, OF_AGENT.workload, notation) || undefined);
+    set(at.position, "job", (cell) => (typeof cell === "string" && cell.length > 6 ? undefined : cell));
     set(at.positionFactor, "job", (cell) => cleanValue(cell, OF_AGENT.positionFactors, notation));
     for (const fieldColumn of fields) {
       const { column, field } = fieldColumn;
@@ -93,7 +96,11 @@ export class CleanRows {
     }
     this.header = header;
     this.columns = columns;
-    this.jobColumns = columns.filter(({ scope }) => scope === "job").map(({ column }) => column);
+    const within = (...scopes: CleanColumn["scope"][]): number[] =>
+      [...columns.keys()].filter((column) => scopes.includes(columns[column].scope));
+    this.instanceColumns = within("instance");
+    this.sharedColumns = within("instance", "agent");
+    this.jobColumns = within("job");
     this.given = titles.map(() => undefined);
     this.cells = titles.map(() => "");
   }
@@ -101,7 +108,7 @@ export class CleanRows {
   /** Returns the row's agent if the row is clean. It can then be held. */
   read(row: Cell[], marks: RowMarks | undefined): AgentName | undefined {
     const { columns, given, cells } = this;
-    if (row.length !== columns.length || marks?.damage || marks?.formulas || marks?.merged) return undefined;
+    if (row.length !== columns.length || (marks && hasMarks(marks))) return undefined;
     for (let column = 0; column < row.length; column++) {
       const cell = row[column];
       if (cell === given[column]) continue;
@@ -114,29 +121,30 @@ export class CleanRows {
   }
 
   /** Adds the row that was read last, unless it differs from the others in what they must share. */
-  hold({ firstOf, values }: HeldRows, agent: AgentName, row: number, line: number): boolean {
-    const { columns, cells, jobColumns } = this;
-    const ofAgent = agent === "A" ? firstOf.A : firstOf.B;
-    const first = ofAgent ?? firstOf.A ?? firstOf.B ?? cells;
-    for (let column = 0; column < cells.length; column++) {
-      if (cells[column] === first[column]) continue;
-      const { scope } = columns[column];
-      if (scope === "instance" || (scope === "agent" && ofAgent)) return false;
+  hold({ agents, order }: HeldRows, agent: AgentName, row: number): boolean {
+    const { cells, jobColumns } = this;
+    let ofAgent = agent === "A" ? agents.A : agents.B;
+    const first = (ofAgent ?? agents.A ?? agents.B)?.first ?? cells;
+    const shared = ofAgent ? this.sharedColumns : this.instanceColumns;
+    for (let i = 0; i < shared.length; i++) if (cells[shared[i]] !== first[shared[i]]) return false;
+    if (order.length * cells.length > MOST_CELLS) return false;
+    if (!ofAgent) {
+      agents[agent] = ofAgent = { first: cells.slice(), lists: Array<Cell[]>(cells.length) };
+      for (const column of jobColumns) ofAgent.lists[column] = [];
     }
-    if (values.length * cells.length > MOST_CELLS * (BEFORE_JOB_CELLS + jobColumns.length)) return false;
-    if (!ofAgent) firstOf[agent] = cells.slice();
-    values.push(agent, row, line);
-    for (const column of jobColumns) values.push(cells[column]);
+    for (let i = 0; i < jobColumns.length; i++) ofAgent.lists[jobColumns[i]].push(cells[jobColumns[i]]);
+    order.push(2 * row + Number(agent === "B"));
     return true;
   }
 
   /** The rows again, for the careful reader. */
-  *rowsOf({ firstOf, values }: HeldRows): Generator<[cells: Cell[], row: number, marks: RowMarks]> {
-    for (let at = 0; at < values.length;) {
-      const cells = firstOf[values[at++] as AgentName]!.slice();
-      const [row, line] = [values[at++], values[at++]] as number[];
-      for (const column of this.jobColumns) cells[column] = values[at++];
-      yield [cells, row, { line }];
-    }
+  rowsOf({ agents, order }: HeldRows): { cells: Cell[]; row: number }[] {
+    const jobs = { A: 0, B: 0 };
+    return order.map((place) => {
+      const agent = AGENT_NAMES[place % 2];
+      const { first, lists } = agents[agent]!;
+      const job = jobs[agent]++;
+      return { cells: first.map((cell, column) => lists[column]?.[job] ?? cell), row: Math.floor(place / 2) };
+    });
   }
 }

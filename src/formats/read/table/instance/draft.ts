@@ -23,10 +23,10 @@ export interface TableContext {
 
 /** The rows of one instance, all clean and one after another, as `CleanRows` holds them. */
 export interface HeldRows {
-  /** The cells of each agent's first row. */
-  firstOf: Record<AgentName, Cell[] | undefined>;
-  /** For each row in turn: its agent, its number, its line, and its job's own cells. */
-  values: Cell[];
+  /** Each agent's first row, and by column the cells that its jobs have of their own. */
+  agents: Record<AgentName, { first: Cell[]; lists: Cell[][] } | undefined>;
+  /** For each row in turn: twice its number, plus 1 if it is B's. */
+  order: number[];
 }
 
 /** The rows of one instance, gathered until no more can come, and the faults that were found in them. */
