@@ -42,8 +42,8 @@ export async function retry({ link, jobs, settings }: Producer, id: string): Pro
 }
 
 /** Resolves with why the batch's own files are left in storage, if they are. Workers then sweep them up. */
-export async function remove({ link, jobs, storage }: Producer, id: string): Promise<string | undefined> {
-  const { value: record } = await readBatch(link, named(id));
+export async function remove({ link, jobs, storage }: Producer, id: string, uid?: string): Promise<string | undefined> {
+  const { value: record } = await readBatch(link, { ...named(id), uid });
   const { value: outside } = await deleteBatch(link, { batchId: id, uid: record.uid });
   await jobs.remove(outside.jobIds);
   const place = placeOf(record, record.uid);

@@ -45,6 +45,8 @@ export interface SubmitOptions {
   onOpen?: (status: BatchStatus) => void;
   /** A folder or `s3://bucket/prefix` into which workers write the results, in parts. It needs `storage`. */
   to?: string;
+  /** With `to`: replace the parts and the manifest that slackq has written there, and nothing else. */
+  overwrite?: boolean;
   /** With `to`: the format of the parts. Default `jsonl`. */
   format?: (typeof PART_FORMATS)[number];
   /** With `to`, in CSV and Parquet: a row for each job. */
@@ -135,14 +137,25 @@ const listSchema = z.strictObject(
 
 const locationsSchema = z.union([z.string(), z.array(z.string()).min(1)], "a location is text, or a list of texts");
 
+const overwriteSchema = z.boolean("overwrite is true or false").optional();
+
 function openingOf(options: SubmitOptions): OpeningOptions {
-  const { id, priority, labels, webhook, signal, onOpen, to, format, jobs, summary } = options;
+  const { id, priority, labels, webhook, signal, onOpen, to, overwrite, format, jobs, summary } = options;
   if (to === undefined && (format ?? jobs ?? summary) !== undefined) {
     throw new SlackqError("usage", "format, jobs and summary are for the parts at a destination, so they need `to`");
   }
   const destination =
     to === undefined ? undefined : { location: checked(z.string("a location is text"), to), format, jobs, summary };
-  return { id, priority, labels, webhook, signal, to: destination, onOpen: (status) => onOpen?.(status) };
+  return {
+    id,
+    priority,
+    labels,
+    webhook,
+    signal,
+    to: destination,
+    overwrite: checked(overwriteSchema, overwrite),
+    onOpen: (status) => onOpen?.(status),
+  };
 }
 
 /** Gives a client at once; it connects when it is first used. */

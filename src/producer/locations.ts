@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { buffer } from "node:stream/consumers";
 import type { FileGroup } from "../formats/read/dataset/parts.js";
 import { listGroups, type ListingOptions } from "../formats/read/listing/groups.js";
-import type { FileTree } from "../formats/read/listing/walk.js";
+import type { FileTree, TreeChild } from "../formats/read/listing/walk.js";
 import { type Layout, requireJobsOrSummary } from "../formats/write/render.js";
 import { PART_FORMATS } from "../model/choices.js";
 import { SlackqError } from "../model/errors.js";
@@ -12,12 +12,11 @@ import { childOf, locationOf } from "../shared/storage/location.js";
 import type { Storage } from "../shared/storage/storage.js";
 import { isOwnLocation } from "../shared/store/batch-folder.js";
 import type { Destination, InputFile } from "../shared/store/plan.js";
-import { isPartOrManifest } from "../formats/read/listing/names.js";
 
 export type DestinationOptions = { location: string } & Partial<Omit<Layout, "varied">>;
 
 /** A location that a user names for input or results. */
-function usersLocation(text: string): string {
+export function usersLocation(text: string): string {
   const location = locationOf(text);
   if (isOwnLocation(location)) throw new SlackqError("location_not_allowed", `${location} is among slackq's own files`);
   return location;
@@ -42,26 +41,13 @@ export function destinationOf(to: DestinationOptions, varied: string[] = []): De
   return { location: usersLocation(location), layout };
 }
 
-/** The name under which a batch holds the destination, whatever link led there, and whether it is in use. */
-export async function inspectDestination(
-  storage: Storage,
-  location: string,
-): Promise<{ destination: string; holdsParts: boolean }> {
-  const destination = usersLocation(await storage.check(location));
-  if (typeof (await storage.stat(location)) === "object") {
-    throw new SlackqError("usage", `The destination ${location} is a file. Name a folder, which the parts go into.`);
-  }
-  for await (const { name } of storage.list(location))
-    if (isPartOrManifest(name)) return { destination, holdsParts: true };
-  return { destination, holdsParts: false };
-}
-
-const HEAD_BYTES = 128;
-
 /** In S3 a file is called by its location, and in a folder by the path that the user gave. */
 function treeIn(storage: Storage): FileTree<InputFile> {
+  // Only one slash goes, since the keys in//a.csv and in/a.csv lie in two folders.
+  const locate = (folder: string): string =>
+    /^s3:/i.test(folder) ? `s3:${folder.slice(3).replace(/\/$/, "")}` : locationOf(folder);
   const child = (folder: string, name: string): string =>
-    /^s3:/i.test(folder) ? childOf(locationOf(folder), name) : join(folder, name);
+    /^s3:/i.test(folder) ? childOf(locate(folder), name || "/") : join(folder, name);
   return {
     child,
     async stat(label) {
@@ -70,14 +56,14 @@ function treeIn(storage: Storage): FileTree<InputFile> {
       return typeof found === "object" ? { location, label, ...found } : found;
     },
     async list(folder) {
-      const parent = locationOf(folder);
-      const children: { name: string; file?: InputFile }[] = [];
+      const parent = locate(folder);
+      const children: TreeChild<InputFile>[] = [];
       for await (const { name, file } of storage.list(parent))
         children.push({ name, file: file && { location: childOf(parent, name), label: child(folder, name), ...file } });
       return children;
     },
-    realPath: (folder) => storage.check(locationOf(folder)),
-    head: ({ location }) => buffer(storage.read(location, { end: HEAD_BYTES })),
+    realPath: (folder) => storage.check(locate(folder)),
+    read: ({ location }, start, end) => buffer(storage.read(location, { start, end })),
     async check({ location, version }) {
       // A link that leads elsewhere may be a folder of input, which must not be passed over in silence.
       if (version === UNREADABLE.version) await storage.check(location);

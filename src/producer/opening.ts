@@ -2,6 +2,7 @@
 import { randomBytes, randomUUID } from "node:crypto";
 import { isDeepStrictEqual } from "node:util";
 import { batchIdSchema, type BatchStatus, DEFAULT_PRIORITY, prioritySchema } from "../model/batch.js";
+import { hasCode, SlackqError } from "../model/errors.js";
 import { checkLabels, type Labels, labelTexts } from "../model/labels.js";
 import { persist, waitingFor } from "../shared/redis/failures.js";
 import { BatchFolder, placeOf } from "../shared/store/batch-folder.js";
@@ -12,7 +13,9 @@ import { type BatchRecord, type BatchRef, statusOf } from "../shared/store/recor
 import { otherInput } from "../shared/store/refusals.js";
 import { allowedWebhook } from "../shared/webhook-url.js";
 import { checked } from "./arguments.js";
-import { destinationOf, type DestinationOptions, inspectDestination, requireStorage } from "./locations.js";
+import { remove } from "./batches.js";
+import { type HeldFiles, heldFilesAt, lackAt, removeHeldFiles, requireOwnFiles } from "./destination.js";
+import { destinationOf, type DestinationOptions, requireStorage, usersLocation } from "./locations.js";
 import type { Producer } from "./producer.js";
 
 export interface OpeningOptions {
@@ -24,6 +27,8 @@ export interface OpeningOptions {
   varied?: string[];
   /** Where workers write the results, and how. */
   to?: DestinationOptions;
+  /** Replace the parts and the manifest that slackq has written there before. */
+  overwrite?: boolean;
   signal?: AbortSignal;
   onNotice?: (message: string) => void;
   /** The batch exists from now on. `created` is false if its id was already taken. */
@@ -66,6 +71,8 @@ export class BatchOpener {
     if (options.webhook !== undefined) this.#webhook = allowedWebhook(options.webhook, producer.settings.webhookAllow);
     this.destination = options.to && destinationOf(options.to, options.varied);
     if (this.destination) requireStorage(producer.storage);
+    else if (options.overwrite)
+      throw new SlackqError("usage", "--overwrite is for the parts at a destination, so it needs --to");
   }
 
   /** A Redis or a storage that does not answer now more likely has a wrong address than an outage, so this fails at once. */
@@ -81,8 +88,12 @@ export class BatchOpener {
     const { link, settings, storage } = this.#producer;
     const { destination } = this;
     const [batchId, priority, uid] = [this.#batchId, this.#priority, randomName()];
+    const overwrite = this.#options.overwrite ? true : undefined;
     const plan: Plan | undefined =
-      storage.home === undefined ? undefined : { storage: storage.home, destination, input };
+      storage.home === undefined ? undefined : { storage: storage.home, destination, overwrite, input };
+    // Looked at only now, since the first input may have been long in coming.
+    const held = destination && (await heldFilesAt(storage, destination.location));
+    if (held && overwrite) await requireOwnFiles(storage, destination.location, held);
     const opening = {
       batchId,
       uid,
@@ -95,8 +106,9 @@ export class BatchOpener {
       outageMs: Math.round(settings.outageSeconds * 1000),
       plan: JSON.stringify(plan),
       queueId: randomName(),
-      // Looked at only now, since the first input may have been long in coming.
-      ...(destination && (await inspectDestination(storage, destination.location))),
+      // A batch holds the destination by one name, whatever link led there.
+      destination: destination && usersLocation(await storage.check(destination.location)),
+      holdsParts: held && held.size > 0 && !overwrite,
     };
     const { value: record } = await this.persist(() => openBatch(link, opening));
     const created = record.uid === uid;
@@ -113,16 +125,23 @@ export class BatchOpener {
     // A notice would not do: the caller would wait for a call that never comes.
     if (this.#webhook && this.#webhook !== record.webhook)
       throw otherInput(batchId, record.webhook ? "its webhook differs" : "it has no webhook");
+    const status = statusOf(batchId, record);
+    if (destination && record.finishedAt > 0 && (await this.#mustStartAgain(status, destination.location))) {
+      // Another producer of the same id may have come first.
+      await remove(this.#producer, batchId, record.uid).catch((error: unknown) => {
+        if (!hasCode(error, "unknown_batch")) throw error;
+      });
+      return this.open(input);
+    }
     if (this.#options.priority !== undefined && priority !== record.priority) {
       this.#options.onNotice?.(`The batch exists already, and keeps its priority of ${record.priority}.`);
     }
-    const status = statusOf(batchId, record);
     if (this.#labels && !isDeepStrictEqual(this.#labels, status.labels)) {
       const kept = labelTexts(status.labels).join(", ") || "none";
       this.#options.onNotice?.(`The batch exists already, and keeps its labels: ${kept}.`);
     }
     const folder = place && new BatchFolder(storage, place);
-    if (folder) await this.#writeMarker(folder, record, created);
+    if (folder) await this.#prepare(folder, record, created, held);
     this.#options.onOpen?.(status, created);
     return { batch: { batchId, uid: record.uid }, record, folder };
   }
@@ -154,11 +173,39 @@ export class BatchOpener {
     throw this.#producer.explainLoss(error, this.#batchId, this.#session);
   }
 
-  /** A storage that cannot be written to should leave no batch behind. */
-  async #writeMarker(folder: BatchFolder, { uid, total, startedAt }: BatchRecord, created: boolean): Promise<void> {
+  /** For a batch that has ended. One that is done must not say so again once its results have gone from the destination. */
+  async #mustStartAgain(status: BatchStatus, location: string): Promise<boolean> {
+    const { overwrite = false } = this.#options;
+    if (status.state !== "done") return overwrite;
+    const lack = await lackAt(this.#producer.storage, location, status);
+    if (lack === undefined) return false;
+    if (overwrite) return true;
+    throw new SlackqError(
+      "batch_conflict",
+      `Batch ${JSON.stringify(status.id)} was done, but its results are no longer whole in ${location}: ${lack}. ` +
+        "To solve it and write them again, add --overwrite.",
+    );
+  }
+
+  /** Readies storage for the batch. One that cannot be written to should leave no batch behind. */
+  async #prepare(folder: BatchFolder, record: BatchRecord, created: boolean, held?: HeldFiles): Promise<void> {
     const batchId = this.#batchId;
+    const { storage, plan } = folder;
+    const { uid, total, startedAt } = record;
     try {
-      await this.persist<unknown>(() => (total > 0 || startedAt > 0 ? folder.requireMarker() : folder.mark(batchId)));
+      await this.persist(async () => {
+        if (total > 0 || startedAt > 0) return folder.requireMarker();
+        await folder.mark(batchId);
+        if (!plan.overwrite) return;
+        const { location } = plan.destination!;
+        // `held` was listed while this batch had no parts, so another producer of it loses none. But for a new batch,
+        // the one before may have written more since.
+        if (created) await storage.discardStaged(location);
+        const earlier = created ? await heldFilesAt(storage, location) : held!;
+        const unchecked = [...earlier].filter(([name]) => !this.#options.overwrite || !held!.has(name));
+        await requireOwnFiles(storage, location, new Map(unchecked));
+        await removeHeldFiles(storage, location, earlier);
+      });
     } catch (error) {
       if (created) await deleteBatch(this.#producer.link, { batchId, uid }).catch(() => {});
       throw error;

@@ -57,7 +57,7 @@ export class Producer {
     return new SlackqError(
       "redis_unsafe",
       `Redis has come back without batch ${JSON.stringify(batchId)}, as it can after a crash or a failover. ` +
-        "Submit the same input under the same id, unless someone has deleted the batch.",
+        "Unless someone has deleted the batch, submit the same input under the same id, and beside --to add --overwrite.",
     );
   }
 

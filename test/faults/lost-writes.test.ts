@@ -1,5 +1,6 @@
 // Redis saves a snapshot just before a chosen write, and later comes back from it, as a replica that lagged would.
 import { execFileSync } from "node:child_process";
+import { mkdirSync, writeFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import {
   eventually,
@@ -80,6 +81,29 @@ test.each([
   expect(status).toBe(0);
   expectSameLines(mode === "to a destination" ? wholeParts(flags.out).joined() : stdout, jsonLines(solved(batch)));
 });
+
+test.each([[[]], [["--in-place"]]])(
+  "if Redis loses a batch that has written parts, the flags that submit %j prints finish it",
+  async (mode) => {
+    const { redis, proxy } = await useSnapshotBefore(/"retentionMs":/);
+    const { shared, out, submit } = flagsFor("to a destination", useFile(batch));
+    const command = [...submit.filter((word) => word !== "--id" && word !== "b"), ...mode];
+    const first = start([...command, "--redis", proxy.url]);
+    await first.says(/No worker is running/);
+    // As a worker would have left it, with other boundaries than the next run's.
+    mkdirSync(out);
+    for (const name of ["part-00000.jsonl", "part-00099.jsonl"])
+      writeFileSync(`${out}/${name}`, jsonLines(solved(batch.slice(0, 2))));
+    await comeBack(redis);
+    const { status, stderr } = await first.ended;
+    expect(status).toBe(3);
+
+    const flags = /come back without batch.*run this command again with: (.*)/.exec(stderr)![1].split(" ");
+    await useWorker(redis, shared);
+    expect(await slackq([...command, "--redis", redis.url, ...flags])).toMatchObject({ status: 0 });
+    expectSameLines(wholeParts(out).joined(), jsonLines(solved(batch)));
+  },
+);
 
 test("a client's wait seals again what was lost before the wait began", async () => {
   const { redis, proxy } = await useSnapshotBefore(SEAL);

@@ -26,6 +26,7 @@ interface Options extends InputOptions, ResultOptions {
   wait?: boolean;
   inPlace?: boolean;
   to?: string;
+  overwrite?: boolean;
 }
 
 const EXAMPLES = `
@@ -98,6 +99,7 @@ async function submit(paths: string[], options: Options, command: Command): Prom
     labels: parseLabels(options.label),
     webhook: options.webhook,
     to: options.to === undefined ? undefined : { location: options.to, ...layoutOf(options, []) },
+    overwrite: options.overwrite,
     signal: stop,
     onNotice: tell,
     onSealed: () => (sealed = true),
@@ -130,6 +132,11 @@ async function submit(paths: string[], options: Options, command: Command): Prom
     process.exitCode = 1;
     tell(`This batch was cancelled. To run the rest of it: slackq retry ${shellWord(batch.id)}`);
   }).catch((error: unknown) => {
+    if (openedId !== undefined && hasCode(error, "redis_unsafe")) {
+      // The command itself is not repeated, since its URLs may hold passwords.
+      const flags = `--id ${shellWord(openedId)}${options.to === undefined ? "" : " --overwrite"}`;
+      throw new SlackqError(error.code, `${error.message} That is, run this command again with: ${flags}`);
+    }
     const isCutShort =
       error instanceof Interrupted ||
       hasCode(error, ...REDIS_TROUBLES, "storage_unreachable", "storage_full", "unwritable_output") ||
@@ -155,6 +162,7 @@ export function submitCommand(): Command {
     .option("--wait", "print the results, as they come, in place of the id; with --to, the batch's last status")
     .option("--in-place", "workers read the files where they lie; implied by s3://")
     .option("--to <location>", "workers write the results, in parts, to this folder or S3 prefix")
+    .option("--overwrite", "with --to, replace the parts and the manifest that slackq has written there")
     .addHelpText("after", EXAMPLES);
   return withSettings(withResultOutput(command), [...REDIS_SETTINGS, "allowEviction", ...PRODUCER_SETTINGS]).action(
     submit,

@@ -6,7 +6,7 @@ import { hasCode, messageOf, type SlackqError } from "../../model/errors.js";
 import { unreadable } from "./bytes.js";
 import type { FileGroup } from "./dataset/parts.js";
 import { listGroups, type ListingOptions } from "./listing/groups.js";
-import type { FileTree, TreeFile } from "./listing/walk.js";
+import type { FileTree, TreeChild, TreeFile } from "./listing/walk.js";
 
 const CAUSES: Record<string, string> = {
   ENOENT: "there is no such file or folder",
@@ -20,8 +20,6 @@ export interface LocalFile extends TreeFile {
   /** `-` for standard input. */
   path: string;
 }
-
-const HEAD_BYTES = 128;
 
 /** A pipe's size is NaN. */
 async function lookUp(path: string): Promise<LocalFile | "folder"> {
@@ -41,7 +39,7 @@ const LOCAL_FILES: FileTree<LocalFile> = {
       error.code === "ENOENT" ? undefined : failingAt(path)(error),
     ),
   async list(folder) {
-    const describe = async (name: string): Promise<{ name: string; file?: LocalFile }> => {
+    const describe = async (name: string): Promise<TreeChild<LocalFile>> => {
       const path = join(folder, name);
       // A dangling link matters only if its name promises instances, and `check` then says so.
       const found = await lookUp(path === "-" ? "./-" : path).catch(() => ({ path, label: path, size: NaN }));
@@ -51,7 +49,7 @@ const LOCAL_FILES: FileTree<LocalFile> = {
   },
   child: join,
   realPath: (folder) => realpath(folder).catch(failingAt(folder)),
-  head: ({ path }) => buffer(createReadStream(path, { end: HEAD_BYTES })).catch(failingAt(path)),
+  read: ({ path }, start, end) => buffer(createReadStream(path, { start, end: end - 1 })).catch(failingAt(path)),
   async check({ path }, isWanted) {
     if (isWanted && path !== "-") await access(path, constants.R_OK).catch(failingAt(path));
   },

@@ -10,6 +10,8 @@ export interface Plan {
   /** The producer's --storage. */
   storage: string;
   destination?: Destination;
+  /** Earlier parts at the destination are to be removed, by whichever producer first sends input. */
+  overwrite?: true;
   /** Only for input in place. */
   input?: InputPlan;
 }

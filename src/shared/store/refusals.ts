@@ -24,11 +24,8 @@ export function lostWrites(batchId: string): SlackqError {
   );
 }
 
-const takenDestination = (fault: string): SlackqError =>
-  new SlackqError(
-    "batch_conflict",
-    `The destination ${fault}. Choose another --to, or one without parts or a manifest.`,
-  );
+const takenDestination = (fault: string, remedy: string): SlackqError =>
+  new SlackqError("batch_conflict", `The destination ${fault}. Choose another --to, or ${remedy}.`);
 
 export const REFUSALS: Record<string, (batchId: string, detail: string) => SlackqError> = {
   unsupported_format: (_, version) => newerFormat(version),
@@ -41,8 +38,9 @@ export const REFUSALS: Record<string, (batchId: string, detail: string) => Slack
       `Batch ${JSON.stringify(batchId)} was cancelled before all of it had arrived. ` +
         "To go on with it, retry it and submit the same input under the same id.",
     ),
-  destination_holds_parts: () => takenDestination("already holds another batch's parts"),
-  destination_in_use: () => takenDestination("is being written by another batch"),
+  destination_holds_parts: () =>
+    takenDestination("already holds another batch's parts", "add --overwrite to replace them"),
+  destination_in_use: () => takenDestination("is being written by another batch", "wait for that batch, or cancel it"),
   destination_passed_on: (batchId) =>
     new SlackqError(
       "batch_conflict",

@@ -15,7 +15,7 @@ import {
   type SurveyClaim,
   type SurveyReport,
 } from "../../shared/store/delivery.js";
-import { isPartOrManifest, MANIFEST_NAME } from "../../formats/read/listing/names.js";
+import { isPartOrManifest, MANIFEST_NAME } from "../../formats/read/listing/own-files.js";
 import { partName, type StoredResults } from "../../shared/store/plan.js";
 import { type BatchRecord, statusOf, type StoredChunk } from "../../shared/store/records.js";
 import { listOf } from "../../shared/store/script.js";

@@ -63,13 +63,14 @@ export async function listGroups<File extends TreeFile>(
   for (const found of files) {
     const { name, file, dataset, partitions, isMarked } = found;
     const format = formatOfName(name);
-    const isSurelyPart = format !== "xlsx" && (isMarked || isPartName(name));
+    const isSurelyPart =
+      format !== "xlsx" && (isMarked || isPartName(name) || (format === "parquet" && partitions.length > 0));
     const isPart = isSurelyPart || (countInName(name) !== undefined && countedFromZero.has(dataset));
     if (file.size === 0 && isPart) continue;
     if (file.size === 0) throw unreadable(file.label, "it is empty");
     const part = partOf(found, columns);
     // Files with names of their own are one table only with their namesakes, as in agent=A/plan.csv and agent=B/plan.csv.
-    const table = joinFiles ? [] : [dataset, isPart ? format : name, isPart];
+    const table = joinFiles ? [] : [dataset, isPart || name];
     const standsAlone = !(joinFiles ?? (isPart || partitions.length > 0));
     const key = standsAlone ? found : JSON.stringify([table, Object.entries(part.keys ?? {}).sort()]);
     const group = groups.get(key) ?? { files: [], isJoined: joinFiles === true };

@@ -2,12 +2,6 @@
 // parts. A partition is a folder of a dataset that is called key=value.
 import { formatOfName } from "../detect.js";
 
-export const MANIFEST_NAME = "_manifest.json";
-
-/** The names under which slackq writes results to a destination. */
-export const isPartOrManifest = (name: string): boolean =>
-  name === MANIFEST_NAME || /^part-[f-z]?\d{5,}\.(jsonl|csv|parquet)$/.test(name);
-
 /** Hidden files, Excel's lock files, and what archivers and package managers leave behind. */
 export const isHidden = (name: string): boolean => /^(\.|~\$|__MACOSX$|node_modules$)/.test(name);
 

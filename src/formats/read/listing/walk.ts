@@ -1,17 +1,8 @@
 // Finds the files of input. Local folders, folders in storage and S3 prefixes are all read by these rules.
 import { unreadable } from "../bytes.js";
 import { formatOfName } from "../detect.js";
-import {
-  inNaturalOrder,
-  isBookkeeping,
-  isHidden,
-  isMarker,
-  isOtherData,
-  isPartition,
-  isPartName,
-  isPartOrManifest,
-  MANIFEST_NAME,
-} from "./names.js";
+import { inNaturalOrder, isBookkeeping, isHidden, isMarker, isOtherData, isPartition, isPartName } from "./names.js";
+import { isOwnFile, isPartOrManifest, MANIFEST_NAME } from "./own-files.js";
 import { Pattern } from "./pattern.js";
 
 export interface TreeFile {
@@ -20,16 +11,22 @@ export interface TreeFile {
   size: number;
 }
 
+export interface TreeChild<File> {
+  name: string;
+  /** Absent for a folder. */
+  file?: File;
+}
+
 /** Where files lie. Each path is a user's own, or comes from `child`. */
 export interface FileTree<File extends TreeFile> {
   stat(path: string): Promise<File | "folder" | undefined>;
-  /** One level, in any order. A folder has no `file`. */
-  list(folder: string): Promise<{ name: string; file?: File }[]>;
+  /** One level, in any order. */
+  list(folder: string): Promise<TreeChild<File>[]>;
   child(folder: string, name: string): string;
   /** The same for every path that leads to this folder. */
   realPath(folder: string): Promise<string>;
-  /** The file's first bytes, some dozens at least. */
-  head(file: File): Promise<Buffer>;
+  /** `end` is exclusive, and may lie past the file's end. */
+  read(file: File, start: number, end: number): Promise<Buffer>;
   /** Throws for a file that is to be read and cannot be, or that cannot be passed over unseen. */
   check(file: File, isWanted: boolean): Promise<void>;
 }
@@ -58,7 +55,6 @@ export interface WalkOptions {
 }
 
 const NAMED_IN_NOTICE = 5;
-const MANIFEST_START = '{"status":{';
 
 /** Checks every file, so that a mistyped last name fails before the first file is read. */
 export async function findFiles<File extends TreeFile>(
@@ -152,8 +148,7 @@ class Walk<File extends TreeFile> {
     this.#visited.add(real);
     const children = (await tree.list(folder)).sort((one, other) => inNaturalOrder(one.name, other.name));
     await this.#refuseLog(folder, async (name) => children.some((child) => child.name === name && !child.file));
-    const manifest = children.find(({ name }) => name === MANIFEST_NAME)?.file;
-    const holdsResults = manifest?.size && (await tree.head(manifest)).toString().startsWith(MANIFEST_START);
+    const results = this.#options.ofResults ? undefined : await this.#resultsAmong(children);
     const ancestry = { ...above, isMarked: above.isMarked || children.some(({ name }) => isMarker(name)) };
     const isDataset =
       ancestry.isMarked ||
@@ -163,7 +158,7 @@ class Walk<File extends TreeFile> {
     for (const { name, file } of children) {
       const rest = pattern.after(name);
       if (!rest || isHidden(name) || isBookkeeping(name) || name === MANIFEST_NAME) continue;
-      if (holdsResults && isPartOrManifest(name) && !this.#options.ofResults) {
+      if (results?.has(name)) {
         this.#sawResults = true;
         continue;
       }
@@ -171,8 +166,7 @@ class Walk<File extends TreeFile> {
       // In a dataset, the tools skip every name with an underscore in front. Elsewhere it is a name like any other.
       const isAside = isDataset && name.startsWith("_") && !isPartition(name);
       if (!file) {
-        // S3 allows a folder with no name, which no path of ours can reach.
-        if (isAside || name === "") this.passedOver.push(`${path}/`);
+        if (isAside) this.passedOver.push(`${path}/`);
         else await this.#addFolder(path, this.#ancestryIn(ancestry, name), rest);
       } else if (rest.isMet) {
         const isData = formatOfName(name) !== undefined || isPartName(name);
@@ -183,6 +177,20 @@ class Walk<File extends TreeFile> {
           this.passedOver.push(file.label);
       }
     }
+  }
+
+  /** The names of an earlier batch's parts. One batch wrote all of a format, so the first speaks for the rest. */
+  async #resultsAmong(children: TreeChild<File>[]): Promise<Set<string>> {
+    const isOwn = new Map<unknown, boolean>();
+    const names = new Set<string>();
+    for (const { name, file } of children) {
+      if (!file?.size || name === MANIFEST_NAME || !isPartOrManifest(name)) continue;
+      const format = formatOfName(name);
+      if (!isOwn.has(format))
+        isOwn.set(format, await isOwnFile(name, file.size, (...range) => this.#tree.read(file, ...range)));
+      if (isOwn.get(format)) names.add(name);
+    }
+    return names;
   }
 
   #ancestryIn(above: Ancestry, name: string): Ancestry {

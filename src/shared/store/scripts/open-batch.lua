@@ -14,8 +14,8 @@ local batch = records.find(args.batchId)
 if batch then return call.reply(batch) end
 if args.destination then
   local holder = holdings.holderOf(args.destination)
-  if args.holdsParts then call.refuse('destination_holds_parts') end
   if holder and holder.finishedAt == 0 then call.refuse('destination_in_use') end
+  if args.holdsParts then call.refuse('destination_holds_parts') end
 end
 
 redis.call('HSET', keys.state, 'format', constants.QUEUE_FORMAT)
