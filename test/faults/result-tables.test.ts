@@ -111,6 +111,33 @@ describe("rows", () => {
     expect([codes[0] === "ok", codes[1], notices]).toEqual([false, "ok", []]);
   });
 
+  test("a title, units and a column with no title are named too", async () => {
+    const rows = ["Week 3", `${bare[0]},order,`, ",,,kWh", ...bare.slice(1).map((row) => `${row},ab,7`)];
+    expect(await outcomeOf(csv(rows))).toEqual({
+      codes: OK,
+      notices: [
+        "Skipped row 1, above the header",
+        "Skipped row 3, with no numbers, under the header",
+        "Ignored column F",
+      ],
+    });
+  });
+
+  test("may start with R's row names", async () => {
+    expect(await outcomeOf(csv(bare.map((row, at) => (at > 0 ? `${at},${row}` : row))))).toEqual({
+      codes: OK,
+      notices: [],
+    });
+  });
+
+  test("of ids and costs lose only their total", async () => {
+    const text = "id,cost\nStd A,1\nb,12 euros\nTotal,13\nChecked on Monday\n";
+    expect(await all(readResults(inReads(text), undefined, { tables: true, costsOnly: true }))).toMatchObject([
+      { value: { id: "Std A", cost: 1 } },
+      { value: { id: "b", cost: "12 euros" } },
+    ]);
+  });
+
   test("an empty id or agent is the one above", async () => {
     const sparse = bare.map((row, at) =>
       [0, 1, 7].includes(at) ? row : row.replace(/^\w+,\w/, [5, 9].includes(at) ? ",B" : ","),

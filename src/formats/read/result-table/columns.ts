@@ -120,7 +120,11 @@ export class ResultColumns {
   }
 
   read(cells: Cell[], { field, title }: TitledField): Reading {
-    if (field.type === "text") return this.text(cells, title);
+    if (field.type === "text") {
+      const text = this.text(cells, title);
+      if (text === undefined || !field.choices || field.choices.includes(text)) return text;
+      return field.choices.find((word) => keyOf(word) === keyOf(text)) ?? text;
+    }
     return field.type === "boolean" ? this.#flag(cells, title) : this.figure(cells, title);
   }
 

@@ -3,7 +3,7 @@ import type { Entry } from "../../../model/entry.js";
 import { quoted } from "../../../model/rules.js";
 import { type Bytes, unreadable } from "../bytes.js";
 import { type Cell, type RowMarks, textOf } from "../table/cell.js";
-import { openCsv } from "../table/read-csv.js";
+import { hasRowNames, openCsv } from "../table/read-csv.js";
 import { HEADER_ROWS } from "../table/titles.js";
 import type { ReadResult, TableRow } from "./claimed.js";
 import { countNeeded, isResultHeader, noHeader, type ResultTableSource } from "./columns.js";
@@ -13,10 +13,16 @@ export async function* resultsInCsv(bytes: Bytes, source: ResultTableSource): As
   const csv = await openCsv(bytes, source.file, (cells) => countNeeded(cells, source));
   const header = csv.firstRows.findIndex((cells) => isResultHeader(cells, source));
   if (header < 0) throw noHeader(source);
+  const rowNames = hasRowNames(csv.firstRows.slice(header));
+  const titles = rowNames ? ["", ...csv.firstRows[header]] : csv.firstRows[header];
   async function* belowHeader(): AsyncIterable<TableRow[]> {
-    for await (const rows of csv.rowsFrom(header)) yield rows.filter(({ row }) => row > header + 1);
+    for await (const rows of csv.rowsFrom(header, rowNames)) yield rows.filter(({ row }) => row > header + 1);
   }
-  yield* resultsIn([{ titles: csv.firstRows[header], groups: belowHeader() }], source, csv.delimiter === ",");
+  yield* resultsIn(
+    [{ titles, above: csv.firstRows.slice(0, header), groups: belowHeader() }],
+    source,
+    csv.delimiter === ",",
+  );
 }
 
 /** The first sheet with a header holds the results, and they go on in each further sheet that has the same titles. */
@@ -28,7 +34,12 @@ export async function* resultsInWorkbook(bytes: Bytes, source: ResultTableSource
     sheets.flatMap(({ name, rows }) => {
       const header = rows.slice(0, HEADER_ROWS).findIndex((cells) => isResultHeader(cells, needs));
       if (header < 0) return [];
-      return { sheet: name, titles: rows[header].map(textOf), groups: [numbered(rows.slice(header + 1), header + 2)] };
+      return {
+        sheet: name,
+        above: rows.slice(0, header),
+        titles: rows[header].map(textOf),
+        groups: [numbered(rows.slice(header + 1), header + 2)],
+      };
     });
   // Beside the schedules, a sheet of ids and costs only sums them up.
   const withSchedules = tablesFor({});

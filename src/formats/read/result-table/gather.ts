@@ -1,5 +1,5 @@
 // Makes results of a table's rows, in whatever order those come.
-import { Notation } from "../table/cell.js";
+import { type Cell, Notation } from "../table/cell.js";
 import type { TableTitles } from "../table/header.js";
 import { ClaimedResult, type ReadResult, type TableRow } from "./claimed.js";
 import { ResultColumns, type ResultTableSource } from "./columns.js";
@@ -7,6 +7,8 @@ import { ResultRows } from "./rows.js";
 
 /** The rows under one header. */
 export interface ResultTable extends TableTitles {
+  /** The rows before the header, from row 1. */
+  above?: Cell[][];
   groups: AsyncIterable<TableRow[]> | Iterable<TableRow[]>;
 }
 
@@ -36,12 +38,13 @@ export async function* resultsIn(
       return rows;
     };
     for (const table of tables) {
-      reader.reportUnused(table);
+      reader.notices.skippedTitles(table, table.above ?? []);
       for await (const group of table.groups) {
         const rows = group.flatMap((row) => reader.read(table, row) ?? []);
         if (!first) yield rows;
         else if ((first = first.concat(rows)).length >= ROWS_HELD_IN_ORDER) yield release(first);
       }
+      reader.reportUnused(table);
     }
     if (first) yield release(first);
   }

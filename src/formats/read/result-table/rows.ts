@@ -4,7 +4,7 @@ import { STATUSES } from "../../../model/choices.js";
 import { type Cell, cellAt, isSpreadsheetError, textOf } from "../table/cell.js";
 import type { TableTitles } from "../table/header.js";
 import { MissingValues } from "../table/missing-values.js";
-import { isDefinite, summaryLabelOf } from "../table/non-data.js";
+import { isDefinite, type SummaryLabel, summaryLabelOf } from "../table/non-data.js";
 import { type SkipReason, TableNotices } from "../table/notices.js";
 import { agentOf } from "../table/row.js";
 import { isRowNumbers } from "../table/titles.js";
@@ -20,6 +20,8 @@ export class ResultRows {
   readonly #figures: number[];
   /** The columns that say which result a row belongs to. */
   readonly #address: number[];
+  /** Columns with no title that hold something. */
+  readonly #untitled = new Set<number>();
   #above: Cell[] = [];
 
   constructor(columns: ResultColumns) {
@@ -52,15 +54,21 @@ export class ResultRows {
       if (isJob) cells[this.#at.agent] ||= cellAt(this.#above, this.#at.agent);
     }
     this.#above = cells;
+    // The first column may hold the row numbers of pandas or R.
+    for (let column = 1; column < cells.length; column++) {
+      if (!table.titles[column] && cellAt(cells, column) !== "") this.#untitled.add(column);
+    }
     return { cells, row: row.row };
   }
 
-  /** Names the columns that no check will see. */
+  /** Names the columns that no check has seen. Call it after a table's last row. */
   reportUnused(table: TableTitles): void {
-    for (const [column, title] of table.titles.entries()) {
-      if (title !== "" && !isRowNumbers(title) && !this.#columns.known.has(column))
-        this.notices.ignoredColumn(table, column);
-    }
+    const { known } = this.#columns;
+    const titled = table.titles.flatMap((title, column) =>
+      title === "" || isRowNumbers(title) || known.has(column) ? [] : column,
+    );
+    for (const column of [...titled, ...this.#untitled]) this.notices.ignoredColumn(table, column);
+    this.#untitled.clear();
   }
 
   #cleaned(row: TableRow): Cell[] {
@@ -74,30 +82,33 @@ export class ResultRows {
     return cells;
   }
 
-  #nonDataOf(cells: Cell[], { formulas }: TableRow, { titles }: TableTitles): SkipReason | "blank" | undefined {
-    const columns = this.#columns;
-    const { hasJobs } = columns;
-    const hasStatus = STATUSES.some((status) => status === columns.text(cells, "status"));
-    if (hasJobs ? typeof columns.figure(cells, "job") === "number" : hasStatus) return undefined;
+  #nonDataOf(cells: Cell[], row: TableRow, { titles }: TableTitles): SkipReason | "blank" | undefined {
+    const [columns, at] = [this.#columns, this.#at];
+    if (columns.hasJobs && typeof columns.figure(cells, "job") === "number") return undefined;
     if (cells.every((cell) => cell === "")) return "blank";
     if (this.#figures.every((column) => textOf(cellAt(cells, column)) === titles[column])) return "header";
+    const labels = [at.agent, at.job].map((column) => textOf(cellAt(cells, column)));
+    if (columns.hasJobs && labels.some((text) => summaryLabelOf(text))) return "summary";
     // An instance may well be called Total, and then has a status or a sequence.
-    const isResult = hasStatus || columns.text(cells, "sequenceA") !== undefined;
-    const id = columns.text(this.#above, "id");
-    const isLabel = (cell: Cell, column: number): boolean => {
-      const label = summaryLabelOf(textOf(cell), id);
-      if (column === this.#at.id)
-        return !isResult && isDefinite(label) && (hasJobs || label?.kind === "bare" || label?.figure === "sum");
-      return hasJobs && (column === this.#at.job || column === this.#at.agent)
-        ? label !== undefined
-        : !isResult && isDefinite(label);
-    };
-    if (cells.some(isLabel) || (formulas && !isResult && (hasJobs || cellAt(cells, this.#at.id) === "")))
-      return "summary";
-    if (isResult || cells.some(isSpreadsheetError)) return undefined;
-    if (hasJobs && (agentOf(cellAt(cells, this.#at.agent)) || cellAt(cells, this.#at.job) !== "")) return undefined;
-    // A row of its own may hold a result's cost, which must be checked.
-    const claims = columns.ofResult.some((column) => typeof columns.settled(columns.read(cells, column)) === "number");
-    return claims || (cellAt(cells, this.#at.status) !== "" && this.#at.status > 0) ? undefined : "note";
+    const status = columns.text(cells, "status")?.toLowerCase();
+    if (STATUSES.some((one) => one === status) || columns.text(cells, "sequenceA")) return undefined;
+    if (this.#isSummary(cells, row)) return "summary";
+    if (cells.some(isSpreadsheetError) || agentOf(labels[0])) return undefined;
+    const hasNumbers = this.#figures.some((column) => /\d/.test(textOf(cellAt(cells, column))));
+    if (!hasNumbers && this.#above.length === 0 && cellAt(cells, at.id) === "") return "units";
+    // A row of its own may hold a result's cost, which must be checked. A text alone in the first column is a note.
+    const hasClaims = columns.ofResult.some(({ title }) => columns.text(cells, title) !== undefined);
+    const isAlone = !hasNumbers && cells.slice(1).every((cell) => cell === "");
+    return isAlone || (!hasClaims && labels.join("") === "") ? "note" : undefined;
+  }
+
+  /** For a row with no job's number and no status. */
+  #isSummary(cells: Cell[], { formulas }: TableRow): boolean {
+    const labelOf = (cell: Cell): SummaryLabel | undefined =>
+      summaryLabelOf(textOf(cell), textOf(cellAt(this.#above, this.#at.id)));
+    const id = this.#columns.hasJobs ? "" : cellAt(cells, this.#at.id);
+    // Beside only a cost, an id such as "Std A" is still an id.
+    if (id !== "") return labelOf(id)?.kind === "bare" || (isDefinite(labelOf(id)) && labelOf(id)?.figure === "sum");
+    return formulas !== undefined || cells.some((cell) => isDefinite(labelOf(cell)));
   }
 }

@@ -70,10 +70,7 @@ export class Assembler {
     const header = readHeader(cells, row, sheet, this.options);
     this.table = new Table({ header, notation: this.notation, notices: this.notices }, defaultId);
     this.tables.push(this.table);
-    for (const [index, title] of above.entries()) {
-      const isBlank = /^(sep=.?|```\w*)?$/.test(title.join(""));
-      if (!isBlank) this.notices.skippedRow(header, index + 1, "title");
-    }
+    this.notices.skippedTitles(header, above);
   }
 
   addRow(cells: Cell[], row: number, marks?: RowMarks): void {

@@ -1,4 +1,5 @@
 import { quoted } from "../../../model/rules.js";
+import type { Cell } from "./cell.js";
 import { columnOf, type TableTitles } from "./header.js";
 
 const SKIP_REASONS = {
@@ -22,6 +23,13 @@ export class TableNotices {
     const noun = header.isRecords ? "record" : "row";
     const place = header.nameRow?.(row).replace(/^\w+ /, "") ?? String(row);
     this.add(header, place, (list, s) => `skipped ${noun}${s} ${list}, ${SKIP_REASONS[reason]}`);
+  }
+
+  /** `above` is the rows before the header, from row 1. */
+  skippedTitles(header: TableTitles, above: Cell[][]): void {
+    for (const [index, cells] of above.entries()) {
+      if (!/^(sep=.?|```\w*)?$/.test(cells.join(""))) this.skippedRow(header, index + 1, "title");
+    }
   }
 
   skippedSheet(name: string, reason: string): void {

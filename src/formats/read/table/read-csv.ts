@@ -30,7 +30,7 @@ export async function* readCsv(bytes: Bytes, source: TableReading, windowCells?:
  * R's write.table starts each row with a name that has no title. An unquoted comma in each instance's name shifts the
  * cells too, but those names repeat.
  */
-function hasRowNames([titles, ...below]: string[][], columns: NamedColumns | undefined): boolean {
+export function hasRowNames([titles, ...below]: string[][], columns?: NamedColumns): boolean {
   const agent = fieldsOf(titles, columns).indexOf("agent");
   // The last of the first rows may be cut short.
   const rows = below.filter((cells, i) => cells.length > 1 && (cells.length > titles.length || i < below.length - 1));
