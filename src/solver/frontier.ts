@@ -8,9 +8,10 @@ import { idSchema } from "../model/json-schema.js";
 import { type GeneralInstance, type Instance, isPaperInstance } from "../model/instance.js";
 import { type ResultError, resultSchema, type SolvedResult } from "../model/result.js";
 import { bestPlan, checkPlan, type Planner } from "./blocks/plan.js";
-import { OutOfRange, timesOutOfRange } from "./blocks/range.js";
+import { timesOutOfRange } from "./blocks/range.js";
 import { scheduleOf } from "./blocks/schedule.js";
 import { fillIn, findSwitches } from "./curve.js";
+import { Unsolvable } from "./outcome.js";
 import { plannerFor, solveChecked } from "./solve.js";
 
 const pointSchema = z.object({
@@ -89,8 +90,7 @@ export function frontier(instance: GeneralInstance, options?: FrontierOptions): 
     const points = solvePoints(given, blocks, count);
     return { ...known, ...blocks, switches: [], points, blocks: { switches: blocks.switches, points: blocks.points } };
   } catch (cause) {
-    if (cause instanceof OutOfRange || cause instanceof Refusal)
-      return { ...known, status: "invalid", error: cause.detail };
+    if (cause instanceof Unsolvable) return { ...known, status: "invalid", error: cause.detail };
     throw cause;
   }
 }
@@ -109,16 +109,6 @@ function isOfOneAgent(input: GeneralInstance): boolean {
   } catch {
     // The check says what is unreadable.
     return false;
-  }
-}
-
-/** The solver has refused the instance at some bound. */
-class Refusal extends Error {
-  readonly detail: ResultError;
-
-  constructor(detail: ResultError) {
-    super(detail.message);
-    this.detail = detail;
   }
 }
 
@@ -143,8 +133,12 @@ function curveOf(instance: Instance, count: number): SolvedFrontier {
 function solveAtBound(instance: GeneralInstance, bound: number): SolvedResult {
   const result = solveChecked({ ...instance, bound }, 0);
   if (result.status === "solved") return result;
-  if (result.status === "invalid") throw new Refusal(result.error);
-  throw new Refusal({ code: "out_of_range", message: `no schedule was found at a bound of ${bound}`, path: "bound" });
+  if (result.status === "invalid") throw new Unsolvable(result.error);
+  throw new Unsolvable({
+    code: "out_of_range",
+    message: `no schedule was found at a bound of ${bound}`,
+    path: "bound",
+  });
 }
 
 /** The wider model has no closed form for the ends. Without a bound, A goes first and B then takes its least cost. */

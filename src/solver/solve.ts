@@ -1,6 +1,5 @@
 // How the rest of the program reaches the solver: check an instance, estimate its work, solve it.
-import type { Faults } from "../model/faults.js";
-import { checkInstance, usableIdentity } from "../model/instance-check.js";
+import { checkInstance } from "../model/instance-check.js";
 import { isPaperInstance, type GeneralInstance, type Instance } from "../model/instance.js";
 import type { InfeasibleResult, Result, SolvedResult } from "../model/result.js";
 import { blockPattern } from "../model/result-views.js";
@@ -8,10 +7,10 @@ import { MOST_SPECIMEN_JOBS, specimens } from "../model/specimens.js";
 import { type Assigner, sweepAssigner } from "./blocks/agent-model.js";
 import { ExactPlanner } from "./blocks/exact.js";
 import { bestPlan, type Planner, PublishedPlanner } from "./blocks/plan.js";
-import { OutOfRange } from "./blocks/range.js";
 import { scheduleOf } from "./blocks/schedule.js";
 import { solveGeneral } from "./general/solve.js";
 import { searchInterleaved } from "./interleave/search.js";
+import { beginResult, invalidResult, Unsolvable } from "./outcome.js";
 import { isProved } from "./search/branch-and-bound.js";
 
 export { estimateSearchMs } from "../model/effort.js";
@@ -34,13 +33,13 @@ export function solve(instance: GeneralInstance): Result {
 /** As `solve`, for unchecked input at a place in a batch. */
 export function solveAt(input: unknown, index: number, sweep?: Sweep): Result {
   const checked = checkInstance(input);
-  return checked.error ? invalid(input, index, checked) : solveChecked(checked.instance, index, sweep);
+  return checked.error ? invalidResult(input, index, checked) : solveChecked(checked.instance, index, sweep);
 }
 
 /** As `solveAt`, for an instance that has passed `checkInstance` or the fast reader. */
 export function solveChecked(instance: GeneralInstance, index: number, sweep?: Sweep): Result {
-  if (!isPaperInstance(instance)) return solveGeneral(instance, index);
   try {
+    if (!isPaperInstance(instance)) return solveGeneral(instance, index);
     const planner = plannerFor(instance, sweep?.assign);
     const result = resultOf(instance, planner, index);
     const { A, B } = instance.agents;
@@ -50,7 +49,7 @@ export function solveChecked(instance: GeneralInstance, index: number, sweep?: S
     }
     return result;
   } catch (cause) {
-    if (cause instanceof OutOfRange) return invalid(instance, index, { error: cause.detail });
+    if (cause instanceof Unsolvable) return invalidResult(instance, index, { error: cause.detail });
     throw cause;
   }
 }
@@ -59,25 +58,11 @@ export function plannerFor(instance: Instance, assign?: Assigner): Planner {
   return instance.method === "published" ? new PublishedPlanner(instance, assign) : new ExactPlanner(instance, assign);
 }
 
-function invalid(input: unknown, index: number, faults: Faults): Result {
-  return { index, ...usableIdentity(input), status: "invalid", ...faults };
-}
-
 function resultOf(instance: Instance, planner: Planner, index: number): Result {
-  const { id, meta, bound, method = "exact", clock = "agent" } = instance;
+  const { bound, method = "exact", clock = "agent" } = instance;
   const { minBound } = planner;
-  // Filled in key by key, in the schema's order: spreading the optional keys is several times slower.
-  const result: Partial<Omit<SolvedResult, "status"> & Omit<InfeasibleResult, "status">> & { status?: string } = {
-    index,
-  };
-  if (id !== undefined) result.id = id === 0 ? 0 : id;
-  if (meta !== undefined) result.meta = meta;
-  result.status = bound < minBound ? "infeasible" : "solved";
-  result.method = method;
-  result.clock = clock;
-  result.minBound = minBound;
-  result.bound = bound === 0 ? 0 : bound;
-  if (bound < minBound) {
+  const result = beginResult(instance, index, minBound);
+  if (result.status === "infeasible") {
     const remedy = planner.remedy(bound);
     const cost = method === "published" ? "published cost" : "cost";
     result.message = `B's ${cost} cannot be as low as ${bound}. Raise the bound to ${minBound} or more${remedy ? `, or ${remedy}` : ""}.`;

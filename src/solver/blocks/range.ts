@@ -1,14 +1,11 @@
 import { type Instance, MIN_NORMAL } from "../../model/instance.js";
 import type { AgentName } from "../../model/choices.js";
-import type { ResultError } from "../../model/result.js";
+import { Unsolvable } from "../outcome.js";
 
-/** Thrown inside the solver when an answer does not fit into double precision; callers turn it into a result. */
-export class OutOfRange extends Error {
-  readonly detail: ResultError;
-
+/** An answer does not fit into double precision. */
+export class OutOfRange extends Unsolvable {
   constructor(message: string, path: string) {
-    super(message);
-    this.detail = { code: "out_of_range", message, path };
+    super({ code: "out_of_range", message, path });
   }
 }
 

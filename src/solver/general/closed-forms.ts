@@ -14,7 +14,7 @@ import {
   spanChoices,
 } from "./last-jobs.js";
 import { type GeneralProblem, isUniform, type JobSet, leastBy } from "./problem.js";
-import { joinBlocks, within } from "./running-order.js";
+import { isSameOrder, joinBlocks, within } from "./running-order.js";
 
 const isZero = (values: Float64Array): boolean => values.every((value) => value === 0);
 
@@ -39,6 +39,7 @@ export function closedFormAlone(jobs: JobSet, kappa: number): ((startAge: number
     };
   }
   if (budget < Infinity) {
+    // One fixed time adds the same to every sequence, and so does one price, unless last jobs differ in their floors.
     const isProportional =
       hasNoLimits(jobs) && isUniform(fixedTime) && (gapShift === 1 ? isZero(price) : isUniform(price));
     return isProportional ? () => sequenceByWeight(jobs, kappa) : undefined;
@@ -46,12 +47,20 @@ export function closedFormAlone(jobs: JobSet, kappa: number): ((startAge: number
   if (!isMatrix(workload) && isUniform(fixedTime)) {
     // A job's cost then rises with workload^κ · the position's weight, and faster than its logarithm, so sorting is best.
     if ([price, minResource, maxResource, floor].every(isUniform)) return () => sequenceByWeight(jobs, kappa);
+    // Without limits, a price counts as a factor on the workload.
     if (hasNoLimits(jobs) && gapShift === 0)
       return () => sequenceByWeight({ ...jobs, workload: workload.map((size, row) => size * price[row]) }, kappa);
   }
   return count <= MAX_MATRIX_JOBS ? () => sequenceByPrice(jobs, kappa) : undefined;
 }
 
+/** A sequence that keeps clear of huge workloads, with which users forbid a job some positions. */
+export function lightestSequence(jobs: JobSet, kappa: number): Int32Array {
+  const { prefix, sequence } = choicesByAssignment(jobs, kappa, new Float64Array(jobs.count).fill(1));
+  return sequence(leastBy(jobs.count, (row) => prefix[row] + lastWeightOf(jobs, row, kappa)));
+}
+
+/** With one rate and resources in proportion to weights, the least total weight is best, given the last job. */
 function sequenceByWeight(jobs: JobSet, kappa: number): Int32Array {
   const { count, budget, floor, gapShift } = jobs;
   const weights = positionWeights(jobs);
@@ -130,12 +139,12 @@ class SpanBlocks {
     this.waitRate = logGrowth.map((own) => gapWeight[0] + this.costRate * Math.expm1(total - gapShift * own));
   }
 
-  /** The best last job of a block that starts at this time, and its cost. */
+  /** The best last job of a block that starts at this time. */
   bestAfter(wait: number): number {
     return leastBy(this.count, (row) => this.costAfter(row, wait));
   }
 
-  costAfter(row: number, wait: number): number {
+  private costAfter(row: number, wait: number): number {
     return charge(this.waitRate[row], wait) + this.leastCost[row];
   }
 
@@ -216,7 +225,7 @@ export function closedFormBlocks({ agents, kappa, isMachineClock, bound }: Gener
   if (!agents.every(paysForSpan)) return undefined;
   const [ofA, ofB] = agents.map((jobs) => new SpanBlocks(jobs, kappa, isMachineClock));
   const jobsOfB = (lastRow: number): Int32Array => ofB.choices.sequence(lastRow).map((row) => ofA.count + row);
-  return [bound * (1 + ROUNDING), bound * (1 - ROUNDING)].flatMap((allowed) => {
+  const orders = [bound * (1 + ROUNDING), bound * (1 - ROUNDING)].flatMap((allowed) => {
     const firstA = ofA.cheapestBy(ofB.latestStart(allowed));
     const firstB = ofB.shortestWithin(allowed);
     return [
@@ -224,4 +233,5 @@ export function closedFormBlocks({ agents, kappa, isMachineClock, bound }: Gener
       ...(firstB ? [joinBlocks(jobsOfB(firstB.row), ofA.choices.sequence(ofA.bestAfter(firstB.length)))] : []),
     ];
   });
+  return orders.filter((order, at) => !orders.slice(0, at).some((earlier) => isSameOrder(earlier, order)));
 }

@@ -4,25 +4,20 @@ import type { AgentName } from "../../model/choices.js";
 import { describeJob } from "../../model/cross-checks.js";
 import { type GeneralAgent, type GeneralInstance, valueOfJob } from "../../model/instance.js";
 import type { ResultError } from "../../model/result.js";
+import { Unsolvable } from "../outcome.js";
 import { lastWeightOf, spanChoices } from "./last-jobs.js";
 import { definitionOf, gapWeights, objectiveOf } from "./objectives.js";
 import { type JobSet, sumOf } from "./problem.js";
 
-/** Thrown for an instance that passed its checks but cannot be solved. It becomes an `invalid` result. */
-export class Unsolvable extends Error {
-  readonly detail: ResultError;
-
-  constructor(code: ResultError["code"], path: string, message: string) {
-    super(message);
-    this.detail = { code, message: `${path} ${message}`, path };
-  }
-}
+/** The message goes on from the path, as those of the input's checks do. */
+export const refusal = (code: ResultError["code"], path: string, message: string): Unsolvable =>
+  new Unsolvable({ code, message: `${path} ${message}`, path });
 
 export function outOfRange(name: AgentName): Unsolvable {
   const message =
     "has a time, resource or cost above 1.8e308, or so far below 2.3e-308 that it loses digits. The usual causes are " +
     "a high deteriorationRate over many jobs, and workloads far from their resources under a high kappa";
-  return new Unsolvable("out_of_range", `agents.${name}`, message);
+  return refusal("out_of_range", `agents.${name}`, message);
 }
 
 /** Whether every schedule costs the agent nothing, as it does with an `earlinessCost` and a `slackCost` of 0. */
@@ -94,11 +89,12 @@ function soonestEndShares(jobs: JobSet, kappa: number): (row: number) => number 
 
 /** A job whose time costs nothing would get no resource, and never end. */
 function requireOptimum(jobs: JobSet, agent: GeneralAgent, name: AgentName): void {
-  const { count, gapWeight, gapShift, minResource, rate, budget } = jobs;
+  const { count, gapWeight, gapShift, minResource, floor, rate, budget } = jobs;
   const ageingJobs = rate.reduce((sum, value) => sum + Number(value > 0), 0);
   const objective = objectiveOf(agent);
   for (let row = 0; row < count; row++) {
-    if (minResource[row] > 0) continue;
+    // An only job is also the last, so its floor holds it up.
+    if ((count === 1 ? floor : minResource)[row] > 0) continue;
     let cause: string | undefined;
     if (gapWeight.every((weight) => weight === 0)) cause = "with these cost rates its time costs nothing";
     else if (gapShift === 1 && budget === Infinity) cause = `under ${objective} the last job's time costs nothing`;
@@ -107,7 +103,7 @@ function requireOptimum(jobs: JobSet, agent: GeneralAgent, name: AgentName): voi
     }
     if (!cause) continue;
     const message = `must be above 0 for ${describeJob(agent, row)}: ${cause}, so it would get no resource and never end`;
-    throw new Unsolvable("invalid_instance", `agents.${name}.minResource`, message);
+    throw refusal("invalid_instance", `agents.${name}.minResource`, message);
   }
 }
 
@@ -115,7 +111,9 @@ function requireOptimum(jobs: JobSet, agent: GeneralAgent, name: AgentName): voi
 function narrowLimits(jobs: JobSet): void {
   const { price, minResource, maxResource, floor } = jobs;
   if (sumOf(maxResource) <= jobs.budget) jobs.budget = Infinity;
-  const spare = Math.max(0, jobs.budget - sumOf(minResource));
+  let spare = jobs.budget - sumOf(minResource);
+  // Minimums that use up the budget, but for the rounding of their sum, leave nothing to share.
+  if (spare / jobs.budget <= jobs.count * Number.EPSILON) [spare, jobs.budget] = [0, Infinity];
   for (let row = 0; row < jobs.count; row++) {
     maxResource[row] = Math.max(floor[row], Math.min(maxResource[row], minResource[row] + spare));
     if (jobs.budget === Infinity && price[row] === 0) minResource[row] = floor[row] = maxResource[row];

@@ -1,17 +1,17 @@
 // Decides which parts of an instance have a closed form and which are searched, and divides the effort among them.
 import { AGENT_NAMES, type AgentName } from "../../model/choices.js";
 import { generalSearchLimitMs } from "../../model/effort.js";
-import { type GeneralInstance, MAX_INTERLEAVED_JOBS } from "../../model/instance.js";
-import { isInRange } from "../blocks/range.js";
+import { type GeneralInstance, MAX_INTERLEAVED_JOBS, MAX_MATRIX_JOBS } from "../../model/instance.js";
+import { charge, isInRange } from "../blocks/range.js";
 import { STEPS_PER_MS } from "../search/branch-and-bound.js";
-import { closedFormAlone, closedFormBlocks, ROUNDING } from "./closed-forms.js";
-import { jobSetOf, outOfRange, paysNothing, Unsolvable } from "./job-set.js";
+import { closedFormAlone, closedFormBlocks, lightestSequence, ROUNDING } from "./closed-forms.js";
+import { jobSetOf, outOfRange, paysNothing, refusal } from "./job-set.js";
 import { definitionOf } from "./objectives.js";
-import { alone, type GeneralProblem, isUniform, type JobSet, remainingJobs } from "./problem.js";
-import { type OrderAllocation, joinBlocks, RunningOrder } from "./running-order.js";
-import { regionOf } from "./search/region.js";
+import { alone, type GeneralProblem, isUniform, type JobSet, remainingJobs, sumOf } from "./problem.js";
+import { type OrderAllocation, joinBlocks, meetsBound, RunningOrder } from "./running-order.js";
+import { type OrderRegion, regionOf } from "./search/region.js";
 import { OrderSearch } from "./search/search.js";
-import { Sharing } from "./sharing.js";
+import { canWeigh, Sharing } from "./sharing.js";
 
 /** A schedule, and how much is proved of it. */
 export interface Finding {
@@ -44,7 +44,9 @@ export class GeneralPlanner {
     this.stepsLeft = this.stepLimit = STEPS_PER_MS * generalSearchLimitMs(jobs, interleave && jobs > A.count, effort);
     // Before any work is done, so that an agent which is too large is refused at once.
     for (const [at, own] of this.problem.agents.entries()) {
-      if (!closedFormAlone(own, kappa)) requireSearchable(AGENT_NAMES[at], own);
+      if (closedFormAlone(own, kappa)) continue;
+      if (own.budget === Infinity && isUniform(own.rate)) throw tooLarge(AGENT_NAMES[at], own, "an assignment");
+      requireSearchable(AGENT_NAMES[at], own);
     }
   }
 
@@ -58,7 +60,7 @@ export class GeneralPlanner {
 
   /** B's least cost, which it has when it runs first. */
   leastCostOfB(): Finding {
-    return (this.aloneB ??= this.solverAlone("B", this.problem.agents[1])(EFFORT_FOR.aloneB));
+    return (this.aloneB ??= this.solverAlone("B", this.problem.agents[1])(this.stepsFor("aloneB")));
   }
 
   /** For a bound that B's least cost meets. `blocks` is the best that was found without interleaving. */
@@ -66,31 +68,42 @@ export class GeneralPlanner {
     const { problem } = this;
     const [A, B] = problem.agents;
     const solveA = this.solverAlone("A", A);
-    let aloneA = solveA(B.count === 0 ? 1 : EFFORT_FOR.aloneA);
+    let aloneA = solveA(B.count === 0 ? this.stepsLeft : this.stepsFor("aloneA"));
     if (B.count === 0) return { best: aloneA, blocks: aloneA };
+
+    // Only a single job with a slack due date can cost B nothing. It then runs first, as fast as it can.
+    if (problem.bound === 0) {
+      const best = this.behindCheapestB(this.stepsLeft);
+      return { best, blocks: best };
+    }
 
     // If B's bound allows A its least cost, nothing else can be better. This also spares the search a bound such as 1e308.
     const firstA = this.withBestEnding(this.inBlocks("AB", aloneA.allocation));
-    if (firstA.cost[1] <= problem.bound) {
+    if (meetsBound(firstA)) {
       const before = aloneA.allocation;
-      aloneA = solveA(1 - EFFORT_FOR.endingOfB);
+      aloneA = solveA(this.stepsForMainSearch);
       const allocation =
         aloneA.allocation === before ? firstA : this.withBestEnding(this.inBlocks("AB", aloneA.allocation));
       const best = { allocation, lowerBound: aloneA.lowerBound };
-      if (allocation.cost[1] <= problem.bound) return { best, blocks: best };
+      if (meetsBound(allocation)) return { best, blocks: best };
     }
 
     const candidates = closedFormBlocks(problem);
     const shared = (candidates ?? [firstA.order.jobs]).map((jobs) =>
       new Sharing(new RunningOrder(problem, jobs)).best(),
     );
-    const start = [...shared, firstA, this.inBlocks("BA", aloneA.allocation)]
-      .filter(
-        (allocation): allocation is OrderAllocation => allocation !== undefined && allocation.cost[1] <= problem.bound,
-      )
+    // So near B's least cost, rounding can keep `Sharing` from meeting the bound with any order.
+    const isBoundLeast = problem.bound * (1 - 2 * ROUNDING) <= this.leastCostOfB().allocation.cost[0];
+    const firstB =
+      isBoundLeast && problem.isMachineClock && !isUniform(A.rate)
+        ? this.behindCheapestB(this.stepsFor("aloneA")).allocation
+        : this.inBlocks("BA", aloneA.allocation);
+    const start = [...shared, firstA, firstB]
+      .filter((allocation): allocation is OrderAllocation => allocation !== undefined && meetsBound(allocation))
       .reduce((best, other) => (other.cost[0] < best.cost[0] ? other : best));
     requireInRange("A", start);
-    const { best, blocks } = this.searchBoth(start, aloneA, candidates !== undefined);
+    const isBestOfBlocks = candidates !== undefined && canWeigh(start.cost[0], problem.bound);
+    const { best, blocks } = this.searchBoth(start, aloneA, isBestOfBlocks);
     return { best: { ...best, allocation: this.withBestEnding(best.allocation) }, blocks };
   }
 
@@ -105,42 +118,60 @@ export class GeneralPlanner {
     let blocks: Finding = { allocation: start };
     if (paysNothing(instance.agents.A)) return { best: blocks, blocks };
     const leastCost = aloneA.lowerBound ?? aloneA.allocation.cost[0] * (1 - ROUNDING);
-    /** Each range says how many of B's jobs may run before any of A's. */
-    const search = (ranges: [number, number][], part: number): Finding => {
+    const search = (regions: OrderRegion[], steps: number): Finding => {
       for (const [at, own] of problem.agents.entries()) requireSearchable(AGENT_NAMES[at], own);
-      const regions = ranges.map(([least, most]) => regionOf(problem, least, most));
-      return this.run(new OrderSearch(blocks.allocation, regions, leastCost), part);
+      return this.run(new OrderSearch(blocks.allocation, regions, leastCost), steps);
     };
     const interleaves = instance.interleave === true && !this.areBlocksOptimal;
-    const rest = 1 - EFFORT_FOR.endingOfB;
-    if (!isBestOfBlocks)
-      blocks = search(
-        [
-          [countB, countB],
-          [0, 0],
-        ],
-        interleaves ? EFFORT_FOR.blocksBeforeInterleaving : rest,
-      );
-    return { best: interleaves ? search([[0, countB]], rest) : blocks, blocks };
+    if (!isBestOfBlocks) {
+      const steps = interleaves ? this.stepsFor("blocksBeforeInterleaving") : this.stepsForMainSearch;
+      blocks = search([regionOf(problem, countB, countB), regionOf(problem, 0, 0)], steps);
+    }
+    return { best: interleaves ? search([regionOf(problem, 0, countB)], this.stepsForMainSearch) : blocks, blocks };
   }
 
-  /** A function that spends a part of the effort on one agent's least cost. Called again, it goes on where it stopped. */
-  private solverAlone(name: AgentName, jobs: JobSet, startAge = 0): (part: number) => Finding {
+  /** A function that spends so many steps on one agent's least cost. Called again, it goes on where it stopped. */
+  private solverAlone(name: AgentName, jobs: JobSet, startAge = 0): (steps: number) => Finding {
     const problem = alone(jobs, this.problem.kappa, startAge);
-    const sequence = closedFormAlone(jobs, problem.kappa)?.(startAge);
-    const order = new RunningOrder(problem, sequence ?? Int32Array.from(jobs.rate.keys()));
-    const allocation = requireInRange(name, new Sharing(order).best());
-    if (sequence) return () => ({ allocation });
-    const search = new OrderSearch(allocation, [regionOf(problem, 0, 0)], 0);
-    return (part) => this.run(search, part);
+    const share = (sequence: Int32Array): OrderAllocation | undefined =>
+      new Sharing(new RunningOrder(problem, sequence)).best();
+    const closedForm = closedFormAlone(jobs, problem.kappa);
+    if (closedForm) {
+      const allocation = requireInRange(name, share(closedForm(startAge)));
+      return () => ({ allocation });
+    }
+    const asGiven = share(Int32Array.from(jobs.rate.keys()));
+    const start = isUsable(asGiven) ? asGiven : requireInRange(name, share(lightestSequence(jobs, problem.kappa)));
+    const search = new OrderSearch(start, [regionOf(problem, 0, 0)], 0);
+    return (steps) => this.run(search, steps);
   }
 
-  /** A main search, whose part is near 1, gives up the steps that were taken before it. */
-  private run(search: OrderSearch, part: number): Finding {
+  private stepsFor(sideProblem: keyof typeof EFFORT_FOR): number {
+    return EFFORT_FOR[sideProblem] * this.stepLimit;
+  }
+
+  /** All that is left, but for B's ending, which comes after it. */
+  private get stepsForMainSearch(): number {
+    return this.stepsLeft - this.stepsFor("endingOfB");
+  }
+
+  private run(search: OrderSearch, steps: number): Finding {
     const before = search.steps;
-    search.run(before + (part < 0.5 ? part * this.stepLimit : this.stepsLeft - (1 - part) * this.stepLimit));
+    search.run(before + steps);
     this.stepsLeft -= search.steps - before;
     return { allocation: search.incumbent, lowerBound: search.lowerBound };
+  }
+
+  /** B's cheapest block, and then A's best for so late a start. The lower bound holds only behind that block. */
+  private behindCheapestB(steps: number): Finding {
+    const { agents, isMachineClock } = this.problem;
+    const { order, resources } = this.leastCostOfB().allocation;
+    const wait = sumOf(order.replay(resources).times);
+    const { allocation, lowerBound } = this.solverAlone("A", agents[0], isMachineClock ? wait : 0)(steps);
+    return {
+      allocation: this.inBlocks("BA", allocation),
+      lowerBound: lowerBound === undefined ? undefined : lowerBound + charge(agents[0].gapWeight[0], wait),
+    };
   }
 
   /** Each agent's block as it is alone. With B first, this meets every bound that can be met, to the last digit. */
@@ -164,37 +195,37 @@ export class GeneralPlanner {
     const rows = order.row.subarray(from);
     const startAge = order.replay(resources).ages[from];
     if (rows.length === 0 || !(startAge < Infinity)) return allocation;
-    const jobs = order.jobs.slice();
-    const changed = resources.slice();
+    const used = resources.subarray(0, from).reduce((sum, resource, place) => sum + order.agent[place] * resource, 0);
+    // What these jobs have now is theirs, however the subtraction rounds.
+    const budget = used === 0 ? B.budget : Math.max(B.budget - used, sumOf(resources.subarray(from)));
     // To a whole block, the age at its start matters only if the jobs' rates differ.
-    if (rows.length === B.count && (!isMachineClock || isUniform(B.rate))) {
-      const ending = this.leastCostOfB().allocation;
-      jobs.set(
-        ending.order.jobs.map((row) => A.count + row),
-        from,
-      );
-      changed.set(ending.resources, from);
-    } else {
-      const used = resources.subarray(0, from).reduce((sum, resource, place) => sum + order.agent[place] * resource, 0);
-      const ending = this.solverAlone("B", remainingJobs(B, rows, used), startAge)(EFFORT_FOR.endingOfB).allocation;
-      jobs.set(
-        ending.order.jobs.map((at) => A.count + rows[at]),
-        from,
-      );
-      changed.set(ending.resources, from);
-    }
-    const other = new RunningOrder(this.problem, jobs).allocate(changed);
+    const isAsAlone = rows.length === B.count && (!isMachineClock || isUniform(B.rate));
+    const { allocation: ending } = isAsAlone
+      ? this.leastCostOfB()
+      : this.solverAlone("B", remainingJobs(B, rows, budget), startAge)(this.stepsFor("endingOfB"));
+    const jobsOfB = ending.order.jobs.map((at) => A.count + (isAsAlone ? at : rows[at]));
+    const changed = resources.slice();
+    changed.set(ending.resources, from);
+    const other = new RunningOrder(this.problem, joinBlocks(order.jobs.subarray(0, from), jobsOfB)).allocate(changed);
     return other.cost[1] < allocation.cost[1] ? other : allocation;
   }
 }
 
-function requireSearchable(name: AgentName, { count }: JobSet): void {
-  if (count <= MAX_INTERLEAVED_JOBS) return;
-  const message = `has ${count} jobs, but this instance needs a search, which takes up to ${MAX_INTERLEAVED_JOBS} for each agent`;
-  throw new Unsolvable("limit_exceeded", `agents.${name}.workload`, message);
+const MOST_JOBS_FOR = { "a search": MAX_INTERLEAVED_JOBS, "an assignment": MAX_MATRIX_JOBS };
+
+function tooLarge(name: AgentName, { count }: JobSet, method: keyof typeof MOST_JOBS_FOR): Error {
+  const message = `has ${count} jobs, but this instance needs ${method}, which takes up to ${MOST_JOBS_FOR[method]} for each agent`;
+  return refusal("limit_exceeded", `agents.${name}.workload`, message);
 }
 
+function requireSearchable(name: AgentName, jobs: JobSet): void {
+  if (jobs.count > MAX_INTERLEAVED_JOBS) throw tooLarge(name, jobs, "a search");
+}
+
+const isUsable = (allocation: OrderAllocation | undefined): allocation is OrderAllocation =>
+  allocation !== undefined && allocation.cost[0] < Infinity && allocation.resources.every(isInRange);
+
 function requireInRange(name: AgentName, allocation: OrderAllocation | undefined): OrderAllocation {
-  if (allocation && allocation.cost[0] < Infinity && allocation.resources.every(isInRange)) return allocation;
+  if (isUsable(allocation)) return allocation;
   throw outOfRange(name);
 }

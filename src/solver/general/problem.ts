@@ -66,8 +66,8 @@ export const isUniform = (values: Float64Array): boolean => values.every((value)
 
 export const sumOf = (values: Float64Array): number => values.reduce((sum, value) => sum + value, 0);
 
-/** The jobs in these rows, as they stand once all the others have run and used this much resource. */
-export function remainingJobs(jobs: JobSet, rows: Int32Array, used: number): JobSet {
+/** The jobs in these rows, as they stand once all the others have run and left them this budget. */
+export function remainingJobs(jobs: JobSet, rows: Int32Array, budget: number): JobSet {
   const { workload } = jobs;
   const done = jobs.count - rows.length;
   const pick = (values: Float64Array): Float64Array => Float64Array.from(rows, (row) => values[row]);
@@ -79,7 +79,7 @@ export function remainingJobs(jobs: JobSet, rows: Int32Array, used: number): Job
     positionFactors: jobs.positionFactors?.slice(done),
     gapWeight: jobs.gapWeight.slice(done),
     gapShift: jobs.gapShift,
-    budget: jobs.budget - used,
+    budget,
     fixedTime: pick(jobs.fixedTime),
     rate: pick(jobs.rate),
     price: pick(jobs.price),

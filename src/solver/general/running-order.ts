@@ -126,6 +126,12 @@ export class RunningOrder {
   }
 }
 
+/** Two ways to the same schedule can differ by this in B's cost, and that cost may be given back as the bound. */
+const COST_ROUNDING = 2e-13;
+
+export const meetsBound = ({ cost, order }: OrderAllocation): boolean =>
+  cost[1] * (1 - COST_ROUNDING) <= order.problem.bound;
+
 /** A resource held within its limits. NaN, from a time that costs nothing and a resource that is free, gives the least. */
 export const within = (resource: number, least: number, most: number): number =>
   resource > least ? Math.min(resource, most) : least;

@@ -1,14 +1,28 @@
 // The best resources for one running order. That problem is convex, so its multipliers solve it exactly: an outer root
 // finds the one on B's bound, and an inner one that on each budget.
-import { findMultiplier, type RelaxedConstraint } from "../search/find-multiplier.js";
+import {
+  clampLogMultiplier,
+  findMultiplier,
+  MAX_LOG_MULTIPLIER,
+  type RelaxedConstraint,
+} from "../search/find-multiplier.js";
 import type { JobSet } from "./problem.js";
-import { type OrderAllocation, type Multipliers, type RunningOrder, within } from "./running-order.js";
+import { meetsBound, type OrderAllocation, type Multipliers, type RunningOrder, within } from "./running-order.js";
 
 /** A budget is used up to this fraction, and B's bound to the next, which must allow for the first. */
 const BUDGET_TOLERANCE = 2e-14;
 const BOUND_TOLERANCE = 1e-12;
 /** Less of a budget than this is left over by rounding, and not because no job wants it. */
 const LEAST_LEFT_OVER = 1e-9;
+/**
+ * The multiplier times B's bound, over A's cost. At B's least cost that grows without limit. A lower bound then falls
+ * short by about its inverse, and loses 1e-13 times it to rounding, so the two balance here.
+ */
+const MOST_BOUND_WORTH = 2e6;
+
+/** Whether the multiplier that weighs B's bound against this cost of A's lies well within the range that is tried. */
+export const canWeigh = (cost: number, bound: number): boolean =>
+  Math.abs(Math.log(cost) - Math.log(bound)) < 1.8 * MAX_LOG_MULTIPLIER;
 
 /** A violation for `findMultiplier`, whose root lies in the middle of what is accepted and not at its edge. */
 function violation(value: number, limit: number, tolerance: number): number {
@@ -31,7 +45,7 @@ class BudgetSharing implements RelaxedConstraint {
   private readonly demand: Float64Array;
   /** How often the Lagrangian counts this agent's cost. */
   private costWeight = 1;
-  /** The multiplier if there were no limits and no prices. The root is sought as a multiple of it. */
+  /** The multiplier if there were no prices, and no limit but the last job's floor. The root is sought as a multiple of it. */
   private unit = 1;
   private guess = 0;
 
@@ -43,6 +57,12 @@ class BudgetSharing implements RelaxedConstraint {
     this.demand = new Float64Array(this.places.length);
   }
 
+  /** Floors differ. So once earlier jobs have taken their part of a budget, some jobs can no longer go last. */
+  get holdsMinimums(): boolean {
+    const least = this.places.reduce((sum, place) => sum + this.order.minResource[place], 0);
+    return least <= this.jobs.budget * (1 + 2 * this.places.length * Number.EPSILON);
+  }
+
   /** The weights say how often the Lagrangian counts B's cost, and this agent's. */
   share(boundWeight: number, costWeight: number): void {
     const { order, places, demand } = this;
@@ -50,12 +70,15 @@ class BudgetSharing implements RelaxedConstraint {
     const { budget } = this.jobs;
     this.costWeight = costWeight;
     let total = 0;
+    let beforeLast = 0;
     for (let at = 0; at < places.length; at++) {
       const place = places[at];
       const weight = order.weight[0][place] + boundWeight * order.weight[1][place];
+      beforeLast = total;
       total += demand[at] = order.size[place] * weight ** (1 / (kappa + 1));
     }
-    this.unit = kappa * (total / budget) ** (kappa + 1);
+    const floor = places.length > 1 ? order.minResource[places[places.length - 1]] : 0;
+    this.unit = kappa * Math.max(total / budget, beforeLast / (budget - floor)) ** (kappa + 1);
     // The root fails only if the minimums use up the whole budget, and then every job is at its minimum.
     if (this.useAt(0) > budget && !findMultiplier(this, this.guess, BUDGET_TOLERANCE, true)) this.useAt(Infinity);
   }
@@ -108,6 +131,8 @@ export class Sharing implements RelaxedConstraint {
   private readonly resources: Float64Array;
   private readonly budgets: BudgetSharing[];
   private boundWeight = 0;
+  /** The multiplier on the bound is sought as a multiple of this, since A's cost can be 1e200 times B's. */
+  private unit = 1;
   private cutoff = Infinity;
   private isHopeless = false;
 
@@ -117,8 +142,13 @@ export class Sharing implements RelaxedConstraint {
     this.budgets = [0, 1].map((agent) => new BudgetSharing(order, agent, this.resources));
   }
 
-  /** Those of the latest allocation. */
+  /** Those of the latest allocation, unless they are too high to prove anything. */
   get multipliers(): Multipliers {
+    if (this.constraintWeight > MOST_BOUND_WORTH) {
+      const milder = new Sharing(this.order);
+      milder.at((this.boundWeight * MOST_BOUND_WORTH) / this.constraintWeight);
+      return milder.multipliers;
+    }
     const [ofA, ofB] = this.budgets.map(({ multiplier }) => (multiplier < Infinity ? multiplier : 0));
     return { bound: this.boundWeight, budget: [ofA, ofB] };
   }
@@ -129,15 +159,20 @@ export class Sharing implements RelaxedConstraint {
   }
 
   /** A's best allocation within B's bound. Undefined if there is none, and perhaps if it costs `cutoff` or more. */
-  best(boundWeightGuess = 1, cutoff = Infinity): OrderAllocation | undefined {
+  best(boundWeightGuess?: number, cutoff = Infinity): OrderAllocation | undefined {
     const { agents, bound } = this.order.problem;
+    if (!this.budgets.every((budget) => budget.holdsMinimums)) return undefined;
     this.cutoff = cutoff;
     if (agents[1].count === 0) this.at(0);
-    else if (!findMultiplier(this, Math.log(boundWeightGuess), BOUND_TOLERANCE, true) || this.isHopeless)
-      return undefined;
+    else {
+      this.unit = Math.exp(clampLogMultiplier(Math.log((boundWeightGuess ?? this.at(0).cost[0] / bound) || 1)));
+      // Without a root, this ends at B's least cost in this order, which may still meet the bound but for rounding.
+      findMultiplier(this, 0, BOUND_TOLERANCE, true);
+      if (this.isHopeless) return undefined;
+    }
     for (const budget of this.budgets) budget.giveAwayLeftOver();
     const allocation = this.order.allocate(this.resources);
-    return allocation.cost[1] <= bound ? allocation : undefined;
+    return meetsBound(allocation) ? allocation : undefined;
   }
 
   /** The best allocation within the budgets, if B's cost counts this often beside A's and has no bound. */
@@ -148,10 +183,10 @@ export class Sharing implements RelaxedConstraint {
     return this.order.allocate(this.resources);
   }
 
-  violationAt(logMultiplier: number): number {
+  violationAt(logMultiple: number): number {
     if (this.isHopeless) return NaN;
     const { bound } = this.order.problem;
-    const [costA, costB] = this.at(Math.exp(logMultiplier)).cost;
+    const [costA, costB] = this.at(this.unit * Math.exp(logMultiple)).cost;
     this.objective = costA;
     this.constraintWeight = (this.boundWeight * bound) / costA;
     // At any multiplier, the Lagrangian is a lower bound on this order's cost.

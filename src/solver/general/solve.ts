@@ -1,42 +1,25 @@
 // Solves an instance of the wider model, and words its result.
 import { AGENT_NAMES, type AgentName } from "../../model/choices.js";
-import { usableIdentity } from "../../model/instance-check.js";
 import type { GeneralInstance } from "../../model/instance.js";
 import type { AgentSchedule, InfeasibleResult, Result, ScheduledJob, SolvedResult } from "../../model/result.js";
 import { charge, isInRange } from "../blocks/range.js";
 import { scheduledJob } from "../blocks/schedule.js";
+import { beginResult } from "../outcome.js";
 import { isProved } from "../search/branch-and-bound.js";
-import { needsFloor, outOfRange, paysNothing, Unsolvable } from "./job-set.js";
+import { ROUNDING } from "./closed-forms.js";
+import { needsFloor, outOfRange, paysNothing } from "./job-set.js";
 import { definitionOf, gapRates, objectiveOf } from "./objectives.js";
 import { type Finding, GeneralPlanner } from "./planner.js";
-import type { OrderAllocation } from "./running-order.js";
+import { type OrderAllocation, within } from "./running-order.js";
 
-/** For an instance that has passed its checks. */
+/** For an instance that has passed its checks. Throws `Unsolvable` where the result is `invalid`. */
 export function solveGeneral(instance: GeneralInstance, index: number): Result {
-  try {
-    return resultOf(instance, index);
-  } catch (cause) {
-    if (cause instanceof Unsolvable)
-      return { index, ...usableIdentity(instance), status: "invalid", error: cause.detail };
-    throw cause;
-  }
-}
-
-function resultOf(instance: GeneralInstance, index: number): Result {
-  const { agents, bound, clock = "agent" } = instance;
+  const { agents, bound } = instance;
   const planner = new GeneralPlanner(instance);
   const ofB = agents.B && !paysNothing(agents.B) ? planner.leastCostOfB() : undefined;
   const minBound = ofB?.allocation.cost[0] ?? 0;
-  // Filled in key by key, in the schema's order: spreading the optional keys is several times slower.
-  const isFeasible = bound === undefined || bound >= minBound;
-  const head = Object.assign({ index }, usableIdentity(instance), {
-    status: isFeasible ? "solved" : "infeasible",
-    method: "exact",
-    clock,
-    minBound,
-  });
-  if (bound !== undefined) Object.assign(head, { bound: bound === 0 ? 0 : bound });
-  if (!isFeasible) return Object.assign(head, explainInfeasible(ofB!, bound)) as InfeasibleResult;
+  const result = beginResult(instance, index, minBound);
+  if (result.status === "infeasible") return Object.assign(result, explainInfeasible(ofB!, bound!)) as InfeasibleResult;
   const { best, blocks } = planner.plan();
   const { order } = best.allocation;
   const costOf = ({ allocation }: Finding): number => (paysNothing(agents.A) ? 0 : allocation.cost[0]);
@@ -44,8 +27,10 @@ function resultOf(instance: GeneralInstance, index: number): Result {
   const interleave = instance.interleave === true;
   const lowerBound = Math.min(cost, best.lowerBound ?? cost);
   const { makespan, agents: schedules } = scheduleOf(instance, best.allocation);
+  // Rounding alone must not put B's cost above the bound, or below the least, where it would be refused as a bound.
+  const { B } = schedules;
+  if (B.cost >= minBound * (1 - ROUNDING)) B.cost = within(B.cost, minBound, bound ?? 0);
   const isAmongAll = interleave || planner.areBlocksOptimal;
-  const result = head as SolvedResult;
   result.order = agents.B && order.agent.at(-1) === 0 ? "BA" : "AB";
   result.cost = cost;
   result.makespan = makespan;
@@ -54,7 +39,7 @@ function resultOf(instance: GeneralInstance, index: number): Result {
   if (interleave || best.lowerBound !== undefined) result.lowerBound = lowerBound;
   if (interleave) result.blocksCost = costOf(blocks);
   result.agents = schedules;
-  return result;
+  return result as SolvedResult;
 }
 
 function explainInfeasible(
