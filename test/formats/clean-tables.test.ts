@@ -5,6 +5,7 @@ import { afterEach, expect, test, vi } from "vitest";
 import { Assembler } from "../../src/formats/read/table/assemble.js";
 import type { Cell, RowMarks } from "../../src/formats/read/table/cell.js";
 import { CleanRows } from "../../src/formats/read/table/fast/clean-rows.js";
+import { decimalOf } from "../../src/formats/read/table/fast/decimal.js";
 import { JsonBytes } from "../../src/formats/read/table/fast/json-bytes.js";
 import { AGENT_FIELDS, type InputField, INSTANCE_FIELDS } from "../../src/model/fields.js";
 
@@ -99,6 +100,7 @@ function randomTable(seed: number): RandomTable {
       ),
     (row) => (row.quoted = titles.map(() => chance(70))),
     (row) => (row.formulas = [titles.indexOf("workload")]),
+    (row) => (row.isTotal = true),
     (row) => (row.damage = { column: 0, cause: "it is damaged" }),
     (row, at) => (row.line = 1000 + at),
   ];
@@ -147,4 +149,17 @@ test("the fast reader of tables gives what the careful one does", async () => {
     expect(fast[index], `seed ${first + index}`).toEqual(await reading(table));
   }
   expect(written).not.toHaveBeenCalled();
+});
+
+test("a decimal has the value that Number gives it, or is left to that", () => {
+  const generator = xoroshiro128plus(1);
+  const digits = (count: number): string => Array.from({ length: count }, () => uniformInt(generator, 0, 9)).join("");
+  const random = Array.from({ length: 50 * TABLES }, (_, i) => {
+    const whole = 1 + (i % 13);
+    return i % 2 ? `${digits(whole)}.${digits(17 - whole)}` : `0.${"0".repeat(i % 5)}${digits(4 + (i % 14))}`;
+  });
+  expect(random.filter((text) => decimalOf(text) !== Number(text))).toEqual([]);
+  const halfway = ["4503599627370496.5", "4503599627370497.5"];
+  const others = ["", "12", ".5", "5.", "1.234", "1.2.3", "-1.5", "1.5e3", "1,5", "0.123456789012345678"];
+  expect([...halfway, ...others].filter((text) => decimalOf(text) !== -1)).toEqual([]);
 });

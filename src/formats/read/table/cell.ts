@@ -1,5 +1,6 @@
 // What a table's cell holds, and how a number is read from it.
 import { plainNumber, quoted } from "../../../model/rules.js";
+import { decimalOf } from "./fast/decimal.js";
 
 /** Text is trimmed, and "" is an empty cell. Only workbooks have numbers and dates. */
 export type Cell = string | number | Date;
@@ -69,7 +70,6 @@ export function columnLetters(column: number): string {
 
 /** A thousand and something, or a little over one: 1.234 and 1,234 are both, depending on who wrote them. */
 const TWO_READINGS = /^[+-]?[1-9]\d{0,2}[.,]\d{3}$/;
-const DECIMAL = /^\d+\.(\d{1,2}|\d{4,})$/;
 const GROUPED = /^([+-]?[1-9]\d{0,2}([.,' ])\d{3}(?:\2\d{3})*)(?:(?!\2)([.,])(\d+))?$/;
 
 /** A number, or a text such as 1,234 whose value is settled later, by the file's other numbers. */
@@ -98,7 +98,8 @@ export class Notation {
   read(text: string): ParsedNumber | undefined {
     const whole = smallIntegerOf(text);
     if (whole >= 0) return whole;
-    if (this.marks.has(".") && DECIMAL.test(text)) return Number(text);
+    const decimal = decimalOf(text);
+    if (decimal >= 0 && this.marks.has(".")) return decimal;
     const plain = this.readDigits(text);
     if (plain !== undefined) return plain;
     const digits = text

@@ -24,6 +24,16 @@ function trimmed(text: string, start: number, end: number): string {
   return first > SPACE && first < 0x80 && last > SPACE && last < 0x80 ? cell : cell.trim();
 }
 
+/** The delimiter after the cell at `start`, if that is as the cell at `other`, which ends in one too. Otherwise -1. */
+function endOfRepeat(text: string, start: number, other: number, delimiter: number): number {
+  for (let at = start; at < text.length; at++) {
+    const code = text.charCodeAt(at);
+    if (code !== text.charCodeAt(other++)) break;
+    if (code === delimiter) return at;
+  }
+  return -1;
+}
+
 /**
  * Cuts CSV into rows of trimmed cells. A quote counts only at the start of a cell, so 5" pipe is plain text. It is our
  * own because R's NA differs from "NA" by the quotes alone, which parsers drop. The tests hold it against csv-parse.
@@ -36,6 +46,9 @@ export class RowSplitter {
   /** The start of a row whose quoted cell goes on in the next lines. */
   private held = "";
   private endedInReturn = false;
+  /** The latest cell in each column, and where it starts in the text. -1 if it was quoted or ended its row. */
+  private readonly above: string[] = [];
+  private readonly startsAbove: number[] = [];
 
   constructor(delimiter: string, onRow: OnRow) {
     this.delimiter = delimiter.charCodeAt(0);
@@ -47,6 +60,7 @@ export class RowSplitter {
     if (lines === "" || this.fault) return;
     const text = this.held + lines;
     let at = this.held === "" && this.endedInReturn && lines.charCodeAt(0) === LF ? 1 : 0;
+    this.startsAbove.fill(-1);
     this.endedInReturn = lines.endsWith("\r");
     while (at < text.length && (this.held === "" || lines.includes('"'))) {
       const next = this.readRow(text, at);
@@ -64,11 +78,20 @@ export class RowSplitter {
 
   /** Returns where the next row starts, or -1 if this one is incomplete or faulty. */
   private readRow(text: string, from: number): number {
-    const cells: string[] = [];
+    const { above, startsAbove, delimiter } = this;
     let quoted: boolean[] | undefined;
-    for (let at = from; ;) {
-      let end = this.endOfCell(text, at);
+    for (let at = from, column = 0; ; column++) {
+      // Most cells of a flat table repeat the one above. They get its string, which later compares at once.
+      const startAbove = column < startsAbove.length ? startsAbove[column] : -1;
+      let end = startAbove < 0 ? -1 : endOfRepeat(text, at, startAbove, delimiter);
+      if (end >= 0) {
+        at = end + 1;
+        continue;
+      }
+      end = this.endOfCell(text, at);
+      const goesOn = end < text.length && text.charCodeAt(end) === delimiter;
       let cell = trimmed(text, at, end);
+      startsAbove[column] = goesOn ? at : -1;
       if (cell !== "" && cell.charCodeAt(0) === QUOTE) {
         const open = text.indexOf('"', at);
         let close = text.indexOf('"', open + 1);
@@ -81,12 +104,13 @@ export class RowSplitter {
         }
         cell = text.slice(open + 1, close).trim();
         if (cell.includes('"')) cell = cell.replaceAll('""', '"');
-        (quoted ??= [])[cells.length] = true;
+        (quoted ??= [])[column] = true;
+        startsAbove[column] = -1;
       }
-      cells.push(cell);
+      above[column] = cell;
       at = end + 1;
-      if (end < text.length && text.charCodeAt(end) === this.delimiter) continue;
-      this.onRow(cells, quoted);
+      if (end < text.length && text.charCodeAt(end) === delimiter) continue;
+      this.onRow(above.slice(0, column + 1), quoted);
       return text.startsWith("\r\n", end) ? at + 1 : at;
     }
   }

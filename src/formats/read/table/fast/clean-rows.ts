@@ -16,6 +16,8 @@ import { agentOf } from "../row.js";
 const MOST_CELLS = 200_000;
 const MOST_TEXT_LENGTH = 1000;
 
+const NO_CELLS: Cell[] = [];
+
 interface CleanColumn {
   /** What has one value in it. */
   scope: "instance" | "agent" | "job";
@@ -42,8 +44,8 @@ function cleanValue(cell: Cell, rule: Rule, notation: Notation): Cell | undefine
 }
 
 /** Quotes matter only around a text such as NA, which is never clean. */
-function hasMarks({ damage, formulas, merged, line }: RowMarks): boolean {
-  return (damage ?? formulas ?? merged ?? line) !== undefined;
+function hasMarks({ damage, formulas, merged, isTotal, line }: RowMarks): boolean {
+  return (damage ?? formulas ?? merged ?? isTotal ?? line) !== undefined;
 }
 
 function scopeOf({ owner, shape }: InputField): CleanColumn["scope"] {
@@ -62,6 +64,8 @@ export class CleanRows {
   /** The cells that were read last, and what they gave. Most cells repeat the one above. */
   private readonly given: (Cell | undefined)[];
   private readonly cells: Cell[];
+  /** A cell that rows share has changed since the last row that was held. */
+  private hasChanged = true;
 
   /** Undefined for a table whose titles already leave something to guess, or that has matrices. */
   static of(header: Header, notation: Notation, ownColumns: OwnColumn[]): CleanRows | undefined {
@@ -116,6 +120,7 @@ export class CleanRows {
       if (value === undefined) return undefined;
       given[column] = cell;
       cells[column] = value;
+      if (columns[column].scope !== "job") this.hasChanged = true;
     }
     return cells[this.header.at.agent] as AgentName;
   }
@@ -124,13 +129,17 @@ export class CleanRows {
   hold({ agents, order }: HeldRows, agent: AgentName, row: number): boolean {
     const { cells, jobColumns } = this;
     let ofAgent = agent === "A" ? agents.A : agents.B;
-    const first = (ofAgent ?? agents.A ?? agents.B)?.first ?? cells;
-    const shared = ofAgent ? this.sharedColumns : this.instanceColumns;
-    for (let i = 0; i < shared.length; i++) if (cells[shared[i]] !== first[shared[i]]) return false;
+    if (this.hasChanged || !ofAgent) {
+      const first = (ofAgent ?? agents.A ?? agents.B)?.first ?? cells;
+      const shared = ofAgent ? this.sharedColumns : this.instanceColumns;
+      for (const column of shared) if (cells[column] !== first[column]) return false;
+    }
     if (order.length * cells.length > MOST_CELLS) return false;
+    this.hasChanged = false;
     if (!ofAgent) {
       agents[agent] = ofAgent = { first: cells.slice(), lists: Array<Cell[]>(cells.length) };
-      for (const column of jobColumns) ofAgent.lists[column] = [];
+      // Arrays from one literal would all box their numbers, once any of them has held a name.
+      for (const column of jobColumns) ofAgent.lists[column] = NO_CELLS.slice();
     }
     for (let i = 0; i < jobColumns.length; i++) ofAgent.lists[jobColumns[i]].push(cells[jobColumns[i]]);
     order.push(2 * row + Number(agent === "B"));
