@@ -174,7 +174,7 @@ export class ColumnReader {
   }
 }
 
-/** Each text follows its length. The library takes several times as long, as it makes an array of each one's bytes. */
+/** Each text follows its length. The library would first make an array of each one's bytes. */
 function plainTexts(bytes: Buffer, count: number): string[] {
   const texts: string[] = [];
   for (let at = 0; texts.length < count;) {

@@ -35,6 +35,12 @@ function cleanLabel(cell: Cell): string | undefined {
   return text && summaryLabelOf(text) ? undefined : text;
 }
 
+/** For the names of jobs, which most tables repeat in every instance. */
+function remembering(read: CleanColumn["read"]): CleanColumn["read"] {
+  const known = new Map<Cell, Cell | undefined>();
+  return (cell) => known.get(cell) ?? (known.size < 1000 ? known.set(cell, read(cell)).get(cell) : read(cell));
+}
+
 function cleanValue(cell: Cell, rule: Rule, notation: Notation): Cell | undefined {
   if (cell === "") return cell;
   if (rule.type === "text") return cleanText(cell);
@@ -88,7 +94,11 @@ export class CleanRows {
     };
     set(at.instance, "instance", (cell) => cleanText(cell) || undefined);
     set(at.agent, "agent", agentOf);
-    set(at.job, "job", (cell) => cleanLabel(cell) || undefined);
+    set(
+      at.job,
+      "job",
+      remembering((cell) => cleanLabel(cell) || undefined),
+    );
     set(at.workload, "job", (cell) => cleanValue(cell, OF_AGENT.workload, notation) || undefined);
     set(at.position, "job", (cell) => (typeof cell === "string" && cell.length > 6 ? undefined : cell));
     set(at.positionFactor, "job", (cell) => cleanValue(cell, OF_AGENT.positionFactors, notation));

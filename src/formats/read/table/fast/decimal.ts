@@ -8,7 +8,7 @@ function upperHalf(value: number): number {
 }
 
 /**
- * What `Number` gives for digits, a point and more digits, in a quarter of its time. It is -1 for any other text, for
+ * What `Number` gives for digits, a point and more digits, with no pattern and no call into the engine. It is -1 for any other text, for
  * more than 17 significant digits, and for exactly three decimals, which may be thousands.
  */
 export function decimalOf(text: string): number {

@@ -4,7 +4,10 @@ import { BACKSLASH, CLOSE_BRACE, CLOSE_BRACKET, COMMA, OPEN_BRACE, OPEN_BRACKET,
 
 const COLON = 0x3a;
 
-/** Writes what `JSON.stringify` does, in a third of its time for numbers of 17 digits. No list or object may be empty. */
+/**
+ * Writes what `JSON.stringify` does, which is slow for numbers of 17 digits. No list or object may be empty, and a
+ * list's items are of one type.
+ */
 export class JsonBytes extends GrowingBytes {
   /** `start` is the first members as JSON, each followed by a comma. */
   objectOf(start: string, members: Record<string, unknown>): Buffer {
@@ -34,15 +37,30 @@ export class JsonBytes extends GrowingBytes {
     else if (typeof value !== "object") this.#raw(JSON.stringify(value));
     else if (Array.isArray(value)) {
       this.bytes[this.at++] = OPEN_BRACKET;
-      for (let i = 0; i < value.length; i++) {
-        this.#value(value[i]);
-        this.bytes[this.at++] = COMMA;
+      if (typeof value.at(0) === "number") this.#numbers(value as number[]);
+      else {
+        for (const item of value) {
+          this.#value(item);
+          this.bytes[this.at++] = COMMA;
+        }
       }
       this.bytes[this.at - 1] = CLOSE_BRACKET;
     } else {
       this.bytes[this.at++] = OPEN_BRACE;
       this.#members(value as Record<string, unknown>);
     }
+  }
+
+  /** Apart from other lists, since V8 boxes the numbers of an array that shares a loop with arrays of text. */
+  #numbers(numbers: number[]): void {
+    this.reserve((numbers.length + 1) * DECIMAL_BYTES);
+    const { bytes, view } = this;
+    let { at } = this;
+    for (let i = 0; i < numbers.length; i++) {
+      at = writeDecimal(view, at, numbers[i]);
+      bytes[at++] = COMMA;
+    }
+    this.at = at;
   }
 
   #string(text: string): void {
