@@ -11,7 +11,7 @@ import { all, inReads } from "../formats/helpers.js";
 const sample = (name: string): Buffer => readFileSync(packageFile(`test/fixtures/cells/${name}`));
 
 /** Each verdict's first violation, and the reader's notices. */
-async function outcomeOf(results: string | Buffer, source?: ResultSource) {
+async function outcomeOf(results: string | Uint8Array, source?: ResultSource) {
   const notices: string[] = [];
   const claims = readResults(inReads(results), undefined, {
     tables: true,
@@ -96,6 +96,7 @@ describe("rows", () => {
     "north,A,Total,100",
     "north,A Total,,100",
     "north Total,,,180",
+    "Total,,13,180",
     "north,,,180",
     "Checked on Monday",
     bare[0],
@@ -121,6 +122,11 @@ describe("rows", () => {
         "Ignored column F",
       ],
     });
+  });
+
+  test("under a merged agent, a job called Total is a job", async () => {
+    const rows = bare.map((row, at) => (at === 2 ? `${row.replace(",A,", ",,")},Total` : `${row},name`));
+    expect(await outcomeOf(csv(rows))).toEqual({ codes: OK, notices: [] });
   });
 
   test("may start with R's row names", async () => {

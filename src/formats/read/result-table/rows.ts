@@ -84,7 +84,9 @@ export class ResultRows {
 
   #nonDataOf(cells: Cell[], row: TableRow, { titles }: TableTitles): SkipReason | "blank" | undefined {
     const [columns, at] = [this.#columns, this.#at];
-    if (columns.hasJobs && typeof columns.figure(cells, "job") === "number") return undefined;
+    // A row of totals may add up the jobs' numbers too, so it takes an agent to be sure of a job.
+    const isNumbered = columns.hasJobs && typeof columns.figure(cells, "job") === "number";
+    if (isNumbered && agentOf(cellAt(cells, at.agent))) return undefined;
     if (cells.every((cell) => cell === "")) return "blank";
     if (this.#figures.every((column) => textOf(cellAt(cells, column)) === titles[column])) return "header";
     const labels = [at.agent, at.job].map((column) => textOf(cellAt(cells, column)));
@@ -92,7 +94,11 @@ export class ResultRows {
     // An instance may well be called Total, and then has a status or a sequence.
     const status = columns.text(cells, "status")?.toLowerCase();
     if (STATUSES.some((one) => one === status) || columns.text(cells, "sequenceA")) return undefined;
-    if (this.#isSummary(cells, row)) return "summary";
+    // Under a merged agent, a job's name says nothing about its row, and neither does its instance's.
+    const isOwn = (column: number): boolean =>
+      column === columns.placeOf("name") || cells[column] === this.#above[column];
+    if (this.#isSummary(isNumbered ? cells.map((cell, column) => (isOwn(column) ? "" : cell)) : cells, row))
+      return "summary";
     if (cells.some(isSpreadsheetError) || agentOf(labels[0])) return undefined;
     const hasNumbers = this.#figures.some((column) => /\d/.test(textOf(cellAt(cells, column))));
     if (!hasNumbers && this.#above.length === 0 && cellAt(cells, at.id) === "") return "units";
@@ -102,7 +108,7 @@ export class ResultRows {
     return isAlone || (!hasClaims && labels.join("") === "") ? "note" : undefined;
   }
 
-  /** For a row with no job's number and no status. */
+  /** For a row that is not plainly a job, and has no status. */
   #isSummary(cells: Cell[], { formulas }: TableRow): boolean {
     const labelOf = (cell: Cell): SummaryLabel | undefined =>
       summaryLabelOf(textOf(cell), textOf(cellAt(this.#above, this.#at.id)));

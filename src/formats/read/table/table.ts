@@ -103,7 +103,10 @@ export class Table implements TableContext {
     draftFor: DraftFor,
   ): InstanceDraft | "header" | undefined {
     const { header, above } = this;
-    if (marks?.isTotal) return void this.notices.skippedRow(header, number, "summary");
+    if (marks?.isTotal) {
+      this.notices.skippedRow(header, number, "summary");
+      return undefined;
+    }
     if (cells.length > header.titles.length || header.own.length > 1) this.checkBeside(cells, number);
     const row = this.reader.read(cells, number, marks);
     if (!row.namesAgent && !marks?.damage) {
