@@ -35,15 +35,15 @@ test("a sweep of the bound in the first release's columns is still read as one",
   ]);
 });
 
-test("in a table the bound is the last column, unless it is varied, and verify tells the two apart", async () => {
+test("in a table the bound keeps its place, unless it is varied, and verify tells the two apart", async () => {
   const input = useFile([123_456.789, 0, "Infinity", -1].map((bound) => ({ ...instance, id: `at ${bound}`, bound })));
   const output = join(useFolder(), "results.csv");
   await slackq(["solve", input, "--jobs", "-o", output]);
   const text = readFileSync(output, "utf8");
-  expect([...new Set(parse(text).map((row) => row.at(-1)))]).toEqual(["bound", "123456.789", "0", ""]);
+  expect([...new Set(parse(text).map((row) => row[28]))]).toEqual(["bound", "123456.789", "0", ""]);
   expect((await slackq(["verify", input, output])).status).toBe(0);
 
-  writeFileSync(output, text.replaceAll(",123456.789\n", ",200000\n"));
+  writeFileSync(output, text.replaceAll(",123456.789,", ",200000,"));
   const verdicts = parseLines((await slackq(["verify", input, output])).stdout);
   expect(verdicts.map(({ notes }) => notes.join().includes("gives 200000"))).toEqual([true, false, false, false]);
 
