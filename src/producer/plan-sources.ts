@@ -1,5 +1,5 @@
 // Cuts input in place into sources, each of which one survey reads.
-import { BUCKETS } from "../formats/read/dataset/partition.js";
+import { bucketRanges } from "../formats/read/dataset/partition.js";
 import type { FileGroup } from "../formats/read/dataset/parts.js";
 import { isParquet } from "../formats/read/detect.js";
 import { startOfLines } from "../formats/read/json/line-ranges.js";
@@ -77,9 +77,8 @@ function planJoin(sources: InputSource[], from: number, jobBytes: number): void 
     sources.push({ stretch, needs, bytes: share, file: sources.at(-1)!.file + 1, endsFile: true, joins: "together" });
   const to = sources.length;
   const builders = Math.min(MOST_BUILDERS, Math.ceil(bytes / jobBytes));
-  const cut = (at: number): number => Math.floor((BUCKETS * at) / builders);
-  for (let at = 0; at < builders; at++) {
-    add({ kind: "buckets", file, from: cut(at), to: cut(at + 1) }, { from, to }, Math.ceil(bytes / builders));
+  for (const buckets of bucketRanges(builders)) {
+    add({ kind: "buckets", file, from: buckets[0], to: buckets[1] }, { from, to }, Math.ceil(bytes / builders));
   }
   add({ kind: "merge", file }, { from: to, to: sources.length }, 0);
 }

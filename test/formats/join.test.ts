@@ -167,7 +167,9 @@ test("position factors in several parts follow a column of positions, and are re
   const numbered = factors.map((row, at) => `${row},${(at % 3) + 1}`).reverse();
   const expected = await clean(factors, titles);
   expect(await read(inParts(numbered, 3, `${titles},position`))).toMatchObject({ texts: expected, notices: [] });
-  expect((await read(inParts(factors, 3, titles))).errors[0].message).toMatch(/Number them in a column "position"/);
+  expect((await read(inParts(factors, 3, titles))).errors[0].message).toMatch(
+    /Number them 1, 2, … in a column "position"/,
+  );
   expect((await read(inParts(factors, 3, titles), { columns: { position: "" } })).texts).toEqual(expected);
 });
 

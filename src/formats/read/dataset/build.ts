@@ -6,19 +6,14 @@ import type { ResultError } from "../../../model/result.js";
 import type { Source } from "../source.js";
 import { spellsMissing } from "../spellings.js";
 import { Assembler, type AssemblerOptions } from "../table/assemble.js";
+import type { Cell } from "../table/cell.js";
 import { type Header, placeOf, readHeader } from "../table/header.js";
 import { JoinedTable } from "./joined-table.js";
 import { type RankedEntry, spillSorted } from "./merge.js";
 import { type BucketRange, type Load, Partition } from "./partition.js";
-import {
-  findRepeatedJob,
-  findUnorderedFactor,
-  inOrderOfPositions,
-  type JoinedRow,
-  type RowFault,
-} from "./row-order.js";
+import { findRepeatedJob, findUnorderedFactor, inOrderOfPositions, type RowFault } from "./row-order.js";
 import type { Scratch, SpilledRun } from "./scratch.js";
-import { type PartTable, readRow } from "./spill-rows.js";
+import { type PartTable, readRow, type SpilledRow } from "./spill-rows.js";
 
 /** Builds the instances of some buckets, and gives the runs that hold them. */
 export async function buildInstances(
@@ -37,6 +32,9 @@ export async function buildInstances(
   }
   return runs;
 }
+
+/** Rows that are dropped soon cost the garbage collector nothing. */
+const SHORT_WINDOW_CELLS = 5000;
 
 /** An assembler knows a row by its number in the load, from 0. */
 class LoadBuilder {
@@ -60,8 +58,10 @@ class LoadBuilder {
       const { part, row } = this.#rowAt(number);
       return table.nameRow(part, row);
     };
+    // Each instance comes whole. But in text, a number such as 1,234 may wait for others to show the decimal mark.
+    const windowCells = table.parts.every((part) => part.isRecords) ? SHORT_WINDOW_CELLS : undefined;
     [this.#table, this.#load] = [table, load];
-    this.#options = { file, columns, onNotice, isRecords, commaSeparated, nameRow, mayBeEmpty: true };
+    this.#options = { file, columns, onNotice, isRecords, commaSeparated, nameRow, mayBeEmpty: true, windowCells };
     this.#header = readHeader(titles, 1, undefined, this.#options);
   }
 
@@ -79,22 +79,20 @@ class LoadBuilder {
     for await (const group of assembler.release(all)) for (const entry of group) this.#keep(entry);
   }
 
-  #rowAt(number: number): JoinedRow {
-    const { row, line, cells, marks } = readRow(this.#load.reader, this.#origins[2 * number + 1]);
-    return { row, line, cells, marks, part: this.#origins[2 * number], number };
+  #rowAt(number: number, above?: Cell[]): SpilledRow {
+    return readRow(this.#load.reader, this.#origins[2 * number + 1], this.#origins[2 * number], number, above);
   }
 
-  readonly #fileOf = ({ part }: JoinedRow): string => this.#table.parts[part].file;
+  readonly #fileOf = ({ part }: SpilledRow): string => this.#table.parts[part].file;
 
   /** Returns the assembler that took the instance, unless it is refused here. */
   #add(id: string, records: number[]): Assembler | undefined {
     const header = this.#header;
     const { instance, position } = header.at;
-    const rows: JoinedRow[] = [];
+    const rows: SpilledRow[] = [];
     for (let at = 0; at < records.length; at += 2) {
-      const row = this.#rowAt(this.#origins.push(records[at], records[at + 1]) / 2 - 1);
+      const row = this.#rowAt(this.#origins.push(records[at], records[at + 1]) / 2 - 1, rows[at / 2 - 1]?.cells);
       this.#table.align(row.part, row);
-      // It may be a sheet's name, or a merged cell.
       if (id !== "" && !row.cells[instance]) row.cells[instance] = id;
       rows.push(row);
     }
@@ -142,7 +140,7 @@ class LoadBuilder {
     }
   }
 
-  #refuse(id: string, first: JoinedRow, { row, column, cause }: RowFault): void {
+  #refuse(id: string, first: SpilledRow, { row, column, cause }: RowFault): void {
     const message = `${placeOf(this.#header, row.number, column)}: ${cause}`;
     const error: ResultError = { code: "invalid_instance", message, line: row.number };
     this.#keep({ text: Buffer.from(JSON.stringify({ id: id || undefined })), line: first.number, error });

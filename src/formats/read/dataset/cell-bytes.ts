@@ -69,7 +69,8 @@ export class CellReader {
     return this.#view.getUint32((this.at += 4) - 4, true);
   }
 
-  cell(): Cell {
+  /** Most cells repeat the one `above`. Giving that one again spares the memory of a number. */
+  cell(above?: Cell): Cell {
     const kind = this.#bytes[this.at++];
     if (kind >= ZERO) return kind - ZERO;
     if (kind === EMPTY) return "";
@@ -82,6 +83,7 @@ export class CellReader {
       return this.#bytes.toString("utf16le", this.at, (this.at += length));
     }
     const number = this.#view.getFloat64((this.at += 8) - 8, true);
+    if (number === above && number !== 0) return above;
     return kind === NUMBER ? number : new Date(number);
   }
 }

@@ -4,9 +4,9 @@ import { hasCode } from "../../../model/errors.js";
 import { withFolders } from "../listing/folders.js";
 import type { Source } from "../source.js";
 import { Assembler, type AssemblerOptions, type TableReading, type TableSink } from "../table/assemble.js";
-import { buildInstances } from "./build.js";
+import { buildInThreads } from "./build-in-threads.js";
 import { mergeRuns } from "./merge.js";
-import { BUCKETS, Partitioner } from "./partition.js";
+import { Partitioner } from "./partition.js";
 import { comparesIds, type FileGroup, type Part } from "./parts.js";
 import { findRepeatedIds, ID_RUN_BYTES, noteIds } from "./repeated-ids.js";
 import { LocalScratch, type Scratch, type SpilledRun } from "./scratch.js";
@@ -99,7 +99,7 @@ export async function* readGroups<File extends { label: string }>(
       try {
         const reader = new PartReader(scratch, ids, runBytes);
         for (const file of files) yield* reader.read(file, file.label, isJoined, open(file));
-        const built = await buildInstances(scratch, await reader.rows.close(), [0, BUCKETS], source, runBytes);
+        const built = await buildInThreads(scratch, await reader.rows.close(), source, runBytes);
         if (built.length > 0) yield* reader.merge(built, files[0], files[0].label);
       } finally {
         await scratch.close();

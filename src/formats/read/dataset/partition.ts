@@ -21,6 +21,11 @@ const READS_AT_A_TIME = 16;
 /** Its end is exclusive. */
 export type BucketRange = [from: number, to: number];
 
+export function bucketRanges(count: number): BucketRange[] {
+  const cut = (at: number): number => Math.floor((BUCKETS * at) / count);
+  return Array.from({ length: count }, (_, at) => [cut(at), cut(at + 1)]);
+}
+
 /** FNV-1a, and a last mixing, since ids tend to differ only in their last characters. */
 function bucketOf(key: string): number {
   let hash = 0x811c9dc5;
@@ -95,7 +100,8 @@ export class Partitioner<Table> extends CellWriter {
   /** Spills the rest, and gives all the runs. */
   async close(): Promise<SpilledRun[]> {
     await this.spill();
-    this.#sorted = Buffer.alloc(0);
+    this.#sorted = this.bytes = Buffer.alloc(0);
+    this.view = new DataView(this.bytes.buffer);
     return this.#runs;
   }
 }
@@ -104,7 +110,7 @@ export class Partitioner<Table> extends CellWriter {
 export interface Load {
   reader: CellReader;
   /** For each key, two numbers for each of its records, in the order of their writing: its table, and its cells' start. */
-  records: Map<string, number[]>;
+  records: Iterable<[key: string, places: number[]]>;
 }
 
 interface OpenRun {
@@ -148,40 +154,46 @@ export class Partition<Table> {
     const count = (runs[0]?.starts.length ?? 1) - 1;
     const bytesOf = (from: number, to: number): number =>
       runs.reduce((sum, { starts }) => sum + starts[to] - starts[from], 0);
-    let room = Buffer.alloc(0);
+    let room: Buffer = Buffer.alloc(0);
     for (let from = 0, to = 1; from < count; from = to++) {
       while (to < count && bytesOf(from, to + 1) <= loadBytes) to++;
       const size = bytesOf(from, to);
       if (size === 0) continue;
       if (size > MAX_LOAD_BYTES) throw new SlackqError("too_large", TOO_MANY_ROWS);
-      if (size > room.length) room = Buffer.allocUnsafeSlow(Math.ceil(1.1 * size));
+      if (size > room.length) room = Buffer.from(new SharedArrayBuffer(Math.ceil(1.1 * size)));
       let filled = 0;
-      const pieces = runs.map(({ run, starts, firstTable }) => {
-        return { run, firstTable, from: starts[from], start: filled, end: (filled += starts[to] - starts[from]) };
-      });
+      const pieces = runs.map((open) => ({
+        ...open,
+        at: (filled += open.starts[to] - open.starts[from]) - open.starts[to],
+      }));
       await someAtATime(
-        pieces.filter(({ start, end }) => start < end),
-        ({ run, from, start, end }) => this.#scratch.read(run, from, room.subarray(start, end)),
+        pieces.filter(({ starts }) => starts[from] < starts[to]),
+        ({ run, starts, at }) =>
+          this.#scratch.read(run, starts[from], room.subarray(at + starts[from], at + starts[to])),
       );
-      yield byKey(new CellReader(room.subarray(0, size)), pieces);
+      const reader = new CellReader(room.subarray(0, size));
+      yield { reader, records: byKey(reader, pieces, [from, to]) };
     }
   }
 }
 
-function byKey(reader: CellReader, pieces: { firstTable: number; start: number; end: number }[]): Load {
-  const records = new Map<string, number[]>();
-  for (const { firstTable, start, end } of pieces) {
-    for (let next = start; next < end;) {
-      reader.at = next;
-      next += reader.whole();
-      const table = firstTable + reader.whole();
-      const key = reader.cell() as string;
-      const known = records.get(key);
-      if (known) known.push(table, reader.at);
-      else records.set(key, [table, reader.at]);
+/** A bucket at a time, which stays in the processor's cache. Adding `at` to a place in a run gives that in the load. */
+function* byKey(reader: CellReader, pieces: (OpenRun & { at: number })[], [from, to]: BucketRange): Load["records"] {
+  for (let bucket = from; bucket < to; bucket++) {
+    const records = new Map<string, number[]>();
+    for (const { firstTable, starts, at } of pieces) {
+      for (let next = at + starts[bucket]; next < at + starts[bucket + 1];) {
+        reader.at = next;
+        next += reader.whole();
+        const table = firstTable + reader.whole();
+        const key = reader.cell() as string;
+        const known = records.get(key);
+        if (known) known.push(table, reader.at);
+        else records.set(key, [table, reader.at]);
+      }
     }
+    yield* records;
   }
-  return { reader, records };
 }
 
 /** A request to S3 is mostly waiting. */

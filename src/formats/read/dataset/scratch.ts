@@ -24,7 +24,7 @@ export class LocalScratch implements Scratch {
   /** Each run's bytes, or where it starts in the file. */
   readonly #runs: (Buffer | number)[] = [];
   #room: number;
-  #file: FileHandle | undefined;
+  #file: Promise<FileHandle> | undefined;
   #fileBytes = 0;
 
   constructor(inMemoryBytes = IN_MEMORY_BYTES) {
@@ -35,15 +35,18 @@ export class LocalScratch implements Scratch {
     const run = { name: String(this.#runs.length), size: bytes.length };
     if ((this.#room -= bytes.length) >= 0) this.#runs.push(Buffer.from(bytes));
     else {
+      // Its place is taken before any waiting, since several threads may be writing.
+      const start = this.#fileBytes;
+      this.#runs.push(start);
+      this.#fileBytes += bytes.length;
       try {
-        this.#file ??= await namelessFile();
-        await this.#file.writeFile(bytes);
+        const file = await (this.#file ??= namelessFile());
+        for (let at = 0; at < bytes.length;)
+          at += (await file.write(bytes, at, bytes.length - at, start + at)).bytesWritten;
       } catch (error) {
         const cause = `Joining these files needs room in ${tmpdir()} (${messageOf(error)})`;
         throw new SlackqError("too_large", `${cause}. Set TMPDIR to a folder that has room, or submit them in place`);
       }
-      this.#runs.push(this.#fileBytes);
-      this.#fileBytes += bytes.length;
     }
     return run;
   }
@@ -52,13 +55,13 @@ export class LocalScratch implements Scratch {
     const run = this.#runs[Number(name)];
     if (typeof run !== "number") return void run.copy(into, 0, start, start + into.length);
     for (let at = 0; at < into.length;) {
-      const { bytesRead } = await this.#file!.read(into, at, into.length - at, run + start + at);
+      const { bytesRead } = await (await this.#file!).read(into, at, into.length - at, run + start + at);
       if (bytesRead === 0) throw new Error("The temporary file is shorter than what was written to it");
       at += bytesRead;
     }
   }
 
   async close(): Promise<void> {
-    await this.#file?.close();
+    await (await this.#file?.catch(() => undefined))?.close();
   }
 }

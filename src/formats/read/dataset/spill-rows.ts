@@ -1,6 +1,7 @@
 // The first step of a join: each row of a part is spilled under its instance's id.
 //
 // After its key, a row's record has: its number (4 bytes), its line (4), its marks, its number of cells (4), the cells.
+// The cell that only repeats the key is left empty.
 import type { EntryStream } from "../../../model/entry.js";
 import { unreadable } from "../bytes.js";
 import { spellsMissing } from "../spellings.js";
@@ -27,6 +28,10 @@ export interface SpilledRow {
   line: number;
   cells: Cell[];
   marks: RowMarks | undefined;
+  /** Its table's place among those of all the parts. */
+  part: number;
+  /** By which the header's `nameRow` knows it. */
+  number: number;
 }
 
 /** The marks that are common have a short form: a 1 or a 0 for each cell, by whether it stood in quotes. */
@@ -43,14 +48,15 @@ function marksOf(text: string): RowMarks | undefined {
   return JSON.parse(text, (_, value: unknown) => value ?? undefined) as RowMarks;
 }
 
-export function readRow(reader: CellReader, at: number): SpilledRow {
+export function readRow(reader: CellReader, at: number, part: number, number: number, above?: Cell[]): SpilledRow {
   reader.at = at;
   const row = reader.whole();
   const line = reader.whole();
   const marks = marksOf(reader.cell() as string);
-  const cells = Array<Cell>(reader.whole());
-  for (let column = 0; column < cells.length; column++) cells[column] = reader.cell();
-  return { row, line, cells, marks };
+  const width = reader.whole();
+  const cells = above?.length === width ? above.slice() : Array<Cell>(width).fill("");
+  for (let column = 0; column < width; column++) cells[column] = reader.cell(cells[column]);
+  return { row, line, cells, marks, part, number };
 }
 
 /** Takes the rows of one part. */
@@ -97,12 +103,15 @@ export class RowSpiller implements TableSink {
     this.#idAbove = id;
     const rows = this.#rows;
     // An accent can be one character or two.
-    rows.begin(id.normalize(), this.#table);
+    const key = id.normalize();
+    rows.begin(key, this.#table);
     rows.whole(row);
     rows.whole(marks?.line ?? row);
     rows.cell(marks ? marksAsText(marks) : "");
     rows.whole(cells.length);
-    for (let column = 0; column < cells.length; column++) rows.cell(cells[column] ?? "");
+    for (let column = 0; column < cells.length; column++) {
+      rows.cell(column === at.instance && id === key ? "" : (cells[column] ?? ""));
+    }
     rows.end();
   }
 
