@@ -51,6 +51,7 @@ describe.each(["a local folder", "a folder in storage"])("%s", (place) => {
     ["Dask", "part.#.parquet"],
     ["Dask as CSV", "0#.part"],
     ["Polars", "0000000#.parquet"],
+    ["Polars as JSON Lines", "0000000#.jsonl"],
     ["Polars by size", "#.parquet"],
   ])("the parts that %s writes are one table", async (_, name) => {
     const files = ["0", "1"].map((digit) => name.replace("#", digit));
@@ -61,6 +62,7 @@ describe.each(["a local folder", "a folder in storage"])("%s", (place) => {
   test.each([
     [["data_1.csv", "data_2.csv"]],
     [["part-1.csv", "part-2.csv"]],
+    [["01012026.csv", "02012026.csv"]],
     [["20260101.parquet", "20260102.parquet"]],
     [[`${UUID.slice(0, -1)}0.csv`, `${UUID.slice(0, -1)}1.csv`]],
     [["_draft.csv", "_old/plan.csv", "plan.csv"]],
@@ -118,6 +120,7 @@ describe.each(["a local folder", "a folder in storage"])("%s", (place) => {
     ["id=a%2Fb%3Dc 100%", { fields: { instance: "a/b=c 100%" } }],
     ["the%20site=K%C3%B6ln/__proto__=007", { keys: { "the site": "Köln", ["__proto__"]: "007" } }],
     ["bound=__HIVE_DEFAULT_PARTITION__/site=__HIVE_DEFAULT_PARTITION__", { keys: { site: null } }],
+    ["instance_id=7/position=2", { fields: { instance: "7", position: "2" } }],
     ["objective=makespan", { fields: { objective: "makespan" } }],
     ["objective=trial", { keys: { objective: "trial" } }],
     ["scenario=3/instance=4", { fields: { instance: "3" }, keys: { instance: "4" } }, { instance: "scenario" }],

@@ -18,14 +18,16 @@ function unescaped(text: string): string {
   return text.replace(/(%[\da-f]{2})+/gi, (escapes) => Buffer.from(escapes.replaceAll("%", ""), "hex").toString());
 }
 
-/** A key is read as a column's title is, so a newer field takes it only if the value fits. */
+/** A key is read as a column's title is, so one that is not reserved names a field only if its value fits. */
 function fieldOfKey(key: string, value: string | null, columns: NamedColumns = {}): string | undefined {
   const [reserved] = fieldsOf([key], columns);
-  const newer = newerFieldOf(key);
-  const fits = newer && (value === null || newer.accepts(valueFromText(newer, value)));
-  const other = keyOf(key) === "id" ? "instance" : fits ? newer.title : undefined;
   if (reserved) return !(reserved in columns) || keyOf(columns[reserved]) === keyOf(key) ? reserved : undefined;
-  return other !== undefined && other in columns ? undefined : other;
+  const newer = newerFieldOf(key);
+  let field: string | undefined;
+  if (/^(id|instance(id|name))$/.test(keyOf(key))) field = "instance";
+  else if (keyOf(key) === "position" && /^\d+$/.test(value ?? "")) field = "position";
+  else if (newer && (value === null || newer.accepts(valueFromText(newer, value)))) field = newer.title;
+  return field !== undefined && field in columns ? undefined : field;
 }
 
 function partOf({ partitions, file }: FoundFile<TreeFile>, columns: NamedColumns | undefined): Part {

@@ -41,8 +41,8 @@ const PART_NAME = new RegExp(
   ].join("|")})$`,
 );
 
-/** DuckDB's data_0, pyarrow's part-0, and Polars' 0.parquet or 00000000.parquet. */
-const COUNTED_NAME = /^(?:(?:data_|part-)(\d+)\.|(\d+|0[\da-f]{7})\.parquet$)/;
+/** DuckDB's data_0, pyarrow's part-0, and Polars' 00000000 or 0.parquet. */
+const COUNTED_NAME = /^(?:(?:data_|part-)(\d+)\.|(0[\da-f]{7}(?=\.)|\d+(?=\.parquet$)))/;
 
 /** Not a checksum beside a part, nor a copy under way. */
 const hasDataEnding = (name: string): boolean =>
