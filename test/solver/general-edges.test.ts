@@ -136,17 +136,23 @@ describe("B's bound", () => {
     }
   });
 
-  it("can be B's cost where that is the least for A going first", () => {
+  it("can be B's cost where A's last job is just at its floor", () => {
     const deteriorationRate = [0.352, 0, 0, 0.418, 0.123];
     const A = agent(5, { earlinessCost: 8, slackCost: 1, workload: [22.8, 24.6, 1.57, 25.8, 11.1], deteriorationRate });
     const B = agent(4, { objective: "makespan", workload: [29.8, 8.06, 2.16, 23.9] });
     const instance = both(A, B, { deteriorationRate: 0.4, bound: 68.26543183345727 });
     const { cost, agents } = solved(instance);
-    for (const bound of [agents.B.cost, agents.B.cost * (1 - 1e-14)]) {
+    for (const bound of [agents.B.cost, agents.B.cost * (1 - 1e-13)]) {
       const again = solved({ ...instance, bound });
       expectClose(again.cost, cost);
       expect(again.agents.B.cost).toBeLessThanOrEqual(bound);
     }
+  });
+
+  it("is met by a cost that only rounding puts above it", () => {
+    const job = (size: number): GeneralAgent => ({ objective: "makespan", budget: 1, workload: [size] });
+    const { order, agents } = solved(both(job(0.1), job(0.2), { kappa: 1, deteriorationRate: 0, bound: 0.3 }));
+    expect([order, agents.B.cost]).toEqual(["AB", 0.3]);
   });
 
   it.each([false, true])("can be 0 for a single job, with interleave %s", (interleave) => {
@@ -175,11 +181,11 @@ describe("B's bound", () => {
 });
 
 describe("extreme numbers", () => {
-  it("gives the paper's cost where A's is 1e150 times B's", () => {
-    const paper = both(agent(260), agent(20), { deteriorationRate: 3, minLastShare: 1e-12 });
+  it("gives the paper's cost where A's is 1e190 times B's", () => {
+    const paper = both(agent(330), agent(4), { deteriorationRate: 3, minLastShare: 1e-12 });
     paper.bound = 1.01 * solved(paper).minBound;
-    const { cost } = solved({ ...paper, agents: { ...paper.agents, A: agent(260, { fixedTime: 0 }) } });
-    expect(cost / paper.bound).toBeGreaterThan(1e150);
+    const { cost } = solved({ ...paper, agents: { ...paper.agents, A: agent(330, { fixedTime: 0 }) } });
+    expect(cost / paper.bound).toBeGreaterThan(1e190);
     expectClose(cost, solved(paper).cost, 1e-6);
   });
 
