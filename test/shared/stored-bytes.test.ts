@@ -6,6 +6,7 @@ import { csvRow } from "../../src/formats/write/csv.js";
 import { OBJECTIVES } from "../../src/model/choices.js";
 import type { Result, ScheduledJob, SolvedResult } from "../../src/model/result.js";
 import { renderBlock } from "../../src/pool/encode-results.js";
+import { solveEntry } from "../../src/pool/solve-entry.js";
 import { decodeChunk, encodeChunk } from "../../src/shared/codec/chunk.js";
 import { Chunker } from "../../src/shared/codec/chunker.js";
 import { ResultPacker } from "../../src/shared/codec/packed-results.js";
@@ -102,6 +103,16 @@ test.for([1, 2, 3])("a frontier stays with its result in a batch of format %i", 
   packer.add(results[0], frontier);
   const packed = inBatchFormat(packer.finish(), format);
   expect([packed[0], frontierIn({ first: 0, packed }), unpacked(packed)]).toEqual([format, frontier, results]);
+});
+
+test.for([1, 2])("an id, a meta or a bound of -0 leaves a block in its batch's format %i", (format) => {
+  const whole = JSON.stringify({ ...instances(1, 2)[0], id: undefined, bound: undefined }).slice(1);
+  const texts = [`"bound":1e200,${whole}`, `"bound":-0.0,${whole}`, `"kappa":1}`, `"kappa":,}`];
+  const entries = texts.map((rest) => ({ text: Buffer.from(`{"id":-0.0,"meta":-0.0,${rest}`) }));
+  const results = entries.map(solveEntry);
+  expect(results.map(({ status }) => status)).toEqual(["solved", "infeasible", "invalid", "invalid"]);
+  const packed = inBatchFormat(packResults(results), format);
+  expect([packed[0], jsonLines(unpacked(packed))]).toEqual([format, jsonLines(results)]);
 });
 
 test("packed results come back, and are written, as the same JSON text", () => {

@@ -122,7 +122,8 @@ export class ResultPacker extends GrowingBytes {
       if (value === undefined || name === omitted) continue;
       if (typeof value === "number") {
         this.#name(NUMBER, name);
-        this.#number(value);
+        // Adding 0 turns -0 into 0, as writing JSON does. Otherwise the block would not fit an earlier format.
+        this.#number(name === "id" || name === "meta" ? value + 0 : value);
         if (name === "slack") slack = value;
       } else if (typeof value === "string" && PLACES.has(value)) {
         this.#name(WORD, name);
