@@ -18,7 +18,12 @@ const ODD_CELLS: Cell[] = [
   ...'Total|Total A|Subtotal|Std A|Mean|max|n|i1|I1|i2|j1|a "b"|é|😀|\ud800|two\nlines|{"a":1}|machine|Makespan'.split(
     "|",
   ),
-  ...[0, -0, 3, 1e21, 1e-7, new Date(0)],
+  0,
+  -0,
+  3,
+  1e21,
+  1e-7,
+  new Date(0),
 ];
 const OWN_TITLES = ["note", "", "scenario", "factor", "position", "position", "methd", "meta", "w1", "fixed time"];
 const STRUCTURAL = ["workload", "jobNames"];
@@ -98,6 +103,7 @@ function randomTable(seed: number): RandomTable {
         0,
         titles.map(() => (chance(15) ? pick(ODD_CELLS) : "")),
       ),
+    (row) => rows.push(titles.toReversed(), row.toReversed(), ...(chance(50) ? [titles.map(() => "")] : [])),
     (row) => (row.quoted = titles.map(() => chance(70))),
     (row) => (row.formulas = [titles.indexOf("workload")]),
     (row) => (row.isTotal = true),

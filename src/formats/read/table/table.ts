@@ -6,7 +6,7 @@ import { entryAt } from "../json/values.js";
 import { spellsMissing } from "../spellings.js";
 import type { Cell, Notation, RowMarks } from "./cell.js";
 import { buildFast } from "./fast/build-fast.js";
-import { CleanRows } from "./fast/clean-rows.js";
+import { CleanRows, heldRowsOf } from "./fast/clean-rows.js";
 import { absentFieldLike, columnOf, type Header, placeOf, rowOf } from "./header.js";
 import { type OwnColumn, ownColumnsOf } from "./instance/ambiguous-columns.js";
 import { InstanceBuilder } from "./instance/build.js";
@@ -75,7 +75,7 @@ export class Table implements TableContext {
       return above.draft;
     }
     // What a row that is not clean means may depend on those above.
-    if (!agent && above.draft) this.readHeld(above.draft);
+    if (!agent && above.draft) readHeld(above.draft);
     if (!agent && this.unread) this.reader.read(this.unread, number, this.unreadMarks);
     this.unread = undefined;
     const draft = this.addCarefully(cells, number, marks, draftFor);
@@ -84,16 +84,6 @@ export class Table implements TableContext {
       clean!.hold(draft.held, agent, number);
     }
     return draft;
-  }
-
-  /** Gives an instance's held rows to the careful reader, which has had the first. */
-  private readHeld(draft: InstanceDraft): void {
-    if (!draft.held) return;
-    const [, ...rows] = this.clean!.rowsOf(draft.held);
-    draft.held = undefined;
-    // One of its own, since these rows may lie far above.
-    const reader = new RowReader(this.header, this.notation);
-    for (const { cells, row } of rows) draft.add(reader.read(cells, row, undefined));
   }
 
   private addCarefully(
@@ -126,6 +116,7 @@ export class Table implements TableContext {
       if (nonData) return undefined;
     }
     const draft = this.draftOf(row, draftFor);
+    readHeld(draft);
     if (draft === above.draft) row.agent ??= above.agent;
     else if (draft.rows.length === 0 && spellsMissing(row.instance)) draft.follows = above.draft;
     if (this.previous === "header") (draft.afterHeaders ??= []).push(row);
@@ -139,7 +130,6 @@ export class Table implements TableContext {
       draft.cutOff ??= { code: "invalid_instance", message, line: row.line };
     }
     if (draft.cutOff) return undefined;
-    this.readHeld(draft);
     draft.add(row);
     for (const column of header.own) if (header.titles[column] === "" && cells[column]) this.untitled.add(column);
     for (let column = header.titles.length; column < cells.length; column++) {
@@ -182,7 +172,7 @@ export class Table implements TableContext {
       this.lastId = draft.id;
       return entryAt(fast, this.header.file, draft.first.line);
     }
-    this.readHeld(draft);
+    readHeld(draft);
     this.reader.missing.dropMissingNames(draft.rows);
     const { fields } = this.header;
     const ownColumns = this.ownColumns.filter(
@@ -217,4 +207,14 @@ export class Table implements TableContext {
       if (meant) this.notices.add(header, columnOf(header, column), (list) => `if ${list} is "${meant}", rename it`);
     }
   }
+}
+
+/** Gives an instance's held rows to the careful reader, which has had the first. */
+function readHeld(draft: InstanceDraft): void {
+  if (!draft.held) return;
+  const [, ...rows] = heldRowsOf(draft.held);
+  draft.held = undefined;
+  // One of its own, since these rows may lie far above, or in another table.
+  const reader = new RowReader(draft.header, draft.notation);
+  for (const { cells, row } of rows) draft.add(reader.read(cells, row, undefined));
 }

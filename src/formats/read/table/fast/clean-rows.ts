@@ -155,15 +155,15 @@ export class CleanRows {
     order.push(2 * row + Number(agent === "B"));
     return true;
   }
+}
 
-  /** The rows again, for the careful reader. */
-  rowsOf({ agents, order }: HeldRows): { cells: Cell[]; row: number }[] {
-    const jobs = { A: 0, B: 0 };
-    return order.map((place) => {
-      const agent = AGENT_NAMES[place % 2];
-      const { first, lists } = agents[agent]!;
-      const job = jobs[agent]++;
-      return { cells: first.map((cell, column) => lists[column]?.[job] ?? cell), row: Math.floor(place / 2) };
-    });
-  }
+/** The rows again, for the careful reader. */
+export function heldRowsOf({ agents, order }: HeldRows): { cells: Cell[]; row: number }[] {
+  const jobs = { A: 0, B: 0 };
+  return order.map((place) => {
+    const agent = AGENT_NAMES[place % 2];
+    const { first, lists } = agents[agent]!;
+    const job = jobs[agent]++;
+    return { cells: first.map((cell, column) => lists[column]?.[job] ?? cell), row: Math.floor(place / 2) };
+  });
 }
