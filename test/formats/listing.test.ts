@@ -84,6 +84,11 @@ describe.each(["a local folder", "a folder in storage"])("%s", (place) => {
     });
   });
 
+  test("a part is never joined with itself", async () => {
+    await expect(list(["d/part-00000"], ["d", "d/part-00000"])).rejects.toThrow("it is named twice");
+    expect((await list(["plan.csv"], ["", "plan.csv"])).groups).toEqual(["plan.csv", "plan.csv"]);
+  });
+
   test("leftovers are skipped, and one notice names the data that is passed over", async () => {
     const leftovers = ["0:_SUCCESS", "_temporary/0/part-00000", "_tmp.000000_0", "_committed_12", ".part-00000.crc"];
     const passed = ["_old/part-00000", "a.feather", "b.csv.xz", "c.gz", "d.tar", "e.orc"];

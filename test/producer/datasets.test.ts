@@ -43,8 +43,8 @@ test.each([
   const folder = join(useFolder(), "plans");
   const rows = `FROM '${CLEAN}', (VALUES ('a/b=ü'), (NULL)) sites(site)`;
   await query(`COPY (${rows}) TO '${folder}' (${options}, PARTITION_BY (agent, site, instance, kappa))`);
-  const results = (await solvedFrom(folder)).map(({ index: _, ...result }) => result);
-  const clean = (await solvedFrom(CLEAN)).map(({ index: _, ...result }) => result);
+  const results = (await solvedFrom(folder)).map((result) => ({ ...result, index: 0 }));
+  const clean = (await solvedFrom(CLEAN)).map((result) => ({ ...result, index: 0 }));
   const expected = ["a/b=ü", null].flatMap((site) => clean.map((result) => ({ ...result, meta: { site } })));
   expect(results).toHaveLength(4);
   expect(results).toEqual(expect.arrayContaining(expected));

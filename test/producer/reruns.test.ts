@@ -56,6 +56,9 @@ test("overwrite replaces slackq's files of any format and nothing else, and wait
   await expect(client.submit(batch, { to: out, overwrite: true })).rejects.toThrow(/being written by another batch/);
   await expect(client.submit(batch, { overwrite: true })).rejects.toThrow(/needs --to/);
   await client.cancel(earlier.id);
+  expect((await client.submit(batch, { id: earlier.id, to: out })).state).toBe("cancelled");
+  expect((await client.submit(batch, { id: earlier.id, to: out, overwrite: true })).state).not.toBe("cancelled");
+  await client.cancel(earlier.id);
   await worker();
   const kept = ["notes.txt", "part-00000.txt", "old/part-00000.jsonl"].map((name) => put(`out/${name}`, results));
   put("out/part-00007.jsonl", results);

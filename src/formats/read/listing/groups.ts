@@ -1,4 +1,5 @@
 // Decides which files are one table, and what their partitions say about their rows.
+import { posix } from "node:path";
 import { quoted, valueFromText } from "../../../model/rules.js";
 import { unreadable } from "../bytes.js";
 import type { FileGroup, Part } from "../dataset/parts.js";
@@ -62,6 +63,7 @@ export async function listGroups<File extends TreeFile>(
   const files = await findFiles(tree, paths, options);
   const countedFromZero = new Set(files.filter(({ name }) => countInName(name) === 0).map(({ dataset }) => dataset));
   const groups = new Map<unknown, FileGroup<File>>();
+  const joined = new Set<string>();
   for (const found of files) {
     const { name, file, dataset, partitions, isMarked } = found;
     const format = formatOfName(name);
@@ -72,9 +74,12 @@ export async function listGroups<File extends TreeFile>(
     if (file.size === 0) throw unreadable(file.label, "it is empty");
     const part = partOf(found, columns);
     // Files with names of their own are one table only with their namesakes, as in agent=A/plan.csv and agent=B/plan.csv.
-    const table = joinFiles ? [] : [dataset, isPart || name];
+    const table = joinFiles ? [] : [posix.join(dataset, "/"), isPart || name];
+    const keys = Object.entries(part.keys ?? {}).sort(([one], [other]) => (one < other ? -1 : 1));
     const standsAlone = !(joinFiles ?? (isPart || partitions.length > 0));
-    const key = standsAlone ? found : JSON.stringify([table, Object.entries(part.keys ?? {}).sort()]);
+    const key = standsAlone ? found : JSON.stringify([table, keys]);
+    // Its rows would count twice.
+    if (!standsAlone && joined.size === joined.add(posix.normalize(file.label)).size) throw unreadable(file.label, "it is named twice");
     const group = groups.get(key) ?? { files: [], isJoined: joinFiles === true };
     groups.set(key, group);
     if (group.files.push({ ...file, ...part, ...(isPart && { isPart }) }) !== 2) continue;
