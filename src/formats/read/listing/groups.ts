@@ -79,7 +79,8 @@ export async function listGroups<File extends TreeFile>(
     const standsAlone = !(joinFiles ?? (isPart || partitions.length > 0));
     const key = standsAlone ? found : JSON.stringify([table, keys]);
     // Its rows would count twice.
-    if (!standsAlone && joined.size === joined.add(posix.normalize(file.label)).size) throw unreadable(file.label, "it is named twice");
+    if (!standsAlone && joined.size === joined.add(posix.normalize(file.label)).size)
+      throw unreadable(file.label, "it is named twice");
     const group = groups.get(key) ?? { files: [], isJoined: joinFiles === true };
     groups.set(key, group);
     if (group.files.push({ ...file, ...part, ...(isPart && { isPart }) }) !== 2) continue;
