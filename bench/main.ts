@@ -3,6 +3,7 @@ import { availableParallelism, cpus } from "node:os";
 import { Grid } from "../src/cli/terminal/grid.js";
 import { commandRows } from "./files/commands.js";
 import { jobTableRows } from "./files/job-tables.js";
+import { datasetRows } from "./files/dataset.js";
 import { oneAgentRows } from "./files/one-agent.js";
 import { fileRows } from "./files/rows.js";
 import { latencyRows } from "./queue/latency.js";
@@ -23,6 +24,7 @@ const GROUPS: Record<string, () => Promise<Row[]>> = {
   files: fileRows,
   "one-agent": oneAgentRows,
   "job-tables": jobTableRows,
+  dataset: datasetRows,
   commands: commandRows,
   solver: solverRows,
   interleaving: interleavingRows,

@@ -62,8 +62,9 @@ export async function survey(
     else {
       const { entriesOfSource } = await import("./source-entries.js");
       const ending: SurveyEnd = { lines: 0 };
-      const onNotice = (notice: string): void =>
-        void (reporter.notices.includes(notice) || reporter.notices.push(notice));
+      const onNotice = (notice: string): void => {
+        if (!reporter.notices.includes(notice)) reporter.notices.push(notice);
+      };
       const entries = entriesOfSource(folder, task, onNotice, (spilled) => (ending.spilled = spilled));
       await copyInChunks(folder, entries, task.writer, reporter);
       reporter.report([], ending);

@@ -34,7 +34,9 @@ export async function buildInstances(
 }
 
 /** Rows that are dropped soon cost the garbage collector nothing. */
-const SHORT_WINDOW_CELLS = 5000;
+const SHORT_WINDOW_CELLS = 2000;
+/** In instances. Each release costs several promises. */
+const RELEASE_EVERY = 32;
 
 /** An assembler knows a row by its number in the load, from 0. */
 class LoadBuilder {
@@ -66,9 +68,10 @@ class LoadBuilder {
   }
 
   async build(): Promise<RankedEntry[]> {
+    let count = 0;
     for (const [id, records] of this.#load.records) {
       const assembler = this.#add(id, records);
-      if (assembler?.isFull) await this.#release(assembler, false);
+      if (++count % RELEASE_EVERY === 0 && assembler?.isFull) await this.#release(assembler, false);
     }
     for (const assembler of Object.values(this.#assemblers)) await this.#release(assembler, true);
     if (this.#reliesOnOrder) this.#tellOfOrder();
@@ -79,8 +82,8 @@ class LoadBuilder {
     for await (const group of assembler.release(all)) for (const entry of group) this.#keep(entry);
   }
 
-  #rowAt(number: number, above?: Cell[]): SpilledRow {
-    return readRow(this.#load.reader, this.#origins[2 * number + 1], this.#origins[2 * number], number, above);
+  #rowAt(number: number): SpilledRow {
+    return readRow(this.#load.reader, this.#origins[2 * number + 1], this.#origins[2 * number], number);
   }
 
   readonly #fileOf = ({ part }: SpilledRow): string => this.#table.parts[part].file;
@@ -90,8 +93,12 @@ class LoadBuilder {
     const header = this.#header;
     const { instance, position } = header.at;
     const rows: SpilledRow[] = [];
+    let above: Cell[] | undefined;
     for (let at = 0; at < records.length; at += 2) {
-      const row = this.#rowAt(this.#origins.push(records[at], records[at + 1]) / 2 - 1, rows[at / 2 - 1]?.cells);
+      const number = this.#origins.length >> 1;
+      this.#origins.push(records[at], records[at + 1]);
+      const row = readRow(this.#load.reader, records[at + 1], records[at], number, above);
+      above = row.cells;
       this.#table.align(row.part, row);
       if (id !== "" && !row.cells[instance]) row.cells[instance] = id;
       rows.push(row);
@@ -109,7 +116,10 @@ class LoadBuilder {
       for (const { cells } of sorted) cells[position] = "";
     } else if (isApart) {
       const fault = findRepeatedJob(rows, header) ?? findUnorderedFactor(rows, header, this.#fileOf);
-      if (fault) return void this.#refuse(id, first, fault);
+      if (fault) {
+        this.#refuse(id, first, fault);
+        return undefined;
+      }
     }
     const assembler = (this.#assemblers[sorted ? "sorted" : "asWritten"] ??= this.#newAssembler(sorted !== undefined));
     for (const { cells, number, marks } of sorted ?? rows) assembler.addRow(cells, number, marks);

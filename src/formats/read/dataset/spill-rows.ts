@@ -34,6 +34,8 @@ export interface SpilledRow {
   number: number;
 }
 
+const NOT_ASCII = /[\x80-\uffff]/;
+
 /** The marks that are common have a short form: a 1 or a 0 for each cell, by whether it stood in quotes. */
 function marksAsText({ damage, quoted, formulas, merged }: RowMarks): string {
   if (damage ?? formulas ?? merged) return JSON.stringify({ damage, quoted, formulas, merged });
@@ -103,7 +105,7 @@ export class RowSpiller implements TableSink {
     this.#idAbove = id;
     const rows = this.#rows;
     // An accent can be one character or two.
-    const key = id.normalize();
+    const key = NOT_ASCII.test(id) ? id.normalize() : id;
     rows.begin(key, this.#table);
     rows.whole(row);
     rows.whole(marks?.line ?? row);
