@@ -25,7 +25,7 @@ const ODD_CELLS: Cell[] = [
   1e-7,
   new Date(0),
 ];
-const OWN_TITLES = ["note", "", "scenario", "factor", "position", "position", "methd", "meta", "w1", "fixed time"];
+const OWN_TITLES = ["note", "", "", "scenario", "factor", "position", "position", "methd", "meta", "w1", "fixed time"];
 const STRUCTURAL = ["workload", "jobNames"];
 
 interface RandomTable {
@@ -58,6 +58,7 @@ function randomTable(seed: number): RandomTable {
   const all = [pick(["instance", "id"]), "agent", "workload", ...(chance(70) ? ["job"] : []), ...own];
   const titles = shuffled([...new Set([...all, ...fields.map(({ title }) => title)])]);
 
+  let rowNumber = 0;
   const rows = Array.from({ length: 2 + below(8) }, (_, index) => {
     const id = chance(3) ? pick([`I${index - 1}`, "NA", index]) : `i${index}`;
     const shared = new Map<string, Cell>([
@@ -80,6 +81,7 @@ function randomTable(seed: number): RandomTable {
         const workload = hasSums ? written(isSum ? 2 * job : 2) : number();
         return titles.map((title) => {
           if (title === "job" || title === "workload") return title === "job" ? name : workload;
+          if (title === "" && isNumbered) return written(hasSums ? job + 1 : rowNumber++);
           if (title === "position" && isNumbered) return written(job + 1);
           return ofAgent.get(title) ?? number();
         });

@@ -166,7 +166,7 @@ export class Table implements TableContext {
 
   /** Call it once no more rows of the instance can come. It pauses as `InstanceBuilder.build` does. */
   *build(draft: InstanceDraft): Generator<void, Entry> {
-    const fast = draft.held && buildFast(draft, draft.held, this.earlier);
+    const fast = draft.held && buildFast(draft, draft.held, this.clean!.indexColumns, this.earlier);
     if (fast) {
       if (!draft.held?.agents.B) checkSimilarName(draft, this.lastId);
       this.lastId = draft.id;

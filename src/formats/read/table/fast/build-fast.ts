@@ -16,9 +16,15 @@ type Members = Record<string, unknown>;
 const json = new JsonBytes(2 ** 14);
 
 /** If it gives the text, it also adds the workloads to `earlier`, as the careful reader would. */
-export function buildFast(draft: InstanceDraft, held: HeldRows, earlier: Statistics): Buffer | undefined {
+export function buildFast(
+  draft: InstanceDraft,
+  held: HeldRows,
+  indexColumns: number[],
+  earlier: Statistics,
+): Buffer | undefined {
   const { A, B } = held.agents;
   if (!A || draft.cutOff || draft.afterHeaders) return undefined;
+  if (!indexColumns.every((column) => onlyCounts(A.lists[column].concat(B?.lists[column] ?? [])))) return undefined;
   const instance = singleValues(draft, "instance", A.first);
   const [a, b] = [agentOf(draft, A), B && agentOf(draft, B)];
   if (!instance || !a || (!b && (B || "bound" in instance))) return undefined;
@@ -34,6 +40,12 @@ export function buildFast(draft: InstanceDraft, held: HeldRows, earlier: Statist
   for (const workload of a.workload as number[]) earlier.add(workload);
   if (b) for (const workload of b.workload as number[]) earlier.add(workload);
   return json.objectOf(identityAsJson(draft, draft.rows), instance);
+}
+
+/** Whether a column is empty or has a new number in each row, so that it cannot be of instances or of positions. */
+function onlyCounts(cells: Cell[]): boolean {
+  if (cells.includes("")) return cells.every((cell) => cell === "");
+  return new Set(cells.map(Number)).size === cells.length;
 }
 
 function lacks(field: InputField, instance: Members, holder: Members): boolean {

@@ -5,12 +5,13 @@ import { AGENT_NAMES, type AgentName } from "../../../../model/choices.js";
 import { type InputField, OF_AGENT } from "../../../../model/fields.js";
 import { type Rule, valueFromText } from "../../../../model/rules.js";
 import { spellsMissing } from "../../spellings.js";
-import { type Cell, type Notation, type RowMarks, textOf } from "../cell.js";
+import { type Cell, type Notation, type RowMarks, smallIntegerOf, textOf } from "../cell.js";
 import type { Header } from "../header.js";
 import type { OwnColumn } from "../instance/ambiguous-columns.js";
 import type { HeldRows } from "../instance/draft.js";
 import { summaryLabelOf } from "../non-data.js";
 import { agentOf } from "../row.js";
+import { isRowNumbers } from "../titles.js";
 
 /** These keep a held instance below every limit, and its writing short enough to need no pause. */
 const MOST_CELLS = 200_000;
@@ -33,6 +34,11 @@ function cleanText(cell: Cell): string | undefined {
 function cleanLabel(cell: Cell): string | undefined {
   const text = cleanText(cell);
   return text && summaryLabelOf(text) ? undefined : text;
+}
+
+function cleanIndex(cell: Cell): Cell | undefined {
+  const number = typeof cell === "string" ? smallIntegerOf(cell) : cell;
+  return cell === "" || (Number.isInteger(number) && (number as number) > 0) ? cell : undefined;
 }
 
 /** For the names of jobs, which most tables repeat in every instance. */
@@ -60,6 +66,8 @@ function scopeOf({ owner, shape }: InputField): CleanColumn["scope"] {
 
 /** Tells which of a table's rows are clean, and holds them. */
 export class CleanRows {
+  /** Those in which pandas and R number the rows. */
+  readonly indexColumns: number[];
   /** The columns that an instance's rows share, those that an agent's rows share, and the others. */
   private readonly instanceColumns: number[];
   private readonly sharedColumns: number[];
@@ -92,6 +100,8 @@ export class CleanRows {
     const set = (column: number, scope: CleanColumn["scope"], read: CleanColumn["read"]): void => {
       if (column >= 0) columns[column] = { scope, read };
     };
+    this.indexColumns = header.own.filter((column) => titles[column] === "" || isRowNumbers(titles[column]));
+    for (const column of this.indexColumns) set(column, "job", cleanIndex);
     set(at.instance, "instance", (cell) => cleanText(cell) || undefined);
     set(at.agent, "agent", agentOf);
     set(
