@@ -268,3 +268,55 @@ it("keeps B's budget when it reorders B's jobs behind A's last", () => {
   });
   expect(verify(instance, solved(instance)).violations).toEqual([]);
 });
+
+describe("multipliers beyond the range of numbers", () => {
+  const rates = (earlinessCost, tardinessCost, slackCost) => ({ earlinessCost, tardinessCost, slackCost });
+  it.each([
+    {
+      kappa: 150,
+      deteriorationRate: 50,
+      bound: 1219501716.087432,
+      minLastShare: 0.01,
+      agents: {
+        A: {
+          budget: 13.86,
+          ...rates(0, 57.5, 14.8),
+          workload: [
+            [0.535, 2.28],
+            [2.7, 0.166],
+          ],
+        },
+        B: { budget: 2.14, ...rates(0, 2.84, 0.0024), workload: [1.91, 0.286] },
+      },
+    },
+    {
+      kappa: 40,
+      deteriorationRate: 0.3,
+      bound: 1.5223454929462913e236,
+      minLastShare: 0.5,
+      agents: {
+        A: {
+          budget: 214,
+          ...rates(14.1, 0.528, 0.00257),
+          workload: [
+            [0.111, 81300000],
+            [0.00363, 64600],
+          ],
+        },
+        B: {
+          budget: 0.1074,
+          ...rates(1.85, 10, 398),
+          workload: [
+            [1.98, 10.5],
+            [33900000, 6.56],
+          ],
+        },
+      },
+    },
+  ])("claim no more than the paper's solver finds, at a kappa of $kappa", (instance) => {
+    const optimum = solved(instance).cost;
+    const result = solved({ ...instance, agents: { ...instance.agents, A: { ...instance.agents.A, fixedTime: 0 } } });
+    const claimed = result.optimality === "bounded" ? result.lowerBound : result.cost;
+    expect(claimed).toBeLessThanOrEqual(optimum * (1 + 1e-6));
+  });
+});

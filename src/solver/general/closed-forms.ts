@@ -2,7 +2,8 @@
 import { isMatrix, MAX_MATRIX_JOBS } from "../../model/instance.js";
 import { assignMatrix, matrixWeights } from "../blocks/assign-matrix.js";
 import { MAX_WEIGHT } from "../blocks/assignment.js";
-import { charge } from "../blocks/range.js";
+import { charge, isInRange } from "../blocks/range.js";
+import { basicTime } from "../blocks/schedule.js";
 import {
   choicesByAssignment,
   choicesOf,
@@ -14,7 +15,7 @@ import {
   spanChoices,
 } from "./last-jobs.js";
 import { type GeneralProblem, isUniform, type JobSet, leastBy } from "./problem.js";
-import { isSameOrder, joinBlocks, within } from "./running-order.js";
+import { isSameOrder, joinBlocks } from "./running-order.js";
 
 const isZero = (values: Float64Array): boolean => values.every((value) => value === 0);
 
@@ -74,30 +75,47 @@ function sequenceByWeight(jobs: JobSet, kappa: number): Int32Array {
   return sequence(leastBy(count, score));
 }
 
+/** Up to this power, the kernel's series is right to a relative 1e-12. */
+const MOST_TABLED_POWER = 10;
+
+/** By row and position: the workload to a power, times the position's scale. */
+function cellPowers({ workload, positionFactors }: JobSet, power: number, scales: Float64Array): Float64Array[] {
+  if (isMatrix(workload)) return matrixWeights(workload, power, scales);
+  const factors = scales.map((scale, position) => scale * (positionFactors?.[position] ?? 1) ** power);
+  return workload.map((size) => size ** power).map((size) => factors.map((factor) => size * factor));
+}
+
 /** Without a budget, each job buys its own resource, and its cost in a position depends on no other job. */
 function sequenceByPrice(jobs: JobSet, kappa: number): Int32Array {
-  const { count, workload, positionFactors, fixedTime, price, minResource, maxResource, floor } = jobs;
+  const { count, fixedTime, price, minResource, maxResource, floor } = jobs;
   const weights = positionWeights(jobs);
-  const power = kappa / (kappa + 1);
-  const scales = weights.map(
-    (weight, position) => weight ** (1 / (kappa + 1)) * (positionFactors?.[position] ?? 1) ** power,
+  const costs = cellPowers(
+    jobs,
+    kappa / (kappa + 1),
+    weights.map((weight) => weight ** (1 / (kappa + 1))),
   );
-  const costs = isMatrix(workload)
-    ? matrixWeights(workload, power, scales)
-    : workload.map((size) => size ** power).map((size) => scales.map((scale) => size * scale));
-  const sameSizes = new Float64Array(count);
+  const atUnitResource = kappa <= MOST_TABLED_POWER ? cellPowers(jobs, kappa, weights) : undefined;
+  /** What the job's time costs at one of its limits. `factor` is that limit to the power of −κ. */
+  const atLimit = (row: number, position: number, limit: number, factor: number): number => {
+    const tabled = atUnitResource ? atUnitResource[row][position] : NaN;
+    if (tabled > 1 / MAX_WEIGHT && tabled < MAX_WEIGHT && isInRange(factor)) return tabled * factor;
+    return charge(weights[position], basicTime(jobs, row, position, limit, kappa));
+  };
   for (const [row, line] of costs.entries()) {
     const priceFactor = (kappa / price[row]) ** (1 / (kappa + 1));
-    const sizes = isMatrix(workload) ? workload[row] : sameSizes.fill(workload[row]);
+    const most = maxResource[row];
+    const mostFactor = most ** -kappa;
+    let least = minResource[row];
+    let leastFactor = least ** -kappa;
     for (let position = 0; position < count; position++) {
+      if (position === count - 1) leastFactor = (least = floor[row]) ** -kappa;
       const best = line[position] * priceFactor;
-      const resource = within(best, position === count - 1 ? floor[row] : minResource[row], maxResource[row]);
       // With its best resource, a job's time costs 1/κ of what the resource does.
-      const ofTime =
-        resource === best
-          ? (price[row] * best) / kappa
-          : charge(weights[position], ((sizes[position] * (positionFactors?.[position] ?? 1)) / resource) ** kappa);
-      line[position] = Math.min(MAX_WEIGHT, weights[position] * fixedTime[row] + ofTime + price[row] * resource);
+      let cost = (1 + 1 / kappa) * price[row] * best;
+      if (!(best >= least)) cost = atLimit(row, position, least, leastFactor) + price[row] * least;
+      else if (best > most) cost = atLimit(row, position, most, mostFactor) + price[row] * most;
+      cost += weights[position] * fixedTime[row];
+      line[position] = cost < MAX_WEIGHT ? cost : MAX_WEIGHT;
     }
   }
   const { prefix, sequence } = choicesOf(assignMatrix(costs, 1, new Float64Array(count).fill(1)));
@@ -144,7 +162,7 @@ class SpanBlocks {
     return leastBy(this.count, (row) => this.costAfter(row, wait));
   }
 
-  private costAfter(row: number, wait: number): number {
+  costAfter(row: number, wait: number): number {
     return charge(this.waitRate[row], wait) + this.leastCost[row];
   }
 
@@ -159,14 +177,14 @@ class SpanBlocks {
   /** The cheapest block from time 0 that ends by `deadline`, as its last job and its length. */
   cheapestBy(deadline: number): FirstBlock | undefined {
     let best: FirstBlock | undefined;
-    for (let row = 0, least = Infinity; row < this.count; row++) {
-      if (!(this.leastCost[row] < least)) continue;
+    for (let row = 0; row < this.count; row++) {
+      if (!(this.leastCost[row] < (best?.cost ?? Infinity))) continue;
       const fits = (share: number): boolean => this.length(row, share) <= deadline;
       const [cheapest, soonest] = [this.cheapestShare[row], this.soonestShare[row]];
       if (!fits(Math.max(cheapest, soonest))) continue;
       const share = fits(cheapest) ? cheapest : nearest(soonest, cheapest, fits);
-      if (this.cost(row, share) < least)
-        [best, least] = [{ row, length: this.length(row, share) }, this.cost(row, share)];
+      const block = this.block(row, share);
+      if (block.cost < (best?.cost ?? Infinity)) best = block;
     }
     return best;
   }
@@ -178,10 +196,14 @@ class SpanBlocks {
       const [cheapest, soonest] = [this.cheapestShare[row], Math.max(this.cheapestShare[row], this.soonestShare[row])];
       if (this.leastCost[row] > bound || this.length(row, soonest) >= (best?.length ?? Infinity)) continue;
       const fits = (share: number): boolean => this.cost(row, share) <= bound;
-      const length = this.length(row, fits(soonest) ? soonest : nearest(cheapest, soonest, fits));
-      if (length < (best?.length ?? Infinity)) best = { row, length };
+      const block = this.block(row, fits(soonest) ? soonest : nearest(cheapest, soonest, fits));
+      if (block.length < (best?.length ?? Infinity)) best = block;
     }
     return best;
+  }
+
+  private block(row: number, share: number): FirstBlock {
+    return { row, length: this.length(row, share), cost: this.cost(row, share) };
   }
 
   private span(row: number, share: number): number {
@@ -202,6 +224,7 @@ interface FirstBlock {
   /** Its last job. */
   row: number;
   length: number;
+  cost: number;
 }
 
 /** The share nearest to `failing` that still fits, by bisection. */
@@ -220,18 +243,36 @@ function nearest(fitting: number, failing: number, fits: (share: number) => bool
 /** These closed forms and the job-by-job sum that tests B's bound may differ by this much, over 100,000 jobs. */
 export const ROUNDING = 1e-10;
 
-/** Running orders among which is the best of two blocks. Undefined if that takes a search. */
-export function closedFormBlocks({ agents, kappa, isMachineClock, bound }: GeneralProblem): Int32Array[] | undefined {
+export interface BestBlocks {
+  /** The best running order of two blocks is among these. */
+  orders: Int32Array[];
+  /** A's least cost is no higher. Infinity if B's bound leaves no room for rounding. */
+  mostCost: number;
+}
+
+/** Undefined if the best of two blocks takes a search. */
+export function closedFormBlocks({ agents, kappa, isMachineClock, bound }: GeneralProblem): BestBlocks | undefined {
   if (!agents.every(paysForSpan)) return undefined;
   const [ofA, ofB] = agents.map((jobs) => new SpanBlocks(jobs, kappa, isMachineClock));
   const jobsOfB = (lastRow: number): Int32Array => ofB.choices.sequence(lastRow).map((row) => ofA.count + row);
-  const orders = [bound * (1 + ROUNDING), bound * (1 - ROUNDING)].flatMap((allowed) => {
+  const [lenient, strict] = [bound * (1 + ROUNDING), bound * (1 - ROUNDING)].map((allowed) => {
+    const found: { jobs: Int32Array; cost: number }[] = [];
     const firstA = ofA.cheapestBy(ofB.latestStart(allowed));
+    if (firstA) {
+      const jobs = joinBlocks(ofA.choices.sequence(firstA.row), jobsOfB(ofB.bestAfter(firstA.length)));
+      found.push({ jobs, cost: firstA.cost });
+    }
     const firstB = ofB.shortestWithin(allowed);
-    return [
-      ...(firstA ? [joinBlocks(ofA.choices.sequence(firstA.row), jobsOfB(ofB.bestAfter(firstA.length)))] : []),
-      ...(firstB ? [joinBlocks(jobsOfB(firstB.row), ofA.choices.sequence(ofA.bestAfter(firstB.length)))] : []),
-    ];
+    if (firstB) {
+      const lastOfA = ofA.bestAfter(firstB.length);
+      const jobs = joinBlocks(jobsOfB(firstB.row), ofA.choices.sequence(lastOfA));
+      found.push({ jobs, cost: ofA.costAfter(lastOfA, firstB.length) });
+    }
+    return found;
   });
-  return orders.filter((order, at) => !orders.slice(0, at).some((earlier) => isSameOrder(earlier, order)));
+  const all = [...lenient, ...strict].map(({ jobs }) => jobs);
+  return {
+    orders: all.filter((order, at) => !all.slice(0, at).some((earlier) => isSameOrder(earlier, order))),
+    mostCost: Math.min(...strict.map(({ cost }) => cost)),
+  };
 }

@@ -1,6 +1,6 @@
 // Decides which parts of an instance have a closed form and which are searched, and divides the effort among them.
 import { AGENT_NAMES, type AgentName } from "../../model/choices.js";
-import { generalSearchLimitMs } from "../../model/effort.js";
+import { generalSearchLimitMs, GLOBAL_GAP } from "../../model/effort.js";
 import { type GeneralInstance, MAX_INTERLEAVED_JOBS, MAX_MATRIX_JOBS } from "../../model/instance.js";
 import { charge, isInRange } from "../blocks/range.js";
 import { STEPS_PER_MS } from "../search/branch-and-bound.js";
@@ -88,8 +88,8 @@ export class GeneralPlanner {
       if (meetsBound(allocation)) return { best, blocks: best };
     }
 
-    const candidates = closedFormBlocks(problem);
-    const shared = (candidates ?? [firstA.order.jobs]).map((jobs) =>
+    const closedForm = closedFormBlocks(problem);
+    const shared = (closedForm?.orders ?? [firstA.order.jobs]).map((jobs) =>
       new Sharing(new RunningOrder(problem, jobs)).best(),
     );
     // So near B's least cost, rounding can keep `Sharing` from meeting the bound with any order.
@@ -102,7 +102,11 @@ export class GeneralPlanner {
       .filter((allocation): allocation is OrderAllocation => allocation !== undefined && meetsBound(allocation))
       .reduce((best, other) => (other.cost[0] < best.cost[0] ? other : best));
     requireInRange("A", start);
-    const isBestOfBlocks = candidates !== undefined && canWeigh(start.cost[0], problem.bound);
+    // Where multipliers leave the range of numbers, `Sharing` misses the closed form's cost, and nothing may be claimed.
+    const isBestOfBlocks =
+      closedForm !== undefined &&
+      start.cost[0] <= closedForm.mostCost * (1 + GLOBAL_GAP / 2) &&
+      canWeigh(start.cost[0], problem.bound);
     const { best, blocks } = this.searchBoth(start, aloneA, isBestOfBlocks);
     return { best: { ...best, allocation: this.withBestEnding(best.allocation) }, blocks };
   }
