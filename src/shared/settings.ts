@@ -89,6 +89,7 @@ export const SETTINGS = {
   storage: optional("--storage <location>", "shared folder or s3://bucket/prefix that holds batches in place of Redis", { accepts: LOCATION_RULE, schema: location }),
   allowLocation: setting("--allow-location <location>", "further place that batches may use; repeat it, or use commas in the variable", locations, []),
   storageTimeoutSeconds: setting("--storage-timeout-seconds <s>", "how long S3 may stay silent at each of three tries of a request", amount(0.1, 600), 20),
+  requesterPays: setting("--requester-pays", "agree to pay for requests to S3 buckets that charge their requesters", toggle, false),
 
   outageSeconds: setting("--outage-seconds <s>", "how long a submission under way waits for Redis to come back", amount(0, DAY), 60),
   maxBacklogMb: setting("--max-backlog-mb <mb>", "waiting input above which producers pause", amount(0.001, 1e9), 1024),
@@ -123,7 +124,7 @@ export const SETTINGS = {
 export type SettingName = keyof typeof SETTINGS;
 export type Settings = { [Name in SettingName]: (typeof SETTINGS)[Name]["fallback"] };
 
-export const STORAGE_SETTINGS = ["storage", "allowLocation", "storageTimeoutSeconds"] as const;
+export const STORAGE_SETTINGS = ["storage", "allowLocation", "storageTimeoutSeconds", "requesterPays"] as const;
 export const REDIS_SETTINGS = ["redisUrl", "redisCa", "prefix", "redisTimeoutSeconds", ...STORAGE_SETTINGS] as const;
 export const PRODUCER_SETTINGS = [
   "outageSeconds",
@@ -171,6 +172,8 @@ export interface RedisOptions {
   allowLocation?: string[];
   /** How long S3 may stay silent at each of three tries of a request. Default 20. */
   storageTimeoutSeconds?: number;
+  /** Agree to pay for requests to S3 buckets that charge their requesters. */
+  requesterPays?: boolean;
 }
 
 export function flagOf(name: SettingName): string {

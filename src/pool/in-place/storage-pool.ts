@@ -27,8 +27,8 @@ export class StoragePool extends SolverPool {
 
   constructor(settings: SolverSettings & StorageSettings) {
     super(settings, true, settings.storage !== undefined);
-    const { storage, allowLocation, storageTimeoutSeconds } = settings;
-    this.#settings = { storage, allowLocation, storageTimeoutSeconds };
+    const { storage, allowLocation, storageTimeoutSeconds, requesterPays } = settings;
+    this.#settings = { storage, allowLocation, storageTimeoutSeconds, requesterPays };
   }
 
   /** If the thread crashes or overruns, the chunk is solved again a group at a time, so that one instance fails alone. */

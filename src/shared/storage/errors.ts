@@ -63,9 +63,15 @@ interface S3Error {
 export const statusOf = (error: unknown): number | undefined => (error as S3Error).$metadata?.httpStatusCode;
 export const isNamed = (error: unknown, ...names: string[]): boolean => names.includes((error as S3Error).name ?? "");
 
+/** For `catch`, after a request that slackq can do without: these credentials may not make it, or the server cannot. */
+export function ifNotOffered(error: unknown): undefined {
+  if ([400, 403, 405, 501].includes(statusOf(error) ?? 0)) return undefined;
+  throw error;
+}
+
 const FULL = /Quota|InsufficientCapacity|StorageFull|EntityTooLarge/;
 const BAD_CREDENTIALS = /InvalidAccessKeyId|SignatureDoesNotMatch|Token/;
-const PASSING = /RequestTimeout|IncompleteBody|OperationAborted|ConditionalRequestConflict|SlowDown|InvalidPart$/;
+const PASSING = /RequestTimeout|IncompleteBody|OperationAborted|ConditionalRequestConflict|SlowDown|Throttling|InvalidPart$/;
 
 const CHECK_KEYS = "Check AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY, or the profile or role that gives them";
 const CHECK_SERVER = "Check that the server is up, and that AWS_ENDPOINT_URL and AWS_REGION are right";
@@ -97,7 +103,7 @@ export function explainS3Error(error: unknown, location: string, timeoutSeconds:
     return unreachable(location, `${cause} (${code ?? name})`, CHECK_SERVER);
   }
 
-  const answer = /^(?!Unknown|Error$)\w{1,64}$/.test(name) ? `${status} ${name}` : `${status}`;
+  const answer = /^(?!Unknown|Error$)[\w.]{1,64}$/.test(name) ? `${status} ${name}` : `${status}`;
   if (status === 507 || FULL.test(name)) return full(location, `S3 answered ${answer}`);
   if (status >= 500 || status === 408 || status === 429 || PASSING.test(name)) {
     return unreachable(location, `S3 answered ${answer}`, CHECK_SERVER);
@@ -108,8 +114,17 @@ export function explainS3Error(error: unknown, location: string, timeoutSeconds:
   }
   if (BAD_CREDENTIALS.test(name)) return refused(location, `S3 rejects the credentials (${answer})`, CHECK_KEYS);
   if (name === "RequestTimeTooSkewed") return refused(location, `S3 answered ${answer}`, "Set this machine's clock");
+  if (name === "InvalidObjectState") {
+    return refused(location, `it is archived, as in Glacier (${answer})`, "Restore it, and try again once that is done");
+  }
+  if (name.startsWith("KMS.") || /\bkms:/.test(message)) {
+    const remedy = "Check that the key is enabled, and allow these credentials kms:GenerateDataKey and kms:Decrypt";
+    return refused(location, `S3 may not use its KMS key (${answer})`, remedy);
+  }
   if (status === 401 || status === 403) {
-    const remedy = "Allow these credentials to list, read, write and delete there, multipart uploads included";
+    const remedy =
+      "Allow these credentials to list, read, write and delete there, multipart uploads included. " +
+      "If the bucket charges its requesters, add --requester-pays";
     return refused(location, `S3 denies access (${answer})`, remedy);
   }
   return refused(location, `S3 answered ${answer}`, "Check the location, AWS_ENDPOINT_URL and AWS_REGION");

@@ -1,9 +1,11 @@
 // Writes files in a folder so that each appears whole or not at all, and outlives a power cut.
 import { randomUUID } from "node:crypto";
-import { type FileHandle, lstat, mkdir, open, readdir, rename, rm, rmdir, unlink } from "node:fs/promises";
+import { constants, type Stats } from "node:fs";
+import { type FileHandle, lstat, mkdir, open, readdir, rename, rm, rmdir, stat, unlink } from "node:fs/promises";
 import { basename, dirname, join } from "node:path";
 import { isOutputName, type Staged, type Upload } from "./backend.js";
 import { codeOf, ifMissing, refused } from "./errors.js";
+import type { Guard } from "./location.js";
 
 /** Each write is a wait for another thread, so small ones are gathered. Large instances have very small results. */
 const GATHERED_BYTES = 128 * 1024;
@@ -21,11 +23,46 @@ export async function syncFolder(path: string): Promise<void> {
   }
 }
 
+const WRITABLE_FOR_ALL = 0o002;
+const WRITABLE_FOR_GROUP = 0o020;
+const STICKY = 0o1000;
+
+/**
+ * Lets whoever may write in the parent write in a new folder, whatever the umask, since the processes that share a
+ * storage may run as different users. It is never sticky, as they replace and remove each other's files.
+ */
+async function shareLikeParent(path: string, parent: Stats): Promise<void> {
+  if (!(parent.mode & (WRITABLE_FOR_ALL | WRITABLE_FOR_GROUP)) || process.platform === "win32") return;
+  // By its handle, since another user could put a link in its place.
+  const handle = await open(path, constants.O_RDONLY | constants.O_DIRECTORY | constants.O_NOFOLLOW);
+  try {
+    const { mode, gid } = await handle.stat();
+    const shared = parent.mode & WRITABLE_FOR_ALL ? 0o077 : gid === parent.gid ? 0o070 : 0;
+    // Some network file systems have no modes to set.
+    await handle.chmod((mode & 0o7777) | (parent.mode & shared)).catch(() => {});
+  } finally {
+    await handle.close();
+  }
+}
+
+/** False if it is there already. */
+const madeAnew = (path: string): Promise<boolean> =>
+  mkdir(path).then(
+    () => true,
+    (error: unknown) => (codeOf(error) === "EEXIST" ? false : Promise.reject(error)),
+  );
+
 /** With its parents, each made durable in the folder above it. */
-export async function makeFolder(path: string): Promise<void> {
-  const first = await mkdir(path, { recursive: true });
-  if (first === undefined) return;
-  for (let made = path; made.length >= first.length; made = dirname(made)) await syncFolder(dirname(made));
+export async function makeFolder(path: string, guard: Guard): Promise<void> {
+  const above = dirname(path);
+  if (above === path || (await stat(path).catch(ifMissing))) return;
+  await makeFolder(above, guard);
+  if (!(await madeAnew(path))) return;
+  const parent = await stat(above);
+  // A sticky folder that slackq was not given, such as /tmp, is open to all so that each can keep their own files there.
+  const isGiven = (): Promise<boolean> => guard.admit(above).then(Boolean, () => false);
+  if (!(parent.mode & STICKY) || (await isGiven())) await shareLikeParent(path, parent);
+  await syncFolder(above);
 }
 
 /** Writes a new file. Once that is whole and on the disk, `done` is given its size. */
@@ -96,20 +133,24 @@ async function empty(stagings: string): Promise<void> {
   }
 }
 
-export async function stageFile(path: string, location: string): Promise<Upload<Staged>> {
-  await makeFolder(dirname(path));
+export async function stageFile(path: string, location: string, guard: Guard): Promise<Upload<Staged>> {
+  await makeFolder(dirname(path), guard);
   const stagings = await stagingsOf(path);
   await empty(stagings);
   const id = randomUUID();
   for (let tries = 1; ; tries++) {
     try {
-      await mkdir(stagings, { recursive: true });
+      for (const folder of [dirname(stagings), stagings]) {
+        if (await madeAnew(folder)) await shareLikeParent(folder, await stat(dirname(folder)));
+      }
       const staged = (size: number): Promise<Staged> => Promise.resolve({ location, size, id });
       return await openHiddenFile(join(stagings, id), staged, () => tidy(stagings));
     } catch (error) {
       // Another process may tidy the folders away while they are still empty.
       if (tries === MOST_TRIES) throw error;
-      ifMissing(error);
+      // Or it is another user's, and has made them but not yet shared them. It may have died, so they are made anew.
+      if (codeOf(error) === "EACCES") await tidy(stagings);
+      else ifMissing(error);
     }
   }
 }

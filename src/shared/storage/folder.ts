@@ -107,7 +107,7 @@ export class FolderBackend implements Backend {
   async create(location: string): Promise<Upload<number>> {
     const path = await this.#entry(location);
     const hidden = join(dirname(path), HIDDEN + randomUUID());
-    await makeFolder(dirname(path));
+    await makeFolder(dirname(path), this.#guard);
     return openHiddenFile(hidden, async (size) => {
       await rename(hidden, path);
       await syncFolder(dirname(path));
@@ -116,7 +116,7 @@ export class FolderBackend implements Backend {
   }
 
   async stage(location: string): Promise<Upload<Staged>> {
-    return stageFile(await this.#entry(location), location);
+    return stageFile(await this.#entry(location), location, this.#guard);
   }
 
   async publish({ location, id }: Staged): Promise<boolean> {

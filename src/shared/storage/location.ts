@@ -80,12 +80,15 @@ export class Guard {
 
   /** Gives the location with its links resolved, which is the one to open. Nothing is cached: links can change. */
   async admit(location: string): Promise<string> {
-    const canonical = locationOf(location);
-    const named = this.#roots.find((root) => isWithin(canonical, root));
-    if (isS3(canonical)) {
-      if (named && canonical === location) return location;
+    if (isS3(location)) {
+      // A listing may lead to a key such as in//a.csv. Its empty name is no way out of a prefix, as ".." might be.
+      const plain = S3 + location.slice(S3.length).split("/").filter(Boolean).join("/");
+      if (locationOf(plain) === plain && this.#roots.some((root) => isWithin(location, root))) return location;
       throw this.#refusal(location, "is not allowed");
     }
+    const canonical = locationOf(location);
+    if (isS3(canonical)) throw this.#refusal(location, "is not allowed");
+    const named = this.#roots.find((root) => isWithin(canonical, root));
     // The root is resolved once, so that if it is a link and is switched just now, the path does not seem to leave it.
     const realRoot = named && (await realPathOf(named));
     const real = await realPathOf(realRoot ? join(realRoot, relative(named, canonical)) : canonical).catch(

@@ -5,13 +5,14 @@ import {
   CreateMultipartUploadCommand,
   ListMultipartUploadsCommand,
   ListPartsCommand,
+  type MultipartUpload,
   PutObjectCommand,
   UploadPartCommand,
 } from "@aws-sdk/client-s3";
-import { full, isNamed, statusOf, unreachable } from "./errors.js";
+import { full, ifNotOffered, isNamed, statusOf, unreachable } from "./errors.js";
 import type { Staged, Upload } from "./backend.js";
 import { bucketAndKeyOf } from "./location.js";
-import type { S3Link } from "./s3-client.js";
+import { isDirectoryBucket, type S3Link } from "./s3-client.js";
 
 /** S3 wants at least 5 MiB in each part but the last, and at most 10,000 parts. */
 const PART_BYTES = 8 << 20;
@@ -86,19 +87,33 @@ export async function abortUpload({ client, options }: S3Link, location: string,
   await client.send(new AbortMultipartUploadCommand(upload), options).catch(ifDiscarded);
 }
 
+/** The unfinished uploads whose keys start with the prefix, among others. */
+async function* uploadsAround(link: S3Link, Bucket: string, prefix: string): AsyncIterable<MultipartUpload> {
+  const { client, options } = link;
+  const Prefix = isDirectoryBucket(Bucket) ? prefix.slice(0, prefix.lastIndexOf("/") + 1) : prefix;
+  let found = 0;
+  for (let after = {}; ;) {
+    const page = await client.send(new ListMultipartUploadsCommand({ Bucket, Prefix, ...after }), options);
+    found += page.Uploads?.length ?? 0;
+    yield* page.Uploads ?? [];
+    if (!page.IsTruncated) break;
+    after = { KeyMarker: page.NextKeyMarker, UploadIdMarker: page.NextUploadIdMarker };
+  }
+  if (found > 0 || !prefix.endsWith("/")) return;
+  // MinIO takes a prefix for a whole key. Asked for no prefix, it gives all of the bucket's uploads on one page.
+  const all = await client.send(new ListMultipartUploadsCommand({ Bucket }), options).catch(ifNotOffered);
+  yield* all?.Uploads ?? [];
+}
+
 /** Aborts the unfinished uploads whose keys start with the prefix, and go on in a way that `chosen` accepts. */
 export async function abortUploads(
   link: S3Link,
   { Bucket, Prefix }: { Bucket: string; Prefix: string },
   chosen: (rest: string) => boolean,
 ): Promise<void> {
-  for (let after = {}; ;) {
-    const page = await link.client.send(new ListMultipartUploadsCommand({ Bucket, Prefix, ...after }), link.options);
-    for (const { Key = "", UploadId } of page.Uploads ?? []) {
-      if (chosen(Key.slice(Prefix.length))) await abortUpload(link, `s3://${Bucket}/${Key}`, UploadId!);
-    }
-    if (!page.IsTruncated) return;
-    after = { KeyMarker: page.NextKeyMarker, UploadIdMarker: page.NextUploadIdMarker };
+  for await (const { Key = "", UploadId } of uploadsAround(link, Bucket, Prefix)) {
+    if (Key.startsWith(Prefix) && chosen(Key.slice(Prefix.length)))
+      await abortUpload(link, `s3://${Bucket}/${Key}`, UploadId!);
   }
 }
 

@@ -5,6 +5,8 @@ import {
   HeadObjectCommand,
   ListObjectsV2Command,
   type ListObjectsV2CommandOutput,
+  ListObjectVersionsCommand,
+  type ObjectIdentifier,
 } from "@aws-sdk/client-s3";
 import {
   type Backend,
@@ -16,13 +18,14 @@ import {
   type Upload,
 } from "./backend.js";
 import { bucketAndKeyOf } from "./location.js";
-import { openS3Client, readObject, type S3Link, versionOf } from "./s3-client.js";
-import { explainS3Error, statusOf } from "./errors.js";
+import { openRegionalClient, type S3Link } from "./s3-client.js";
+import { isListed, readObject, versionOf } from "./s3-reading.js";
+import { explainS3Error, ifNotOffered, statusOf } from "./errors.js";
 import { abortUpload, abortUploads, completeUpload, createObject, stageObject } from "./s3-upload.js";
 
 function below(location: string): { Bucket: string; Prefix: string } {
-  const { Bucket, Key } = bucketAndKeyOf(location);
-  return { Bucket, Prefix: Key === "" ? "" : `${Key}/` };
+  const { Bucket, Key } = bucketAndKeyOf(`${location}/`);
+  return { Bucket, Prefix: Key };
 }
 
 /** Its locations have passed the guard already. */
@@ -30,9 +33,9 @@ export class S3Backend implements Backend {
   readonly #closing = new AbortController();
   readonly #link: S3Link;
 
-  static async open(timeoutSeconds: number): Promise<S3Backend> {
+  static async open(timeoutSeconds: number, requesterPays: boolean): Promise<S3Backend> {
     const timeoutMs = Math.round(timeoutSeconds * 1000);
-    return new S3Backend(await openS3Client(timeoutMs), timeoutMs);
+    return new S3Backend(await openRegionalClient(timeoutMs, requesterPays), timeoutMs);
   }
 
   private constructor(client: S3Link["client"], timeoutMs: number) {
@@ -43,31 +46,41 @@ export class S3Backend implements Backend {
   async stat(location: string): Promise<StoredFile | "folder" | undefined> {
     const { client, options } = this.#link;
     const object = bucketAndKeyOf(location);
+    let file: StoredFile | undefined;
     let denial: unknown;
     try {
       const head = object.Key === "" ? undefined : await client.send(new HeadObjectCommand(object), options);
-      if (head) return { size: head.ContentLength!, version: versionOf(head.ETag) };
+      file = head && { size: head.ContentLength!, version: versionOf(head.ETag) };
     } catch (error) {
       // An answer to HEAD has no body. The listing below tells a missing bucket or bad credentials by name.
       if (![400, 403, 404].includes(statusOf(error) ?? 0)) throw error;
       if (statusOf(error) !== 404) denial = error;
     }
-    for await (const page of this.#pages(location, { MaxKeys: 1 })) {
-      if (object.Key === "" || page.Contents?.length) return "folder";
-    }
-    if (denial) throw denial;
+    // An empty object may only mark the folder of its name.
+    if (file?.size) return file;
+    if (file) return (await this.#holdsKeys(location).catch(ifNotOffered)) ? "folder" : file;
+    if ((await this.#holdsKeys(location)) || object.Key === "") return "folder";
+    // Rights to out/* do not cover the key "out", so a denial alone does not say that anything is there.
+    if (denial && (await isListed(this.#link, location))) throw denial;
     return undefined;
   }
 
+  /** Tools mark the folder "in" by an empty object: "in/", "in" or "in_$folder$". None of those is listed as a file. */
   async *list(location: string): AsyncIterable<Child> {
     const { length } = below(location).Prefix;
+    const folders = new Set<string>();
+    const empty: Child[] = [];
     for await (const { CommonPrefixes = [], Contents = [] } of this.#pages(location, { Delimiter: "/" })) {
-      for (const { Prefix = "" } of CommonPrefixes) yield { name: Prefix.slice(length, -1) };
+      for (const { Prefix = "" } of CommonPrefixes) folders.add(Prefix.slice(length, -1));
       for (const { Key = "", Size = 0, ETag } of Contents) {
-        // Consoles mark a folder by an empty object with the prefix as its key.
-        if (Key.length > length) yield { name: Key.slice(length), file: { size: Size, version: versionOf(ETag) } };
+        if (Key.length === length) continue;
+        const child = { name: Key.slice(length), file: { size: Size, version: versionOf(ETag) } };
+        if (Size > 0) yield child;
+        else empty.push(child);
       }
     }
+    for (const name of folders) yield { name };
+    yield* empty.filter(({ name }) => !folders.has(name) && !name.endsWith("_$folder$"));
   }
 
   read(location: string, options: FileReadOptions): AsyncIterable<Buffer> {
@@ -99,18 +112,15 @@ export class S3Backend implements Backend {
   }
 
   async removeFolder(location: string): Promise<void> {
-    const { client, options } = this.#link;
-    const { Bucket } = bucketAndKeyOf(location);
     // Uploads go first, so that none can become an object behind the listing.
     await abortUploads(this.#link, below(location), () => true);
+    // Where versions are locked, or are not ours to remove, the objects are only hidden, for a lifecycle rule to free.
+    await this.#removeVersions(location).catch(ifNotOffered);
     for await (const { Contents = [] } of this.#pages(location, {})) {
-      if (Contents.length === 0) continue;
-      const Delete = { Objects: Contents.map(({ Key }) => ({ Key })), Quiet: true };
-      const { Errors = [] } = await client.send(new DeleteObjectsCommand({ Bucket, Delete }), options);
-      // The request succeeds even if some of its keys fail.
-      const name = Errors.find(({ Code }) => Code !== "NoSuchKey")?.Code;
-      if (name === undefined) continue;
-      throw Object.assign(new Error(), { name, $metadata: { httpStatusCode: name === "AccessDenied" ? 403 : 500 } });
+      await this.#removeAll(
+        location,
+        Contents.map(({ Key }) => ({ Key })),
+      );
     }
   }
 
@@ -121,6 +131,39 @@ export class S3Backend implements Backend {
   close(): void {
     this.#closing.abort();
     this.#link.client.destroy();
+  }
+
+  async #holdsKeys(location: string): Promise<boolean> {
+    for await (const page of this.#pages(location, { MaxKeys: 1 })) if (page.Contents?.length) return true;
+    return false;
+  }
+
+  /** In a versioned bucket, only a delete that names the version frees its space. */
+  async #removeVersions(location: string): Promise<void> {
+    const { client, options } = this.#link;
+    for (let after = {}; ;) {
+      const page = await client.send(new ListObjectVersionsCommand({ ...below(location), ...after }), options);
+      const versions = [...(page.Versions ?? []), ...(page.DeleteMarkers ?? [])];
+      await this.#removeAll(
+        location,
+        versions.map(({ Key, VersionId }) => ({ Key, VersionId })),
+      );
+      if (!page.IsTruncated || page.NextKeyMarker === undefined) return;
+      after = { KeyMarker: page.NextKeyMarker, VersionIdMarker: page.NextVersionIdMarker };
+    }
+  }
+
+  /** Up to 1,000 objects, as on one page of a listing. */
+  async #removeAll(location: string, Objects: ObjectIdentifier[]): Promise<void> {
+    if (Objects.length === 0) return;
+    const request = { Bucket: bucketAndKeyOf(location).Bucket, Delete: { Objects, Quiet: true } };
+    const { Errors = [] } = await this.#link.client.send(new DeleteObjectsCommand(request), this.#link.options);
+    // The request succeeds even if some of its keys fail.
+    const name = Errors.find(({ Code }) => Code !== "NoSuchKey" && Code !== "NoSuchVersion")?.Code;
+    if (name === undefined) return;
+    // MinIO calls the delete of a locked version an invalid request.
+    const isDenial = name === "AccessDenied" || name === "InvalidRequest";
+    throw Object.assign(new Error(), { name, $metadata: { httpStatusCode: isDenial ? 403 : 500 } });
   }
 
   async *#pages(

@@ -7,7 +7,7 @@ import type { S3Backend } from "./s3.js";
 import { explainS3Error } from "./errors.js";
 
 export type StorageSettings = Pick<Settings, "storage" | "allowLocation"> &
-  Partial<Pick<Settings, "storageTimeoutSeconds">>;
+  Partial<Pick<Settings, "storageTimeoutSeconds" | "requesterPays">>;
 
 /**
  * Files in shared folders and S3. Every method refuses a location that this process is not allowed, and throws only
@@ -19,12 +19,14 @@ export class Storage {
   readonly #guard: Guard;
   readonly #folders: FolderBackend;
   readonly #timeoutSeconds: number;
+  readonly #requesterPays: boolean;
   #s3: Promise<S3Backend> | undefined;
 
   constructor(settings: StorageSettings) {
     this.#guard = new Guard(settings.storage, settings.allowLocation);
     this.#folders = new FolderBackend(this.#guard);
     this.#timeoutSeconds = settings.storageTimeoutSeconds ?? SETTINGS.storageTimeoutSeconds.fallback;
+    this.#requesterPays = settings.requesterPays ?? false;
     this.home = this.#guard.home;
   }
 
@@ -98,7 +100,7 @@ export class Storage {
     if (!isS3(location)) return this.#folders;
     await this.check(location);
     // Loaded only now: the SDK costs every process and thread that has it time and memory.
-    this.#s3 ??= import("./s3.js").then(({ S3Backend }) => S3Backend.open(this.#timeoutSeconds));
+    this.#s3 ??= import("./s3.js").then(({ S3Backend }) => S3Backend.open(this.#timeoutSeconds, this.#requesterPays));
     return this.#s3.catch((error: unknown) => {
       this.#s3 = undefined;
       throw explainS3Error(error, location, this.#timeoutSeconds);
