@@ -6,6 +6,8 @@ x-slackq: &slackq
   # Reaps the child processes in which suspect instances run.
   init: true
   read_only: true
+  # Large Parquet that is streamed or packed waits here, since it is read from its end.
+  tmpfs: ["/tmp:size=1g"]
   cap_drop: [ALL]
   security_opt: ["no-new-privileges:true"]
   # SLACKQ_SHUTDOWN_SECONDS, up to 3 s to hand work back, and a margin.
@@ -72,8 +74,6 @@ services:
   api:
     <<: *slackq
     command: [serve]
-    # A large upload of Parquet waits here, since it is read from its end.
-    tmpfs: ["/tmp:size=1g"]
     environment:
       <<: *slackq-environment
       SLACKQ_HOST: 0.0.0.0

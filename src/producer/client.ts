@@ -53,6 +53,8 @@ export interface SubmitOptions {
   jobs?: boolean;
   /** With `to`: leave out the jobs' details. */
   summary?: boolean;
+  /** With `to`: title a column `agents_A_budget` and not `agents.A.budget`, as BigQuery needs. */
+  underscores?: boolean;
 }
 
 /** `method`, `clock`, `interleave` and `effort` replace those of every instance. */
@@ -140,12 +142,14 @@ const locationsSchema = z.union([z.string(), z.array(z.string()).min(1)], "a loc
 const overwriteSchema = z.boolean("overwrite is true or false").optional();
 
 function openingOf(options: SubmitOptions): OpeningOptions {
-  const { id, priority, labels, webhook, signal, onOpen, to, overwrite, format, jobs, summary } = options;
-  if (to === undefined && (format ?? jobs ?? summary) !== undefined) {
-    throw new SlackqError("usage", "format, jobs and summary are for the parts at a destination, so they need `to`");
+  const { id, priority, labels, webhook, signal, onOpen, to, overwrite, format, jobs, summary, underscores } = options;
+  if (to === undefined && (format ?? jobs ?? summary ?? underscores) !== undefined) {
+    throw new SlackqError("usage", "format, jobs, summary and underscores are for the parts at a destination, so they need `to`");
   }
+  // Left out if false, so that the layout equals the one that an earlier release stored.
+  const layout = { format, jobs, summary, underscores: underscores || undefined };
   const destination =
-    to === undefined ? undefined : { location: checked(z.string("a location is text"), to), format, jobs, summary };
+    to === undefined ? undefined : { location: checked(z.string("a location is text"), to), ...layout };
   return {
     id,
     priority,

@@ -26,6 +26,7 @@ const MEDIA_TYPES = new Map<string, InputFormat | undefined>([
   ["application/vnd.ms-excel", undefined],
   ["application/gzip", undefined],
   ["application/x-gzip", undefined],
+  ["application/zstd", undefined],
   ["application/octet-stream", undefined],
   ["application/x-www-form-urlencoded", undefined],
   ["text/plain", undefined],
@@ -66,8 +67,8 @@ const isGzipped = ({ headers }: IncomingMessage): boolean => /^(x-)?gzip$/i.test
 function sourceOf(request: IncomingMessage): Source {
   const { "content-type": type = "application/octet-stream", "content-encoding": coding = "identity" } =
     request.headers;
-  if (!isGzipped(request) && coding.toLowerCase() !== "identity") {
-    throw new HttpError("unsupported_media_type", "The only Content-Encoding that is accepted is gzip");
+  if (!isGzipped(request) && !/^(identity|zstd)$/i.test(coding)) {
+    throw new HttpError("unsupported_media_type", "The Content-Encoding may be gzip or zstd");
   }
   const { essence, params } = new MIMEType(type);
   if (MEDIA_TYPES.has(essence))

@@ -1,6 +1,6 @@
 // Follows the manual as a reader would. docs/testing.md says how its fenced blocks are treated.
 import assert from "node:assert/strict";
-import { spawn } from "node:child_process";
+import { spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
 import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { delimiter, dirname, join, resolve } from "node:path";
@@ -12,10 +12,13 @@ import { useFolder } from "../support/fixtures.js";
 import { redisProgram } from "../support/redis.js";
 import { anchorsOf, type Block, blocksOf, linksOf } from "./markdown.js";
 
+/** Debian's pandas is for Debian's Python, which need not be the first on PATH. */
+const PYTHON = spawnSync("python3", ["-c", "import pandas"]).status === 0 ? "python3" : "/usr/bin/python3";
+
 const INTERPRETERS: Record<string, { program: string; file: string }> = {
   sh: { program: "source", file: ".block.sh" },
   js: { program: "node", file: ".block.mjs" },
-  python: { program: "python3", file: ".block.py" },
+  python: { program: PYTHON, file: ".block.py" },
 };
 
 /** A folder that stands in for a linked clone, and the variables that its reader has exported so far. */

@@ -90,6 +90,9 @@ test.for([api, worker])("$metadata.name sets real settings, is probed where it l
   expect([startupProbe, livenessProbe, readinessProbe].map(({ httpGet }) => httpGet)).toEqual(
     ["/healthz", "/healthz", "/readyz"].map((path) => ({ path, port: ports[0].name })),
   );
+  // The root is read-only, and large Parquet may need a copy.
+  const tmp = containerOf(each).volumeMounts.find(({ mountPath }: any) => mountPath === "/tmp");
+  expect(template.spec.volumes).toContainEqual({ name: tmp.name, emptyDir: {} });
   const pauseSeconds = Number(lifecycle?.preStop.exec.command[1] ?? 0);
   expect(template.spec.terminationGracePeriodSeconds).toBeGreaterThan(pauseSeconds + settings.shutdownSeconds + 3);
 });

@@ -6,6 +6,7 @@ import {
   CreateBucketCommand,
   ListObjectVersionsCommand,
   PutBucketLifecycleConfigurationCommand,
+  PutBucketPolicyCommand,
   PutBucketVersioningCommand,
   PutObjectLockConfigurationCommand,
 } from "@aws-sdk/client-s3";
@@ -46,6 +47,10 @@ async function grant(Bucket: string, policy: string) {
   const signing = ["--aws-sigv4", "aws:amz:us-east-1:iam", "--user", "dummy:dummydummy"];
   const request = ["--data", form.join("&"), `${process.env.SLACKQ_TEST_S3}/`];
   await promisify(execFile)("curl", ["--noproxy", "*", "-sSf", ...signing, ...request]);
+  // In Ceph an object is its writer's, so the test's own user needs leave to read it.
+  const Principal = { AWS: "arn:aws:iam:::user/test" };
+  const Statement = [{ Effect: "Allow", Principal, Action: "s3:GetObject", Resource: `arn:aws:s3:::${Bucket}/*` }];
+  await s3.send(new PutBucketPolicyCommand({ Bucket, Policy: JSON.stringify({ Version: "2012-10-17", Statement }) }));
 }
 
 test("the manual's policy serves from the first use to the delete, which frees every version", async () => {
@@ -65,11 +70,14 @@ test("the manual's policy serves from the first use to the delete, which frees e
   };
   await useWorker(redis, [], env);
   await run("submit", `${root}/in/`, "--to", `${root}/out/`, "--id", "in-place", "--wait");
+  await run("submit", `${root}/in/*.jsonl`, "--to", `${root}/out/`, "--id", "again", "--overwrite", "--wait");
   expectSameLines(wholeParts(await contentsBelow(`${root}/out`)).joined(), jsonLines(solved(batch)));
   expectSameLines(await run("submit", useFile(batch), "--id", "copied", "--wait"), jsonLines(solved(batch)));
 
   expect(await versionsBelow("slackq/")).not.toEqual([]);
-  for (const id of ["in-place", "copied"]) await run("delete", id);
+  for (const id of ["in-place", "again", "copied"]) {
+    expect(await slackq(["delete", id], "", env)).toMatchObject({ status: 0, stderr: `slackq: Deleted batch "${id}"\n` });
+  }
   expect([await versionsBelow("slackq/"), await uploadsBelow(root)]).toEqual([[], []]);
 });
 

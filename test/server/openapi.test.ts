@@ -7,23 +7,25 @@ test("OpenAPI describes every route, with shapes that all resolve", async () => 
   const { paths, components } = JSON.parse(text);
 
   const routes = Object.entries(paths).flatMap(([path, methods]) =>
-    Object.keys(methods!).map((method) => `${method} ${path}`),
+    Object.entries(methods!).map(([method, { operationId }]) => `${method} ${path} ${operationId}`),
   );
+  // Generated clients name their methods after the ids, so each is unique and none may change.
+  expect(new Set(routes.map((route) => route.split(" ")[2])).size).toBe(routes.length);
   expect(routes.sort()).toEqual([
-    "delete /v1/batches/{id}",
-    "get /healthz",
-    "get /metrics",
-    "get /readyz",
-    "get /v1/batches",
-    "get /v1/batches/{id}",
-    "get /v1/batches/{id}/events",
-    "get /v1/batches/{id}/results",
-    "get /v1/workers",
-    "post /v1/batches",
-    "post /v1/batches/{id}/cancel",
-    "post /v1/batches/{id}/retry",
-    "post /v1/frontier",
-    "post /v1/solve",
+    "delete /v1/batches/{id} deleteBatch",
+    "get /healthz checkHealth",
+    "get /metrics getMetrics",
+    "get /readyz checkReadiness",
+    "get /v1/batches listBatches",
+    "get /v1/batches/{id} getBatch",
+    "get /v1/batches/{id}/events followBatch",
+    "get /v1/batches/{id}/results getResults",
+    "get /v1/workers listWorkers",
+    "post /v1/batches submitBatch",
+    "post /v1/batches/{id}/cancel cancelBatch",
+    "post /v1/batches/{id}/retry retryBatch",
+    "post /v1/frontier findFrontier",
+    "post /v1/solve solve",
   ]);
   const references = [...text.matchAll(/"\$ref":"#\/components\/schemas\/(\w+)"/g)].map(([, name]) => name);
   expect(Object.keys(components.schemas).sort()).toEqual([...new Set(references)].sort());

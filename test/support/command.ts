@@ -15,6 +15,9 @@ export function cleanEnvironment(): NodeJS.ProcessEnv {
   return Object.fromEntries(Object.entries(process.env).filter(([name]) => !/^(SLACKQ_|REDIS_URL$)/.test(name)));
 }
 
+/** Another user, with a Node and a working folder that they can reach. */
+type RunAs = { node?: string; cwd?: string; uid?: number; gid?: number };
+
 /** The built command, in a process of its own. */
 export class Command {
   readonly child: ChildProcessWithoutNullStreams;
@@ -24,8 +27,8 @@ export class Command {
   readonly #output = new EventEmitter().setMaxListeners(0);
   #over = false;
 
-  constructor(args: string[], env: NodeJS.ProcessEnv = {}, program = SLACKQ) {
-    this.child = spawn(process.execPath, [program, ...args], { env: { ...cleanEnvironment(), ...env } });
+  constructor(args: string[], env: NodeJS.ProcessEnv = {}, program = SLACKQ, { node, ...user }: RunAs = {}) {
+    this.child = spawn(node ?? process.execPath, [program, ...args], { env: { ...cleanEnvironment(), ...env }, ...user });
     this.child.stdin.on("error", () => {});
     for (const name of ["stdout", "stderr"] as const) {
       this.child[name].setEncoding("utf8").on("data", (text) => {

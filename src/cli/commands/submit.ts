@@ -37,17 +37,17 @@ Examples:
 
 const shellWord = (text: string): string => (/^[\w.:/-]+$/.test(text) ? text : `'${text.replaceAll("'", `'\\''`)}'`);
 
-function checkOutputOptions({ to, wait, output, format, jobs, summary, locale, status }: Options): void {
+function checkOutputOptions({ to, wait, output, format, jobs, summary, locale, underscores, status }: Options): void {
   if (status && (to !== undefined || !wait)) {
     throw new SlackqError("usage", "--status chooses which results are printed, so it needs --wait, without --to");
   }
   if (to !== undefined && output !== undefined) {
     throw new SlackqError("usage", "With --to the workers write the results, so leave out --output");
   }
-  if (to === undefined && !wait && (output ?? format ?? jobs ?? summary ?? locale)) {
+  if (to === undefined && !wait && (output ?? format ?? jobs ?? summary ?? locale ?? underscores)) {
     throw new SlackqError(
       "usage",
-      "--output, --format, --jobs, --summary and --locale are for results, so they need --wait or --to",
+      "--output, --format, --jobs, --summary, --locale and --underscores are for results, so they need --wait or --to",
     );
   }
 }

@@ -6,7 +6,7 @@ import { type Command, Option } from "commander";
 import { dialectOf } from "../../formats/write/csv.js";
 import { encodeTable, type TableFormat } from "../../formats/write/encode-table.js";
 import type { Layout } from "../../formats/write/render.js";
-import { type Column, type Field, type Rows, valuesOf } from "../../formats/write/table.js";
+import { type Column, type Field, type Rows, valuesOf, withUnderscores } from "../../formats/write/table.js";
 import type { Status } from "../../model/choices.js";
 import { messageOf, SlackqError } from "../../model/errors.js";
 import { clearProgressLine, tell } from "../terminal/messages.js";
@@ -60,6 +60,7 @@ export interface OutputOptions {
   output?: string;
   format?: OutputFormat;
   locale?: string;
+  underscores?: boolean;
 }
 
 export interface ResultOptions extends OutputOptions {
@@ -71,12 +72,12 @@ export interface ResultOptions extends OutputOptions {
 
 /** How the options ask for results to be written as data. `varied` are the paths of the fields that --vary sets. */
 export function layoutOf(options: ResultOptions, varied: string[]): Layout {
-  const { jobs = false, summary, locale, timing, status } = options;
+  const { jobs = false, summary, locale, underscores, timing, status } = options;
   const format = chooseFormat(options, "jsonl");
   if (format === "table" || format === "html") {
     throw new SlackqError("usage", `--format ${format} is for people to read. Choose jsonl, csv, parquet or xlsx`);
   }
-  return { format, jobs, varied, summary, locale, timing, statuses: status };
+  return { format, jobs, varied, summary, locale, underscores, timing, statuses: status };
 }
 
 /** How to write rows of one kind: as columns of data, for a terminal, and in JSON Lines if not as they are. */
@@ -106,7 +107,8 @@ export function withOutput(command: Command): Command {
   return command
     .option("-o, --output <file>", "write to this file and not to standard output")
     .addOption(new Option("--format <format>", about).choices(FORMATS))
-    .option("--locale <language>", "CSV that a spreadsheet set to this language opens right, such as de or en");
+    .option("--locale <language>", "CSV that a spreadsheet set to this language opens right, such as de or en")
+    .option("--underscores", "title a column agents_A_budget and not agents.A.budget, as BigQuery needs");
 }
 
 /** Standard output or a file. A file is opened at the first write, so a command that fails early leaves it as it was. */
@@ -154,7 +156,9 @@ export class Output {
 
   /** Writes a table in a format that has rows and columns, and ends the output. */
   async writeTable(columns: Column[], rows: Rows, format: TableFormat["format"]): Promise<void> {
-    await this.writeAll(encodeTable(columns, rows, { format, locale: this.#options.locale, onNotice: tell }));
+    const { locale, underscores } = this.#options;
+    const titled = underscores ? withUnderscores(columns) : columns;
+    await this.writeAll(encodeTable(titled, rows, { format, locale, onNotice: tell }));
   }
 
   /** Writes rows in the chosen format, and ends the output. */

@@ -9,7 +9,7 @@ import {
   type ResultField,
 } from "../../model/result.js";
 import { type PlacedJob, runningOrder } from "../../model/result-views.js";
-import { type Column, field, type Value, variedFields } from "./table.js";
+import { type Column, field, type Value, variedFields, withUnderscores } from "./table.js";
 
 /** What decides a table's columns. */
 export interface ColumnChoice {
@@ -17,6 +17,8 @@ export interface ColumnChoice {
   jobs: boolean;
   /** The paths of the varied fields, each a column. */
   varied: string[];
+  /** Titles have `_` for `.`, as in `agents_A_budget`. */
+  underscores?: boolean;
   /** A column for `solveSeconds`. */
   timing?: boolean;
   /** For a part of a batch: its format version. An earlier release's worker may write the batch's other parts. */
@@ -119,11 +121,13 @@ const JOB_COLUMNS = inOrder(JOB_TITLES, [
  * The results have no say, since the titles are written before them: a column that none of them fills stays empty.
  * A varied field, such as the bound, has its column once.
  */
-export function resultColumns({ jobs, varied, timing, batchFormat = Infinity }: ColumnChoice): ResultColumn[] {
+export function resultColumns(choice: ColumnChoice): ResultColumn[] {
+  const { jobs, varied, underscores, timing, batchFormat = Infinity } = choice;
   let columns = jobs ? JOB_COLUMNS : INSTANCE_COLUMNS;
   if (batchFormat <= 2) columns = columns.slice(0, columns.findIndex(({ name }) => name === LAST_EARLIER_TITLE) + 1);
   const isWanted = ({ name }: Column): boolean => !varied.includes(name) && (name !== "solveSeconds" || !!timing);
-  return [...IDENTITY, ...variedFields(varied), ...columns.filter(isWanted)];
+  const all = [...IDENTITY, ...variedFields(varied), ...columns.filter(isWanted)];
+  return underscores ? withUnderscores(all) : all;
 }
 
 /** With `jobs`, a result without a schedule still gets one row. */

@@ -28,6 +28,11 @@ export function valuesOf<Source>(fields: Field<Source>[], source: Source): Value
   return fields.map(({ value }) => value(source));
 }
 
+/** The title of a varied field is its path, such as agents.A.budget, but BigQuery refuses a dot in a column's name. */
+export function withUnderscores<Titled extends Column>(columns: Titled[]): Titled[] {
+  return columns.map((column) => ({ ...column, name: column.name.replaceAll(".", "_") }));
+}
+
 /** A column for each path that `--vary` was given. */
 export function variedFields(paths: string[]): Field<{ varied?: Varied }>[] {
   return paths.map((path) => {

@@ -32,6 +32,7 @@ const pageSchema = z.object({
 });
 
 const listSchema = {
+  operationId: "listBatches",
   summary: "List batches, newest first",
   querystring: query({
     limit: queryNumber(wholeFrom(1).max(1000, "must be at most 1000")).default(100),
@@ -43,6 +44,7 @@ const listSchema = {
 };
 
 const statusSchema = {
+  operationId: "getBatch",
   summary: "Get a batch's status",
   params: batchParams,
   querystring: query({ wait: waitSeconds.default(0).describe("Wait up to this many seconds for the batch to end") }),
@@ -50,12 +52,14 @@ const statusSchema = {
 };
 
 const deleteSchema = {
+  operationId: "deleteBatch",
   summary: "Remove a batch and its results, even while it runs",
   params: batchParams,
   response: { 204: z.undefined().describe("It is gone"), ...problems },
 };
 
 const workersSchema = {
+  operationId: "listWorkers",
   summary: "List live workers",
   response: {
     200: content("The workers", { "application/json": z.object({ workers: z.array(workerStatusSchema) }) }),
@@ -74,6 +78,7 @@ const EVENT_INTERVAL_MS = 100;
 const END_ID = "end";
 
 const eventsSchema = {
+  operationId: "followBatch",
   summary: "Follow a batch's progress",
   description:
     "Server-sent events whose data is the batch's status: `progress` on each change, then `end`. " +
@@ -144,7 +149,8 @@ export function batchRoutes(app: App, { producer, clientTimeoutMs, keepAliveMs, 
   });
 
   for (const { name, change, summary } of CHANGES) {
-    const schema = { summary, params: batchParams, response: { 200: statusReply("The new status"), ...problems } };
+    const response = { 200: statusReply("The new status"), ...problems };
+    const schema = { operationId: `${name}Batch`, summary, params: batchParams, response };
     app.post(`/v1/batches/:id/${name}`, { schema }, ({ params }) => change(producer, params.id));
   }
 

@@ -64,21 +64,21 @@ const okReply = (description: string): object =>
 
 export function probeRoutes(app: App, { producer, draining }: Service, registries: Registry[]): void {
   const metrics = metricsPage(producer.link, registries);
-  const open = (summary: string, response: object): object => ({
+  const open = (operationId: string, summary: string, response: object): object => ({
     config: { open: true },
-    schema: { summary, security: [], response },
+    schema: { operationId, summary, security: [], response },
   });
 
   app.get(
     "/metrics",
-    open("Prometheus metrics", { 200: content("The metrics", { "text/plain": z.string() }) }),
+    open("getMetrics", "Prometheus metrics", { 200: content("The metrics", { "text/plain": z.string() }) }),
     async (_, reply) => reply.type(METRICS_CONTENT_TYPE).send(await metrics()),
   );
 
-  app.get("/healthz", open("Whether the process answers", { 200: okReply("It does") }), async () => ({ status: "ok" }));
+  app.get("/healthz", open("checkHealth", "Whether the process answers", { 200: okReply("It does") }), async () => ({ status: "ok" }));
 
   // A full Redis leaves the API ready: downloading and deleting through it is how room is made.
-  app.get("/readyz", open("Whether Redis is reachable and safe", { 200: okReply("It is"), ...problems }), async () => {
+  app.get("/readyz", open("checkReadiness", "Whether Redis is reachable and safe", { 200: okReply("It is"), ...problems }), async () => {
     draining.throwIfAborted();
     const hasHeard = producer.link.listen();
     const check = requireSafeServer(producer.link, producer.settings.allowEviction);

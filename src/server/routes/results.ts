@@ -117,6 +117,7 @@ const MEDIA_TYPES = {
 const binary = z.string().meta({ format: "binary" });
 
 const resultsSchema = {
+  operationId: "getResults",
   summary: "Download results, in input order",
   description:
     "Without `follow`, the body stops before the first result that is still to come; the headers `Slackq-State` and " +
@@ -132,6 +133,7 @@ const resultsSchema = {
     jobs: queryFlag.describe("CSV, Parquet and xlsx: a row for each job"),
     summary: queryFlag.describe("JSON Lines: each agent's `sequence` in place of its `jobs`"),
     locale: z.string().optional().describe("CSV for a spreadsheet set to this language, such as `de` or `en`"),
+    underscores: queryFlag.describe("Title a column `agents_A_budget` and not `agents.A.budget`, as BigQuery needs"),
     follow: queryFlag.describe("Wait for the results to come"),
     download: queryFlag.describe("Have a browser save the body as a file, named after the batch"),
     markers: queryFlag.describe(

@@ -102,6 +102,7 @@ async function awaitOne(
 const oneInstanceFields = { ...submissionFields, wait: waitSeconds.default(60).describe("Seconds") };
 
 const solveSchema = {
+  operationId: "solve",
   summary: "Solve one instance through the queue",
   querystring: query({
     ...oneInstanceFields,
@@ -118,6 +119,7 @@ const curveSchema = z.discriminatedUnion("status", [
 ]);
 
 const curveRouteSchema = {
+  operationId: "findFrontier",
   summary: "Find one instance's frontier through the queue",
   description: "A's least cost against B's bound. The instance's own bound plays no part, and may be left out.",
   querystring: query({

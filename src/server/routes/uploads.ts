@@ -52,6 +52,7 @@ export function upload(
 }
 
 const submitSchema = {
+  operationId: "submitBatch",
   summary: "Submit a batch",
   description:
     "The body is streamed, and may be gzipped. A bad instance becomes an `invalid` result. " +
@@ -63,10 +64,16 @@ const submitSchema = {
     webhook: z.string().optional().describe("A URL that a worker calls when the batch ends. The server must allow it"),
     vary: queryTexts.describe("As in `bound=500,1000`; may be repeated"),
     from: queryTexts.describe("A file, folder or `s3://` prefix that workers read in place; may be repeated"),
+    joinFiles: z
+      .stringbool("must be true or false")
+      .optional()
+      .describe("With `from`: all tables are one, or each file is its own. By default only a dataset's parts are joined"),
     to: z.string().optional().describe("A folder or `s3://` prefix into which workers write the results, in parts"),
+    overwrite: queryFlag.describe("With `to`: replace slackq's own parts and manifest there, and nothing else"),
     format: z.enum(PART_FORMATS).optional().describe("With `to`: the format of the parts. Default jsonl"),
     jobs: queryFlag.describe("With `to`, in CSV and Parquet: a row for each job"),
     summary: queryFlag.describe("With `to`: leave out the jobs' details"),
+    underscores: queryFlag.describe("With `to`: title a column `agents_A_budget` and not `agents.A.budget`"),
   }),
   response: { 202: statusReply("The batch is accepted"), ...problems },
 };
@@ -75,12 +82,16 @@ export function uploadRoutes(app: App, service: Service): void {
   const { producer, clientTimeoutMs } = service;
 
   app.post("/v1/batches", { schema: submitSchema }, async (request, reply) => {
-    const { id, priority, vary = [], from, to, format, jobs, summary, label, webhook } = request.query;
-    if (to === undefined && (format || jobs || summary)) {
+    const { id, priority, vary = [], from, to, format, jobs, summary, underscores, label, webhook } = request.query;
+    const { joinFiles, overwrite } = request.query;
+    if (to === undefined && (format || jobs || summary || underscores || overwrite)) {
       throw new HttpError(
         "bad_request",
-        "format, jobs and summary are for the parts at a destination, so they need to=",
+        "format, jobs, summary, underscores and overwrite are for the parts at a destination, so they need to=",
       );
+    }
+    if (from === undefined && joinFiles !== undefined) {
+      throw new HttpError("bad_request", "A body is one file, so joinFiles needs from=");
     }
     if (from !== undefined && (Number(request.headers["content-length"]) > 0 || request.headers["transfer-encoding"])) {
       throw new HttpError("bad_request", "With from= the workers read the input, so send no body");
@@ -89,14 +100,16 @@ export function uploadRoutes(app: App, service: Service): void {
     const columns = columnsIn(request.query);
     const submit: Submit = (options) => {
       if (from !== undefined)
-        return submitInPlace(producer, [from].flat(), { reading: { columns }, overrides, variations }, options);
+        return submitInPlace(producer, [from].flat(), { reading: { columns, joinFiles }, overrides, variations }, options);
       const { notices, onNotice } = collectNotices();
       const read = entriesOfBody(request.raw, clientTimeoutMs, { columns, onNotice });
       const entries = adjustEntries(read, overrides, variations);
       return submitEntries(producer, entries, { ...options, notices, varied: variations.map(({ path }) => path) });
     };
-    const destination = to === undefined ? undefined : { location: to, format, jobs, summary };
-    const options = { id, priority, labels: parseLabels(label), webhook, to: destination };
+    // Left out if false, so that the layout is that of the same request to an earlier release.
+    const layout = { format, jobs, summary, underscores: underscores || undefined };
+    const destination = to === undefined ? undefined : { location: to, ...layout };
+    const options = { id, priority, labels: parseLabels(label), webhook, to: destination, overwrite };
     const status = await upload(service, reply, submit, options);
     reply.header("location", `${prefixOf(request)}/v1/batches/${encodeURIComponent(status.id)}`);
     return reply.code(202).send(status);

@@ -23,6 +23,8 @@ import { isListed, readObject, versionOf } from "./s3-reading.js";
 import { explainS3Error, ifNotOffered, statusOf } from "./errors.js";
 import { abortUpload, abortUploads, completeUpload, createObject, stageObject } from "./s3-upload.js";
 
+const DELETES_AT_ONCE = 16;
+
 function below(location: string): { Bucket: string; Prefix: string } {
   const { Bucket, Key } = bucketAndKeyOf(`${location}/`);
   return { Bucket, Prefix: Key };
@@ -156,10 +158,20 @@ export class S3Backend implements Backend {
   /** Up to 1,000 objects, as on one page of a listing. */
   async #removeAll(location: string, Objects: ObjectIdentifier[]): Promise<void> {
     if (Objects.length === 0) return;
-    const request = { Bucket: bucketAndKeyOf(location).Bucket, Delete: { Objects, Quiet: true } };
-    const { Errors = [] } = await this.#link.client.send(new DeleteObjectsCommand(request), this.#link.options);
+    const { client, options } = this.#link;
+    const { Bucket } = bucketAndKeyOf(location);
+    const removal = new DeleteObjectsCommand({ Bucket, Delete: { Objects, Quiet: true } });
+    const answer = await client.send(removal, options).catch(ifNotOffered);
+    if (!answer) {
+      // Ceph 16 takes several keys at once only from those who may delete in the whole bucket.
+      for (let at = 0; at < Objects.length; at += DELETES_AT_ONCE) {
+        const some = Objects.slice(at, at + DELETES_AT_ONCE);
+        await Promise.all(some.map((object) => client.send(new DeleteObjectCommand({ Bucket, ...object }), options)));
+      }
+      return;
+    }
     // The request succeeds even if some of its keys fail.
-    const name = Errors.find(({ Code }) => Code !== "NoSuchKey" && Code !== "NoSuchVersion")?.Code;
+    const name = answer.Errors?.find(({ Code }) => Code !== "NoSuchKey" && Code !== "NoSuchVersion")?.Code;
     if (name === undefined) return;
     // MinIO calls the delete of a locked version an invalid request.
     const isDenial = name === "AccessDenied" || name === "InvalidRequest";
