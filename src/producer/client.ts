@@ -144,7 +144,10 @@ const overwriteSchema = z.boolean("overwrite is true or false").optional();
 function openingOf(options: SubmitOptions): OpeningOptions {
   const { id, priority, labels, webhook, signal, onOpen, to, overwrite, format, jobs, summary, underscores } = options;
   if (to === undefined && (format ?? jobs ?? summary ?? underscores) !== undefined) {
-    throw new SlackqError("usage", "format, jobs, summary and underscores are for the parts at a destination, so they need `to`");
+    throw new SlackqError(
+      "usage",
+      "format, jobs, summary and underscores are for the parts at a destination, so they need `to`",
+    );
   }
   // Left out if false, so that the layout equals the one that an earlier release stored.
   const layout = { format, jobs, summary, underscores: underscores || undefined };

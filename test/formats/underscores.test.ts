@@ -28,13 +28,20 @@ test("a varied field's title has dots unless --underscores is given, and is read
 
 test("parts and downloads have underscores if the request asks for them", async () => {
   const [redis, storage] = [await useRedis(), useFolder()];
-  const [{ url }] = await Promise.all([useApi(redis, ["--storage", storage]), useWorker(redis, ["--storage", storage])]);
+  const [{ url }] = await Promise.all([
+    useApi(redis, ["--storage", storage]),
+    useWorker(redis, ["--storage", storage]),
+  ]);
   const query = `id=b&vary=${SWEEP}&to=${storage}/out&format=parquet&underscores=true`;
   const headers = { "content-type": "application/x-ndjson" };
   await fetch(`${url}/v1/batches?${query}`, { method: "POST", headers, body: jsonLines(batch) });
   expect(await (await fetch(`${url}/v1/batches/b?wait=60`)).json()).toMatchObject({ state: "done" });
   const download = async (more: string) =>
     Buffer.from(await (await fetch(`${url}/v1/batches/b/results?format=parquet${more}`)).arrayBuffer());
-  const files = [readFileSync(`${storage}/out/part-00000.parquet`), await download("&underscores=true"), await download("")];
+  const files = [
+    readFileSync(`${storage}/out/part-00000.parquet`),
+    await download("&underscores=true"),
+    await download(""),
+  ];
   expect(files.flatMap(budgetIn)).toEqual(["agents_A_budget", "agents_A_budget", "agents.A.budget"]);
 });

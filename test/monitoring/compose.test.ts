@@ -22,6 +22,11 @@ test(".env.example names just the variables that the file reads", () => {
   expect(names(".env.example", /^#?(\w+)=/gm)).toEqual(names("docker-compose.yml", /\$\{(\w+)/g));
 });
 
+test("the API and the workers have a /tmp for large Parquet, though their root is read-only", () => {
+  const writable = { read_only: true, tmpfs: [expect.stringMatching(/^\/tmp:/)] };
+  expect([api, worker]).toMatchObject([writable, writable]);
+});
+
 test("images are pinned, and Redis is the one that the tests use", () => {
   const bases = [...readText("Dockerfile").matchAll(/^FROM (\S+:\S+)/gm)].map(([, image]) => image);
   for (const image of [redis.image, prometheus.image, grafana.image, ...bases])

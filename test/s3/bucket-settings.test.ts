@@ -76,7 +76,10 @@ test("the manual's policy serves from the first use to the delete, which frees e
 
   expect(await versionsBelow("slackq/")).not.toEqual([]);
   for (const id of ["in-place", "again", "copied"]) {
-    expect(await slackq(["delete", id], "", env)).toMatchObject({ status: 0, stderr: `slackq: Deleted batch "${id}"\n` });
+    expect(await slackq(["delete", id], "", env)).toMatchObject({
+      status: 0,
+      stderr: `slackq: Deleted batch "${id}"\n`,
+    });
   }
   expect([await versionsBelow("slackq/"), await uploadsBelow(root)]).toEqual([[], []]);
 });

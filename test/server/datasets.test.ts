@@ -7,7 +7,10 @@ import { expectProblem, getJson, post } from "./support.js";
 
 test("joinFiles decides whether tables are one, and overwrite lets a batch replace the parts of another", async () => {
   const [redis, storage] = [await useRedis(), useFolder()];
-  const [{ url }] = await Promise.all([useApi(redis, ["--storage", storage]), useWorker(redis, ["--storage", storage])]);
+  const [{ url }] = await Promise.all([
+    useApi(redis, ["--storage", storage]),
+    useWorker(redis, ["--storage", storage]),
+  ]);
   const [header, ...rows] = readFileSync("examples/furnace.csv", "utf8").trim().split("\n");
   for (const [folder, stem] of Object.entries({ files: "week", parts: "part" })) {
     mkdirSync(join(storage, folder));

@@ -1,7 +1,7 @@
 // What other services' documents say that they do, and Ceph cannot show. Each test starts an imitation on loopback.
 import { createHash } from "node:crypto";
 import { once } from "node:events";
-import { createServer, type IncomingHttpHeaders } from "node:http";
+import { createServer, type IncomingHttpHeaders, type IncomingMessage, type ServerResponse } from "node:http";
 import type { AddressInfo } from "node:net";
 import { buffer } from "node:stream/consumers";
 import { expect, onTestFinished, test, vi } from "vitest";
@@ -65,7 +65,7 @@ async function useImitation(quirk: (request: Request) => Answer | false | undefi
     return result();
   }
 
-  const server = createServer(async (incoming, response) => {
+  async function answer(incoming: IncomingMessage, response: ServerResponse) {
     const { pathname, searchParams: query } = new URL(incoming.url!, "http://127.0.0.1");
     // At a numeric address, the SDK puts two slashes after a directory bucket's name.
     const [, bucket, ...names] = decodeURIComponent(pathname).split(/\/+/);
@@ -74,7 +74,8 @@ async function useImitation(quirk: (request: Request) => Answer | false | undefi
     requests.push(request);
     const [status, body = "", more] = quirk(request) || plainly(request);
     response.writeHead(status, { etag: '"1"', "content-length": Buffer.byteLength(body), ...more }).end(body);
-  }).listen(0, "127.0.0.1");
+  }
+  const server = createServer((...call) => void answer(...call)).listen(0, "127.0.0.1");
   await once(server, "listening");
 
   // The user's own AWS settings are shut out, so that only this server can be reached.
@@ -113,7 +114,9 @@ async function expectToServe(root: string, { objects, unfinished }: Awaited<Retu
 }
 
 test("Object Lock gets a checksum with each upload", async () => {
-  const s3 = await useImitation((request) => request.method === "PUT" && !hasMd5(request) && error(400, "InvalidRequest"));
+  const s3 = await useImitation(
+    (request) => request.method === "PUT" && !hasMd5(request) && error(400, "InvalidRequest"),
+  );
   await expectToServe("s3://locked", s3);
 });
 
@@ -137,23 +140,32 @@ test("a directory bucket gets no MD5, and only prefixes that end in a slash", as
   await expectToServe("s3://fast--use1-az4--x-s3", s3);
 });
 
-test.for([301, 400])("a bucket in another region answers %d once, and a bucket here is still asked here", async (status) => {
-  const regionOf = ({ bucket }: Request) => (bucket === "far" ? "eu-west-1" : "us-east-1");
-  const isAstray = (request: Request) => !request.headers.authorization!.includes(`/${regionOf(request)}/`);
-  const s3 = await useImitation(
-    (request) => isAstray(request) && [status, "", { "x-amz-bucket-region": regionOf(request) }],
-  );
-  const storage = useStorage("s3://far", { allowLocation: ["s3://near"] });
-  for (const bucket of ["far", "near", "far"]) {
-    await storage.publish(await written(storage.stage(`s3://${bucket}/part-0`), bucket));
-    expect(await textOf(storage, `s3://${bucket}/part-0`)).toBe(bucket);
-  }
-  expect(s3.requests.filter(isAstray).map(({ method }) => method)).toEqual(["GET"]);
-});
+test.for([301, 400])(
+  "a bucket in another region answers %d once, and a bucket here is still asked here",
+  async (status) => {
+    const regionOf = ({ bucket }: Request) => (bucket === "far" ? "eu-west-1" : "us-east-1");
+    const isAstray = (request: Request) => !request.headers.authorization!.includes(`/${regionOf(request)}/`);
+    const s3 = await useImitation(
+      (request) => isAstray(request) && [status, "", { "x-amz-bucket-region": regionOf(request) }],
+    );
+    const storage = useStorage("s3://far", { allowLocation: ["s3://near"] });
+    for (const bucket of ["far", "near", "far"]) {
+      await storage.publish(await written(storage.stage(`s3://${bucket}/part-0`), bucket));
+      expect(await textOf(storage, `s3://${bucket}/part-0`)).toBe(bucket);
+    }
+    expect(s3.requests.filter(isAstray).map(({ method }) => method)).toEqual(["GET"]);
+  },
+);
 
 test.for([
   ["InvalidObjectState", 403, "The operation is not valid for the object's storage class", "Glacier", "Restore it"],
-  ["AccessDenied", 403, "User: arn:hunter2 is not authorized to perform: kms:Decrypt", "KMS key", "kms:GenerateDataKey"],
+  [
+    "AccessDenied",
+    403,
+    "User: arn:hunter2 is not authorized to perform: kms:Decrypt",
+    "KMS key",
+    "kms:GenerateDataKey",
+  ],
   ["KMS.DisabledException", 400, "arn:hunter2 is disabled", "KMS.DisabledException", "is enabled"],
 ] as const)("%s is explained with its own remedy", async ([code, status, message, ...words]) => {
   const s3 = await useImitation(({ key }) => key === "in" && error(status, code, message));
@@ -164,13 +176,22 @@ test.for([
 });
 
 test("a bucket that charges its requesters serves a whole batch with --requester-pays, which its refusal names", async () => {
-  const s3 = await useImitation(({ headers }) => headers["x-amz-request-payer"] !== "requester" && error(403, "AccessDenied"));
+  const s3 = await useImitation(
+    ({ headers }) => headers["x-amz-request-payer"] !== "requester" && error(403, "AccessDenied"),
+  );
   const [redis, batch] = [await useRedis(), instances(3, 3)];
   const env = { SLACKQ_STORAGE: "s3://paid", REDIS_URL: redis.url };
   const submit = ["submit", useFile(batch), "--id", "b", "--to", "s3://paid/out", "--wait"];
-  expect(await slackq(submit, "", env)).toMatchObject({ status: 3, stderr: expect.stringContaining("--requester-pays") });
+  expect(await slackq(submit, "", env)).toMatchObject({
+    status: 3,
+    stderr: expect.stringContaining("--requester-pays"),
+  });
   await useWorker(redis, ["--requester-pays"], env);
   expect(await slackq([...submit, "--requester-pays"], "", env)).toMatchObject({ status: 0, stderr: "" });
-  const out = [...s3.objects].flatMap(([key, bytes]) => (key.startsWith("out/") ? [[key.slice(4), bytes] as const] : []));
-  expect(String(wholeParts(new Map(out.sort())).joined())).toBe(jsonLines(solved(batch)));
+  const out = [...s3.objects].flatMap(([key, bytes]) =>
+    key.startsWith("out/") ? [[key.slice(4), bytes] as const] : [],
+  );
+  expect(String(wholeParts(new Map(out.sort(([one], [other]) => (one < other ? -1 : 1)))).joined())).toBe(
+    jsonLines(solved(batch)),
+  );
 });

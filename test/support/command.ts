@@ -28,7 +28,10 @@ export class Command {
   #over = false;
 
   constructor(args: string[], env: NodeJS.ProcessEnv = {}, program = SLACKQ, { node, ...user }: RunAs = {}) {
-    this.child = spawn(node ?? process.execPath, [program, ...args], { env: { ...cleanEnvironment(), ...env }, ...user });
+    this.child = spawn(node ?? process.execPath, [program, ...args], {
+      env: { ...cleanEnvironment(), ...env },
+      ...user,
+    });
     this.child.stdin.on("error", () => {});
     for (const name of ["stdout", "stderr"] as const) {
       this.child[name].setEncoding("utf8").on("data", (text) => {

@@ -75,15 +75,21 @@ export function probeRoutes(app: App, { producer, draining }: Service, registrie
     async (_, reply) => reply.type(METRICS_CONTENT_TYPE).send(await metrics()),
   );
 
-  app.get("/healthz", open("checkHealth", "Whether the process answers", { 200: okReply("It does") }), async () => ({ status: "ok" }));
+  app.get("/healthz", open("checkHealth", "Whether the process answers", { 200: okReply("It does") }), async () => ({
+    status: "ok",
+  }));
 
   // A full Redis leaves the API ready: downloading and deleting through it is how room is made.
-  app.get("/readyz", open("checkReadiness", "Whether Redis is reachable and safe", { 200: okReply("It is"), ...problems }), async () => {
-    draining.throwIfAborted();
-    const hasHeard = producer.link.listen();
-    const check = requireSafeServer(producer.link, producer.settings.allowEviction);
-    if (await settlesWithin(READY_MS, check)) await check;
-    else if (!hasHeard()) throw new SlackqError("redis_unreachable", "Redis does not answer");
-    return { status: "ready" };
-  });
+  app.get(
+    "/readyz",
+    open("checkReadiness", "Whether Redis is reachable and safe", { 200: okReply("It is"), ...problems }),
+    async () => {
+      draining.throwIfAborted();
+      const hasHeard = producer.link.listen();
+      const check = requireSafeServer(producer.link, producer.settings.allowEviction);
+      if (await settlesWithin(READY_MS, check)) await check;
+      else if (!hasHeard()) throw new SlackqError("redis_unreachable", "Redis does not answer");
+      return { status: "ready" };
+    },
+  );
 }

@@ -67,7 +67,9 @@ const submitSchema = {
     joinFiles: z
       .stringbool("must be true or false")
       .optional()
-      .describe("With `from`: all tables are one, or each file is its own. By default only a dataset's parts are joined"),
+      .describe(
+        "With `from`: all tables are one, or each file is its own. By default only a dataset's parts are joined",
+      ),
     to: z.string().optional().describe("A folder or `s3://` prefix into which workers write the results, in parts"),
     overwrite: queryFlag.describe("With `to`: replace slackq's own parts and manifest there, and nothing else"),
     format: z.enum(PART_FORMATS).optional().describe("With `to`: the format of the parts. Default jsonl"),
@@ -100,7 +102,12 @@ export function uploadRoutes(app: App, service: Service): void {
     const columns = columnsIn(request.query);
     const submit: Submit = (options) => {
       if (from !== undefined)
-        return submitInPlace(producer, [from].flat(), { reading: { columns, joinFiles }, overrides, variations }, options);
+        return submitInPlace(
+          producer,
+          [from].flat(),
+          { reading: { columns, joinFiles }, overrides, variations },
+          options,
+        );
       const { notices, onNotice } = collectNotices();
       const read = entriesOfBody(request.raw, clientTimeoutMs, { columns, onNotice });
       const entries = adjustEntries(read, overrides, variations);

@@ -71,7 +71,8 @@ export function ifNotOffered(error: unknown): undefined {
 
 const FULL = /Quota|InsufficientCapacity|StorageFull|EntityTooLarge/;
 const BAD_CREDENTIALS = /InvalidAccessKeyId|SignatureDoesNotMatch|Token/;
-const PASSING = /RequestTimeout|IncompleteBody|OperationAborted|ConditionalRequestConflict|SlowDown|Throttling|InvalidPart$/;
+const PASSING =
+  /RequestTimeout|IncompleteBody|OperationAborted|ConditionalRequestConflict|SlowDown|Throttling|InvalidPart$/;
 
 const CHECK_KEYS = "Check AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY, or the profile or role that gives them";
 const CHECK_SERVER = "Check that the server is up, and that AWS_ENDPOINT_URL and AWS_REGION are right";
@@ -115,7 +116,11 @@ export function explainS3Error(error: unknown, location: string, timeoutSeconds:
   if (BAD_CREDENTIALS.test(name)) return refused(location, `S3 rejects the credentials (${answer})`, CHECK_KEYS);
   if (name === "RequestTimeTooSkewed") return refused(location, `S3 answered ${answer}`, "Set this machine's clock");
   if (name === "InvalidObjectState") {
-    return refused(location, `it is archived, as in Glacier (${answer})`, "Restore it, and try again once that is done");
+    return refused(
+      location,
+      `it is archived, as in Glacier (${answer})`,
+      "Restore it, and try again once that is done",
+    );
   }
   if (name.startsWith("KMS.") || /\bkms:/.test(message)) {
     const remedy = "Check that the key is enabled, and allow these credentials kms:GenerateDataKey and kms:Decrypt";
