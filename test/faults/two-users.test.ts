@@ -2,7 +2,7 @@
 import { execFileSync } from "node:child_process";
 import { chmodSync, chownSync, mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { beforeAll, describe, expect, test } from "vitest";
+import { beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { useStorage, written } from "../shared/storage-cases.js";
 import { Command } from "../support/command.js";
 import { stopped, useFolder, useRedis, WORKER_FLAGS } from "../support/fixtures.js";
@@ -77,4 +77,20 @@ test.for([
   await written(useStorage(home).create(join(home, "a/b/file")), "x");
   const modes = [".", "a", "a/b", "a/b/file"].map((path) => statSync(join(home, path)).mode & 0o7777);
   expect(modes).toEqual([0o755, 0o755, 0o755, 0o644]);
+});
+
+test.for([
+  ["022", "777", "777"],
+  ["022", "775", "775"],
+  ["027", "777", "770"],
+  ["077", "777", "700"],
+  ["077", "775", "700"],
+])("at the umask %s, new folders below one of mode %s have the mode %s", async (modes) => {
+  const [umask, parent, expected] = modes.map((octal) => parseInt(octal, 8));
+  const home = useSharedFolder(parent);
+  const before = process.umask(umask);
+  onTestFinished(() => void process.umask(before));
+  await written(useStorage(home).stage(join(home, "out/part-0")), "x");
+  const folders = ["out", "out/.slackq-staging", "out/.slackq-staging/part-0"];
+  expect(folders.map((path) => statSync(join(home, path)).mode & 0o7777)).toEqual(folders.map(() => expected));
 });

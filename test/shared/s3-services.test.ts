@@ -130,6 +130,16 @@ test("MinIO gets MD5 with a delete, and lists uploads only by their whole key or
   expect(s3.requests.filter(({ method, query }) => method === "DELETE" && !query.has("uploadId"))).toEqual([]);
 });
 
+test.for([
+  ["old versions", (query: URLSearchParams) => query.has("versions")],
+  ["all uploads", (query: URLSearchParams) => query.has("uploads") && !query.has("prefix")],
+] as const)("a listing of %s that times out fails the removal, and is not taken for a refusal", async ([, isSlow]) => {
+  await useImitation(({ query }) => isSlow(query) && error(400, "RequestTimeout"));
+  await expect(useStorage("s3://bucket").removeFolder("s3://bucket/batch")).rejects.toMatchObject(
+    failure("storage_unreachable", "RequestTimeout"),
+  );
+});
+
 test("a directory bucket gets no MD5, and only prefixes that end in a slash", async () => {
   const session = ["AccessKeyId", "SecretAccessKey", "SessionToken"].map((name) => tag(name, "dummy"));
   const s3 = await useImitation(({ query, headers }) => {

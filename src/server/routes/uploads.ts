@@ -55,7 +55,7 @@ const submitSchema = {
   operationId: "submitBatch",
   summary: "Submit a batch",
   description:
-    "The body is streamed, and may be gzipped. A bad instance becomes an `invalid` result. " +
+    "The body is streamed, and may be packed with gzip or zstd. A bad instance becomes an `invalid` result. " +
     "The same `id` and input again completes the batch without duplicates. With `from` there is no body.",
   querystring: query({
     id: batchIdSchema.optional().describe("Default: a UUID"),

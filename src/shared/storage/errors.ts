@@ -63,16 +63,17 @@ interface S3Error {
 export const statusOf = (error: unknown): number | undefined => (error as S3Error).$metadata?.httpStatusCode;
 export const isNamed = (error: unknown, ...names: string[]): boolean => names.includes((error as S3Error).name ?? "");
 
-/** For `catch`, after a request that slackq can do without: these credentials may not make it, or the server cannot. */
-export function ifNotOffered(error: unknown): undefined {
-  if ([400, 403, 405, 501].includes(statusOf(error) ?? 0)) return undefined;
-  throw error;
-}
-
 const FULL = /Quota|InsufficientCapacity|StorageFull|EntityTooLarge/;
 const BAD_CREDENTIALS = /InvalidAccessKeyId|SignatureDoesNotMatch|Token/;
 const PASSING =
   /RequestTimeout|IncompleteBody|OperationAborted|ConditionalRequestConflict|SlowDown|Throttling|InvalidPart$/;
+
+/** For `catch`, after a request that slackq can do without: these credentials may not make it, or the server cannot. */
+export function ifNotOffered(error: unknown): undefined {
+  const isPassing = PASSING.test((error as S3Error).name ?? "");
+  if ([400, 403, 405, 501].includes(statusOf(error) ?? 0) && !isPassing) return undefined;
+  throw error;
+}
 
 const CHECK_KEYS = "Check AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY, or the profile or role that gives them";
 const CHECK_SERVER = "Check that the server is up, and that AWS_ENDPOINT_URL and AWS_REGION are right";

@@ -28,8 +28,9 @@ const WRITABLE_FOR_GROUP = 0o020;
 const STICKY = 0o1000;
 
 /**
- * Lets whoever may write in the parent write in a new folder, whatever the umask, since the processes that share a
- * storage may run as different users. It is never sticky, as they replace and remove each other's files.
+ * Lets whoever may write in the parent write in a new folder, since the processes that share a storage may run as
+ * different users. It is never sticky, as they replace and remove each other's files. Those whom the umask keeps from
+ * reading gain nothing: they could not share the work, but could remove or replace it.
  */
 async function shareLikeParent(path: string, parent: Stats): Promise<void> {
   if (!(parent.mode & (WRITABLE_FOR_ALL | WRITABLE_FOR_GROUP)) || process.platform === "win32") return;
@@ -37,9 +38,12 @@ async function shareLikeParent(path: string, parent: Stats): Promise<void> {
   const handle = await open(path, constants.O_RDONLY | constants.O_DIRECTORY | constants.O_NOFOLLOW);
   try {
     const { mode, gid } = await handle.stat();
-    const shared = parent.mode & WRITABLE_FOR_ALL ? 0o077 : gid === parent.gid ? 0o070 : 0;
+    const mayShare = parent.mode & WRITABLE_FOR_ALL || gid === parent.gid;
+    const writers = mayShare ? parent.mode & (WRITABLE_FOR_ALL | WRITABLE_FOR_GROUP) : 0;
+    // Each bit for reading stands just left of that for writing.
+    const readers = mode >> 1;
     // Some network file systems have no modes to set.
-    await handle.chmod((mode & 0o7777) | (parent.mode & shared)).catch(() => {});
+    await handle.chmod((mode & 0o7777) | (writers & readers)).catch(() => {});
   } finally {
     await handle.close();
   }
