@@ -196,7 +196,8 @@ export class BatchOpener {
       await this.persist(async () => {
         if (total > 0 || startedAt > 0) return folder.requireMarker();
         await folder.mark(batchId);
-        if (!plan.overwrite) return;
+        // A batch that has ended writes no more, and what lies at its destination may be a later batch's.
+        if (!plan.overwrite || record.finishedAt > 0) return;
         const { location } = plan.destination!;
         // `held` was listed while this batch had no parts, so another producer of it loses none. But for a new batch,
         // the one before may have written more since.

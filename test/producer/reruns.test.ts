@@ -92,6 +92,17 @@ test("overwrite replaces slackq's files of any format and nothing else, and wait
   }
 });
 
+test("a cancelled batch that is submitted again leaves a later batch's parts alone", async () => {
+  const { out, client, worker, put } = await useStoredQueue();
+  const file = put("in.jsonl", jsonLines(batch));
+  await client.submitInPlace(file, { id: "first", to: out, overwrite: true });
+  await client.cancel("first");
+  await worker();
+  await client.wait((await client.submit(batch, { to: out })).id);
+  expect((await client.submitInPlace(file, { id: "first", to: out })).state).toBe("cancelled");
+  expect(wholeParts(out).joined()).toBe(results);
+});
+
 test("a nightly batch does not read the results of earlier nights, finished or not", async () => {
   const { root, client, run, worker, put } = await useStoredQueue();
   put("data/plans.jsonl", jsonLines(batch));
