@@ -1,8 +1,14 @@
+import type { AddressInfo } from "node:net";
 import { destination, type Logger, pino } from "pino";
 import { printable } from "../formats/write/wording.js";
 import type { Settings } from "./settings.js";
 
 export type { Logger };
+
+/** Where a server listens, for the log. */
+export function httpUrlOf({ address, port }: AddressInfo): string {
+  return `http://${address.includes(":") ? `[${address}]` : address}:${port}`;
+}
 
 /** One JSON line as a person reads it: the time of day, the message, and its facts. */
 function forPerson(line: string): string {

@@ -1,4 +1,3 @@
-import type { AddressInfo } from "node:net";
 import { collectDefaultMetrics, Gauge, Registry } from "prom-client";
 import type { RedisLink } from "./redis/link.js";
 import type { ServerState } from "./redis/server-info.js";
@@ -7,11 +6,6 @@ import { MEMORY_SHARE } from "./store/script.js";
 import { settlesWithin } from "./waiting.js";
 
 export const METRICS_CONTENT_TYPE = Registry.PROMETHEUS_CONTENT_TYPE;
-
-/** Where a server listens, for the log. */
-export function httpUrlOf({ address, port }: AddressInfo): string {
-  return `http://${address.includes(":") ? `[${address}]` : address}:${port}`;
-}
 
 /** A scrape has to answer while Redis does not. */
 const READ_MS = 2000;

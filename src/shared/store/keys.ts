@@ -1,4 +1,4 @@
-// The few keys that are used outside a script. modules/keys.lua names and explains those of the store.
+// The few keys and fields that are named outside a script. modules/keys.lua names and explains those of the store.
 import { randomBytes } from "node:crypto";
 
 export const QUEUE_NAME = "chunks";
