@@ -79,7 +79,6 @@ describe("a column of the jobs' values", () => {
     ["some rows", ["", 2, "NA", "-", "5%"], [null, 2, null], [null, 0.05]],
     ["one agent's rows", ["", "", "", 4, 5], undefined, [4, 5]],
     ["the first row, beside none and inf", [1, "none", "", 4, "inf"], [1, null, null], [4, null]],
-    ["no row", [], undefined, undefined],
   ])("filled in %s", async (_, cells, A, B) => {
     const instance = planWith({ maxResource: A }, { maxResource: B });
     for (const rows of [flatRows, sparseRows]) {
@@ -153,15 +152,18 @@ describe("a column of the jobs' values", () => {
   test.each<[string, string]>([
     [
       withColumn("fixedTime", [1, -2, 3]),
-      'Row 3, column A (fixedTime): fixedTime of the job "lid" must be a number of 0 or more, but is -2',
+      'Row 3, column A (fixedTime): fixedTime of the job "lid" must be a number of 0 or more, but is -2. ' +
+        "If this is a column of your own, use --column fixedTime=",
     ],
     [
       withColumn("maxResource", ["lots", 2, 3], withoutNames(flatRows)),
-      'Row 2, column A (maxResource): maxResource of job A1 must be a number above 0, but is "lots"',
+      'Row 2, column A (maxResource): maxResource of job A1 must be a number above 0, but is "lots". ' +
+        "If this is a column of your own, use --column maxResource=",
     ],
     [
       withColumn("resourcePrice", [1, 1, 1, 1, "#REF!"]),
-      'Row 6, column A (resourcePrice): resourcePrice of the job "wheel" must be a number of 0 or more, but is the spreadsheet error #REF!',
+      'Row 6, column A (resourcePrice): resourcePrice of the job "wheel" must be a number of 0 or more, but is the spreadsheet error #REF!. ' +
+        "If this is a column of your own, use --column resourcePrice=",
     ],
     [
       withColumns({ minResource: [1, 30, 1], maxResource: [20, 20, 20] }),
@@ -286,6 +288,8 @@ describe("a column of the user's own under a newer field's title", () => {
     ["Objective", ["1290.7"]],
     ["Fixed time", ["yes", "no", "NA", "08:00", "no"]],
     ["maxResource", ["crane", "2 people"]],
+    ["maxResource", ["none", "none"]],
+    ["fixedTime", [""]],
   ])("%s is ignored as any other", async (title, cells) => {
     expect(await only(withColumn(title, cells))).toEqual({ instance: plan, notices: [`Ignored column A (${title})`] });
   });

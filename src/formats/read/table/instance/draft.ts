@@ -7,6 +7,7 @@ import { type Cell, describeCell, type Notation } from "../cell.js";
 import { type Header, placeOf } from "../header.js";
 import type { TableNotices } from "../notices.js";
 import { type CellValue, isBad, type Row } from "../row.js";
+import { columnFlag, isReserved } from "../titles.js";
 
 /** Room for the most jobs that an instance can have, and for its other rows. It bounds a draft's memory. */
 const MAX_ROWS = 3 * MAX_LIST_JOBS;
@@ -84,7 +85,11 @@ export class InstanceDraft implements TableContext {
   }
 
   badValue(row: Row, column: number, subject: string, rule: Rule, cell: Cell, path: string): void {
-    this.fault(row, column, `${subject} must be ${rule.expected}, but is ${describeCell(cell)}`, { path });
+    const { fields, columns = {} } = this.header;
+    const title = fields.find((other) => other.column === column)?.field.title;
+    const mayBeOwn = title !== undefined && !isReserved(title) && !(title in columns);
+    const remedy = mayBeOwn ? `. If this is a column of your own, use ${columnFlag(title, "")}` : "";
+    this.fault(row, column, `${subject} must be ${rule.expected}, but is ${describeCell(cell)}${remedy}`, { path });
   }
 
   /** NaN for a bad cell, which has its fault already, and for a number that still has two readings, which gets one. */

@@ -2,10 +2,10 @@
 // columns before slackq had the fields, and keep their results. See `FieldColumn.isClaimed`.
 import type { InputField } from "../../../../model/fields.js";
 import { quoted } from "../../../../model/rules.js";
-import { type Cell, describeCell, isSpreadsheetError, textOf } from "../cell.js";
+import { type Cell, isSpreadsheetError, textOf } from "../cell.js";
 import { columnOf } from "../header.js";
 import { isBad, type Row } from "../row.js";
-import { columnFlag, isReserved, keyOf, resembles } from "../titles.js";
+import { isReserved, keyOf, resembles } from "../titles.js";
 import type { InstanceDraft } from "./draft.js";
 
 /** Whether the cell was probably meant for the field: a misspelt word, or a number that is out of range or has a unit. */
@@ -36,12 +36,8 @@ export function checkUnclaimedColumns(
     const readsNewerField = header.fields.some((other) => other.isClaimed && !isReserved(other.field.title));
     if (isWaived || (isMeant && (lacksValues || readsNewerField))) {
       const job = fieldColumn.ofJobs && row.name !== "" ? ` of the job ${quoted(row.name)}` : "";
-      const cause =
-        `${field.title}${job} must be ${field.expected}, but is ${describeCell(value.cell)}. ` +
-        `If this is a column of your own, use ${columnFlag(field.title, "")}`;
-      draft.fault(row, column, cause, {
-        path: field.owner === "agent" ? `agents.${row.agent}.${field.name}` : field.name,
-      });
+      const path = field.owner === "agent" ? `agents.${row.agent}.${field.name}` : field.name;
+      draft.badValue(row, column, field.title + job, field, value.cell, path);
       continue;
     }
     fieldColumn.wasIgnored = true;
