@@ -45,7 +45,10 @@ test.each([
   ["duration-by-polars.parquet", "is the time or duration 01:22:00"],
   ["duration-by-fastparquet.parquet", "is the time or duration 01:22:00"],
   ["duration-nested.parquet", "01:22:00"],
-  ["uncalculated-rows.xlsx", "row 14, column A (instance): the row may belong to this instance, but the name is a formula with no saved value"],
+  [
+    "uncalculated-rows.xlsx",
+    "row 14, column A (instance): the row may belong to this instance, but the name is a formula with no saved value",
+  ],
   ["pandas-numeric-keys.parquet", '"2025" and "2026" can be different instances'],
   ["pandas-keys-untitled.csv", '"north" and "south" can be different instances'],
 ])("the last instance of %s is refused", async (name, cause) => {

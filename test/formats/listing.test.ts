@@ -66,6 +66,8 @@ describe.each(["a local folder", "a folder in storage"])("%s", (place) => {
     [["20260101.parquet", "20260102.parquet"]],
     [[`${UUID.slice(0, -1)}0.csv`, `${UUID.slice(0, -1)}1.csv`]],
     [["_draft.csv", "_old/plan.csv", "plan.csv"]],
+    [["_logs.csv", "_tmp-plan.json"]],
+    [["kappa=2/plan.csv", "kappa=3/plan.csv"]],
     [["a/part-00000.csv", "b/part-00000.csv"]],
     [["part-00000.csv", "plan.csv"]],
     [["site=a/monday.csv", "site=a/tuesday.csv"]],
@@ -118,6 +120,23 @@ describe.each(["a local folder", "a folder in storage"])("%s", (place) => {
     expect((await list(["agent=A/plan.csv", "agent=B/plan.csv"])).joined).toEqual([true]);
     expect((await list(["day=1/east.parquet", "day=1/west.parquet"])).joined).toEqual([true]);
     await expect(list(["day=1/day=2/a.csv"])).rejects.toThrow('its folders give two values for "day"');
+  });
+
+  test("a file that is named alone takes nothing from its folders, unless it is called as a part is", async () => {
+    const alone = (file: string) => list([file], [file]);
+    expect(await alone("run=5/plan.parquet")).toMatchObject({ parts: [{ keys: undefined }], notices: [] });
+    expect(await alone("method=ours/run=5/plan.csv")).toMatchObject({
+      parts: [{ fields: undefined, keys: undefined }],
+      notices: ['method=ours/run=5/plan.csv: ignored "method=ours". To have it read, name the folder'],
+    });
+    expect((await alone("kappa=2/run=5/part-0.csv")).parts).toEqual([{ fields: { kappa: "2" }, keys: { run: "5" } }]);
+  });
+
+  test("a folder whose word its field cannot have is named, with the way out", async () => {
+    const files = ["method=ours/a.csv"];
+    await expect(list(files)).rejects.toThrow(/its folder is "method=ours", but method must be .*--column method=$/);
+    expect((await list(files, [""], { columns: { method: "" } })).parts).toEqual([{ keys: { method: "ours" } }]);
+    expect((await list(files, [""], { ofResults: true })).groups).toEqual(files);
   });
 
   test.each<[string, Part, Record<string, string>?]>([

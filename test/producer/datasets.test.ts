@@ -1,6 +1,6 @@
 // Datasets as other tools have written them, read by the command, by the library and in place.
-import { cpSync, readFileSync } from "node:fs";
-import { join } from "node:path";
+import { cpSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
 import { readInstances, type Result, solve } from "../../src/index.js";
 import { useDuckDb } from "../support/duckdb.js";
@@ -48,6 +48,25 @@ test.each([
   const expected = ["a/b=ü", null].flatMap((site) => clean.map((result) => ({ ...result, meta: { site } })));
   expect(results).toHaveLength(4);
   expect(results).toEqual(expect.arrayContaining(expected));
+});
+
+test("a column that contradicts its folder's key gets a notice", async () => {
+  const folder = useFolder();
+  const noticesWith = async (site: string): Promise<string[]> => {
+    const [titles, ...rows] = readFileSync(CLEAN, "utf8").trim().split(/\r?\n/);
+    const file = join(folder, "site=x/plan.csv");
+    mkdirSync(dirname(file), { recursive: true });
+    writeFileSync(file, [`Site,${titles}`, ...rows.map((row) => `${site},${row}`)].join("\n"));
+    const notices: string[] = [];
+    await solvedFrom(folder, { onNotice: (notice) => notices.push(notice.replace(`${file}: `, "")) });
+    return notices;
+  };
+  const ignored = "ignored column A (Site)";
+  expect(await noticesWith("x")).toEqual([ignored]);
+  expect(await noticesWith("y")).toEqual([
+    'took "site=x" from the folder, though row 2 has "y" in column A (Site)',
+    ignored,
+  ]);
 });
 
 test("JSON Lines in partitions get their folders' values, here and in place", async () => {

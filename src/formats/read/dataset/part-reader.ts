@@ -33,13 +33,14 @@ export class PartReader {
   async *read(part: Part, label: string, isJoined: boolean, open: OpenPart): EntryStream {
     const { fields = {}, keys, isPart } = part;
     const supplied = Object.keys(fields);
+    const hasFolders = supplied.length > 0 || keys !== undefined;
     const sink = (options: AssemblerOptions): TableSink => {
       const inner = isJoined ? new RowSpiller(this.rows, options) : new Assembler(options);
-      return supplied.length > 0 ? withColumns(inner, fields, options) : inner;
+      return hasFolders ? withColumns(inner, part, options) : inner;
     };
     let isTable = false;
     const entries = open({
-      sink: isJoined || supplied.length > 0 ? sink : undefined,
+      sink: isJoined || hasFolders ? sink : undefined,
       supplied,
       mayBeEmpty: isPart,
       onTable: () => (isTable = true),

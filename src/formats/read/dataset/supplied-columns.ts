@@ -1,9 +1,12 @@
 // A folder such as agent=A stands for a column that its writer has left out of the files.
 import { quoted } from "../../../model/rules.js";
 import { unreadable } from "../bytes.js";
+import { spellsMissing } from "../spellings.js";
 import type { TableSink } from "../table/assemble.js";
 import { type Cell, cellAt, textOf } from "../table/cell.js";
 import { columnOf, type Header, readHeader, rowOf, type TableSource } from "../table/header.js";
+import { keyOf } from "../table/titles.js";
+import type { Part } from "./parts.js";
 
 function columnHolding({ at, fields, positions }: Header, title: string): number {
   if (title in at) return at[title as keyof typeof at];
@@ -14,11 +17,27 @@ function columnHolding({ at, fields, positions }: Header, title: string): number
 const areEqual = (cell: Cell, text: string): boolean =>
   textOf(cell).toLowerCase() === text.toLowerCase() || Number(cell) === Number(text);
 
-/** Gives each row the `fields`. Some writers keep the column in the files too, and it must then agree with the folder. */
-export function withColumns(sink: TableSink, fields: Record<string, string>, source: TableSource): TableSink {
+/**
+ * Gives each row the `fields`. Some writers keep the column in the files too, and it must then agree with the folder.
+ * For one of the `keys` a notice is enough, since no schedule depends on it, and a date has many spellings.
+ */
+export function withColumns(sink: TableSink, { fields = {}, keys = {} }: Part, source: TableSource): TableSink {
   let header: Header;
   let added: string[] = [];
   let own: { title: string; column: number }[] = [];
+  let unrefuted: { key: string; text: string; column: number }[] = [];
+
+  function compareKeys(cells: Cell[], row: number): void {
+    for (const one of unrefuted) {
+      const { key, text, column } = one;
+      const cell = cellAt(cells, column);
+      if (cell === text || cell === "" || areEqual(cell, text) || spellsMissing(textOf(cell))) continue;
+      unrefuted = unrefuted.filter((other) => other !== one);
+      const place = `${rowOf(header, row)} has ${quoted(textOf(cell))} in ${columnOf(header, column)}`;
+      sink.notices.add(header, place, (list) => `took ${quoted(`${key}=${text}`)} from the folder, though ${list}`);
+    }
+  }
+
   return {
     notices: sink.notices,
     get isFull() {
@@ -36,13 +55,18 @@ export function withColumns(sink: TableSink, fields: Record<string, string>, sou
       header = readHeader(cells, row, sheet, { ...source, columns });
       const all = Object.keys(fields).map((title) => ({ title, column: columnHolding(header, title) }));
       own = all.filter(({ column }) => column >= 0);
+      unrefuted = Object.entries(keys).flatMap(([key, text]) => {
+        const column = header.own.find((at) => keyOf(header.titles[at]) === keyOf(key));
+        return text === null || column === undefined ? [] : { key, text, column };
+      });
       const lacking = all.filter(({ column }) => column < 0).map(({ title }) => title);
       added = lacking.map((title) => fields[title]);
       const titles = lacking.map((title) => source.columns?.[title] || title);
       sink.beginTable([...cells, ...titles], row, above, sheet, defaultId);
     },
     addRow(cells, row, marks) {
-      if (cells.every((cell) => cell === "")) return sink.addRow(cells, row, marks);
+      compareKeys(cells, row);
+      if (own.length + added.length === 0 || cells.every((cell) => cell === "")) return sink.addRow(cells, row, marks);
       const width = header.titles.length;
       const filled = Array.from({ length: Math.max(width, cells.length) }, (_, column) => cellAt(cells, column));
       for (const { title, column } of own) {

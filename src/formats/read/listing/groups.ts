@@ -1,11 +1,12 @@
 // Decides which files are one table, and what their partitions say about their rows.
 import { posix } from "node:path";
+import { INSTANCE_SCALARS } from "../../../model/fields.js";
 import { quoted, valueFromText } from "../../../model/rules.js";
 import { unreadable } from "../bytes.js";
 import type { FileGroup, Part } from "../dataset/parts.js";
 import { formatOfName } from "../detect.js";
 import type { ReadingOptions } from "../source.js";
-import { fieldsOf, keyOf, type NamedColumns, newerFieldOf } from "../table/titles.js";
+import { columnFlag, fieldsOf, keyOf, type NamedColumns, newerFieldOf } from "../table/titles.js";
 import { countInName, isPartName } from "./names.js";
 import { type FileTree, findFiles, type FoundFile, type TreeFile, type WalkOptions } from "./walk.js";
 
@@ -41,6 +42,15 @@ function partOf({ partitions, file }: FoundFile<TreeFile>, columns: NamedColumns
     const earlier = field === undefined ? keys.get(key) : fields.get(field);
     if (earlier !== undefined && earlier !== value)
       throw unreadable(file.label, `its folders give two values for ${quoted(key)}. Rename one of them`);
+    // As the fault of each row, this would name a column that the file does not have.
+    const rule = field === undefined ? undefined : INSTANCE_SCALARS.get(field);
+    if (rule?.words && value !== null && !rule.accepts(valueFromText(rule, value))) {
+      const remedy = `If the folder does not mean that field, use ${columnFlag(field!, "")}`;
+      throw unreadable(
+        file.label,
+        `its folder is ${quoted(partition)}, but ${field} must be ${rule.expected}. ${remedy}`,
+      );
+    }
     if (field === undefined) keys.set(key, value);
     else if (value !== null) fields.set(field, value);
   }
@@ -48,6 +58,23 @@ function partOf({ partitions, file }: FoundFile<TreeFile>, columns: NamedColumns
     ...(fields.size > 0 && { fields: Object.fromEntries(fields) }),
     ...(keys.size > 0 && { keys: Object.fromEntries(keys) }),
   };
+}
+
+/** A file that is named alone, and not as a tool would, is no dataset. It only happens to lie in such folders. */
+function withoutPartitions<File extends TreeFile>(found: FoundFile<File>, options: ListingOptions): FoundFile<File> {
+  const unread = found.partitions.filter((partition) => {
+    const [key, text] = partition.split("=").map(unescaped);
+    return fieldOfKey(key, text, options.columns) !== undefined;
+  });
+  if (unread.length > 0)
+    options.onNotice?.(`${found.file.label}: ignored ${quoted(unread.join("/"))}. To have it read, name the folder`);
+  return { ...found, partitions: [] };
+}
+
+/** Files with names of their own are one table only with their namesakes, as in agent=A/plan.csv and agent=B/plan.csv. */
+function namesakeKey(name: string, { fields = {} }: Part): unknown {
+  // But an instance has only one kappa, so kappa=2/plan.csv and kappa=3/plan.csv are two tables.
+  return [name, [...INSTANCE_SCALARS.keys()].map((field) => fields[field])];
 }
 
 /**
@@ -59,8 +86,14 @@ export async function listGroups<File extends TreeFile>(
   paths: string[],
   options: ListingOptions,
 ): Promise<FileGroup<File>[]> {
-  const { columns, joinFiles, onNotice } = options;
-  const files = await findFiles(tree, paths, options);
+  const { columns, joinFiles, ofResults, onNotice } = options;
+  const files = (await findFiles(tree, paths, options)).map((found) => {
+    const { name, file } = found;
+    const isAlone = paths.length === 1 && file.label === paths[0];
+    return isAlone && !ofResults && !isPartName(name) && countInName(name) === undefined
+      ? withoutPartitions(found, options)
+      : found;
+  });
   const countedFromZero = new Set(files.filter(({ name }) => countInName(name) === 0).map(({ dataset }) => dataset));
   const groups = new Map<unknown, FileGroup<File>>();
   const joined = new Set<string>();
@@ -72,9 +105,8 @@ export async function listGroups<File extends TreeFile>(
     const isPart = isSurelyPart || (countInName(name) !== undefined && countedFromZero.has(dataset));
     if (file.size === 0 && isPart) continue;
     if (file.size === 0) throw unreadable(file.label, "it is empty");
-    const part = partOf(found, columns);
-    // Files with names of their own are one table only with their namesakes, as in agent=A/plan.csv and agent=B/plan.csv.
-    const table = joinFiles ? [] : [posix.join(dataset, "/"), isPart || name];
+    const part = ofResults ? {} : partOf(found, columns);
+    const table = joinFiles ? [] : [posix.join(dataset, "/"), isPart || namesakeKey(name, part)];
     const keys = Object.entries(part.keys ?? {}).sort(([one], [other]) => (one < other ? -1 : 1));
     const standsAlone = !(joinFiles ?? (isPart || partitions.length > 0));
     const key = standsAlone ? found : JSON.stringify([table, keys]);

@@ -9,12 +9,12 @@ export const isHidden = (name: string): boolean => /^(\.|~\$|__MACOSX$|node_modu
 export const isMarker = (name: string): boolean =>
   /^_(SUCCESS|(common_)?metadata|(started|committed)_\w+|spark_metadata)$/.test(name);
 
-/** Work in progress, which may repeat finished parts, and the tools' own records. */
+const WORK_NAME =
+  /^_(temporary|tmp|task_tmp|_magic|impala_insert_staging|symlink_format_manifest|checkpoints?|logs)([._-]|$)/;
+
+/** Work in progress, which may repeat finished parts, and the tools' own records. But _tmp.csv may be a person's file. */
 export const isBookkeeping = (name: string): boolean =>
-  isMarker(name) ||
-  /^_(temporary|tmp|task_tmp|_magic|impala_insert_staging|symlink_format_manifest|checkpoints?|logs)([._-]|$)/.test(
-    name,
-  );
+  isMarker(name) || (WORK_NAME.test(name) && formatOfName(name) === undefined);
 
 export const isPartition = (name: string): boolean => /^[\p{L}\p{N}_%][\p{L}\p{N}_%. -]*=[^=]*$/u.test(name);
 

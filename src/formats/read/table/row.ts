@@ -116,7 +116,10 @@ export class RowReader {
     let fault: Row["fault"];
     if (marks?.damage) fault = { ...marks.damage, code: "syntax_error" };
     else if (isSpreadsheetError(instance)) {
-      fault = { column: at.instance, cause: `the row may belong to this instance, but the name is ${describeCell(instance)}` };
+      fault = {
+        column: at.instance,
+        cause: `the row may belong to this instance, but the name is ${describeCell(instance)}`,
+      };
       // The instance above may have lost this row, and must not be solved without it.
       instance = "";
     } else if (hasBadAgent) {
