@@ -32,6 +32,8 @@ export interface ResultColumn extends Column {
   isOfJob?: boolean;
   /** Set where the value is this agent's sequence, which the fast writer spells out without making it a string. */
   sequenceOf?: AgentName;
+  /** Set where only a result of the wider model has a value. Not asking the others saves 3% of a small instance's time. */
+  isWider?: boolean;
 }
 
 // Programs count on the places of these columns, which follow index, id and the varied fields. Any other comes last.
@@ -44,6 +46,8 @@ const JOB_TITLES = `status method clock order cost agent position job name resou
   solveSeconds objective costsDueDates costsEarliness costsTardiness costsTime costsResource`.split(/\s+/);
 /** The last column that the releases of formats 1 and 2 wrote. */
 const LAST_EARLIER_TITLE = "solveSeconds";
+
+const WIDER_AGENT_FIELDS = ["objective", "costs", "assumesFloor"];
 
 const IDENTITY: ResultColumn[] = [field("index", "integer", ({ index }) => index), field("id", "text", ({ id }) => id)];
 
@@ -72,11 +76,12 @@ function agentColumns(agent: AgentName): ResultColumn[] {
   const sequence = field<Result>(`sequence${agent}`, "text", (result) =>
     result.status === "solved" ? result.agents[agent].jobs.map(({ job }) => job).join(" ") : undefined,
   );
-  const columns = AGENT_RESULT_FIELDS.map((declared) =>
-    field<Result>(declared.title + agent, declared.type, (result) =>
+  const columns = AGENT_RESULT_FIELDS.map((declared) => ({
+    ...field<Result>(declared.title + agent, declared.type, (result) =>
       result.status === "solved" ? fieldValue(result.agents[agent], declared) : undefined,
     ),
-  );
+    isWider: WIDER_AGENT_FIELDS.includes(declared.group ?? declared.name),
+  }));
   // A's cost is the result's.
   return [{ ...sequence, sequenceOf: agent }, ...columns.filter(({ name }) => name !== "costA")];
 }

@@ -34,8 +34,23 @@ const JOB_BYTES = JOB_FIGURES * (24 + DECIMAL_BYTES);
 
 /** The fields whose objects are written here too. Any other is left to JSON.stringify. */
 const OBJECTS = new Set(["agents", "A", "B", "costs"]);
-/** The keys that were met so far. */
-const KEYS = new Map<string, Fragment>();
+
+/** A key that was met before. Results repeat their keys in one order, so `next` is nearly always the one to come. */
+interface KnownKey {
+  name: string;
+  opening: Fragment;
+  holdsObject: boolean;
+  next: KnownKey | undefined;
+}
+
+const KEYS = new Map<string, KnownKey>();
+
+function knownKeyOf(name: string): KnownKey {
+  let known = KEYS.get(name);
+  if (!known) KEYS.set(name, (known = { name, opening: key(name), holdsObject: OBJECTS.has(name), next: undefined }));
+  return known;
+}
+
 const WORDS = new Map<unknown, Fragment>(
   [...STATUSES, ...METHODS, ...CLOCKS, ...ORDERS, ...OPTIMALITIES, ...OBJECTIVES].map((word) => [
     word,
@@ -50,16 +65,17 @@ export class JsonLinesBytes extends GrowingBytes {
   }
 
   /** It has at least one field. Each is written after a comma, and the first comma becomes the brace. */
-  #object(object: Record<string, unknown>): void {
+  #object(object: Record<string, unknown>, known = knownKeyOf("")): void {
     const start = this.at;
     for (const name in object) {
       const value = object[name];
       if (value === undefined) continue;
-      const opening = KEYS.get(name) ?? KEYS.set(name, key(name)).get(name)!;
+      if (known.next?.name !== name) known.next = knownKeyOf(name);
+      known = known.next!;
       this.reserve(JOB_BYTES);
-      this.#fixed(opening);
+      this.#fixed(known.opening);
       if (typeof value === "number") this.at = writeDecimal(this.view, this.at, value);
-      else if (OBJECTS.has(name)) this.#object(value as Record<string, unknown>);
+      else if (known.holdsObject) this.#object(value as Record<string, unknown>);
       else if (name === "jobs") this.#jobs(value as ScheduledJob[]);
       else {
         const word = name === "id" ? undefined : WORDS.get(value);
@@ -150,7 +166,15 @@ export class CsvBytes extends GrowingBytes {
 
   constructor(expectedBytes: number, choice: ColumnChoice, spare?: ArrayBuffer) {
     super(expectedBytes, spare);
-    this.#columns = resultColumns(choice);
+    // Of one shape, since V8 reads the fields of objects with many shapes slowly.
+    this.#columns = resultColumns(choice).map(({ name, type, value, isOfJob, sequenceOf, isWider }) => ({
+      name,
+      type,
+      value,
+      isOfJob,
+      sequenceOf,
+      isWider,
+    }));
     this.#hasJobs = choice.jobs;
     for (const column of this.#columns) {
       const run = this.#runs.at(-1);
@@ -195,10 +219,12 @@ export class CsvBytes extends GrowingBytes {
 
   /** Each with a comma after it. */
   #cells(columns: ResultColumn[], result: Result, placed?: PlacedJob): void {
-    for (const { value, sequenceOf } of columns) {
+    const agents = result.status === "solved" ? result.agents : undefined;
+    const hasWider = agents?.A.objective !== undefined;
+    for (const { value, sequenceOf, isWider } of columns) {
       this.reserve(DECIMAL_BYTES + 1);
-      if (sequenceOf !== undefined && result.status === "solved") this.#sequence(result.agents[sequenceOf].jobs);
-      else {
+      if (sequenceOf !== undefined && agents) this.#sequence(agents[sequenceOf].jobs);
+      else if (hasWider || !isWider) {
         const cell = value(result, placed);
         if (typeof cell === "number") this.at = writeDecimal(this.view, this.at, cell);
         else if (cell !== undefined) this.#text(`${cell}`);

@@ -40,6 +40,8 @@ function runBlock(model: AgentModel, block: Block, firstStart: number): BlockRun
   const span = block.span + charge(model.stretch, firstStart);
   const slack = bestSlack(agent, firstStart, span);
   const isMachineClock = instance.clock === "machine";
+  // Asked once, since asking for each job took 3% of a small instance's time.
+  const hasMatrix = isMatrix(agent.workload);
 
   const jobs: ScheduledJob[] = [];
   let start = firstStart;
@@ -50,7 +52,7 @@ function runBlock(model: AgentModel, block: Block, firstStart: number): BlockRun
     const resource = agent.budget * ((position < last ? weight[position] : block.lastWeight) / total);
     if (!isInRange(resource)) throw timesOutOfRange(instance, model.name, total < Infinity ? resource : total);
     const processingTime =
-      basicTime(agent, jobAt[position], position, resource, kappa) +
+      basicTime(agent, jobAt[position], position, resource, kappa, hasMatrix) +
       deteriorationRate * (isMachineClock ? start : used);
     const job = scheduledJob(agent, jobAt[position], resource, start, processingTime, slack);
     if (!(job.completion < Infinity && job.dueDate < Infinity)) throw timesOutOfRange(instance, model.name, Infinity);
@@ -109,8 +111,9 @@ export function basicTime(
   position: number,
   resource: number,
   kappa: number,
+  hasMatrix = isMatrix(workload),
 ): number {
-  const size = isMatrix(workload) ? workload[row][position] : workload[row];
+  const size = hasMatrix ? (workload as number[][])[row][position] : (workload as number[])[row];
   const factor = positionFactors ? positionFactors[position] : 1;
   const ratio = (size * factor) / resource;
   if (isInRange(ratio) && isInRange(size * factor)) return ratio ** kappa;

@@ -86,6 +86,8 @@ class ObjectReader {
   had = 0;
   readonly required: number;
   readonly #members: Member[];
+  /** A bit for each key that takes any number above 0, as most do. That spares a call for each value. */
+  readonly #takeAllPositive: number;
   readonly #table: KeyTable;
   readonly #build: Builder;
   readonly #noValues: unknown[];
@@ -94,6 +96,9 @@ class ObjectReader {
     const names = members.map(({ name }) => name);
     this.required = members.reduce((bits, { optional }, place) => (optional ? bits : bits | (1 << place)), 0);
     this.#members = members;
+    const takesAll = (member: Member): boolean =>
+      member.takesNumber(Number.MIN_VALUE) && member.takesNumber(Number.MAX_VALUE);
+    this.#takeAllPositive = members.reduce((bits, member, place) => (takesAll(member) ? bits | (1 << place) : bits), 0);
     this.#table = numbers.keyTable(names);
     this.#build = builderOf(names);
     this.#noValues = names.map(() => undefined);
@@ -107,7 +112,10 @@ class ObjectReader {
       if ((values[place] = this.#members[place].read(json, agent)) === undefined) return json.fail();
     }
     for (let place = 0, bits = found[1]; bits !== 0; place++, bits >>>= 1) {
-      if ((bits & 1) === 1 && !this.#members[place].takesNumber((values[place] = numbers[place]))) return json.fail();
+      if ((bits & 1) === 0) continue;
+      const value = (values[place] = numbers[place]);
+      const isUsual = value > 0 && value < Infinity && (this.#takeAllPositive >>> place) & 1;
+      if (!isUsual && !this.#members[place].takesNumber(value)) return json.fail();
     }
     this.lacked |= this.required & ~found[0];
     this.had |= found[0];
