@@ -3,7 +3,7 @@
 // so it can feed some two and a half times as many cores.
 import { closeSync, openSync, readSync } from "node:fs";
 import { type FileHandle, open, stat } from "node:fs/promises";
-import { mayBeRecord } from "../formats/read/entries.js";
+import { mayBeRecord } from "../formats/read/detect.js";
 import { RangeSplitter, startOfLines } from "../formats/read/json/line-ranges.js";
 import { LF, OPEN_BRACE } from "../formats/read/json/scanner.js";
 import type { Room } from "../formats/read/json/split.js";

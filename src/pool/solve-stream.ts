@@ -20,8 +20,8 @@ import type { SolverPool } from "./solver-pool.js";
 export interface FileInput {
   groups: FileGroup<LocalFile>[];
   adjustments: Adjustments;
-  /** Of some of the files, adjusted. */
-  entriesOf(groups: FileGroup<LocalFile>[]): EntryStream;
+  /** Of some of the files, adjusted. What concerns them all is told after the last turn. */
+  entriesOf(groups: FileGroup<LocalFile>[], isLastTurn?: boolean): EntryStream;
   /** Told of what was read in another way. */
   onRead(bytes: number, instances: number): void;
 }
@@ -114,7 +114,7 @@ export async function* solveToText(solving: Solving, layout: Layout): AsyncGener
     for (const { path, fields, keys } of group.files) {
       const textStart = suitsRanges && !fields && !keys ? await startOfRanges(path, reading.charset) : undefined;
       if (textStart === undefined) break;
-      yield* inChunks(input.entriesOf(waiting.splice(0)));
+      yield* inChunks(input.entriesOf(waiting.splice(0), false));
       const refused = yield* inRanges(path, textStart);
       if (refused?.isFirst) break;
       if (refused) yield* inChunks(adjustEntries(restOf(refused), overrides, []));

@@ -1,14 +1,14 @@
-import { createReadStream, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { basename, dirname, join } from "node:path";
 import { expect, onTestFinished, test, vi } from "vitest";
-import { readGroups } from "../../src/formats/read/dataset/part-reader.js";
-import { readEntries, readInputs } from "../../src/formats/read/entries.js";
+import { LocalGroups } from "../../src/formats/read/dataset/local-groups.js";
+import { openLocal, readInputs } from "../../src/formats/read/entries.js";
 import { listInputs } from "../../src/formats/read/inputs.js";
 import type { Entry } from "../../src/model/entry.js";
 import { packageFile } from "../../src/shared/package-file.js";
 import { solve } from "../../src/solver/solve.js";
 import { useFolder } from "../support/fixtures.js";
-import { asCsv, inParts, jobRows, shuffled, TITLES } from "../support/shuffled.js";
+import { asCsv, asRecord, inParts, jobRows, shuffled, TITLES } from "../support/shuffled.js";
 import { all } from "./helpers.js";
 
 function folderOf(files: Record<string, string | Buffer>): string {
@@ -38,13 +38,10 @@ async function clean(rows: string[], titles = TITLES): Promise<string[]> {
   return texts;
 }
 
-/** With runs so small that nearly all go to the temporary file. */
-async function readSpilling(files: Record<string, string>): Promise<Entry[]> {
-  const folder = folderOf(files);
-  const group = { files: Object.keys(files).map((label) => ({ label })), isJoined: true };
-  const open = (file) => (options) =>
-    readEntries(createReadStream(join(folder, file.label)), { ...options, file: file.label });
-  return (await all(readGroups([group], open, {}, 8000))).flat();
+/** With runs so small that nearly all go to the temporary file, and that threads share the work. */
+async function readSpilling(folder: string, options = {}): Promise<Entry[]> {
+  const reader = new LocalGroups((path) => openLocal(path, options), options, false, 8000);
+  return (await all(reader.read(await listInputs([folder], options), true))).flat();
 }
 
 function useTemporaryFolder(path: string) {
@@ -53,6 +50,7 @@ function useTemporaryFolder(path: string) {
 }
 
 const rows = jobRows(2);
+const reversed = (row: string): string => row.split(",").reverse().join();
 
 test("an instance in two Parquet parts is that of the clean file", async () => {
   const fixture = packageFile("test/fixtures/datasets/instance-across-parts");
@@ -74,10 +72,10 @@ test("shuffled parts give what their rows give in one file, in memory and throug
 
   const scratch = useFolder();
   useTemporaryFolder(scratch);
-  const spilled = await readSpilling(files);
+  const spilled = await readSpilling(folderOf(files));
   expect(textsOf(spilled)).toEqual(expected);
   for (const { text, file, line } of spilled) {
-    const [id] = files[file].split("\n")[line - 1].split(",");
+    const [id] = files[basename(file)].split("\n")[line - 1].split(",");
     expect(JSON.parse(text.toString()).id).toBe(id);
   }
   // Only the folder of the parts is there.
@@ -87,23 +85,36 @@ test("shuffled parts give what their rows give in one file, in memory and throug
 test("a small dataset needs no temporary folder, and a large one says that it does", async () => {
   const files = inParts(shuffled(jobRows(200)), 3);
   const [folder, missing] = [folderOf(files), join(useFolder(), "missing")];
-  const group = { files: Object.keys(files).map((name) => ({ label: join(folder, name) })), isJoined: true };
-  const open = (file) => (options) => readEntries(createReadStream(file.label), options);
   useTemporaryFolder(missing);
   expect((await readPath(folder)).texts).toHaveLength(200);
-  await expect(all(readGroups([group], open, {}, 8000))).rejects.toThrow(/needs room in .*missing.*Set TMPDIR/);
+  await expect(readSpilling(folder)).rejects.toThrow(/needs room in .*missing.*Set TMPDIR/);
+});
+
+test("threads leave whole instances to the caller, and give notices and errors in the order of the parts", async () => {
+  const many = shuffled(jobRows(200));
+  const files = { ...inParts(many, 4), "part-00004.jsonl": readFileSync("examples/paper.jsonl") };
+  files["part-00000.csv"] = `Plans\n${files["part-00000.csv"]}`;
+  files["part-00003.csv"] += `${TITLES}\n`;
+  const [folder, notices] = [folderOf(files), []];
+  const spilled = await readSpilling(folder, { onNotice: (notice) => notices.push(notice.replace(`${folder}/`, "")) });
+  const expected = await readPath(folder);
+  expect([textsOf(spilled), notices]).toEqual([expected.texts, expected.notices]);
+  expect([textsOf(spilled).slice(-200), notices.length]).toEqual([await clean(many), 2]);
+
+  const unnamed = many.map((row, at) => (at === 599 || at === 600 ? row.slice(row.indexOf(",")) : row));
+  await expect(readSpilling(folderOf(inParts(unnamed, 4)))).rejects.toMatchObject({
+    code: "unreadable_input",
+    message: expect.stringContaining("part-00001.csv: row 301 names no instance"),
+  });
 });
 
 test("parts may differ in their format and in the order of their columns, and may be empty", async () => {
-  const reversed = (row: string): string => row.split(",").reverse().join();
-  const record = (row: string): string =>
-    JSON.stringify(Object.fromEntries(row.split(",").map((cell, at) => [TITLES.split(",")[at], Number(cell) || cell])));
   const { texts } = await read(
     {
       "a.csv": asCsv(rows.slice(0, 2)),
       "b.csv": asCsv([]),
       "c.csv": asCsv(rows.slice(2, 8).map(reversed), reversed(TITLES.replace("instance", "Id"))),
-      "d.jsonl": rows.slice(8).map(record).join("\n"),
+      "d.jsonl": rows.slice(8).map(asRecord).join("\n"),
     },
     { joinFiles: true },
   );
@@ -130,12 +141,58 @@ test("a part that is there twice does not double its jobs", async () => {
   expect(errors[0].message).toMatch(/^Row 2 of part-00001.csv.*"é0" is also in row 2 of part-00000.csv/);
 });
 
-test.each(["", "\\N", "NA"])("a job whose instance is %j stops the reading before any instance", async (id) => {
+test.each(["", "\\N", "NA", "#N/A"])("a job whose instance is %j stops the reading before any instance", async (id) => {
   const folder = folderOf(inParts(rows.with(10, rows[10].replace("plan 1", id)), 2));
   const first = readInputs(await listInputs([folder], {}))
     [Symbol.asyncIterator]()
     .next();
   await expect(first).rejects.toThrow(/part-00001.csv: row 6 names no instance.*--no-join-files/);
+});
+
+test.each([
+  ["a comma in a name", { 8: rows[8].replace("plan 1", "plan,1") }, "the row has 12 cells"],
+  ["two stray quotes", { 8: rows[8].replace("é", '"é'), 10: rows[10].replace("j4", 'j4"') }, "a quote opens here"],
+])("a row with %s stops the reading, since any instance may have lost it", async (_, damaged, cause) => {
+  await expect(read(inParts(Object.assign([...rows], damaged), 2))).rejects.toThrow(`00001.csv: in row 4, ${cause}`);
+});
+
+test("a part of records that begins with a broken one stops the reading, but one of instances does not", async () => {
+  const broken = (lines: string[]): string => [lines[0].slice(0, 12), ...lines.slice(1)].join("\n");
+  const records = rows.map(asRecord);
+  await expect(
+    read({ "part-0.jsonl": records.slice(0, 10).join("\n"), "part-1.jsonl": broken(records.slice(10)) }),
+  ).rejects.toThrow(/part-1.jsonl: the other files are parts of a table/);
+  const whole = await clean(rows);
+  const { texts } = await read({ "part-0.jsonl": broken(whole), "part-1.jsonl": whole[0] });
+  expect(texts.slice(1)).toEqual([whole[1], whole[0]]);
+});
+
+test.each(["", "kappa=2/"])("a part in %j may repeat its header, or go on under another", async (folder) => {
+  const trimmed = (row: string): string => (folder ? row.split(",").toSpliced(4, 1).join() : row);
+  const [titles, ...own] = [TITLES, ...rows].map(trimmed);
+  const mixed = [own[0], titles, own[1], ...[titles, ...own.slice(2, 8)].map(reversed)];
+  const { texts } = await read({
+    [`${folder}part-0.csv`]: asCsv(mixed, titles),
+    [`${folder}part-1.csv`]: asCsv(own.slice(8), titles),
+  });
+  expect(texts).toEqual(await clean(rows));
+});
+
+test("an id may be a number in one part and text in another, and one that is written in two ways gets a notice", async () => {
+  const named = (id: string, from: number, to: number): string[] =>
+    rows.slice(from, to).map((row) => row.replace("plan 0", id));
+  const withId = (id: string, more: string[] = []) => ({
+    "part-0.jsonl": named("7", 0, 4).map(asRecord).join("\n"),
+    "part-1.csv": asCsv([...named(id, 4, 6), ...more]),
+  });
+  expect(await read(withId("7"))).toMatchObject({ texts: await clean(named("7", 0, 6)), notices: [] });
+  expect((await read(withId("70"))).notices).toEqual([]);
+  const others = jobRows(300).slice(6);
+  for (const id of ["007", "7.0"]) {
+    const notices = [];
+    await readSpilling(folderOf(withId(id, others)), { onNotice: (notice) => notices.push(notice) });
+    expect(notices).toEqual([expect.stringContaining(`read "7" and "${id}" as different instances`)]);
+  }
 });
 
 test("an agent is never taken from a row of another part", async () => {

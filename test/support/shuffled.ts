@@ -23,6 +23,9 @@ export function shuffled<Item>(items: Item[]): Item[] {
 
 export const asCsv = (rows: string[], titles = TITLES): string => `${[titles, ...rows].join("\n")}\n`;
 
+export const asRecord = (row: string): string =>
+  JSON.stringify(Object.fromEntries(row.split(",").map((cell, at) => [TITLES.split(",")[at], Number(cell) || cell])));
+
 /** By the names that Spark gives them. End to end, they have the rows in the same order. */
 export function inParts(rows: string[], count: number, titles = TITLES): Record<string, string> {
   const cut = (at: number): number => Math.floor((rows.length * at) / count);

@@ -1,5 +1,5 @@
 import { type Command, Option } from "commander";
-import { readInputs } from "../../formats/read/entries.js";
+import { readerOfInputs } from "../../formats/read/entries.js";
 import { listInputs, pathsIn, resolveInputs } from "../../formats/read/inputs.js";
 import { collectNotices } from "../../formats/read/source.js";
 import { adjustEntries, countCombinations } from "../../formats/read/vary.js";
@@ -92,15 +92,16 @@ export async function inputOf(paths: string[], options: InputOptions, except?: s
   let bytesRead = 0;
   let instancesRead = 0;
   let ended = false;
+  const readSome = readerOfInputs(groups, { ...reading, onNotice, onBytes: (count) => (bytesRead += count) });
 
-  async function* read(some: Input["groups"]): EntryStream {
-    for await (const group of readInputs(some, { ...reading, onNotice, onBytes: (count) => (bytesRead += count) })) {
+  async function* read(some: Input["groups"], isLastTurn: boolean): EntryStream {
+    for await (const group of readSome(some, isLastTurn)) {
       instancesRead += group.length;
       yield group;
     }
-    ended ||= some.at(-1)?.files.at(-1) === groups.at(-1)?.files.at(-1);
+    ended = isLastTurn;
   }
-  const entriesOf = (some: Input["groups"]): EntryStream => adjustEntries(read(some), overrides, variations);
+  const entriesOf = (some: Input["groups"], isLastTurn = true): EntryStream => adjustEntries(read(some, isLastTurn), overrides, variations);
 
   return {
     groups,

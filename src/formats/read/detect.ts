@@ -1,6 +1,7 @@
 // Tells an input's format and its text's encoding from its name and its first bytes.
 import { isAscii, isUtf8 } from "node:buffer";
 import { createRequire } from "node:module";
+import type { Entry } from "../../model/entry.js";
 import { type Bytes, Peekable, startsWith, unreadable } from "./bytes.js";
 
 export type InputFormat = "json" | "jsonl" | "csv" | "tsv" | "xlsx" | "parquet";
@@ -73,6 +74,11 @@ export async function sniffText(
   if (HOLDS_HEADER.test(text)) return "table";
   if (hint === "json" || hint === "jsonl") return "json";
   return HOLDS_JSON.test(text) && hint !== "csv" && hint !== "tsv" ? "json" : "table";
+}
+
+/** Whether a file that starts with this JSON value may be a table, whose rows only make sense together. */
+export function mayBeRecord({ text }: Entry): boolean {
+  return !text.includes('"agents"');
 }
 
 type Iconv = typeof import("iconv-lite");

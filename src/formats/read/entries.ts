@@ -1,8 +1,10 @@
-import type { Entry, EntryStream } from "../../model/entry.js";
+import type { EntryStream } from "../../model/entry.js";
 import { MAX_INSTANCE_BYTES } from "../../model/instance.js";
 import { unpacked } from "./bytes.js";
-import type { FileGroup, Part } from "./dataset/parts.js";
-import { asUtf8, formatOfName, isParquet, isWorkbook, PARQUET_MARK_BYTES, sniffText } from "./detect.js";
+import type { GroupFile, LocalGroups } from "./dataset/local-groups.js";
+import type { OpenPart } from "./dataset/part-reader.js";
+import { comparesIds, type FileGroup } from "./dataset/parts.js";
+import { asUtf8, formatOfName, isParquet, isWorkbook, mayBeRecord, PARQUET_MARK_BYTES, sniffText } from "./detect.js";
 import { labelOf, openInput } from "./inputs.js";
 import { splitJson } from "./json/split.js";
 import type { InputsOptions, Source } from "./source.js";
@@ -52,11 +54,6 @@ export async function* readEntries(source: AsyncIterable<Uint8Array>, options: E
   }
 }
 
-/** Whether a file that starts with this JSON value may be a table, whose rows only make sense together. */
-export function mayBeRecord({ text }: Entry): boolean {
-  return !text.includes('"agents"');
-}
-
 async function* instancesOrRecords(values: EntryStream, table: TableReading): EntryStream {
   const rest = values[Symbol.asyncIterator]();
   const first = await rest.next();
@@ -69,29 +66,37 @@ async function* instancesOrRecords(values: EntryStream, table: TableReading): En
   yield* values;
 }
 
-/** Reads the groups that `listInputs` returned, or single files, one after another. */
-export async function* readInputs(
-  inputs: (string | FileGroup<{ path: string }>)[],
-  { onBytes, ...source }: InputsOptions = {},
-): EntryStream {
-  async function* counted(file: string): AsyncIterable<Uint8Array> {
-    for await (const bytes of openInput(file)) {
+export function openLocal(path: string, { onBytes, ...source }: InputsOptions): OpenPart {
+  async function* counted(): AsyncIterable<Uint8Array> {
+    for await (const bytes of openInput(path)) {
       onBytes?.(bytes.length);
       yield bytes;
     }
   }
-  const open =
-    ({ path, label }: { path: string; label: string }) =>
-    (options: TableReading): EntryStream =>
-      readEntries(counted(path), { ...source, ...(path !== "-" && { path, onBytes }), ...options, file: label });
-  const groups = inputs.map((input) => {
-    const { files, isJoined } = typeof input === "string" ? { files: [{ path: input }], isJoined: false } : input;
-    return { files: files.map((file) => ({ ...file, label: labelOf(file.path) })), isJoined };
-  });
-  const [file]: (Part & { path: string; label: string })[] = groups[0]?.files ?? [];
-  // One plain file is spared the loading of the tables' readers.
-  if (groups.length === 1 && !groups[0].isJoined && !(file.fields ?? file.keys ?? file.isPart))
-    return yield* open(file)({});
-  const { readGroups } = await import("./dataset/part-reader.js");
-  yield* readGroups(groups, open, source);
+  return (options) =>
+    readEntries(counted(), { ...source, ...(path !== "-" && { path, onBytes }), ...options, file: labelOf(path) });
+}
+
+type ReadSome = (some: FileGroup<GroupFile>[], isLastTurn: boolean) => EntryStream;
+
+/** For a caller that reads some of the files in another way, and so asks for the others in several turns. */
+export function readerOfInputs(groups: FileGroup<GroupFile>[], options: InputsOptions): ReadSome {
+  const open = (path: string): OpenPart => openLocal(path, options);
+  const file = groups[0]?.files[0];
+  const isOnePlainFile = groups.length === 1 && !groups[0].isJoined && !(file.fields ?? file.keys ?? file.isPart);
+  let reader: LocalGroups | undefined;
+  return async function* (some, isLastTurn) {
+    if (some.length === 0 && !reader) return;
+    // It is spared the loading of the tables' readers.
+    if (isOnePlainFile) return yield* open(file.path)({});
+    const { LocalGroups } = await import("./dataset/local-groups.js");
+    reader ??= new LocalGroups(open, options, comparesIds(groups, options));
+    yield* reader.read(some, isLastTurn);
+  };
+}
+
+/** Reads the groups that `listInputs` returned, or single files, one after another. */
+export function readInputs(inputs: (string | FileGroup<GroupFile>)[], options: InputsOptions = {}): EntryStream {
+  const groups = inputs.map((input) => (typeof input === "string" ? { files: [{ path: input }], isJoined: false } : input));
+  return readerOfInputs(groups, options)(groups, true);
 }

@@ -1,5 +1,5 @@
 // A survey reads one source of a batch in place, and finds the chunks in it.
-import { mayBeRecord } from "../../formats/read/entries.js";
+import { mayBeRecord } from "../../formats/read/detect.js";
 import { RangeSplitter } from "../../formats/read/json/line-ranges.js";
 import { adjustEntries, countCombinations } from "../../formats/read/vary.js";
 import type { Entry, EntryStream } from "../../model/entry.js";

@@ -3,6 +3,8 @@
 import type { Entry } from "../../../model/entry.js";
 import { faultsOf, withFaults } from "../../../model/faults.js";
 import type { ResultError } from "../../../model/result.js";
+import { quoted } from "../../../model/rules.js";
+import { unreadable } from "../bytes.js";
 import type { Source } from "../source.js";
 import { spellsMissing } from "../spellings.js";
 import { Assembler, type AssemblerOptions } from "../table/assemble.js";
@@ -11,9 +13,14 @@ import { type Header, placeOf, readHeader } from "../table/header.js";
 import { JoinedTable } from "./joined-table.js";
 import { type RankedEntry, spillSorted } from "./merge.js";
 import { type BucketRange, type Load, Partition } from "./partition.js";
+import { findRespeltId } from "./repeated-ids.js";
 import { findRepeatedJob, findUnorderedFactor, inOrderOfPositions, type RowFault } from "./row-order.js";
 import type { Scratch, SpilledRun } from "./scratch.js";
 import { type PartTable, readRow, type SpilledRow } from "./spill-rows.js";
+
+const NO_TABLE =
+  "the other files are parts of a table, but this one is broken or lacks the agent or the workload, so any instance may lack its rows. " +
+  "Mend it, or write it again";
 
 /** Builds the instances of some buckets, and gives the runs that hold them. */
 export async function buildInstances(
@@ -25,10 +32,20 @@ export async function buildInstances(
 ): Promise<SpilledRun[]> {
   if (rowRuns.length === 0) return [];
   const partition = await Partition.open<PartTable>(scratch, rowRuns, buckets);
+  const unread = partition.tables.filter(({ titles }) => titles.length === 0);
+  if (unread.length === partition.tables.length) return [];
+  if (unread.length > 0) throw unreadable(unread[0].file, NO_TABLE);
   const table = new JoinedTable(partition.tables);
   const runs: SpilledRun[] = [];
+  let alike: [string, string] | undefined;
   for await (const load of partition.loads(loadBytes)) {
-    runs.push(await spillSorted(scratch, await new LoadBuilder(table, load, source).build()));
+    const builder = new LoadBuilder(table, load, source);
+    runs.push(await spillSorted(scratch, await builder.build()));
+    alike ??= findRespeltId(builder.ids);
+  }
+  if (alike) {
+    const both = alike.map((id) => quoted(id)).join(" and ");
+    source.onNotice?.(`${table.label}: read ${both} as different instances. If they are one, write it alike in all the files`);
   }
   return runs;
 }
@@ -40,6 +57,7 @@ const RELEASE_EVERY = 32;
 
 /** An assembler knows a row by its number in the load, from 0. */
 class LoadBuilder {
+  readonly ids: string[] = [];
   readonly #table: JoinedTable;
   readonly #load: Load;
   readonly #options: AssemblerOptions;
@@ -68,10 +86,9 @@ class LoadBuilder {
   }
 
   async build(): Promise<RankedEntry[]> {
-    let count = 0;
     for (const [id, records] of this.#load.records) {
       const assembler = this.#add(id, records);
-      if (++count % RELEASE_EVERY === 0 && assembler?.isFull) await this.#release(assembler, false);
+      if (this.ids.push(id) % RELEASE_EVERY === 0 && assembler?.isFull) await this.#release(assembler, false);
     }
     for (const assembler of Object.values(this.#assemblers)) await this.#release(assembler, true);
     if (this.#reliesOnOrder) this.#tellOfOrder();

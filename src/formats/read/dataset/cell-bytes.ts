@@ -83,7 +83,7 @@ export class CellReader {
       return this.#bytes.toString("utf16le", this.at, (this.at += length));
     }
     const number = this.#view.getFloat64((this.at += 8) - 8, true);
-    if (number === above && number !== 0) return above;
-    return kind === NUMBER ? number : new Date(number);
+    if (kind === DATE) return new Date(number);
+    return number === above && number !== 0 ? above : number;
   }
 }

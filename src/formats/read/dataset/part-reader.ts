@@ -1,15 +1,13 @@
-// Reads files as their groups and folders say. `solve` takes all the steps of a join itself, and in place each is a task.
+// Reads files as their groups and folders say, on one machine and in place alike.
 import type { EntryStream } from "../../../model/entry.js";
-import { hasCode } from "../../../model/errors.js";
+import { mayBeRecord } from "../detect.js";
 import { withFolders } from "../listing/folders.js";
-import type { Source } from "../source.js";
 import { Assembler, type AssemblerOptions, type TableReading, type TableSink } from "../table/assemble.js";
-import { buildInThreads } from "./build-in-threads.js";
 import { mergeRuns } from "./merge.js";
 import { Partitioner } from "./partition.js";
-import { comparesIds, type FileGroup, type Part } from "./parts.js";
-import { findRepeatedIds, ID_RUN_BYTES, noteIds } from "./repeated-ids.js";
-import { LocalScratch, type Scratch, type SpilledRun } from "./scratch.js";
+import type { Part } from "./parts.js";
+import { noteIds } from "./repeated-ids.js";
+import type { Scratch, SpilledRun } from "./scratch.js";
 import { type PartTable, RowSpiller } from "./spill-rows.js";
 import { withColumns } from "./supplied-columns.js";
 
@@ -48,6 +46,11 @@ export class PartReader {
     try {
       // Only now is it known what the file holds.
       const first = await entries.next();
+      if (isJoined && !isTable && !first.done && mayBeRecord(first.value[0])) {
+        // It may be broken rows or broken instances. Only the step that knows all the parts can tell.
+        this.rows.begin("", { file: label, titles: [], names: [] });
+        this.rows.end();
+      }
       async function* all(): EntryStream {
         for (let next = first; !next.done; next = await entries.next()) yield next.value;
       }
@@ -73,46 +76,3 @@ export class PartReader {
     }
   }
 }
-
-/** Reads groups of files on this machine. `runBytes` is for tests, which need many runs from few rows. */
-export async function* readGroups<File extends { label: string }>(
-  groups: FileGroup<File>[],
-  open: (file: File) => OpenPart,
-  source: Source,
-  runBytes?: number,
-): EntryStream {
-  // The ids serve only a notice, so a lack of room for them must not stop the reading.
-  let idsAreLost = false;
-  const idScratch = new LocalScratch(runBytes);
-  const forIds: Scratch = {
-    read: (run, start, into) => idScratch.read(run, start, into),
-    write: (bytes) =>
-      idScratch.write(bytes).catch((error: unknown) => {
-        if (!hasCode(error, "too_large")) throw error;
-        idsAreLost = true;
-        return { name: "", size: 0 };
-      }),
-  };
-  const ids = comparesIds(groups, source) ? new Partitioner<string>(forIds, ID_RUN_BYTES) : undefined;
-  try {
-    for (const { files, isJoined } of groups) {
-      const scratch = new LocalScratch(runBytes);
-      try {
-        const reader = new PartReader(scratch, ids, runBytes);
-        for (const file of files) yield* reader.read(file, file.label, isJoined, open(file));
-        const built = await buildInThreads(scratch, await reader.rows.close(), source, runBytes);
-        if (built.length > 0) yield* reader.merge(built, files[0], files[0].label);
-      } finally {
-        await scratch.close();
-      }
-    }
-    const runs = await ids?.close();
-    const notice = idsAreLost ? NOT_COMPARED : runs && (await findRepeatedIds(idScratch, runs));
-    if (notice) source.onNotice?.(notice);
-  } finally {
-    await idScratch.close();
-  }
-}
-
-const NOT_COMPARED =
-  "The temporary folder has no room to check whether an id is in two tables. If their rows belong together, use --join-files";

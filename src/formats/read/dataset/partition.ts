@@ -26,10 +26,18 @@ export function bucketRanges(count: number): BucketRange[] {
   return Array.from({ length: count }, (_, at) => [cut(at), cut(at + 1)]);
 }
 
-/** FNV-1a, and a last mixing, since ids tend to differ only in their last characters. */
+const [ZERO, POINT] = Buffer.from("0.");
+
+/**
+ * FNV-1a, and a last mixing, since ids tend to differ only in their last characters. Zeros at the ends do not count,
+ * so that 7, 007 and 7.0 meet in one load.
+ */
 function bucketOf(key: string): number {
+  let [at, end] = [0, key.length];
+  while (end > 0 && (key.charCodeAt(end - 1) === ZERO || key.charCodeAt(end - 1) === POINT)) end--;
+  while (at < end && key.charCodeAt(at) === ZERO) at++;
   let hash = 0x811c9dc5;
-  for (let at = 0; at < key.length; at++) hash = Math.imul(hash ^ key.charCodeAt(at), 0x01000193);
+  for (; at < end; at++) hash = Math.imul(hash ^ key.charCodeAt(at), 0x01000193);
   return (Math.imul(hash ^ (hash >>> 15), 0x85ebca6b) >>> 16) % BUCKETS;
 }
 
@@ -160,7 +168,7 @@ export class Partition<Table> {
       const size = bytesOf(from, to);
       if (size === 0) continue;
       if (size > MAX_LOAD_BYTES) throw new SlackqError("too_large", TOO_MANY_ROWS);
-      if (size > room.length) room = Buffer.from(new SharedArrayBuffer(Math.ceil(1.1 * size)));
+      if (size > room.length) room = Buffer.allocUnsafeSlow(Math.ceil(1.1 * size));
       let filled = 0;
       const pieces = runs.map((open) => ({
         ...open,

@@ -1,4 +1,5 @@
 // Tables that are not joined may still be the parts of one. An id that comes up in two of them is the sign of it.
+// Conversely, tables that are joined may write one id in two ways.
 import type { Entry } from "../../../model/entry.js";
 import { quoted } from "../../../model/rules.js";
 import { QUOTE } from "../json/scanner.js";
@@ -55,4 +56,16 @@ export async function findRepeatedIds(scratch: Scratch, runs: SpilledRun[]): Pro
     `The instance ${quoted(id)} is in both ${least.one} and ${least.other}${more}. Each table was read on its own. ` +
     "If their rows belong together, use --join-files"
   ).replace(/\p{Cs}/gu, "");
+}
+
+/** Two ids that are one number. A tool that guesses each part's types for itself writes 007 as 7 in one, or 7 as 7.0. */
+export function findRespeltId(ids: string[]): [string, string] | undefined {
+  const numbers = new Map<string, string>();
+  for (const id of ids) {
+    const number = /^0*(\d{1,30})(?:\.0{1,30})?$/.exec(id)?.[1];
+    if (number === undefined) continue;
+    if (numbers.has(number)) return [numbers.get(number)!, id];
+    numbers.set(number, id);
+  }
+  return undefined;
 }

@@ -5,8 +5,8 @@
 import type { EntryStream } from "../../../model/entry.js";
 import { unreadable } from "../bytes.js";
 import { spellsMissing } from "../spellings.js";
-import type { AssemblerOptions, TableSink } from "../table/assemble.js";
-import { type Cell, cellAt, type RowMarks, textOf } from "../table/cell.js";
+import { type AssemblerOptions, isFurtherHeader, type TableSink } from "../table/assemble.js";
+import { type Cell, cellAt, isSpreadsheetError, type RowMarks, textOf } from "../table/cell.js";
 import { columnOf, type Header, readHeader, rowOf } from "../table/header.js";
 import { TableNotices } from "../table/notices.js";
 import { agentOf } from "../table/row.js";
@@ -18,6 +18,7 @@ import type { Partitioner } from "./partition.js";
 export interface PartTable extends Pick<AssemblerOptions, "isRecords" | "commaSeparated"> {
   file: string;
   sheet?: string;
+  /** None, for a file of JSON that is neither a table nor instances. */
   titles: string[];
   /** What each column is matched by among the parts: its field if it has one, or else its title. */
   names: string[];
@@ -86,20 +87,24 @@ export class RowSpiller implements TableSink {
     this.#table = { file, sheet, titles, names, isRecords, commaSeparated };
     this.#defaultId = header.at.instance < 0 ? defaultId : "";
     this.#idAbove = undefined;
-    for (const [index, title] of above.entries()) {
-      if (title.join("") !== "") this.notices.skippedRow(header, index + 1, "title");
-    }
+    this.notices.skippedTitles(header, above);
   }
 
   addRow(cells: Cell[], row: number, marks?: RowMarks): void {
     const { at, titles } = this.#header;
+    const agent = agentOf(cellAt(cells, at.agent));
+    if (!agent && isFurtherHeader(cells, this.#options)) {
+      if (cells.join() === titles.join()) return this.notices.skippedRow(this.#header, row, "header");
+      return this.beginTable(cells, row, [], this.#table.sheet, this.#defaultId);
+    }
+    if (marks?.damage && at.instance >= 0) {
+      const cause = `${marks.damage.cause}. Until that is mended, any instance may lack a row`;
+      throw unreadable(this.#header.file, `in ${rowOf(this.#header, row)}, ${cause}`);
+    }
     const id = at.instance < 0 ? this.#defaultId : this.#idOf(cells, marks);
     if (id === "" && (at.instance >= 0 || cells.every((cell) => cell === ""))) return this.#passOver(cells, row);
-    if (cells[at.agent] === titles[at.agent] && cells.join() === titles.join()) {
-      return this.notices.skippedRow(this.#header, row, "header");
-    }
     // Once the rows are joined, the one above may come from anywhere.
-    if (id !== this.#idAbove && !agentOf(cellAt(cells, at.agent)) && this.#hasWorkload(cells)) {
+    if (!agent && id !== this.#idAbove && this.#hasWorkload(cells)) {
       marks = { ...marks, damage: marks?.damage ?? { column: at.agent, cause: "agent must be A or B" } };
     }
     this.#idAbove = id;
@@ -121,6 +126,7 @@ export class RowSpiller implements TableSink {
   #idOf(cells: Cell[], marks: RowMarks | undefined): string {
     const { at, isRecords, columns } = this.#header;
     const id = textOf(cellAt(cells, at.instance) ?? "") || textOf(marks?.merged?.[at.instance] ?? "");
+    if (isSpreadsheetError(id)) return "";
     if (isRecords || !spellsMissing(id) || marks?.quoted?.[at.instance]) return id;
     return columns?.instance && id !== "\\N" ? id : "";
   }
@@ -141,7 +147,7 @@ export class RowSpiller implements TableSink {
     }
     const text = textOf(cellAt(cells, at.instance));
     const asName =
-      text && text !== "\\N" ? ` If ${text} is a name, use ${columnFlag("instance", titles[at.instance])}.` : "";
+      spellsMissing(text) && text !== "\\N" ? ` If ${text} is a name, use ${columnFlag("instance", titles[at.instance])}.` : "";
     throw unreadable(
       header.file,
       `${rowOf(header, row)} names no instance in ${columnOf(header, at.instance)}, so it cannot be joined with the rows of other files.${asName} ` +

@@ -2,7 +2,7 @@
 import { quoted } from "../../../model/rules.js";
 import { unreadable } from "../bytes.js";
 import { spellsMissing } from "../spellings.js";
-import type { TableSink } from "../table/assemble.js";
+import { isFurtherHeader, type TableSink } from "../table/assemble.js";
 import { type Cell, cellAt, textOf } from "../table/cell.js";
 import { columnOf, type Header, readHeader, rowOf, type TableSource } from "../table/header.js";
 import { keyOf } from "../table/titles.js";
@@ -24,6 +24,8 @@ const areEqual = (cell: Cell, text: string): boolean =>
 export function withColumns(sink: TableSink, { fields = {}, keys = {} }: Part, source: TableSource): TableSink {
   let header: Header;
   let added: string[] = [];
+  let titles: Cell[] = [];
+  let sheetId: string | undefined;
   let own: { title: string; column: number }[] = [];
   let unrefuted: { key: string; text: string; column: number }[] = [];
 
@@ -61,10 +63,15 @@ export function withColumns(sink: TableSink, { fields = {}, keys = {} }: Part, s
       });
       const lacking = all.filter(({ column }) => column < 0).map(({ title }) => title);
       added = lacking.map((title) => fields[title]);
-      const titles = lacking.map((title) => source.columns?.[title] || title);
-      sink.beginTable([...cells, ...titles], row, above, sheet, defaultId);
+      titles = [...cells, ...lacking.map((title) => source.columns?.[title] || title)];
+      sheetId = defaultId;
+      sink.beginTable(titles, row, above, sheet, defaultId);
     },
     addRow(cells, row, marks) {
+      if (isFurtherHeader(cells, source)) {
+        if (cells.join() === header.titles.join()) return sink.addRow(titles, row, marks);
+        return this.beginTable(cells, row, [], header.sheet, sheetId);
+      }
       compareKeys(cells, row);
       if (own.length + added.length === 0 || cells.every((cell) => cell === "")) return sink.addRow(cells, row, marks);
       const width = header.titles.length;

@@ -1,43 +1,30 @@
-// Builds the instances of one range of buckets, for `buildInThreads`.
-import { parentPort, workerData } from "node:worker_threads";
+// One step of a join, as a thread of `JoinThreads` takes it.
 import { SlackqError } from "../../../model/errors.js";
-import { collectNotices } from "../source.js";
-import type { BuildJob, BuildMessage, ScratchCall } from "./build-in-threads.js";
+import { openLocal } from "../entries.js";
+import { labelOf } from "../inputs.js";
+import { collectNotices, type Source } from "../source.js";
 import { buildInstances } from "./build.js";
-import type { Scratch, SpilledRun } from "./scratch.js";
+import type { JoinOutcome, JoinTask } from "./join-threads.js";
+import { PartReader } from "./part-reader.js";
+import { LocalScratch, type SpilledRun } from "./scratch.js";
 
-const port = parentPort!;
-const send = (message: BuildMessage): void => port.postMessage(message);
-const waiting = new Map<number, (answer: SpilledRun) => void>();
-let calls = 0;
-
-port.on("message", ([call, answer]: [number, SpilledRun]) => {
-  waiting.get(call)!(answer);
-  waiting.delete(call);
-});
-
-function ask(call: ScratchCall): Promise<SpilledRun> {
-  return new Promise((resolve) => {
-    waiting.set(++calls, resolve);
-    send({ ...call, call: calls });
-  });
+async function runsOf({ step, scratch: shared, runBytes }: JoinTask, source: Source): Promise<SpilledRun[] | undefined> {
+  const scratch = new LocalScratch(0, shared);
+  if ("buckets" in step) return buildInstances(scratch, step.rowRuns, step.buckets, source, runBytes);
+  const reader = new PartReader(scratch, undefined, runBytes);
+  for (const file of step.files) {
+    for await (const _ of reader.read(file, labelOf(file.path), true, openLocal(file.path, source))) return undefined;
+  }
+  return reader.rows.close();
 }
 
-const scratch: Scratch = {
-  write: (bytes) => ask({ write: bytes }),
-  async read(run, start, into) {
-    // A load lies in shared memory, which the other thread fills where it is.
-    const shared = into.buffer instanceof SharedArrayBuffer ? into : new Uint8Array(new SharedArrayBuffer(into.length));
-    await ask({ read: run, start, into: shared });
-    if (shared !== into) into.set(shared);
-  },
-};
-
-const { rowRuns, buckets, loadBytes, columns } = workerData as BuildJob;
-const { notices, onNotice } = collectNotices();
-try {
-  send({ built: await buildInstances(scratch, rowRuns, buckets, { columns, onNotice }, loadBytes), notices });
-} catch (error) {
-  if (!(error instanceof SlackqError)) throw error;
-  send({ failure: { code: error.code, message: error.message } });
+export default async function takeStep(task: JoinTask): Promise<JoinOutcome> {
+  const { notices, onNotice } = collectNotices();
+  try {
+    const runs = await runsOf(task, { ...task.reading, onNotice });
+    return { runs, notices: runs ? notices : [] };
+  } catch (error) {
+    if (!(error instanceof SlackqError)) throw error;
+    return { failure: { code: error.code, message: error.message } };
+  }
 }

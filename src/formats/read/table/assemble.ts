@@ -35,6 +35,11 @@ export function isHeaderOf(cells: Cell[], { supplied = [], columns }: TableSourc
   return isHeader(cells, columns) || (countFields(cells, columns) > 0 && isHeader([...cells, ...supplied], columns));
 }
 
+/** For a row below the header. Most rows have a number, which spares looking for titles in them. */
+export function isFurtherHeader(cells: Cell[], source: TableSource): boolean {
+  return cells.every((cell) => typeof cell === "string" && !/^[\d.,]+$/.test(cell)) && isHeaderOf(cells, source);
+}
+
 /**
  * The window is the latest rows, here 20,000 of 20 columns. An instance is built only once it has left the window, so
  * that its further rows can still turn up, and other numbers can show the file's decimal mark.
