@@ -182,8 +182,8 @@ test("an id may be a number in one part and text in another, and one that is wri
   const named = (id: string, from: number, to: number): string[] =>
     rows.slice(from, to).map((row) => row.replace("plan 0", id));
   const withId = (id: string, more: string[] = []) => ({
-    "part-0.jsonl": named("7", 0, 4).map(asRecord).join("\n"),
-    "part-1.csv": asCsv([...named(id, 4, 6), ...more]),
+    "part-00000.jsonl": named("7", 0, 4).map(asRecord).join("\n"),
+    "part-00001.csv": asCsv([...named(id, 4, 6), ...more]),
   });
   expect(await read(withId("7"))).toMatchObject({ texts: await clean(named("7", 0, 6)), notices: [] });
   expect((await read(withId("70"))).notices).toEqual([]);

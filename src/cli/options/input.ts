@@ -101,7 +101,8 @@ export async function inputOf(paths: string[], options: InputOptions, except?: s
     }
     ended = isLastTurn;
   }
-  const entriesOf = (some: Input["groups"], isLastTurn = true): EntryStream => adjustEntries(read(some, isLastTurn), overrides, variations);
+  const entriesOf = (some: Input["groups"], isLastTurn = true): EntryStream =>
+    adjustEntries(read(some, isLastTurn), overrides, variations);
 
   return {
     groups,

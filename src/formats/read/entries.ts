@@ -97,6 +97,8 @@ export function readerOfInputs(groups: FileGroup<GroupFile>[], options: InputsOp
 
 /** Reads the groups that `listInputs` returned, or single files, one after another. */
 export function readInputs(inputs: (string | FileGroup<GroupFile>)[], options: InputsOptions = {}): EntryStream {
-  const groups = inputs.map((input) => (typeof input === "string" ? { files: [{ path: input }], isJoined: false } : input));
+  const groups = inputs.map((input) =>
+    typeof input === "string" ? { files: [{ path: input }], isJoined: false } : input,
+  );
   return readerOfInputs(groups, options)(groups, true);
 }

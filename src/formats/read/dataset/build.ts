@@ -45,7 +45,9 @@ export async function buildInstances(
   }
   if (alike) {
     const both = alike.map((id) => quoted(id)).join(" and ");
-    source.onNotice?.(`${table.label}: read ${both} as different instances. If they are one, write it alike in all the files`);
+    source.onNotice?.(
+      `${table.label}: read ${both} as different instances. If they are one, write it alike in all the files`,
+    );
   }
   return runs;
 }

@@ -52,8 +52,13 @@ export class CellWriter extends GrowingBytes {
   }
 }
 
+const RECENT_TEXTS = 1024;
+
 export class CellReader {
   at = 0;
+  /** By a hash of its bytes, a text that was read lately. The same string again compares, and is looked up, at once. */
+  readonly #recent = Array<string>(RECENT_TEXTS).fill("");
+  readonly #recentStarts = new Uint32Array(RECENT_TEXTS);
   readonly #bytes: Buffer;
   readonly #view: DataView;
   /** All the bytes as text, since a slice of it costs a tenth of decoding a cell alone. */
@@ -74,10 +79,7 @@ export class CellReader {
     const kind = this.#bytes[this.at++];
     if (kind >= ZERO) return kind - ZERO;
     if (kind === EMPTY) return "";
-    if (kind === SHORT_ASCII) {
-      const length = this.#bytes[this.at++];
-      return this.#text.slice(this.at, (this.at += length));
-    }
+    if (kind === SHORT_ASCII) return this.#shortAscii();
     if (kind === TEXT) {
       const length = this.whole();
       return this.#bytes.toString("utf16le", this.at, (this.at += length));
@@ -85,5 +87,20 @@ export class CellReader {
     const number = this.#view.getFloat64((this.at += 8) - 8, true);
     if (kind === DATE) return new Date(number);
     return number === above && number !== 0 ? above : number;
+  }
+
+  #shortAscii(): string {
+    const bytes = this.#bytes;
+    const start = this.at;
+    const end = (this.at += 1 + bytes[start]);
+    let hash = 0;
+    for (let at = start; at < end; at++) hash = (Math.imul(hash, 37) + bytes[at]) | 0;
+    const slot = hash & (RECENT_TEXTS - 1);
+    let at = start;
+    if (this.#recent[slot] !== "")
+      for (let other = this.#recentStarts[slot]; at < end && bytes[at] === bytes[other++];) at++;
+    if (at === end) return this.#recent[slot];
+    this.#recentStarts[slot] = start;
+    return (this.#recent[slot] = this.#text.slice(start + 1, end));
   }
 }

@@ -19,7 +19,8 @@ export interface JoinTask {
 }
 
 /** There are no runs if a file proved to hold whole instances, which a thread cannot pass on. */
-export type JoinOutcome = { runs?: SpilledRun[]; notices: string[] } | { failure: { code: ErrorCode; message: string } };
+export type JoinOutcome =
+  { runs?: SpilledRun[]; notices: string[] } | { failure: { code: ErrorCode; message: string } };
 
 /** The same file from `src` and `dist` alike. */
 const THREAD_FILE = "../../../../dist/formats/read/dataset/thread.js";

@@ -56,7 +56,7 @@ export class LocalScratch implements Scratch {
   async read({ name }: SpilledRun, start: number, into: Buffer): Promise<void> {
     const held = this.#held.get(name);
     if (held) return void held.copy(into, 0, start, start + into.length);
-    for (let at = 0; at < into.length; ) {
+    for (let at = 0; at < into.length;) {
       const { bytesRead } = await readAt(this.#descriptor!, into, at, into.length - at, Number(name) + start + at);
       if (bytesRead === 0) throw new Error("The temporary file is shorter than what was written to it");
       at += bytesRead;
@@ -83,7 +83,7 @@ export class LocalScratch implements Scratch {
   async #store(name: string, bytes: Buffer): Promise<void> {
     try {
       const descriptor = await this.#open();
-      for (let at = 0; at < bytes.length; )
+      for (let at = 0; at < bytes.length;)
         at += (await writeAt(descriptor, bytes, at, bytes.length - at, Number(name) + at)).bytesWritten;
     } catch (error) {
       const cause = `Joining these files needs room in ${tmpdir()} (${messageOf(error)})`;

@@ -147,7 +147,9 @@ export class RowSpiller implements TableSink {
     }
     const text = textOf(cellAt(cells, at.instance));
     const asName =
-      spellsMissing(text) && text !== "\\N" ? ` If ${text} is a name, use ${columnFlag("instance", titles[at.instance])}.` : "";
+      spellsMissing(text) && text !== "\\N"
+        ? ` If ${text} is a name, use ${columnFlag("instance", titles[at.instance])}.`
+        : "";
     throw unreadable(
       header.file,
       `${rowOf(header, row)} names no instance in ${columnOf(header, at.instance)}, so it cannot be joined with the rows of other files.${asName} ` +

@@ -8,7 +8,10 @@ import type { JoinOutcome, JoinTask } from "./join-threads.js";
 import { PartReader } from "./part-reader.js";
 import { LocalScratch, type SpilledRun } from "./scratch.js";
 
-async function runsOf({ step, scratch: shared, runBytes }: JoinTask, source: Source): Promise<SpilledRun[] | undefined> {
+async function runsOf(
+  { step, scratch: shared, runBytes }: JoinTask,
+  source: Source,
+): Promise<SpilledRun[] | undefined> {
   const scratch = new LocalScratch(0, shared);
   if ("buckets" in step) return buildInstances(scratch, step.rowRuns, step.buckets, source, runBytes);
   const reader = new PartReader(scratch, undefined, runBytes);

@@ -1,3 +1,4 @@
+import { isAscii } from "node:buffer";
 import { crc32 } from "node:zlib";
 import type { CompressionCodec, Encoding, SchemaElement } from "hyparquet";
 import { compressors, decompressZstd } from "hyparquet-compressors";
@@ -8,6 +9,8 @@ import { type ParquetValue, valuesOf } from "./values.js";
 
 /** DuckDB ends a page at 100 MB, or with the row that passes that. */
 const MAX_PAGE_BYTES = 512 * 2 ** 20;
+/** Any one slice of a page's text may keep all of it in memory. */
+const MOST_SLICED_BYTES = 4 * 2 ** 20;
 
 const DECOMPRESSORS = {
   ...compressors,
@@ -67,18 +70,25 @@ export class ColumnReader {
       if (this.definition !== this.#type.definition) {
         this.skip();
         row++;
-      } else if (!indexes) rows[row++][place] = convert(this.take());
-      else {
-        const converted = (this.#converted ??= Array.from(this.#dictionary, convert)) as Cell[];
-        const more = this.#definitions.skipRepeats(Math.min(this.#entriesLeft, rows.length - row - 1));
-        this.#entriesLeft -= more;
-        for (const end = row + more; row <= end; row++) {
+        continue;
+      }
+      const more = this.#definitions.skipRepeats(Math.min(this.#entriesLeft, rows.length - row - 1));
+      this.#entriesLeft -= more;
+      const end = row + more + 1;
+      if (indexes) {
+        const converted = (this.#converted ??= boxed(this.#dictionary, convert)) as Cell[];
+        while (row < end) {
           const index = indexes.next();
           if (index >= converted.length) throw this.#mismatch();
-          rows[row][place] = converted[index];
+          const cell = (rows[row++][place] = converted[index]);
+          for (let left = indexes.skipRepeats(end - row); left > 0; left--) rows[row++][place] = cell;
         }
-        this.#advance();
+      } else {
+        const values = this.#values;
+        if (this.#taken + more >= values.length) throw this.#mismatch();
+        while (row < end) rows[row++][place] = convert(values[this.#taken++]);
       }
+      this.#advance();
     }
   }
 
@@ -156,7 +166,12 @@ export class ColumnReader {
     if (this.#indexes) return;
     const levels = new RleDecoder(definitions, widthOf(definition));
     let present = 0;
-    for (let entry = 0; entry < entries; entry++) if (levels.next() === definition) present++;
+    for (let left = entries; left > 0;) {
+      const level = levels.next();
+      const count = 1 + levels.skipRepeats(left - 1);
+      if (level === definition) present += count;
+      left -= count;
+    }
     this.#values = this.#decode(values, encoding, present);
     this.#taken = 0;
   }
@@ -174,13 +189,22 @@ export class ColumnReader {
   }
 }
 
+/** An array of numbers alone would hold them bare, and make a new object of one each time that it is read. */
+function boxed<Cell>(values: ArrayLike<ParquetValue>, convert: (value: ParquetValue) => Cell): unknown[] {
+  const cells = Array<unknown>(values.length).fill(undefined);
+  for (let at = 0; at < values.length; at++) cells[at] = convert(values[at]);
+  return cells;
+}
+
 /** Each text follows its length. The library would first make an array of each one's bytes. */
 function plainTexts(bytes: Buffer, count: number): string[] {
   const texts: string[] = [];
+  // A slice of it costs a tenth of decoding a text alone.
+  const ascii = bytes.length <= MOST_SLICED_BYTES && isAscii(bytes) ? bytes.toString("latin1") : undefined;
   for (let at = 0; texts.length < count;) {
     const end = at + 4 + bytes.readUInt32LE(at);
     if (end > bytes.length) throw new Error("a page ends before its values do");
-    const text = bytes.toString("utf8", at + 4, end);
+    const text = ascii?.slice(at + 4, end) ?? bytes.toString("utf8", at + 4, end);
     // As the library's decoder does, drop a byte order mark.
     texts.push(text.charCodeAt(0) === 0xfeff ? text.slice(1) : text);
     at = end;

@@ -6,7 +6,7 @@ import { entryAt } from "../json/values.js";
 import { spellsMissing } from "../spellings.js";
 import type { Cell, Notation, RowMarks } from "./cell.js";
 import { buildFast } from "./fast/build-fast.js";
-import { CleanRows, heldRowsOf } from "./fast/clean-rows.js";
+import { CleanRows } from "./fast/clean-rows.js";
 import { absentFieldLike, columnOf, type Header, placeOf, rowOf } from "./header.js";
 import { type OwnColumn, ownColumnsOf } from "./instance/ambiguous-columns.js";
 import { InstanceBuilder } from "./instance/build.js";
@@ -79,10 +79,7 @@ export class Table implements TableContext {
     if (!agent && this.unread) this.reader.read(this.unread, number, this.unreadMarks);
     this.unread = undefined;
     const draft = this.addCarefully(cells, number, marks, draftFor);
-    if (agent && typeof draft === "object" && draft.rows.length === 1) {
-      draft.held = { agents: { A: undefined, B: undefined }, order: [] };
-      clean!.hold(draft.held, agent, number);
-    }
+    if (agent && typeof draft === "object" && draft.rows.length === 1) draft.held = clean!.begin(agent, number);
     return draft;
   }
 
@@ -168,7 +165,7 @@ export class Table implements TableContext {
   *build(draft: InstanceDraft): Generator<void, Entry> {
     const fast = draft.held && buildFast(draft, draft.held, this.clean!.indexColumns, this.earlier);
     if (fast) {
-      if (!draft.held?.agents.B) checkSimilarName(draft, this.lastId);
+      if (!draft.held?.B) checkSimilarName(draft, this.lastId);
       this.lastId = draft.id;
       return entryAt(fast, this.header.file, draft.first.line);
     }
@@ -214,7 +211,7 @@ export class Table implements TableContext {
 /** Gives an instance's held rows to the careful reader, which has had the first. */
 function readHeld(draft: InstanceDraft): void {
   if (!draft.held) return;
-  const [, ...rows] = heldRowsOf(draft.held);
+  const [, ...rows] = draft.held.rows();
   draft.held = undefined;
   // One of its own, since these rows may lie far above, or in another table.
   const reader = new RowReader(draft.header, draft.notation);

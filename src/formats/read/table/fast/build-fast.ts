@@ -6,9 +6,10 @@ import type { GeneralInstance } from "../../../../model/instance.js";
 import { type Rule, valueFromText } from "../../../../model/rules.js";
 import { type Cell, cellAt, type Notation, type ParsedNumber, textOf } from "../cell.js";
 import { identityAsJson } from "../instance/build.js";
-import type { HeldRows, InstanceDraft } from "../instance/draft.js";
+import type { InstanceDraft } from "../instance/draft.js";
 import type { Statistics } from "../instance/summaries.js";
 import { META } from "../titles.js";
+import type { AgentRows, HeldRows } from "./held-rows.js";
 import { JsonBytes } from "./json-bytes.js";
 
 type Members = Record<string, unknown>;
@@ -22,7 +23,7 @@ export function buildFast(
   indexColumns: number[],
   earlier: Statistics,
 ): Buffer | undefined {
-  const { A, B } = held.agents;
+  const [A, B] = held.byAgent();
   if (!A || draft.cutOff || draft.afterHeaders) return undefined;
   if (!indexColumns.every((column) => onlyCounts(A.lists[column].concat(B?.lists[column] ?? [])))) return undefined;
   const instance = singleValues(draft, "instance", A.first);
@@ -52,7 +53,7 @@ function lacks(field: InputField, instance: Members, holder: Members): boolean {
   return !field.optional && holder[field.name] === undefined && isNeeded(field, instance, holder);
 }
 
-function agentOf(draft: InstanceDraft, { first, lists }: NonNullable<HeldRows["agents"]["A"]>): Members | undefined {
+function agentOf(draft: InstanceDraft, { first, lists }: AgentRows): Members | undefined {
   const { header, notation } = draft;
   const { at } = header;
   const agent = singleValues(draft, "agent", first);

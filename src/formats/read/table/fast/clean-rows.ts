@@ -1,23 +1,21 @@
 // The fast reader of tables. A clean row names its instance and its agent, has one workload, and has no cell that needs
 // a guess or would teach the careful reader anything. An instance's clean rows are held as bare values, which spares
 // most of the time, and become the careful reader's rows after all if anything else turns up.
-import { AGENT_NAMES, type AgentName } from "../../../../model/choices.js";
+import type { AgentName } from "../../../../model/choices.js";
 import { type InputField, OF_AGENT } from "../../../../model/fields.js";
 import { type Rule, valueFromText } from "../../../../model/rules.js";
 import { spellsMissing } from "../../spellings.js";
 import { type Cell, type Notation, type RowMarks, smallIntegerOf, textOf } from "../cell.js";
 import type { Header } from "../header.js";
 import type { OwnColumn } from "../instance/ambiguous-columns.js";
-import type { HeldRows } from "../instance/draft.js";
 import { summaryLabelOf } from "../non-data.js";
 import { agentOf } from "../row.js";
 import { isRowNumbers } from "../titles.js";
+import { HeldRows } from "./held-rows.js";
 
 /** These keep a held instance below every limit, and its writing short enough to need no pause. */
 const MOST_CELLS = 200_000;
 const MOST_TEXT_LENGTH = 1000;
-
-const NO_CELLS: Cell[] = [];
 
 interface CleanColumn {
   /** What has one value in it. */
@@ -80,6 +78,7 @@ export class CleanRows {
   private readonly cells: Cell[];
   /** A cell that rows share has changed since the last row that was held. */
   private hasChanged = true;
+  private latest: HeldRows | undefined;
 
   /** Undefined for a table whose titles already leave something to guess, or that has matrices. */
   static of(header: Header, notation: Notation, ownColumns: OwnColumn[]): CleanRows | undefined {
@@ -145,35 +144,25 @@ export class CleanRows {
     return cells[this.header.at.agent] as AgentName;
   }
 
+  /** Holds the row that was read last, as the first of an instance. */
+  begin(agent: AgentName, row: number): HeldRows {
+    this.latest = new HeldRows(this.jobColumns, this.latest);
+    this.hold(this.latest, agent, row);
+    return this.latest;
+  }
+
   /** Adds the row that was read last, unless it differs from the others in what they must share. */
-  hold({ agents, order }: HeldRows, agent: AgentName, row: number): boolean {
-    const { cells, jobColumns } = this;
-    let ofAgent = agent === "A" ? agents.A : agents.B;
+  hold(held: HeldRows, agent: AgentName, row: number): boolean {
+    const { cells } = this;
+    const ofAgent = agent === "A" ? held.A : held.B;
     if (this.hasChanged || !ofAgent) {
-      const first = (ofAgent ?? agents.A ?? agents.B)?.first ?? cells;
+      const first = ofAgent ?? held.A ?? held.B ?? cells;
       const shared = ofAgent ? this.sharedColumns : this.instanceColumns;
       for (const column of shared) if (cells[column] !== first[column]) return false;
     }
-    if (order.length * cells.length > MOST_CELLS) return false;
+    if (held !== this.latest || held.count * cells.length > MOST_CELLS) return false;
     this.hasChanged = false;
-    if (!ofAgent) {
-      agents[agent] = ofAgent = { first: cells.slice(), lists: Array<Cell[]>(cells.length) };
-      // Arrays from one literal would all box their numbers, once any of them has held a name.
-      for (const column of jobColumns) ofAgent.lists[column] = NO_CELLS.slice();
-    }
-    for (let i = 0; i < jobColumns.length; i++) ofAgent.lists[jobColumns[i]].push(cells[jobColumns[i]]);
-    order.push(2 * row + Number(agent === "B"));
+    held.add(cells, agent, row);
     return true;
   }
-}
-
-/** The rows again, for the careful reader. */
-export function heldRowsOf({ agents, order }: HeldRows): { cells: Cell[]; row: number }[] {
-  const jobs = { A: 0, B: 0 };
-  return order.map((place) => {
-    const agent = AGENT_NAMES[place % 2];
-    const { first, lists } = agents[agent]!;
-    const job = jobs[agent]++;
-    return { cells: first.map((cell, column) => lists[column]?.[job] ?? cell), row: Math.floor(place / 2) };
-  });
 }

@@ -1,9 +1,9 @@
-import type { AgentName } from "../../../../model/choices.js";
 import { MAX_FAULTS, MAX_INSTANCE_BYTES, MAX_LIST_JOBS, MAX_MATRIX_JOBS } from "../../../../model/instance.js";
 import type { ResultError } from "../../../../model/result.js";
 import type { Rule } from "../../../../model/rules.js";
 import { tooLarge } from "../../json/values.js";
 import { type Cell, describeCell, type Notation } from "../cell.js";
+import type { HeldRows } from "../fast/held-rows.js";
 import { type Header, placeOf } from "../header.js";
 import type { TableNotices } from "../notices.js";
 import { type CellValue, isBad, type Row } from "../row.js";
@@ -20,14 +20,6 @@ export interface TableContext {
   header: Header;
   notation: Notation;
   notices: TableNotices;
-}
-
-/** The rows of one instance, all clean and one after another, as `CleanRows` holds them. */
-export interface HeldRows {
-  /** Each agent's first row, and by column the cells that its jobs have of their own. */
-  agents: Record<AgentName, { first: Cell[]; lists: Cell[][] } | undefined>;
-  /** For each row in turn: twice its number, plus 1 if it is B's. */
-  order: number[];
 }
 
 /** The rows of one instance, gathered until no more can come, and the faults that were found in them. */
