@@ -39,7 +39,7 @@ export function searchLimitMs(jobs: number, effort = 1): number {
 
 /** As `searchLimitMs`, for the wider model, whose small instances are harder. */
 export function generalSearchLimitMs(jobs: number, interleave = false, effort = 1): number {
-  return effort * Math.max(2500, interleave ? searchLimitMs(jobs) : 10 * jobs);
+  return effort * Math.max(2000, (interleave ? 30 : 8) * jobs);
 }
 
 /** Even a tiny search is worth spreading: a thread's first ones run before the code is optimised. */

@@ -92,7 +92,7 @@ test("the estimate of work sees a varied field, the effort, and a frontier's poi
   expect(searchMs(entryOf(instances(1, 20)[0], { varied }))).toBeGreaterThan(0);
   const hard = { ...ofKind("interleaved-30"), effort: 1 };
   const ms = searchMs(entryOf(hard));
-  expect(ms).toBeGreaterThan(2500);
+  expect(ms).toBeGreaterThan(2000);
   expect(searchMs(entryOf(hard, { overrides: { effort: 0.01 } }))).toBeLessThan(ms / 50);
   expect(searchMs(entryOf(hard, { frontierPoints: 9 }))).toBe(10 * ms);
 });

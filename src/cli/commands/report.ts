@@ -24,7 +24,7 @@ Examples:
 export function reportCommand(): Command {
   return new Command("report")
     .description("write results as one HTML file with charts, which works offline")
-    .argument("<results>", "JSON Lines or JSON, gzipped or not; - for standard input")
+    .argument("<results>", "JSON Lines or JSON, compressed or not; - for standard input")
     .requiredOption("-o, --output <file>", "the HTML file to write; - for standard output")
     .option("--index <n>", "report only the result with this index", wholeNumber(0, Infinity))
     .option("--rows <n>", "table rows to keep of each status", wholeNumber(1, 100_000), DEFAULT_LIMITS.rows)

@@ -12,6 +12,9 @@ import { meetsBound, type OrderAllocation, type Multipliers, type RunningOrder, 
 /** A budget is used up to this fraction, and B's bound to the next, which must allow for the first. */
 const BUDGET_TOLERANCE = 2e-14;
 const BOUND_TOLERANCE = 1e-12;
+/** Sums over more than a few hundred jobs are less exact than that, and a root would be sought in their noise. */
+const toleranceOver = ({ jobs }: RunningOrder, tolerance: number): number =>
+  tolerance * Math.max(1, Math.sqrt(jobs.length / 500));
 /** Less of a budget than this is left over by rounding, and not because no job wants it. */
 const LEAST_LEFT_OVER = 1e-9;
 /**
@@ -48,12 +51,14 @@ class BudgetSharing implements RelaxedConstraint {
   /** The multiplier if there were no prices, and no limit but the last job's floor. The root is sought as a multiple of it. */
   private unit = 1;
   private guess = 0;
+  private readonly tolerance: number;
 
   constructor(order: RunningOrder, agent: number, resources: Float64Array) {
     this.order = order;
     this.jobs = order.problem.agents[agent];
     this.places = order.jobs.map((_, place) => place).filter((place) => order.agent[place] === agent);
     this.resources = resources;
+    this.tolerance = toleranceOver(order, BUDGET_TOLERANCE);
     this.demand = new Float64Array(this.places.length);
   }
 
@@ -80,12 +85,12 @@ class BudgetSharing implements RelaxedConstraint {
     const floor = places.length > 1 ? order.minResource[places[places.length - 1]] : 0;
     this.unit = kappa * Math.max(total / budget, beforeLast / (budget - floor)) ** (kappa + 1);
     // The root fails only if the minimums use up the whole budget, and then every job is at its minimum.
-    if (this.useAt(0) > budget && !findMultiplier(this, this.guess, BUDGET_TOLERANCE, true)) this.useAt(Infinity);
+    if (this.useAt(0) > budget && !findMultiplier(this, this.guess, this.tolerance, true)) this.useAt(Infinity);
   }
 
   violationAt(logMultiple: number): number {
     this.guess = logMultiple;
-    return violation(this.useAt(this.unit * Math.exp(logMultiple)), this.jobs.budget, BUDGET_TOLERANCE);
+    return violation(this.useAt(this.unit * Math.exp(logMultiple)), this.jobs.budget, this.tolerance);
   }
 
   /** Resource that is free, and that no job needs for the costs, goes to the latest job that can take it. */
@@ -167,7 +172,7 @@ export class Sharing implements RelaxedConstraint {
     else {
       this.unit = Math.exp(clampLogMultiplier(Math.log((boundWeightGuess ?? this.at(0).cost[0] / bound) || 1)));
       // Without a root, this ends at B's least cost in this order, which may still meet the bound but for rounding.
-      findMultiplier(this, 0, BOUND_TOLERANCE, true);
+      findMultiplier(this, 0, toleranceOver(this.order, BOUND_TOLERANCE), true);
       if (this.isHopeless) return undefined;
     }
     for (const budget of this.budgets) budget.giveAwayLeftOver();
@@ -191,6 +196,6 @@ export class Sharing implements RelaxedConstraint {
     this.constraintWeight = (this.boundWeight * bound) / costA;
     // At any multiplier, the Lagrangian is a lower bound on this order's cost.
     this.isHopeless = costB > bound && costA + this.boundWeight * (costB - bound * (1 + BOUND_TOLERANCE)) > this.cutoff;
-    return violation(costB, bound, BOUND_TOLERANCE);
+    return violation(costB, bound, toleranceOver(this.order, BOUND_TOLERANCE));
   }
 }

@@ -49,7 +49,7 @@ export class UploadPanel {
     );
     const options = folded(
       "Other formats and options",
-      hint("A file can hold one plan or millions, as xlsx, CSV, TSV, JSON, JSON Lines or Parquet, gzipped or not."),
+      hint("A file can hold one plan or millions, as xlsx, CSV, TSV, JSON, JSON Lines or Parquet, compressed or not."),
       toolbar(interleave),
       toolbar(this.#columns.element),
     );

@@ -16,8 +16,8 @@ const QUICK_WIDTH = { sequences: 8, pattern: 32 };
 const TABLE_STEPS = { perState: 2000, most: 1e7 };
 /** Of the bundle method, at the first width. */
 const ASCENT_ROUNDS = 30;
-/** Among many patterns, splitting gains more than a wider beam unless the last beam closed this part of the gap. */
-const LEAST_GAIN_TO_WIDEN = 0.25;
+/** Splitting gains more than a wider beam, unless the last beam closed this part of the gap. */
+const LEAST_GAIN_TO_WIDEN = { onePattern: 0.05, manyPatterns: 0.25 };
 
 export interface PricedNode {
   region: OrderRegion;
@@ -144,9 +144,8 @@ export class Pricing {
 
   isWorthWidening({ region, bound }: PricedNode, master: Master): boolean {
     const before = this.ascent.bound;
-    return (
-      hasFixedPattern(region, this.charges.count) || bound - before > LEAST_GAIN_TO_WIDEN * (master.value - before)
-    );
+    const leastGain = LEAST_GAIN_TO_WIDEN[hasFixedPattern(region, this.charges.count) ? "onePattern" : "manyPatterns"];
+    return bound - before > leastGain * (master.value - before);
   }
 
   private tableSteps(region: OrderRegion): number {
