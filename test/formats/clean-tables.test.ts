@@ -159,6 +159,26 @@ test("the fast reader of tables gives what the careful one does", async () => {
   expect(written).not.toHaveBeenCalled();
 });
 
+test("the same holds for instances that fill a shelf, or that outgrow one", async () => {
+  const ofInstance = { kappa: 2, deteriorationRate: 0.5, bound: 900 };
+  const shared = { ...ofInstance, budget: 9, earlinessCost: 1, tardinessCost: 2, slackCost: 3 };
+  const rows = [900, 2, 500, 3000, 7, 1200, 4].flatMap((jobs, index) =>
+    Array.from({ length: jobs }, (_, job) => {
+      const agent = job % 3 === 1 ? "B" : "A";
+      return [`i${index}`, agent, `j${job}`, 1 + job / 7, ...Object.values(shared)] as Cell[];
+    }),
+  );
+  // These two go back to the careful reader.
+  rows.push(rows[1000].with(2, "late"), rows[2000].with(2, "late"));
+  const titles = ["instance", "agent", "job", "workload", ...Object.keys(shared)];
+  const table = { titles, rows, commaSeparated: true, windowCells: Infinity };
+  const written = vi.spyOn(JsonBytes.prototype, "objectOf");
+  const fast = await reading(table);
+  expect(written).toHaveBeenCalledTimes(4);
+  vi.spyOn(CleanRows, "of").mockReturnValue(undefined);
+  expect(fast).toEqual(await reading(table));
+});
+
 test("a decimal has the value that Number gives it, or is left to that", () => {
   const generator = xoroshiro128plus(1);
   const digits = (count: number): string => Array.from({ length: count }, () => uniformInt(generator, 0, 9)).join("");

@@ -186,6 +186,8 @@ class LoadBuilder {
       Object.assign(entry, withFaults(faults));
     }
     const rank = first.part * 2 ** 32 + first.row;
-    this.#built.push({ rank, entry: { ...entry, file: this.#fileOf(first), line: first.line } });
+    entry.file = this.#fileOf(first);
+    entry.line = first.line;
+    this.#built.push({ rank, entry });
   }
 }

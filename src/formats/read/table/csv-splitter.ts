@@ -1,3 +1,4 @@
+import { endianness } from "node:os";
 import { CR, LF, QUOTE, SPACE } from "../json/scanner.js";
 
 /** A row of 2,000 workloads takes about 50 kB. */
@@ -13,10 +14,10 @@ const ZERO = 48;
 /** The commonest cells need no string of their own. */
 const SMALL_NUMBERS = Array.from({ length: 100 }, (_, number) => `${number}`);
 
-function trimmed(text: string, start: number, end: number): string {
+function trimmed(text: string, codes: Uint16Array, start: number, end: number): string {
   if (start === end) return "";
-  const first = text.charCodeAt(start);
-  const last = text.charCodeAt(end - 1);
+  const first = codes[start];
+  const last = codes[end - 1];
   if (end - start === 2 && first > ZERO && first <= ZERO + 9 && last >= ZERO && last <= ZERO + 9) {
     return SMALL_NUMBERS[10 * (first - ZERO) + last - ZERO];
   }
@@ -25,13 +26,15 @@ function trimmed(text: string, start: number, end: number): string {
 }
 
 /** The delimiter after the cell at `start`, if that is as the cell at `other`, which ends in one too. Otherwise -1. */
-function endOfRepeat(text: string, start: number, other: number, delimiter: number): number {
-  for (let at = start; at < text.length; at++) {
-    const code = text.charCodeAt(at);
-    if (code !== text.charCodeAt(other++)) break;
-    if (code === delimiter) return at;
-  }
+function endOfRepeat(codes: Uint16Array, start: number, other: number, delimiter: number): number {
+  for (let at = start; codes[at] === codes[other++]; at++) if (codes[at] === delimiter) return at;
   return -1;
+}
+
+function endOfCell(codes: Uint16Array, from: number, delimiter: number): number {
+  let at = from;
+  for (let code = codes[at]; code !== delimiter && code !== LF && code !== CR;) code = codes[++at];
+  return at;
 }
 
 /**
@@ -46,6 +49,8 @@ export class RowSplitter {
   /** The start of a row whose quoted cell goes on in the next lines. */
   private held = "";
   private endedInReturn = false;
+  /** The text's characters, which are read faster from here, and then a line feed at which any search ends. */
+  private codes = new Uint16Array(0);
   /** The latest cell in each column, and where it starts in the text. -1 if it was quoted or ended its row. */
   private readonly above: string[] = [];
   private readonly startsAbove: number[] = [];
@@ -62,7 +67,9 @@ export class RowSplitter {
     let at = this.held === "" && this.endedInReturn && lines.charCodeAt(0) === LF ? 1 : 0;
     this.startsAbove.fill(-1);
     this.endedInReturn = lines.endsWith("\r");
-    while (at < text.length && (this.held === "" || lines.includes('"'))) {
+    const mayHaveRow = this.held === "" || lines.includes('"');
+    if (mayHaveRow) this.load(text);
+    while (mayHaveRow && at < text.length) {
       const next = this.readRow(text, at);
       if (next < 0) break;
       at = next;
@@ -76,28 +83,36 @@ export class RowSplitter {
     if (this.held !== "") this.fault ??= UNCLOSED;
   }
 
+  private load(text: string): void {
+    if (this.codes.length <= text.length) this.codes = new Uint16Array(2 * text.length);
+    const bytes = Buffer.from(this.codes.buffer, 0, 2 * text.length);
+    bytes.write(text, "utf16le");
+    if (endianness() === "BE") bytes.swap16();
+    this.codes[text.length] = LF;
+  }
+
   /** Returns where the next row starts, or -1 if this one is incomplete or faulty. */
   private readRow(text: string, from: number): number {
-    const { above, startsAbove, delimiter } = this;
+    const { above, startsAbove, codes, delimiter } = this;
     let quoted: boolean[] | undefined;
     for (let at = from, column = 0; ; column++) {
       // Most cells of a flat table repeat the one above. They get its string, which later compares at once.
       const startAbove = column < startsAbove.length ? startsAbove[column] : -1;
-      let end = startAbove < 0 ? -1 : endOfRepeat(text, at, startAbove, delimiter);
+      let end = startAbove < 0 ? -1 : endOfRepeat(codes, at, startAbove, delimiter);
       if (end >= 0) {
         at = end + 1;
         continue;
       }
-      end = this.endOfCell(text, at);
-      const goesOn = end < text.length && text.charCodeAt(end) === delimiter;
-      let cell = trimmed(text, at, end);
+      end = endOfCell(codes, at, delimiter);
+      const goesOn = codes[end] === delimiter;
+      let cell = trimmed(text, codes, at, end);
       startsAbove[column] = goesOn ? at : -1;
       if (cell !== "" && cell.charCodeAt(0) === QUOTE) {
         const open = text.indexOf('"', at);
         let close = text.indexOf('"', open + 1);
         while (close >= 0 && text[close + 1] === '"') close = text.indexOf('"', close + 2);
         if (close < 0) return -1;
-        end = this.endOfCell(text, close + 1);
+        end = endOfCell(codes, close + 1, delimiter);
         if (end > close + 1 && text.slice(close + 1, end).trim() !== "") {
           this.fault = STRAY;
           return -1;
@@ -109,19 +124,9 @@ export class RowSplitter {
       }
       above[column] = cell;
       at = end + 1;
-      if (end < text.length && text.charCodeAt(end) === delimiter) continue;
+      if (codes[end] === delimiter) continue;
       this.onRow(above.slice(0, column + 1), quoted);
-      return text.startsWith("\r\n", end) ? at + 1 : at;
+      return codes[end] === CR && at < text.length && codes[at] === LF ? at + 1 : at;
     }
-  }
-
-  private endOfCell(text: string, from: number): number {
-    const { delimiter } = this;
-    let at = from;
-    for (; at < text.length; at++) {
-      const code = text.charCodeAt(at);
-      if (code === delimiter || code === LF || code === CR) break;
-    }
-    return at;
   }
 }

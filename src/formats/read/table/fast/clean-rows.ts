@@ -132,9 +132,11 @@ export class CleanRows {
   read(row: Cell[], marks: RowMarks | undefined): AgentName | undefined {
     const { columns, given, cells } = this;
     if (row.length !== columns.length || (marks && hasMarks(marks))) return undefined;
+    const { workload, positionFactor } = this.header.at;
     for (let column = 0; column < row.length; column++) {
       const cell = row[column];
-      if (cell === given[column]) continue;
+      // These seldom repeat, and two long numbers take longer to compare than to read.
+      if (column !== workload && column !== positionFactor && cell === given[column]) continue;
       const value = columns[column].read(cell);
       if (value === undefined) return undefined;
       given[column] = cell;

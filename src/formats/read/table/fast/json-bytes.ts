@@ -9,8 +9,12 @@ const COLON = 0x3a;
  * list's items are of one type.
  */
 export class JsonBytes extends GrowingBytes {
+  /** Once no object has their shapes, V8 forgets those, and with them the compiled code that builds instances. */
+  latest: object | undefined;
+
   /** `start` is the first members as JSON, each followed by a comma. */
   objectOf(start: string, members: Record<string, unknown>): Buffer {
+    this.latest = members;
     this.at = 0;
     this.#raw(`{${start}`);
     this.#members(members);
