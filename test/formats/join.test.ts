@@ -195,6 +195,14 @@ test("an id may be a number in one part and text in another, and one that is wri
   }
 });
 
+test("one number shows the decimal mark to all instances, however they are shared out", async () => {
+  const semicolons = (row: string): string => row.replaceAll(",", ";");
+  const european = jobRows(100).map((row) => semicolons(row).replace(/;[\d.]+;2;0.05;/, ";1,250;2;0;"));
+  european[599] = european[599].replace("1,250", "1,25");
+  const texts = textsOf(await readSpilling(folderOf(inParts(european, 3, semicolons(TITLES)))));
+  expect(texts.map((text) => JSON.parse(text).agents?.A.workload)).toEqual(Array(100).fill([1.25, 1.25, 1.25]));
+});
+
 test("an agent is never taken from a row of another part", async () => {
   const { errors } = await read(inParts(rows.slice(0, 6).with(3, rows[3].replace(",B,", ",,")), 2));
   expect(errors[0].message).toMatch(/^Row 2 of part-00001.csv, column B \(agent\)/);

@@ -83,7 +83,18 @@ class LoadBuilder {
     // Each instance comes whole. But in text, a number such as 1,234 may wait for others to show the decimal mark.
     const windowCells = table.parts.every((part) => part.isRecords) ? SHORT_WINDOW_CELLS : undefined;
     [this.#table, this.#load] = [table, load];
-    this.#options = { file, columns, onNotice, isRecords, commaSeparated, nameRow, mayBeEmpty: true, windowCells };
+    const decimals = table.parts.flatMap(({ decimal }) => decimal ?? []);
+    this.#options = {
+      file,
+      columns,
+      onNotice,
+      isRecords,
+      commaSeparated,
+      decimals,
+      nameRow,
+      mayBeEmpty: true,
+      windowCells,
+    };
     this.#header = readHeader(titles, 1, undefined, this.#options);
   }
 

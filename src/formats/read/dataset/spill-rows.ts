@@ -6,7 +6,7 @@ import type { EntryStream } from "../../../model/entry.js";
 import { unreadable } from "../bytes.js";
 import { spellsMissing } from "../spellings.js";
 import { type AssemblerOptions, isFurtherHeader, type TableSink } from "../table/assemble.js";
-import { type Cell, cellAt, isSpreadsheetError, type RowMarks, textOf } from "../table/cell.js";
+import { type Cell, cellAt, isSpreadsheetError, Notation, type RowMarks, textOf } from "../table/cell.js";
 import { columnOf, type Header, readHeader, rowOf } from "../table/header.js";
 import { TableNotices } from "../table/notices.js";
 import { agentOf } from "../table/row.js";
@@ -22,6 +22,8 @@ export interface PartTable extends Pick<AssemblerOptions, "isRecords" | "commaSe
   titles: string[];
   /** What each column is matched by among the parts: its field if it has one, or else its title. */
   names: string[];
+  /** Its first number that shows the decimal mark, which a load may not have among its own rows. */
+  decimal?: string;
 }
 
 export interface SpilledRow {
@@ -69,6 +71,7 @@ export class RowSpiller implements TableSink {
   readonly #options: AssemblerOptions;
   #header!: Header;
   #table!: PartTable;
+  #numberColumns: number[] = [];
   #defaultId = "";
   #idAbove: string | undefined;
 
@@ -87,6 +90,10 @@ export class RowSpiller implements TableSink {
     this.#table = { file, sheet, titles, names, isRecords, commaSeparated };
     this.#defaultId = header.at.instance < 0 ? defaultId : "";
     this.#idAbove = undefined;
+    const numbers = header.fields.flatMap(({ field, column, isClaimed }) =>
+      isClaimed && field.type === "number" ? column : [],
+    );
+    this.#numberColumns = [header.at.workload, header.at.positionFactor, ...header.positions, ...numbers];
     this.notices.skippedTitles(header, above);
   }
 
@@ -108,6 +115,7 @@ export class RowSpiller implements TableSink {
       marks = { ...marks, damage: marks?.damage ?? { column: at.agent, cause: "agent must be A or B" } };
     }
     this.#idAbove = id;
+    if (!this.#options.isRecords) this.#table.decimal ??= this.#decimalIn(cells);
     const rows = this.#rows;
     // An accent can be one character or two.
     const key = NOT_ASCII.test(id) ? id.normalize() : id;
@@ -129,6 +137,16 @@ export class RowSpiller implements TableSink {
     if (isSpreadsheetError(id)) return "";
     if (isRecords || !spellsMissing(id) || marks?.quoted?.[at.instance]) return id;
     return columns?.instance && id !== "\\N" ? id : "";
+  }
+
+  #decimalIn(cells: Cell[]): string | undefined {
+    for (const column of this.#numberColumns) {
+      const cell = cellAt(cells, column);
+      if (typeof cell !== "string" || !/[.,]/.test(cell)) continue;
+      const notation = new Notation(false);
+      if (notation.peek(cell) === undefined && notation.read(cell) !== undefined) return cell;
+    }
+    return undefined;
   }
 
   #hasWorkload(cells: Cell[]): boolean {

@@ -22,6 +22,8 @@ export interface TableReading extends TableSource {
 
 export interface AssemblerOptions extends TableReading {
   commaSeparated?: boolean;
+  /** Numbers from other rows of the table, which show its decimal mark. */
+  decimals?: string[];
   windowCells?: number;
 }
 
@@ -67,6 +69,7 @@ export class Assembler {
   constructor(options: AssemblerOptions) {
     this.options = options;
     this.notation = new Notation(options.commaSeparated ?? false);
+    for (const text of options.decimals ?? []) this.notation.read(text);
     this.windowCells = options.windowCells ?? WINDOW_CELLS;
   }
 
