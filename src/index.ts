@@ -1,5 +1,5 @@
 export { connect } from "./producer/client.js";
-export { readInstances } from "./producer/instances.js";
+export { readInstances } from "./producer/read-instances.js";
 export { startWorker } from "./worker/start-worker.js";
 export { SlackqError } from "./model/errors.js";
 export { frontier } from "./solver/frontier.js";
@@ -15,7 +15,7 @@ export type {
   SubmitOptions,
   WaitOptions,
 } from "./producer/client.js";
-export type { ReadOptions } from "./producer/instances.js";
+export type { ReadOptions } from "./producer/read-instances.js";
 export type { RunningWorker, WorkerOptions } from "./worker/start-worker.js";
 export type { BatchStatus } from "./model/batch.js";
 export type { Objective } from "./model/choices.js";

@@ -7,34 +7,10 @@ import type { Entry, EntryStream } from "../model/entry.js";
 import { messageOf, SlackqError } from "../model/errors.js";
 import { faultsOf, withFaults, withOrigin } from "../model/faults.js";
 import { checkInstance, usableIdentity } from "../model/instance-check.js";
-import { type GeneralInstance, type Instance, MAX_INSTANCE_BYTES } from "../model/instance.js";
+import { type Instance, MAX_INSTANCE_BYTES } from "../model/instance.js";
 import type { ResultError } from "../model/result.js";
 import { isRecord } from "../model/rules.js";
 import { asSpecs, checked, readingOf } from "./arguments.js";
-
-export interface ReadOptions {
-  /** The encoding of text without a byte-order mark, if not UTF-8 or Windows-1252. */
-  encoding?: string;
-  /** For a field, the title of the tables' column that holds it. */
-  columns?: Record<string, string>;
-  /** The rows of all the tables are one table, or with `false` each file is its own. Default: a dataset's parts are joined. */
-  joinFiles?: boolean;
-  /** Told of each column, row or sheet that was ignored or skipped. */
-  onNotice?: (message: string) => void;
-}
-
-/**
- * The instances in files or folders, in any format that the commands read, one at a time. Pass the whole to `submit`, or
- * each to `solve`. A bad instance keeps its place, and gets an `invalid` result that names its file and line. A file
- * that cannot be read throws `unreadable_input`. Each loop over it reads the files afresh. To look into instances that
- * may lack a budget or agent B, call it as `readInstances<GeneralInstance>`.
- */
-export function readInstances<Read extends GeneralInstance = Instance>(
-  paths: string | string[],
-  options: ReadOptions = {},
-): AsyncIterable<Read> {
-  return new InstanceFiles(paths, options) as AsyncIterable<GeneralInstance> as AsyncIterable<Read>;
-}
 
 const PATHS_RULE = "readInstances takes a path, or a list of paths";
 const OPTIONS_RULE =
@@ -52,7 +28,7 @@ const optionsSchema = z.strictObject(
 );
 
 /** What `readInstances` gives. `submit` takes its entries, and so leaves the parsing to the workers. */
-class InstanceFiles implements AsyncIterable<Instance> {
+export class InstanceFiles implements AsyncIterable<Instance> {
   readonly #paths: string[];
   readonly #reading: ReadingOptions;
   readonly #onNotice: ((message: string) => void) | undefined;

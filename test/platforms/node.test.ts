@@ -16,10 +16,14 @@ test(
     expect(new Set(expected.map(({ status }) => status))).toEqual(new Set(["solved"]));
     expect(await run(node, [SLACKQ, "run", useFile(batch), "--redis", url])).toBe(jsonLines(expected));
 
-    // A crash sends its chunk to a child process.
-    const crashing = [SLACKQ, "solve", useFile(poisoned(batch.slice(0, 60), { 0: "exit" })), "--threads", "1"];
+    // A crash sends its chunk to a child process. The first instance is a search, whose outline the main thread reads too.
+    const crashing = [SLACKQ, "solve", useFile(poisoned(batch.slice(0, 60), { 1: "exit" })), "--threads", "1"];
     const output = await run(node, crashing, usePoison().env).catch(({ stdout }) => stdout);
-    expect(parseLines(output)).toEqual([expect.objectContaining({ status: "failed" }), ...expected.slice(1, 60)]);
+    expect(parseLines(output)).toEqual([
+      expected[0],
+      expect.objectContaining({ status: "failed" }),
+      ...expected.slice(2, 60),
+    ]);
   },
 );
 
